@@ -1,0 +1,81 @@
+"""Checks that turn a caller's arguments into numbers, or say why they cannot."""
+
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hodyn_pin.errors import InputError
+
+FLOAT = np.dtype(np.float64)
+
+
+def real_array(value: Any, name: str) -> NDArray[np.float64]:
+    """`value` as a plain float64 array, which is `value` itself when it already is one."""
+    if type(value) is np.ndarray and value.dtype is FLOAT:
+        return value
+    if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "iuf":
+        value = value.astype(FLOAT).filled(np.nan)
+    try:
+        array = np.asarray(value)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{name} must be a rectangular array of numbers: {error}") from None
+    if array.dtype.kind not in "biuf":
+        came = type(value).__name__ if array.ndim == 0 else f"entries of type {array.dtype}"
+        raise InputError(f"{name} must hold real numbers, got {came}")
+    with np.errstate(over="ignore"):
+        return array.astype(FLOAT, copy=False)
+
+
+def require_finite(array: NDArray[np.float64], name: str, read: Any = True) -> None:
+    """Refuse NaN and inf, among the entries that the mask `read` selects."""
+    bad = ~np.isfinite(array) & read
+    if bad.any():
+        index = np.unravel_index(np.argmax(bad), bad.shape)
+        where = f"[{', '.join(map(str, index))}]" if index else ""
+        raise InputError(f"{name}{where} is {array[index]}; it must be finite")
+
+
+def finite_array(value: Any, name: str, *shapes: tuple[int, ...]) -> NDArray[np.float64]:
+    """`value` as a finite float64 array, of one of the shapes if any are given."""
+    array = real_array(value, name)
+    if shapes and array.shape not in shapes:
+        expected = " or ".join(map(str, dict.fromkeys(shapes)))
+        raise InputError(f"{name} has shape {array.shape}; expected {expected}")
+    require_finite(array, name)
+    return array
+
+
+def positive(value: Any, name: str) -> float:
+    """`value` as a finite float above zero."""
+    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise InputError(f"{name} must be a finite number above zero, got {value!r}")
+    return float(value)
+
+
+def whole(value: Any, name: str, least: int, most: float = np.inf) -> int:
+    """`value` as an integer within bounds."""
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        bounds = f"of at least {least}" if most == np.inf else f"from {least} to {most}"
+        raise InputError(f"{name} must be a whole number {bounds}, got {value!r}")
+    return int(value)
+
+
+def quiet_sum(first: NDArray[np.float64], second: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A sum whose overflow is left for a later check to report."""
+    with np.errstate(over="ignore"):
+        return first + second
+
+
+def without_overflow(array: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A result computed from finite inputs, unless it overflowed."""
+    if not np.isfinite(array).all():
+        raise overflow_error()
+    return array
+
+
+def overflow_error() -> InputError:
+    return InputError(
+        "the result overflows double precision; check the inputs' units, or lower the order"
+    )

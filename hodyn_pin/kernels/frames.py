@@ -1,0 +1,73 @@
+"""Frames fixed to bodies: the series of their poses, and the wrenches applied at them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hodyn_pin.kernels.algebra import (
+    Vector,
+    angular,
+    compose,
+    cross,
+    linear,
+    position,
+    rotation_matrix,
+    vector,
+)
+from hodyn_pin.kernels.arrays import load
+from hodyn_pin.kernels.jit import routine
+from hodyn_pin.kernels.kinematics import extend_point
+from hodyn_pin.kernels.lanes import formula
+from hodyn_pin.kernels.layout import INVERSE_FACTORIAL, LOCAL, SPATIAL, Tree
+from hodyn_pin.kernels.workspace import Record, Workspace, convolve
+
+
+@formula
+def _rotation(pose: Vector) -> Vector:
+    return rotation_matrix(pose)
+
+
+@formula
+def _spin_axes(twist: Vector, rotation: Vector) -> Vector:
+    return np.array([cross(twist[:3], axis) for axis in rotation.reshape(3, 3).T]).T
+
+
+@formula
+def _to_world_axes(rotation: Vector, screw: Vector) -> Vector:
+    return screw.reshape(2, 3) @ rotation.reshape(3, 3).T
+
+
+@routine
+def extend_frame(frame: Record, body: Record, k: int) -> None:
+    """Coefficient k of the frame's pose, from C = F A and C' = [V] C."""
+    if k == 0:
+        pose = compose(body.pose, frame.home_pose)
+        frame.rotation[0] = _rotation(pose)
+        frame.position[0] = position(pose)
+    else:
+        frame.rotation[k] = convolve(_spin_axes, body.twist, frame.rotation, k - 1) * (1.0 / k)
+        extend_point(frame.position, body.twist, k)
+
+
+@routine
+def apply_wrenches(tree: Tree, work: Workspace, f_ext: NDArray, k: int) -> None:
+    """Subtract coefficient k of each applied wrench, Ad(C)^-T W^b, from its body's wrench."""
+    for row in range(len(tree.frames)):
+        frame, body = work[tree.frames[row, 0]], work[tree.frames[row, 1]]
+        applied = INVERSE_FACTORIAL[k] * vector(
+            load(work, f_ext, row, k, 0),
+            load(work, f_ext, row, k, 1),
+            load(work, f_ext, row, k, 2),
+            load(work, f_ext, row, k, 3),
+            load(work, f_ext, row, k, 4),
+            load(work, f_ext, row, k, 5),
+        )
+        if tree.frame_convention == SPATIAL:
+            lever = -cross(work[0].origin, linear(applied))
+        else:
+            extend_frame(frame, body, k)
+            if tree.frame_convention == LOCAL:
+                frame.wrench[k] = applied
+                applied = convolve(_to_world_axes, frame.rotation, frame.wrench, k)
+            frame.force[k] = linear(applied)
+            lever = convolve(cross, frame.position, frame.force, k)
+        body.wrench[k] -= vector(angular(applied) + lever, linear(applied))

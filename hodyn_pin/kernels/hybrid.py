@@ -1,0 +1,170 @@
+"""Higher-order hybrid dynamics: H-GHYB-FBS (Algorithm 4).
+
+With nothing prescribed it is forward dynamics, H-GABI-FBS (Algorithm 3).
+"""
+
+from numpy.typing import NDArray
+
+from hodyn_pin.kernels.algebra import (
+    Vector,
+    angular,
+    apply_symmetric,
+    cross,
+    linear,
+    spin,
+    times,
+    vector,
+)
+from hodyn_pin.kernels.arrays import load, state_count, store
+from hodyn_pin.kernels.articulated import factor_inertias, solve_accelerations
+from hodyn_pin.kernels.frames import apply_wrenches
+from hodyn_pin.kernels.inverse import body_wrench, joint_effort, write_efforts
+from hodyn_pin.kernels.jit import inlined, routine
+from hodyn_pin.kernels.kinematics import (
+    carry_screws,
+    extend_screw,
+    extend_twists,
+    place_bodies,
+    read_accelerations,
+)
+from hodyn_pin.kernels.lanes import entry
+from hodyn_pin.kernels.layout import BAD_NUMBER, FACTORIAL, INVERSE_FACTORIAL, LANES, OK, Tree
+from hodyn_pin.kernels.mimic import factor_leaders, solve_leaders
+from hodyn_pin.kernels.workspace import Workspace, blocks, convolve, workspace, zero
+
+
+def hybrid(
+    tree: Tree,
+    memory: NDArray,
+    q: NDArray,
+    v: NDArray,
+    a: NDArray,
+    tau: NDArray,
+    f_ext: NDArray,
+    a_out: NDArray,
+    tau_out: NDArray,
+) -> int:
+    """Fill `a_out`, and `tau_out` if `tree.completes`, for one state or a batch."""
+    for first in range(0, state_count(q), LANES):
+        work = workspace(tree, memory, q, first)
+        if not place_bodies(tree, work, q, v):
+            return BAD_NUMBER
+        _read_inputs(tree, work, a, tau)
+        if len(tree.spatial_base):
+            _move_base_reference(tree, work, work[0].origin)
+        for stage in range(len(tree.stages) - 1):
+            extend_twists(tree, work, stage, 1)
+        status = factor_inertias(tree, work)
+        if status == OK and tree.unknowns:
+            status = factor_leaders(tree, work)
+        if status != OK:
+            return status
+        for k in range(tree.order + 1):
+            _find_bias(tree, work, k)
+            apply_wrenches(tree, work, f_ext, k)
+            if tree.unknowns:
+                solve_leaders(tree, work, k)
+            solve_accelerations(tree, work, k)
+            _complete_order(tree, work, k)
+        if len(tree.spatial_base):
+            _move_base_reference(tree, work, -work[0].origin)
+        finite = _write_accelerations(tree, work, a_out)
+        if tree.completes:
+            finite &= write_efforts(tree, work, tau_out, True)
+            finite &= _copy_given(tree, work, a, tau, a_out, tau_out)
+        if not finite:
+            return BAD_NUMBER
+    return OK
+
+
+@inlined
+def _read_inputs(tree: Tree, work: Workspace, a: NDArray, tau: NDArray) -> None:
+    """Each node's given series. The unknown one starts at zero."""
+    for j in range(1, len(tree.nodes)):
+        node, body = tree.nodes[j], work[j]
+        has_effort = node.v >= 0 and not node.prescribed and not node.follows
+        for k in range(tree.order + 1):
+            body.rate[k + 1] = 0.0
+            given = load(work, tau, k, node.v) if has_effort else zero(work)
+            body.effort[k] = INVERSE_FACTORIAL[k] * given
+        if node.prescribed:
+            read_accelerations(tree, work, j, a)
+
+
+@routine
+def _move_base_reference(tree: Tree, work: Workspace, offset: Vector) -> None:
+    """Refer the base's spatial twist and wrench to a point `offset` further on.
+
+    Far from the origin, the pivots of screws through it would cancel to nothing.
+    """
+    base = tree.spatial_base
+    x, y, z = work[base[0]], work[base[1]], work[base[2]]
+    about_x, about_y, about_z = work[base[3]], work[base[4]], work[base[5]]
+    for k in range(tree.order + 2):
+        velocity = cross(vector(about_x.rate[k], about_y.rate[k], about_z.rate[k]), offset)
+        moment = cross(vector(x.effort[k], y.effort[k], z.effort[k]), offset)
+        for i in range(3):
+            work[base[i]].rate[k] += entry(velocity, i)
+            work[base[i + 3]].effort[k] += entry(moment, i)
+    for i in range(3, 6):
+        axis = angular(work[base[i]].screw[0])
+        work[base[i]].screw[0] = vector(axis, 0.0, 0.0, 0.0)
+
+
+@inlined
+def _find_bias(tree: Tree, work: Workspace, k: int) -> None:
+    """What order k owes to the lower ones: V_bias, tau - tau~, and W^A + M^A V_bias.
+
+    Each is a term of inverse dynamics, taken with the unknown coefficients at zero.
+    """
+    for body in blocks(work):
+        extend_screw(body, k + 1)
+        body.twist[k + 1] = 0.0
+        body.wrench[k] = 0.0
+        body.spare_effort = body.effort[k] - joint_effort(body, k)
+        body.bias_twist = convolve(times, body.screw, body.rate, k + 1) * (k + 1)
+        own = body_wrench(body, body, tree.gravity, k)
+        body.wrench[k] = own + apply_symmetric(body.articulated, body.bias_twist)
+
+
+@inlined
+def _complete_order(tree: Tree, work: Workspace, k: int) -> None:
+    """Put the solved accelerations into the series, and find W = M^A V' + W^A."""
+    for body in blocks(work):
+        body.rate[k + 1] += body.joint_acceleration * (1.0 / (k + 1))
+        if k == tree.order and not tree.completes:
+            continue
+        acceleration = body.acceleration
+        body.twist[k + 1] = acceleration * (1.0 / (k + 1))
+        body.wrench[k] += apply_symmetric(body.articulated, acceleration - body.bias_twist)
+        at_com = linear(acceleration) + spin(acceleration, body.com[0])
+        body.com[k + 2] += at_com * (1.0 / ((k + 1) * (k + 2)))
+        body.force[k] += body.mass * at_com
+        if tree.completes:
+            body.effort[k] = joint_effort(body, k)
+    carry_screws(tree, work, 0, len(tree.carried), k + 1)
+
+
+@inlined
+def _write_accelerations(tree: Tree, work: Workspace, a: NDArray) -> bool:
+    finite = True
+    for j in range(1, len(tree.nodes)):
+        node, rate = tree.nodes[j], work[j].rate
+        if node.v >= 0 and not node.follows and not node.prescribed:
+            for k in range(tree.order + 1):
+                finite &= store(work, a, k, node.v, rate[k + 1] * FACTORIAL[k + 1])
+    return finite
+
+
+@inlined
+def _copy_given(
+    tree: Tree, work: Workspace, a: NDArray, tau: NDArray, a_out: NDArray, tau_out: NDArray
+) -> bool:
+    finite = True
+    for j in range(1, len(tree.nodes)):
+        node = tree.nodes[j]
+        if node.v >= 0 and not node.follows:
+            source, target = (a, a_out) if node.prescribed else (tau, tau_out)
+            for k in range(tree.order + 1):
+                finite &= store(work, target, k, node.v, load(work, source, k, node.v))
+    return finite
