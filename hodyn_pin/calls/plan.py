@@ -1,0 +1,228 @@
+"""The tables and workspaces for one kind of call on one robot, built once and reused."""
+
+import importlib
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hodyn_pin.errors import InputError, unknown_name
+from hodyn_pin.kernels import layout
+from hodyn_pin.kernels.layout import CONVENTIONS, LANES, LOCAL, SPATIAL, PackedTree, Tree
+from hodyn_pin.model.configuration import independent_joint
+from hodyn_pin.model.robot import Robot
+from hodyn_pin.model.screws import BASE_NODES, move_screws, quaternion_pose
+from hodyn_pin.model.skeleton import Array
+
+STAGE = 4 * LANES  # nodes that one state takes through all the orders together
+MOST_PLANS = 32  # per robot
+LARGEST_KEPT_WORKSPACE = 64e6  # bytes
+
+
+class Kernel:
+    """A function of `hodyn_pin.kernels`, imported and compiled when first called."""
+
+    def __init__(self, module: str, name: str, last_series: str = "force") -> None:
+        self.module, self.name, self.last_series = module, name, last_series
+        self._variants: dict[Any, Callable[..., Any]] = {}
+
+    def compiled(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        """The entry point for these arguments, whose dtypes are the same at every call."""
+        variant = tuple(getattr(argument, "ndim", 0) for argument in arguments)
+        if variant not in self._variants:
+            from hodyn_pin.kernels.jit import compile_kernel
+
+            module = importlib.import_module(f"hodyn_pin.kernels.{self.module}")
+            self._variants[variant] = compile_kernel(getattr(module, self.name), arguments)
+        return self._variants[variant]
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.compiled(arguments)(*arguments)
+
+
+class Settings(NamedTuple):
+    """Everything about a call but its numbers."""
+
+    kernel: Kernel
+    order: int
+    batched: bool
+    convention: str
+    frames: tuple[str, ...]
+    frame_convention: str
+    prescribed: tuple[Any, ...] | None  # joint names or a mask; None outside hybrid dynamics
+
+
+class Plan:
+    """A tree for the kernels, and workspaces that hold its constants.
+
+    A caller pops a workspace from `idle` and appends it when done, so threads never share one.
+    """
+
+    def __init__(self, robot: Robot, settings: Settings) -> None:
+        self.settings = settings
+        self.idle: list[Array] = []
+        self.entry_point: Callable[..., Any] | None = None
+        self.completes = settings.prescribed is not None
+        convention = convention_code(robot, settings.convention)
+        frame_convention = _code_of(settings.frame_convention)
+        self.prescribed = prescribed_mask(robot, settings.prescribed or (), convention)
+
+        nodes = robot._nodes
+        table, carried = nodes.table.copy(), _pairs(nodes.carried)
+        self._constants = {name: values.copy() for name, values in nodes.constants.items()}
+        if convention != LOCAL and robot.floating:
+            self._refer_base_to_world(robot, convention, table, carried)
+        table["prescribed"] = np.append(self.prescribed, False)[table["v"]]
+        followers = [(j, nodes.of_velocity[table["v"][j]]) for j in np.flatnonzero(table["follows"])]
+        coupled, unknowns = _couple_driven(table, followers)
+        self._constants["driven"][(table["v"] >= 0) & ~table["prescribed"]] = 1.0
+        self._constants["driven"][coupled[:, 0]] = 0.0
+
+        self._per_block = 1 if settings.batched else LANES
+        blocks = self._blocks_for(len(table))
+        self._first_frame = blocks * self._per_block
+        frames = self._place_frames(robot)
+        scratch_block = blocks + self._blocks_for(len(frames))
+        self._slots = layout.block_slots(settings.order, settings.kernel.last_series)
+        if len(frames):
+            self._slots = max(self._slots, layout.block_slots(settings.order, "position"))
+        self._blocks = scratch_block + 1 + unknowns * (unknowns + 1) // self._slots
+        self.keeps_workspaces = 8 * LANES * self._blocks * self._slots < LARGEST_KEPT_WORKSPACE
+        x, y, z = map(float, robot._skeleton.gravity)
+        self.tree = Tree(
+            nodes=table,
+            carried=carried,
+            balls=_pairs(nodes.balls),
+            stages=_stages(len(table), _pairs(nodes.carried), 1 if settings.batched else STAGE),
+            slides=np.array(nodes.root_slides(), np.int64),
+            followers=_pairs(followers),
+            coupled=coupled,
+            frames=frames,
+            spatial_base=BASE_NODES[: 6 * (robot.floating and convention == SPATIAL)],
+            gravity=(x, y, z),
+            order=settings.order,
+            blocks=blocks,
+            scratch=scratch_block * self._per_block,
+            unknowns=unknowns,
+            frame_convention=frame_convention,
+            completes=self.completes,
+        )
+        self.packed = PackedTree(self.tree)
+
+    def new_workspace(self) -> Array:
+        """Zeroed memory, aligned to a cache line, with the constants filled in."""
+        size = self._blocks * self._slots * LANES
+        unaligned = np.zeros(size + LANES)
+        start = -unaligned.ctypes.data % 64 // 8
+        memory = unaligned[start : start + size].reshape(self._blocks, self._slots, LANES)
+        for name, values in self._constants.items():
+            self._fill(memory, name, 0, values)
+        self._fill(memory, "home_pose", self._first_frame, self._frame_poses)
+        return memory
+
+    def _fill(self, memory: Array, name: str, first: int, values: Array) -> None:
+        start = layout.SLOT_STARTS[name]
+        slots = memory[:, start : start + layout.SLOT_SIZES[name]]
+        records = first + np.arange(len(values))
+        if self.settings.batched:
+            slots[records] = values[..., None]
+        else:
+            slots[records // LANES, :, records % LANES] = values
+
+    def _blocks_for(self, records: int) -> int:
+        return -(-records // self._per_block)
+
+    def _place_frames(self, robot: Robot) -> NDArray[np.int64]:
+        known, nodes, poses, rows = robot._skeleton.frames, robot._nodes, [], []
+        for i, name in enumerate(self.settings.frames):
+            if name not in known:
+                raise InputError(unknown_name("frame", name, known))
+            poses.append(quaternion_pose(nodes.home[known[name].joint] @ known[name].placement))
+            rows.append((self._first_frame + i, nodes.body_node[known[name].joint]))
+        self._frame_poses = np.reshape(poses, (-1, 7))
+        return _pairs(rows)
+
+    def _refer_base_to_world(
+        self, robot: Robot, convention: int, table: NDArray[np.void], carried: NDArray[np.int64]
+    ) -> None:
+        """A convention is a choice of the base's six screws, and of what carries them."""
+        name = CONVENTIONS[convention]
+        if any(self._constants[key][BASE_NODES].any() for key in ("armature", "damping")):
+            raise InputError(
+                f"the base has armature or damping, which act in its own axes: use convention "
+                f"'local', not {name!r}"
+            )
+        screws = np.roll(np.eye(6), 3, axis=1)
+        if convention == SPATIAL:
+            screws = move_screws(robot._nodes.home[-1], screws)
+            table["v"][BASE_NODES] = [3, 4, 5, 0, 1, 2]
+        carried[:6, 1] = 0 if convention == SPATIAL else BASE_NODES[2]
+        self._constants["home_screw"][BASE_NODES] = screws
+
+
+def plan_for(robot: Robot, settings: tuple[Any, ...]) -> Plan:
+    """The robot's plan for the fields of `Settings`, which are checked when it is made."""
+    try:
+        return robot._plans[settings]  # type: ignore[no-any-return]
+    except KeyError:
+        plan = Plan(robot, Settings(*settings))
+    except TypeError:
+        raise InputError("conventions and the names of frames and joints must be strings") from None
+    if len(robot._plans) >= MOST_PLANS:
+        robot._plans.clear()
+    robot._plans[settings] = plan
+    return plan
+
+
+def convention_code(robot: Robot, name: object) -> int:
+    """The kernels' number for a convention of the robot's base."""
+    code = _code_of(name)
+    if code != LOCAL and not robot.floating:
+        for joint in robot._skeleton.joints:
+            if joint.is_free and joint.parent < 0:
+                raise InputError(f"convention {name!r} needs joint {joint.name!r} to come first")
+    return code
+
+
+def _code_of(name: object) -> int:
+    if not isinstance(name, str) or name not in CONVENTIONS:
+        raise InputError(unknown_name("convention", name, CONVENTIONS))
+    return CONVENTIONS.index(name)
+
+
+def prescribed_mask(robot: Robot, prescribed: tuple[Any, ...], convention: int) -> NDArray[np.bool_]:
+    """The entries of v that joint names, or a mask, select."""
+    mask = np.zeros(robot.nv, bool)
+    if all(isinstance(item, str) for item in prescribed):
+        for name in prescribed:
+            mask[robot._skeleton.v_slice(independent_joint(robot._skeleton, name))] = True
+    elif len(prescribed) == robot.nv and all(isinstance(x, bool | np.bool_) for x in prescribed):
+        mask[:] = prescribed
+    else:
+        kinds = " and ".join(sorted({type(item).__name__ for item in prescribed}))
+        raise InputError(
+            f"prescribed must list joint names, or be a boolean mask of {robot.nv} entries; "
+            f"got {len(prescribed)} of type {kinds}"
+        )
+    if robot.floating and convention != LOCAL and 0 < mask[:6].sum() < 6:
+        raise InputError("a mask may split the base's six entries only under convention 'local'")
+    return mask
+
+
+def _couple_driven(table: NDArray[np.void], followers: list) -> tuple[NDArray[np.int64], int]:
+    """The driven leaders and their followers, each with its leader's number, and how many lead."""
+    driven = [(follower, leader) for follower, leader in followers if not table[leader]["prescribed"]]
+    number = {leader: i for i, leader in enumerate(sorted({leader for _, leader in driven}))}
+    rows = [*number.items(), *((follower, number[leader]) for follower, leader in driven)]
+    return _pairs(rows), len(number)
+
+
+def _stages(count: int, carried: NDArray[np.int64], size: int) -> NDArray[np.int64]:
+    """Cut the nodes at multiples of `size`, except inside a joint whose screws move together."""
+    cuts = np.append(np.setdiff1d(np.arange(0, count, size), carried[:, 0] + 1), count)
+    return np.column_stack([cuts, np.searchsorted(carried[:, 0], cuts)]).astype(np.int64)
+
+
+def _pairs(rows: list) -> NDArray[np.int64]:
+    return np.array(rows, np.int64).reshape(-1, 2)

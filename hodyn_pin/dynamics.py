@@ -1,0 +1,159 @@
+"""Inverse, forward and hybrid dynamics, with their time derivatives."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hodyn_pin.calls.call import Call, Wrenches
+from hodyn_pin.calls.plan import Kernel
+from hodyn_pin.calls.shortcut import remember, repeat
+from hodyn_pin.checks import quiet_sum, without_overflow
+from hodyn_pin.errors import InputError
+from hodyn_pin.model.robot import Robot
+from hodyn_pin.model.skeleton import Array
+
+_INVERSE = Kernel("inverse", "inverse")
+_HYBRID = Kernel("hybrid", "hybrid")
+
+
+def inverse_dynamics(
+    robot: Robot,
+    q: ArrayLike,
+    v: ArrayLike,
+    a: ArrayLike,
+    *,
+    convention: str = "local",
+    f_ext: Wrenches | None = None,
+    f_ext_convention: str = "local",
+    tau_ext: ArrayLike | None = None,
+    threads: int | None = None,
+) -> Array:
+    """The torques that a motion needs, and their time derivatives (H-GRNE-FBS).
+
+    Args:
+        robot: The robot.
+        q: Configuration, `(nq,)`, as Pinocchio's. Leading axes on all arrays make a batch.
+        v: Velocity, `(nv,)`.
+        a: `(r + 1, nv)`: acceleration, jerk, snap and so on. Or `(nv,)`, for order 0.
+        convention: What a floating base's six entries mean: "local" (base frame, linear first),
+            "world_aligned" (base origin, world axes, linear first) or "spatial" (world origin and
+            axes, angular first).
+        f_ext: Wrenches on the robot, `{frame name: (r + 1, 6)}`. A batch may share them.
+        f_ext_convention: The same three names, for each wrench relative to its frame.
+        tau_ext: External joint torques, shaped as `a`. They are subtracted from the result.
+        threads: Threads for a batch. By default, the cores that this process may use.
+
+    Returns:
+        `tau`, shaped as `a`: row k is its k-th time derivative (N m / s^k or N / s^k).
+
+    Raises:
+        InputError: For a wrong shape or name, a number that is not finite, or an overflow.
+    """
+    settings = (_INVERSE, convention, f_ext_convention, threads)
+    if f_ext is tau_ext is None and (known := repeat(robot, settings, q, v, a)) is not None:
+        return known
+    call = Call(robot, q, v, a)
+    frames, wrenches = call.wrenches(f_ext, f_ext_convention)
+    tau = np.empty(call.rows.shape)
+    arrays = (call.rows, wrenches, tau)
+    plan = call.run(_INVERSE, arrays, convention, threads, frames, f_ext_convention)
+    remember(call, settings, plan)
+    if tau_ext is not None:
+        tau = without_overflow(quiet_sum(tau, -call.external_torques(tau_ext)))
+    return call.shaped(tau)
+
+
+def forward_dynamics(
+    robot: Robot,
+    q: ArrayLike,
+    v: ArrayLike,
+    tau: ArrayLike,
+    *,
+    convention: str = "local",
+    f_ext: Wrenches | None = None,
+    f_ext_convention: str = "local",
+    tau_ext: ArrayLike | None = None,
+    threads: int | None = None,
+) -> Array:
+    """The acceleration that torques give, and its time derivatives (H-GABI-FBS).
+
+    `tau` is `(r + 1, nv)` or `(nv,)`; the other arguments are those of `inverse_dynamics`.
+
+    Returns:
+        `a`, shaped as `tau`: acceleration, jerk, snap and so on.
+
+    Raises:
+        InputError: As `inverse_dynamics`.
+        SingularInertiaError: If a joint moves no inertia.
+    """
+    settings = (_HYBRID, convention, f_ext_convention, threads)
+    if f_ext is tau_ext is None and (known := repeat(robot, settings, q, v, tau, tau)) is not None:
+        return known
+    call = Call(robot, q, v, tau, "tau")
+    frames, wrenches = call.wrenches(f_ext, f_ext_convention)
+    total = call.rows if tau_ext is None else quiet_sum(call.rows, call.external_torques(tau_ext))
+    a = np.empty(total.shape)
+    arrays = (total, total, wrenches, a, a)
+    plan = call.run(_HYBRID, arrays, convention, threads, frames, f_ext_convention)
+    remember(call, settings, plan)
+    return call.shaped(a)
+
+
+def hybrid_dynamics(
+    robot: Robot,
+    q: ArrayLike,
+    v: ArrayLike,
+    a: ArrayLike,
+    tau: ArrayLike,
+    prescribed: Iterable[str] | ArrayLike,
+    *,
+    convention: str = "local",
+    f_ext: Wrenches | None = None,
+    f_ext_convention: str = "local",
+    tau_ext: ArrayLike | None = None,
+    threads: int | None = None,
+) -> tuple[Array, Array]:
+    """Given the motion of some joints and the torques of the others, find the rest (H-GHYB-FBS).
+
+    `prescribed` names the joints whose motion is given (`robot.joint_names[0]` is a floating
+    base), or is a boolean mask of `nv` entries, which may split the base under "local". Their
+    entries are read from `a` and the others from `tau`; unread entries may be NaN. The other
+    arguments are those of `inverse_dynamics`.
+
+    Returns:
+        `a` and `tau`, both complete.
+
+    Raises:
+        InputError: As `inverse_dynamics`.
+        SingularInertiaError: If a joint that is not prescribed moves no inertia.
+    """
+    selection = as_selection(prescribed)
+    settings = (_HYBRID, convention, f_ext_convention, threads, selection)
+    if f_ext is tau_ext is None and (known := repeat(robot, settings, q, v, a, tau)) is not None:
+        return known
+    call = Call(robot, q, v, a)
+    frames, wrenches = call.wrenches(f_ext, f_ext_convention)
+    total = given = call.like_rows(tau, "tau")
+    if tau_ext is not None:
+        external = call.external_torques(tau_ext)
+        total = quiet_sum(given, external)
+    a_out, tau_out = np.empty(total.shape), np.empty(total.shape)
+    arrays = (call.rows, total, wrenches, a_out, tau_out)
+    plan = call.run(_HYBRID, arrays, convention, threads, frames, f_ext_convention, selection)
+    remember(call, settings, plan)
+    if tau_ext is not None:
+        tau_out = without_overflow(np.where(plan.prescribed, quiet_sum(tau_out, -external), given))
+    return call.shaped(a_out), call.shaped(tau_out)
+
+
+def as_selection(prescribed: Any) -> tuple[Any, ...]:
+    """Joint names or a mask as a tuple. A lone name stands for itself, not for its letters."""
+    if isinstance(prescribed, np.ndarray):
+        prescribed = prescribed.tolist()
+    if type(prescribed) in (list, tuple):
+        return tuple(prescribed)
+    if isinstance(prescribed, Mapping) or not isinstance(prescribed, Iterable):
+        raise InputError(f"prescribed must be joint names or a boolean mask, got {prescribed!r}")
+    return (prescribed,) if isinstance(prescribed, str) else tuple(prescribed)

@@ -1,0 +1,1 @@
+"""The robot: its description, and the screws and inertias derived from it."""

@@ -1,0 +1,143 @@
+"""From a Pinocchio model to a skeleton.
+
+`model.createData()` is never called: its memory grows about cubically with the joints.
+"""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+
+from hodyn_pin.errors import InputError
+from hodyn_pin.model.skeleton import KIND_OF_TYPE, Array, Frame, Joint, Kind, Mimic, Motion, Skeleton
+
+_TYPES = {
+    "R[XYZ]|RevoluteUnaligned": "revolute",
+    "RUB[XYZ]|RevoluteUnboundedUnaligned": "continuous",
+    "P[XYZ]|PrismaticUnaligned": "prismatic",
+    "H[XYZ]|HelicalUnaligned": "helical",
+    "Planar": "planar",
+    "Spherical": "spherical",
+    "SphericalZYX": "spherical_zyx",
+    "Translation": "translation",
+    "Universal": "universal",
+    "FreeFlyer": "floating",
+    "Composite": "composite",
+    "Mimic": "mimic",
+}
+
+
+def skeleton_of(model: pin.Model, damping: bool) -> Skeleton:
+    """Describe a Pinocchio model, refusing what the algorithms cannot compute."""
+    leaders = dict(zip(model.mimicking_joints, model.mimicked_joints, strict=True))
+    joints = tuple(_joint(model, i, leaders, damping) for i in range(1, model.njoints))
+    frames = {joint.name: Frame(i, np.eye(4)) for i, joint in enumerate(joints)}
+    # A link wins a name that it shares with a joint.
+    for frame in sorted(model.frames, key=lambda frame: frame.type == pin.FrameType.BODY):
+        placement = _rigid(frame.placement, f"frame {frame.name!r}")
+        frames[frame.name] = Frame(frame.parentJoint - 1, placement)
+    if np.any(model.gravity.angular):
+        raise InputError("model.gravity has an angular part; only a uniform field is supported")
+    gravity, armature = model.gravity.linear.copy(), np.array(model.armature, ndmin=1)
+    if armature.shape != (model.nv,):
+        raise InputError(f"model.armature has shape {armature.shape}; expected ({model.nv},)")
+    if not (np.isfinite(gravity).all() and np.isfinite(armature).all()):
+        raise InputError("model.gravity and model.armature must be finite")
+    skeleton = Skeleton(model.name, joints, frames, gravity, armature)
+    if len(skeleton.joint_index) < len(joints):
+        twice = next(j.name for i, j in enumerate(joints) if skeleton.joint_index[j.name] != i)
+        raise InputError(f"two joints are named {twice!r}; joints are addressed by name")
+    return skeleton
+
+
+def _joint(model: pin.Model, index: int, leaders: dict[int, int], damping: bool) -> Joint:
+    joint, name, body = model.joints[index], model.names[index], model.inertias[index]
+    joint_type, mimic = _type_of(joint, name), None
+    if joint_type == "mimic":
+        motion, mimic = _follower(model, index, leaders)
+        motions, unlimited = [motion], np.full(1, np.inf)
+        lower, upper, effort, viscosity = -unlimited, unlimited, unlimited, np.zeros(1)
+    else:
+        motions = _motions(joint, name)
+        in_q = slice(joint.idx_q, joint.idx_q + joint.nq)
+        in_v = slice(joint.idx_v, joint.idx_v + joint.nv)
+        lower, upper = model.lowerPositionLimit[in_q].copy(), model.upperPositionLimit[in_q].copy()
+        effort = model.upperEffortLimit[in_v].copy()
+        viscosity = model.damping[in_v].copy() if damping else np.zeros(joint.nv)
+    if not (np.isfinite([*body.toDynamicParameters(), *viscosity]).all() and body.mass >= 0):
+        raise InputError(f"joint {name!r}: inertia and damping must be finite, mass not negative")
+    placement = _rigid(model.jointPlacements[index], f"joint {name!r}")
+    return Joint(
+        *(name, joint_type, model.parents[index] - 1, placement, tuple(motions)),
+        *(body.mass, body.lever.copy(), body.inertia.copy()),
+        *(lower, upper, effort, viscosity, mimic),
+    )
+
+
+def _type_of(joint: Any, name: str) -> str:
+    for pattern, joint_type in _TYPES.items():
+        if re.fullmatch(f"JointModel({pattern})", joint.shortname()):
+            return joint_type
+    supported = ", ".join(_TYPES.values())
+    raise InputError(f"joint {name!r} is a {joint.shortname()}; supported types: {supported}")
+
+
+def _motions(joint: Any, name: str) -> list[Motion]:
+    joint_type = _type_of(joint, name)
+    if joint_type in KIND_OF_TYPE:
+        return [Motion.of_kind(KIND_OF_TYPE[joint_type])]
+    if joint_type == "mimic":
+        raise InputError(f"joint {name!r}: a JointModelMimic inside a composite is not supported")
+    if joint_type == "composite":
+        composite, motions = joint.extract(), []
+        for part, placement in zip(composite.joints, composite.jointPlacements, strict=True):
+            first, *rest = _motions(part, name)
+            placement = _rigid(placement, f"joint {name!r}") @ first.placement
+            motions += [replace(first, placement=placement), *rest]
+        if not motions:
+            raise InputError(f"joint {name!r} is an empty JointModelComposite")
+        return motions
+    # Every other joint is a chain of screws, which are its subspace at the neutral configuration.
+    kind = Kind.CIRCLE if joint_type == "continuous" else Kind.SCREW
+    subspace, _ = _evaluate(joint, np.array([1.0, 0.0]) if kind is Kind.CIRCLE else np.zeros(joint.nq))
+    return [Motion(kind, _unit_screw(screw, name)[None]) for screw in subspace]
+
+
+def _follower(model: pin.Model, index: int, leaders: dict[int, int]) -> tuple[Motion, Mimic]:
+    joint, name, leader = model.joints[index], model.names[index], leaders[index]
+    if leader in leaders or model.joints[leader].nv != 1:
+        raise InputError(f"joint {name!r} must mimic an independent joint of one degree of freedom")
+    at_zero = np.array([1.0, 0.0]) if model.joints[leader].nq == 2 else np.zeros(1)
+    (screw,), pose = _evaluate(joint, at_zero)
+    multiplier, offset = joint.extract().scaling, joint.extract().offset
+    if not np.isfinite([multiplier, offset]).all():
+        raise InputError(f"joint {name!r}: the mimic scaling and offset must be finite")
+    if multiplier == 0:  # it never moves, and Pinocchio does not reveal its axis
+        return replace(Motion.slide(np.eye(3)[0]), placement=pose), Mimic(leader - 1, 0.0, 0.0)
+    motion = Motion(Kind.SCREW, _unit_screw(screw / multiplier, name)[None])
+    return motion, Mimic(leader - 1, multiplier, offset)
+
+
+def _evaluate(joint: Any, own_q: Array) -> tuple[Array, Array]:
+    """A joint's screws, angular first, and its transform."""
+    data = joint.createData()
+    joint.calc(data, np.concatenate([np.zeros(joint.idx_q), own_q]))
+    return np.roll(np.reshape(data.S, (6, -1)).T, 3, axis=1), data.M.homogeneous
+
+
+def _unit_screw(screw: Array, name: str) -> Array:
+    size = np.linalg.norm(screw[:3] if screw[:3].any() else screw[3:])
+    if not (abs(size - 1) < 1e-6 and np.isfinite(screw).all()):
+        raise InputError(f"joint {name!r}: its axis has length {size:g}; expected 1")
+    return screw / size
+
+
+def _rigid(placement: pin.SE3, owner: str) -> Array:
+    pose = placement.homogeneous
+    rotation = pose[:3, :3]
+    is_rotation = np.abs(rotation @ rotation.T - np.eye(3)).max() < 1e-6
+    if not (is_rotation and np.isfinite(pose).all() and np.linalg.det(rotation) > 0):
+        raise InputError(f"{owner}: its placement is not a finite rigid transform")
+    return pose

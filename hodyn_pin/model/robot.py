@@ -1,0 +1,167 @@
+"""The `Robot` that every function takes."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import Any, NoReturn
+
+import numpy as np
+import pinocchio as pin
+from numpy.typing import ArrayLike, NDArray
+
+from hodyn_pin.errors import InputError
+from hodyn_pin.model import configuration
+from hodyn_pin.model.adapter import skeleton_of
+from hodyn_pin.model.screws import Nodes, body_inertia
+from hodyn_pin.model.skeleton import Array, Skeleton
+
+
+class Robot:
+    """A kinematic tree, ready for the algorithms. Get one from `load_urdf` or `from_pinocchio`.
+
+    It is immutable, picklable and safe to share between threads. Its N bodies are numbered as
+    `joint_names`: body i is Pinocchio's joint i + 1.
+
+    Attributes:
+        name: The robot's name.
+        nq: Entries of a configuration.
+        nv: Entries of a velocity.
+        floating: Whether the first joint is a floating base.
+        joint_names: The moving joints, parents first, mimic followers included.
+    """
+
+    name: str
+    nq: int
+    nv: int
+    floating: bool
+    joint_names: tuple[str, ...]
+    _skeleton: Skeleton
+    _make_model: Callable[[], pin.Model]
+    _nodes: Nodes
+    _plans: dict[Any, Any]
+
+    def __init__(self, skeleton: Skeleton, make_model: Callable[[], pin.Model]) -> None:
+        attributes = {
+            "name": skeleton.name,
+            "nq": skeleton.q_starts[-1],
+            "nv": skeleton.v_starts[-1],
+            "floating": skeleton.floating,
+            "joint_names": tuple(joint.name for joint in skeleton.joints),
+            "_skeleton": skeleton,
+            "_make_model": make_model,
+            "_nodes": Nodes(skeleton),
+            "_plans": {},
+        }
+        for name, value in attributes.items():
+            object.__setattr__(self, name, value)
+
+    def __setattr__(self, name: str, value: object = None) -> NoReturn:
+        raise AttributeError(f"a Robot is immutable: to change {name!r}, load a new one")
+
+    __delattr__ = __setattr__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Robot, (self._skeleton, self._make_model)
+
+    def __repr__(self) -> str:
+        base = "floating" if self.floating else "fixed"
+        return f"<Robot {self.name!r}: {base} base, nq={self.nq}, nv={self.nv}>"
+
+    @cached_property
+    def model(self) -> pin.Model:
+        """The robot's own Pinocchio model. Editing it does not change the robot.
+
+        It is built on first use, because its time and memory grow with the square of N.
+        """
+        return self._make_model()
+
+    @cached_property
+    def parents(self) -> NDArray[np.int64]:
+        """(N,): each body's parent, or -1 for the world."""
+        return _read_only(np.array([joint.parent for joint in self._skeleton.joints], np.int64))
+
+    @cached_property
+    def screws(self) -> Array:
+        """Y, (nv, 6): screws in the world at the home configuration, angular first.
+
+        There is a row for each entry of v and, in its joint's place, for each mimic follower.
+        """
+        return _read_only(self._nodes.world_screws())
+
+    @cached_property
+    def home(self) -> Array:
+        """A, (N, 4, 4): each body's pose in the world when every joint coordinate is zero."""
+        return _read_only(self._nodes.world_homes())
+
+    @cached_property
+    def inertias(self) -> Array:
+        """M^b, (N, 6, 6): each body's inertia in its joint's frame, angular first."""
+        inertias = [body_inertia(joint) for joint in self._skeleton.joints]
+        return _read_only(np.reshape(inertias, (-1, 6, 6)))
+
+    @cached_property
+    def frame_names(self) -> tuple[str, ...]:
+        """The links, joints and other frames that can be named in a call."""
+        return tuple(self._skeleton.frames)
+
+    @cached_property
+    def velocity_names(self) -> tuple[str, ...]:
+        """A label for each entry of v, such as "elbow" or "root_joint.wz"."""
+        return tuple(name for joint in self._skeleton.joints for name in joint.v_names)
+
+    def neutral(self) -> Array:
+        """The configuration with every coordinate at zero."""
+        return configuration.neutral(self._skeleton)
+
+    def random_configuration(self, seed: int | np.random.Generator | None = None) -> Array:
+        """A configuration within the joint limits; unlimited coordinates lie within +-1."""
+        return configuration.random(self._skeleton, np.random.default_rng(seed))
+
+    def configuration(
+        self,
+        joints: Mapping[str, ArrayLike] | None = None,
+        *,
+        position: ArrayLike | None = None,
+        quaternion_xyzw: ArrayLike | None = None,
+    ) -> Array:
+        """Build q from a base pose and joint values by name. What is left out is neutral.
+
+        Args:
+            joints: An angle (rad) or a length (m) for each joint; for a joint of several degrees
+                of freedom, its entries of q.
+            position: The floating base's position in the world (m).
+            quaternion_xyzw: The floating base's orientation.
+        """
+        return configuration.build(self._skeleton, joints or {}, position, quaternion_xyzw)
+
+
+def from_pinocchio(model: pin.Model, *, damping: bool = False) -> Robot:
+    """Make a robot from a Pinocchio model, fixed or floating, with its gravity and armature.
+
+    Args:
+        model: The model. It is copied, so later edits to it do not reach the robot.
+        damping: Whether to add `model.damping` as viscous damping, which Pinocchio ignores.
+
+    Raises:
+        InputError: If a joint's type is not supported, or a number in the model is not finite.
+    """
+    if not isinstance(model, pin.Model):
+        raise InputError(f"expected a pinocchio.Model, got {type(model).__name__}")
+    return Robot(skeleton_of(model, damping), partial(_copy_model, pin.Model(model)))
+
+
+def require_robot(robot: object) -> None:
+    """Refuse what is not a robot, such as a Pinocchio model."""
+    if not isinstance(robot, Robot):
+        raise InputError(
+            f"expected a Robot, got {type(robot).__name__}; "
+            "make one with load_urdf(path) or from_pinocchio(model)"
+        )
+
+
+def _copy_model(model: pin.Model) -> pin.Model:
+    return pin.Model(model)
+
+
+def _read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
