@@ -1,0 +1,1 @@
+"""From a URDF or xacro file to a robot: read, parse, clean, check, describe."""

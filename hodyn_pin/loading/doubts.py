@@ -1,0 +1,56 @@
+"""What is suspicious in a description that loads: at most one message of each kind."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hodyn_pin.errors import listing
+from hodyn_pin.loading.topology import Topology
+from hodyn_pin.model.skeleton import Skeleton
+
+
+def doubts(topology: Topology, skeleton: Skeleton, added_base: bool) -> Iterator[str]:
+    if links := _non_physical(topology):
+        yield (
+            f"non-physical inertia (a negative principal moment, or one above the sum of the other "
+            f"two) in link {listing(links)}; it is used as it is"
+        )
+    if joints := _massless_subtrees(skeleton):
+        yield (
+            f"joint {listing(joints)} moves a massless subtree; forward dynamics needs mass or "
+            "armature there, or the joint prescribed"
+        )
+    if topology.completed_leaders and any(joint.mimic for joint in skeleton.joints):
+        yield (
+            f"no joint has the name of mimic leader {listing(topology.completed_leaders.values())}; "
+            f"with their followers' prefix they were taken as {listing(topology.completed_leaders)}"
+        )
+    if added_base and topology.root.lower() == "world":
+        yield (
+            f"a floating base was added to a robot that is bolted to {topology.root!r}; "
+            'you may want base="fixed" (--fixed-base)'
+        )
+
+
+def _non_physical(topology: Topology) -> list[str]:
+    links = {name: link.inertial for name, link in topology.links.items() if link.inertial}
+    tensors = np.reshape([inertial.inertia.to_matrix() for inertial in links.values()], (-1, 3, 3))
+    small, middle, large = np.linalg.eigvalsh(tensors).T
+    rounding = 1e-5 * np.abs(large)  # a thin plate is on the boundary, and files round
+    wrong = (small < -rounding) | (small + middle < large - rounding)
+    return [name for name, is_wrong in zip(links, wrong, strict=True) if is_wrong]
+
+
+def _massless_subtrees(skeleton: Skeleton) -> list[str]:
+    """The topmost joints that have nothing to accelerate."""
+    joints = skeleton.joints
+    loaded = [bool(joint.mass or joint.inertia.any()) for joint in joints] + [True]  # the world
+    for index in reversed(range(len(joints))):
+        loaded[joints[index].parent] |= loaded[index]
+    leads_load = {joint.mimic.leader for i, joint in enumerate(joints) if joint.mimic and loaded[i]}
+    undetermined = {
+        i
+        for i, joint in enumerate(joints)
+        if not (loaded[i] or i in leads_load or skeleton.armature[skeleton.v_slice(i)].all())
+    }
+    return [joints[i].name for i in sorted(undetermined) if joints[i].parent not in undetermined]

@@ -1,0 +1,54 @@
+"""The shapes that a description draws. A broken one is left out: it cannot change the dynamics."""
+
+from contextlib import suppress
+
+from hodyn_pin.errors import UrdfError
+from hodyn_pin.loading.fields import Fields, pose_matrix
+from hodyn_pin.loading.parsing import Element
+from hodyn_pin.loading.reading import Source
+from hodyn_pin.model.skeleton import Visual
+
+Colour = tuple[float, ...]
+
+_SIZES = {
+    "box": {"size": 3},
+    "cylinder": {"radius": 1, "length": 1},
+    "capsule": {"radius": 1, "length": 1},
+    "sphere": {"radius": 1},
+    "mesh": {"scale": 3},
+}
+
+
+def read_visuals(source: Source, robot: Element) -> tuple[Visual, ...]:
+    fields = Fields(source, "")
+    drawn = [(link, visual) for link in robot.all("link") for visual in link.all("visual")]
+    palette: dict[str, Colour] = {}
+    for owner in [robot, *(visual for _, visual in drawn)]:
+        for material in owner.all("material"):
+            if (colour := _colour(fields, material)) and material.attributes.get("name"):
+                palette.setdefault(material.attributes["name"], colour)
+    visuals = []
+    for link, visual in drawn:
+        with suppress(UrdfError):
+            visuals.append(_visual(fields, link.attributes["name"], visual, palette))
+    return tuple(visuals)
+
+
+def _visual(fields: Fields, link: str, visual: Element, palette: dict[str, Colour]) -> Visual:
+    shapes = [child for child in fields.required(visual, "geometry").children if child.tag in _SIZES]
+    if not shapes:
+        raise fields.error(visual, "no known shape")
+    shape, colour = shapes[0], None
+    shape.attributes.setdefault("scale", "1 1 1")
+    size = [x for name, count in _SIZES[shape.tag].items() for x in fields.numbers(shape, name, count)]
+    for material in visual.all("material")[:1]:
+        colour = _colour(fields, material) or palette.get(material.attributes.get("name", ""))
+    filename = fields.text(shape, "filename").strip() if shape.tag == "mesh" else ""
+    return Visual(link, pose_matrix(*fields.origin(visual)), shape.tag, tuple(size), colour, filename)
+
+
+def _colour(fields: Fields, material: Element) -> Colour | None:
+    with suppress(UrdfError):
+        rgba = fields.numbers(fields.required(material, "color"), "rgba", 4)
+        return tuple(min(max(x, 0.0), 1.0) for x in rgba)
+    return None
