@@ -1,0 +1,97 @@
+"""The motion of frames and of the centre of mass, to any order."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hodyn_pin.calls.call import Call
+from hodyn_pin.calls.plan import Kernel
+from hodyn_pin.errors import InputError
+from hodyn_pin.model.robot import Robot
+from hodyn_pin.model.skeleton import Array
+
+_MOTION = Kernel("frame_motion", "frame_motion")
+_JACOBIAN = Kernel("frame_motion", "frame_jacobian")
+_CENTROIDAL = Kernel("centroidal", "centroidal")
+
+
+class FrameMotion(NamedTuple):
+    """A frame's pose and twist. Row k of each is its k-th time derivative."""
+
+    pose: Array  #: (r + 3, 4, 4), in the world
+    twist: Array  #: (r + 2, 6), in the `reference` convention
+
+
+class Centroidal(NamedTuple):
+    """The centre of mass and the momentum. Row k of each is its k-th time derivative."""
+
+    com: Array  #: (r + 3, 3), in the world
+    momentum: Array  #: (r + 2, 6): linear, then angular about the centre of mass, in world axes
+
+
+def frame_motion(
+    robot: Robot,
+    q: ArrayLike,
+    v: ArrayLike,
+    a: ArrayLike,
+    frame: str,
+    reference: str = "local",
+    *,
+    convention: str = "local",
+    threads: int | None = None,
+) -> FrameMotion:
+    """The pose, twist, acceleration, jerk and so on of a link, joint or other frame.
+
+    `reference` is the convention of the twist, relative to the frame: "local" or "world_aligned"
+    (linear first), or "spatial" (angular first). The other arguments are those of
+    `inverse_dynamics`.
+    """
+    call = Call(robot, q, v, a)
+    pose, twist = call.zeros(3, 4, 4), call.zeros(2, 6)
+    pose[..., 0, 3, 3] = 1.0
+    call.run(_MOTION, (call.rows, pose, twist), convention, threads, (frame,), reference)
+    return FrameMotion(pose, twist)
+
+
+def frame_jacobian(
+    robot: Robot,
+    q: ArrayLike,
+    v: ArrayLike,
+    a: ArrayLike,
+    frame: str,
+    reference: str = "local",
+    *,
+    convention: str = "local",
+    threads: int | None = None,
+) -> Array:
+    """A frame's Jacobian J and its time derivatives, `(r + 3, 6, nv)`.
+
+    J v is the twist that `frame_motion` gives for the same arguments.
+    """
+    call = Call(robot, q, v, a)
+    jacobian = call.zeros(3, 6, robot.nv)
+    call.run(_JACOBIAN, (call.rows, jacobian), convention, threads, (frame,), reference)
+    return jacobian
+
+
+def centroidal(
+    robot: Robot,
+    q: ArrayLike,
+    v: ArrayLike,
+    a: ArrayLike,
+    *,
+    convention: str = "local",
+    threads: int | None = None,
+) -> Centroidal:
+    """The centre of mass and the centroidal momentum, with their time derivatives.
+
+    As in Pinocchio, links that are fixed to the world do not count. The arguments are those of
+    `inverse_dynamics`.
+    """
+    call = Call(robot, q, v, a)
+    if not np.any(robot._nodes.constants["mass"]):
+        raise InputError(f"robot {robot.name!r} has no moving mass, so no centre of mass")
+    com, momentum = call.zeros(3, 3), call.zeros(2, 6)
+    call.run(_CENTROIDAL, (call.rows, com, momentum), convention, threads)
+    return Centroidal(com, momentum)

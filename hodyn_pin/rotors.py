@@ -1,0 +1,159 @@
+"""Propellers on a floating base: from their speeds to its wrench, and back."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hodyn_pin import series
+from hodyn_pin.calls.call import Call, order_error
+from hodyn_pin.checks import finite_array, without_overflow
+from hodyn_pin.conventions import base_motion
+from hodyn_pin.errors import InfeasibleWrenchError, InputError, unknown_name
+from hodyn_pin.kernels.layout import MAX_ORDER
+from hodyn_pin.model.robot import Robot, require_robot
+from hodyn_pin.model.skeleton import Array
+
+State = tuple[ArrayLike, ArrayLike, ArrayLike]
+
+ROUNDING = 1e-9  # of a wrench's size: less than this is no shortfall
+
+_square = series.Bilinear(np.multiply, 1, 1)
+
+
+class Rotors:
+    """Rotors that push along the z axes of frames on the base.
+
+    At speed w (rad/s) a rotor gives the force `thrust * w**2` and the moment `drag * w**2`.
+
+    Args:
+        robot: A robot with a floating base.
+        frames: The rotors' frames: fixed to the base, or spinning on it about their own z axis.
+        thrust: The thrust coefficient (N s^2), for all rotors or for each.
+        drag: The drag coefficient (N m s^2), likewise. Its sign is that of the moment about z.
+
+    Attributes:
+        frames: The rotors' frames.
+        allocation: `(6, n)`: the "local" base wrench for each unit of squared speed.
+    """
+
+    def __init__(
+        self, robot: Robot, frames: Sequence[str], thrust: ArrayLike, drag: ArrayLike
+    ) -> None:
+        require_robot(robot)
+        if not robot.floating:
+            raise InputError("rotors need a floating base")
+        if isinstance(frames, str) or not isinstance(frames, Sequence) or not frames:
+            raise InputError(f"frames must list the rotors' frames, got {frames!r}")
+        self._robot, self.frames = robot, tuple(frames)
+        thrust = finite_array(thrust, "thrust", (), (len(frames),))[..., None]
+        drag = finite_array(drag, "drag", (), (len(frames),))[..., None]
+        if (thrust <= 0).any():
+            raise InputError(f"thrust coefficients must be above zero, got {thrust.min():g}")
+        poses = np.array([_pose_on_base(robot, frame) for frame in frames])
+        axes, hubs = poses[:, :3, 2], poses[:, :3, 3]
+        self.allocation = np.hstack([thrust * axes, thrust * np.cross(hubs, axes) + drag * axes]).T
+        self.allocation.flags.writeable = False
+        self._inverse = np.linalg.pinv(self.allocation, ROUNDING)
+
+    def wrench(
+        self, speeds: ArrayLike, *, convention: str = "local", motion: State | None = None
+    ) -> Array:
+        """The base wrench `(r + 1, 6)` from the speeds and their derivatives, `(r + 1, n)`.
+
+        Leading axes make a batch, and `(n,)` gives `(6,)`. A convention other than "local" needs
+        the robot's `motion`, `(q, v, a)`, of the same order and batch.
+        """
+        given = finite_array(speeds, "speeds")
+        by_rotor = np.moveaxis(_as_rows(given, "speeds", len(self.frames)), -1, 0)[..., None]
+        squares = np.moveaxis(_square(by_rotor, by_rotor)[..., 0], 0, -1)
+        wrench = without_overflow(without_overflow(squares) @ self.allocation.T)
+        return self._convert(wrench, "local", convention, motion).reshape(*given.shape[:-1], 6)
+
+    def speeds(
+        self,
+        wrench: ArrayLike,
+        *,
+        convention: str = "local",
+        motion: State | None = None,
+        times: ArrayLike | None = None,
+    ) -> Array:
+        """The speeds and their derivatives that give a base wrench, such as `tau[..., :6]`.
+
+        The shapes and keywords are those of `wrench`. Redundant rotors share the load by least
+        squares. `times`, one for each state of a batch, is used in errors.
+
+        Raises:
+            InfeasibleWrenchError: At the first instant with a wrench that the rotors cannot give.
+        """
+        given = finite_array(wrench, "wrench")
+        wanted = self._convert(_as_rows(given, "wrench", 6), convention, "local", motion)
+        clock = None if times is None else finite_array(times, "times", wanted.shape[:-2])
+        squares = without_overflow(wanted @ self._inverse.T)
+
+        # Rounding in a row is set by the rows before it too: the rate of a steady wrench is noise.
+        size = np.maximum.accumulate(np.abs(wanted).max(axis=-1, keepdims=True), axis=-2)
+        unmet = np.abs(squares @ self.allocation.T - wanted) > ROUNDING * size
+        noise = ROUNDING * np.maximum.accumulate(np.abs(squares).max(axis=-1, keepdims=True), axis=-2)
+        negative = squares[..., 0, :] < -noise[..., 0, :]
+        stopped = np.abs(squares[..., 0, :]) <= noise[..., 0, :]
+        restarting = stopped & (np.abs(squares) > noise).any(axis=-2)
+        failed = unmet.any(axis=(-2, -1)) | (negative | restarting).any(axis=-1)
+        if failed.any():
+            index = tuple(map(int, np.unravel_index(np.argmax(failed), failed.shape)))
+            cause = self._cause(unmet[index], negative[index], restarting[index])
+            raise InfeasibleWrenchError(cause, index, None if clock is None else float(clock[index]))
+        squares = np.where(stopped[..., None, :] & (squares[..., :1, :] <= 0), 0.0, squares)
+        speeds = without_overflow(series.power(squares, 0.5))
+        return speeds.reshape(*given.shape[:-1], len(self.frames))
+
+    def _cause(self, unmet: Array, negative: Array, restarting: Array) -> str:
+        if unmet.any():
+            row = np.argwhere(unmet)[0, 0]
+            rank = round(np.trace(self.allocation @ self._inverse))
+            return f"too few rotors: they span {rank} of the 6 directions, and row {row} leaves them"
+        if negative.any():
+            return f"rotor {self.frames[np.argmax(negative)]!r} would need negative thrust"
+        rotor = self.frames[np.argmax(restarting)]
+        return f"rotor {rotor!r} is at zero thrust, where its speed has no derivative"
+
+    def _convert(self, wrench: Array, source: str, target: str, motion: State | None) -> Array:
+        if source == target == "local":
+            return wrench
+        if not isinstance(motion, Sequence) or len(motion) != 3:
+            raise InputError("a convention other than 'local' needs motion=(q, v, a)")
+        call = Call(self._robot, *motion)
+        if call.rows.shape[:-1] != wrench.shape[:-1]:
+            raise InputError(f"motion has rows {call.rows.shape[:-1]}; expected {wrench.shape[:-1]}")
+        _, pose = base_motion(call, target if source == "local" else source)
+        assert pose is not None  # the base floats
+        return pose.convert(wrench, source, target, is_wrench=True)
+
+
+def _as_rows(array: Array, name: str, width: int) -> Array:
+    rows = np.atleast_2d(array)
+    if array.shape[-1:] != (width,) or not rows.shape[-2]:
+        raise InputError(f"{name} has shape {array.shape}; expected ({width},) or (r + 1, {width})")
+    if rows.shape[-2] > MAX_ORDER + 1:
+        raise InputError(
+            f"{order_error(name, rows.shape[-2] - 1)}; a batch at order 0 is (B, 1, {width})"
+        )
+    return rows
+
+
+def _pose_on_base(robot: Robot, name: str) -> Array:
+    skeleton = robot._skeleton
+    if not isinstance(name, str) or name not in skeleton.frames:
+        raise InputError(unknown_name("frame", name, skeleton.frames))
+    index, pose = skeleton.frames[name].joint, skeleton.frames[name].placement
+    if index > 0 and skeleton.joints[index].parent == 0:
+        joint = skeleton.joints[index]
+        screws = np.vstack([motion.screws for motion in joint.motions])
+        thrust_line = np.append(pose[:3, 2], np.cross(pose[:3, 3], pose[:3, 2]))
+        if len(screws) == 1 and any(np.allclose(screws[0], s * thrust_line) for s in (1, -1)):
+            return joint.placement @ joint.motions[0].placement @ pose
+    if index != 0:
+        raise InputError(
+            f"frame {name!r} moves relative to the base; a rotor may only spin about its own z axis"
+        )
+    return pose

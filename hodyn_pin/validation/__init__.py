@@ -1,0 +1,1 @@
+"""Checking the algorithms on a robot, against Pinocchio and against each other."""

@@ -1,0 +1,86 @@
+"""Pinocchio's answers at orders 0 and 1, for a robot with mimic joints and damping too."""
+
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+
+from hodyn_pin.model.rebuild import rebuild
+from hodyn_pin.model.robot import Robot
+from hodyn_pin.model.skeleton import Array, Joint
+
+# Pinocchio's derivatives hold only for joints whose motion subspace is constant.
+_VARYING_SUBSPACE = ("spherical_zyx", "universal", "composite")
+
+
+class Oracle:
+    """Pinocchio on the robot's model with every follower set free: v_free = G v."""
+
+    def __init__(self, robot: Robot) -> None:
+        self.skeleton = skeleton = robot._skeleton
+        model = robot.model
+        if freed := {i: _free_joint(skeleton.joints[i - 1]) for i in model.mimicking_joints}:
+            model = rebuild(model, freed, {})
+            for i in freed:
+                model.jointPlacements[i] *= pin.SE3(skeleton.joints[i - 1].motions[0].placement)
+        self.model, self.data = model, model.createData()
+        self.has_derivatives = not any(j.type in _VARYING_SUBSPACE for j in skeleton.joints)
+        self.coupling = np.zeros((model.nv, robot.nv))
+        for i, joint in enumerate(skeleton.joints):
+            owner, factor = (joint.mimic.leader, joint.mimic.multiplier) if joint.mimic else (i, 1.0)
+            start, size = model.idx_vs[i + 1], model.nvs[i + 1]
+            self.coupling[start : start + size, skeleton.v_slice(owner)] = factor * np.eye(size)
+        damping = np.concatenate([joint.damping for joint in skeleton.joints])
+        self.damping = self.coupling.T @ (damping[:, None] * self.coupling)
+
+    def mass_matrix(self, q: Array) -> Array:
+        upper = np.triu(np.atleast_2d(pin.crba(self.model, self.data, self._free(q))))
+        return self.coupling.T @ (upper + np.triu(upper, 1).T) @ self.coupling
+
+    def inverse(self, q: Array, v: Array, a: Array) -> Array:
+        """`pin.rnea`."""
+        tau = pin.rnea(self.model, self.data, self._free(q), self.coupling @ v, self.coupling @ a)
+        return self.coupling.T @ tau + self.damping @ v
+
+    def inverse_rate(self, q: Array, v: Array, a: Array, jerk: Array) -> Array:
+        """The chain rule on `pin.computeRNEADerivatives`."""
+        rates = [self.coupling @ x for x in (v, a, jerk)]
+        by_q, by_v, _ = pin.computeRNEADerivatives(self.model, self.data, self._free(q), *rates[:2])
+        partial = np.atleast_2d(by_q) @ rates[0] + np.atleast_2d(by_v) @ rates[1]
+        return self.coupling.T @ partial + self.mass_matrix(q) @ jerk + self.damping @ a
+
+    def forward(self, q: Array, v: Array, tau: Array) -> Array:
+        """`pin.aba`; with mimic joints, which it does not take, `pin.crba` and `pin.rnea`."""
+        if self.model.nv > len(v):
+            return np.linalg.solve(self.mass_matrix(q), tau - self.inverse(q, v, 0 * v))
+        return pin.aba(self.model, self.data, q, v, tau - self.damping @ v).copy()
+
+    def forward_rate(self, q: Array, v: Array, tau: Array, tau_rate: Array) -> Array:
+        """The chain rule on `pin.computeABADerivatives`; with mimic joints, on RNEA's."""
+        a = self.forward(q, v, tau)
+        if self.model.nv > len(v):
+            return np.linalg.solve(self.mass_matrix(q), tau_rate - self.inverse_rate(q, v, a, 0 * v))
+        partials = pin.computeABADerivatives(self.model, self.data, q, v, tau - self.damping @ v)
+        by_q, by_v, by_tau = map(np.atleast_2d, partials)
+        by_tau = np.triu(by_tau) + np.triu(by_tau, 1).T
+        return by_q @ v + by_v @ a + by_tau @ (tau_rate - self.damping @ a)
+
+    def _free(self, q: Array) -> Array:
+        parts = []
+        for i, joint in enumerate(self.skeleton.joints):
+            own = q[self.skeleton.q_slice(joint.mimic.leader if joint.mimic else i)]
+            if joint.mimic:
+                leader = own[0] if len(own) == 1 else np.arctan2(own[1], own[0])
+                angle = joint.mimic.multiplier * leader + joint.mimic.offset
+                own = np.array([angle] if self.model.nqs[i + 1] == 1 else [np.cos(angle), np.sin(angle)])
+            parts.append(own)
+        return np.concatenate(parts)
+
+
+def _free_joint(follower: Joint) -> Any:
+    axis, moment = np.split(follower.motions[0].screws[0], 2)
+    if not axis.any():
+        return pin.JointModelPrismaticUnaligned(moment)
+    if not moment.any():
+        return pin.JointModelRevoluteUnaligned(axis)
+    return pin.JointModelHelicalUnaligned(axis, float(axis @ moment))

@@ -1,0 +1,135 @@
+"""`validate`: the checks, and the states at which they run."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from hodyn_pin.checks import whole
+from hodyn_pin.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
+from hodyn_pin.errors import InputError, SingularInertiaError
+from hodyn_pin.kernels.layout import MAX_ORDER
+from hodyn_pin.model.robot import Robot, require_robot
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.validation.oracle import Oracle
+from hodyn_pin.validation.report import Check, Report
+
+MOST_DATA = 200  # screws; Pinocchio's Data takes 0.3 GB at 200 and grows cubically
+EXACT = 1e-11
+ROUND_TRIP = 1e-9
+MEANINGLESS = 1e-3  # a tolerance that a wrong model could meet
+
+Outcome = tuple[float, float]  # error, tolerance
+
+
+class _CannotRun(Exception):
+    pass
+
+
+def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -> Report:
+    """Check the three algorithms on a robot, at seeded random states.
+
+    Orders 0 and 1 are compared with Pinocchio; all orders, by the residuals of round trips. A
+    check that cannot run is skipped, with its reason.
+
+    Args:
+        robot: The robot.
+        order: The highest order of the round trips.
+        samples: How many states to try.
+        seed: The seed of the states.
+    """
+    require_robot(robot)
+    order, samples = whole(order, "order", 1, MAX_ORDER), whole(samples, "samples", 1)
+    trial = _Trial(robot, order, samples, np.random.default_rng(whole(seed, "seed", 0)))
+    checks: dict[str, Callable[[], Outcome]] = {
+        "inverse, order 0, against pin.rnea": lambda: trial.inverse(0),
+        "inverse, order 1, against RNEA derivatives": lambda: trial.inverse(1),
+        "forward, order 0, against pin.aba": lambda: trial.forward(0),
+        "forward, order 1, against ABA derivatives": lambda: trial.forward(1),
+        f"inverse round trip, orders 0 to {order}": lambda: trial.round_trip(1.0),
+        f"forward round trip, orders 0 to {order}": lambda: trial.round_trip(0.0),
+        f"hybrid round trip, orders 0 to {order}": lambda: trial.round_trip(0.5),
+    }
+    return Report(robot.name, tuple(_run(robot, name, check) for name, check in checks.items()))
+
+
+def _run(robot: Robot, name: str, check: Callable[[], Outcome]) -> Check:
+    if not robot.nv:
+        return Check(name, skipped="the robot has no moving joint")
+    try:
+        return Check(name, *check())
+    except _CannotRun as reason:
+        return Check(name, skipped=str(reason))
+    except SingularInertiaError as error:
+        return Check(name, skipped=f"joint {error.joint!r} moves no inertia (a massless subtree)")
+    except InputError as error:  # the states are sound, so it is an overflow at a high order
+        return Check(name, skipped=str(error))
+
+
+class _Trial:
+    """Moderate random motions, and the torques that they need."""
+
+    def __init__(self, robot: Robot, order: int, samples: int, rng: np.random.Generator) -> None:
+        self.robot, self.rng = robot, rng
+        self.q = np.array([robot.random_configuration(rng) for _ in range(samples)])
+        self.v = rng.uniform(-1, 1, (samples, robot.nv))
+        self.a = rng.uniform(-1, 1, (samples, order + 1, robot.nv))
+        self.tau = self.each(inverse_dynamics, self.a)
+
+    def each(self, algorithm: Callable[..., object], *arrays: Array) -> Array:
+        # State by state, so that validation compiles no kernel for batches.
+        states = zip(self.q, self.v, *arrays, strict=True)
+        return np.array([algorithm(self.robot, *state) for state in states])
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        if len(self.robot.screws) > MOST_DATA:
+            raise _CannotRun(f"Pinocchio's Data needs too much memory past {MOST_DATA} joints")
+        return Oracle(self.robot)
+
+    def against_pinocchio(self, found: Array, answer: Callable[..., Array], given: Array) -> Array:
+        """Each state's error in the last row of `found`."""
+        order = found.shape[1] - 1
+        if order and not self.oracle.has_derivatives:
+            raise _CannotRun("Pinocchio's derivatives do not hold for this robot's joint types")
+        states = zip(self.q, self.v, given[:, : order + 1], strict=True)
+        expected = np.array([answer(q, v, *rows) for q, v, rows in states])
+        return _relative(np.abs(found[:, order] - expected).max(axis=1), np.abs(expected).max(axis=1))
+
+    def inverse(self, order: int) -> Outcome:
+        answer = (self.oracle.inverse, self.oracle.inverse_rate)[order]
+        return float(self.against_pinocchio(self.tau[:, : order + 1], answer, self.a).max()), EXACT
+
+    def forward(self, order: int) -> Outcome:
+        answer = (self.oracle.forward, self.oracle.forward_rate)[order]
+        found = self.each(forward_dynamics, self.tau[:, : order + 1])
+        errors = self.against_pinocchio(found, answer, self.tau)
+        # Any solver's result moves by the rounding of the torques over the smallest inertia.
+        inertias = np.linalg.svd([self.oracle.mass_matrix(q) for q in self.q], compute_uv=False)
+        largest = np.maximum(inertias[:, 0], np.abs(self.tau[:, : order + 1]).max(axis=(1, 2)))
+        amplification = _relative(largest, inertias[:, -1] * np.abs(self.a[:, order]).max(axis=1))
+        tolerances = EXACT + (10, 1000)[order] * np.finfo(float).eps * amplification
+        if not (usable := tolerances < MEANINGLESS).any():
+            raise _CannotRun(f"the mass matrix amplifies rounding {amplification.min():.0e} times")
+        worst = np.argmax(np.where(usable, errors / tolerances, -1))
+        return float(errors[worst]), float(tolerances[worst])
+
+    def round_trip(self, share: float) -> Outcome:
+        """With a share of the entries prescribed, hybrid dynamics must agree with inverse."""
+        size = self.robot.nv
+        masks = np.array([self.rng.permutation(size) < share * size for _ in self.q])
+        if not share:
+            a, tau = self.each(forward_dynamics, self.tau), self.tau
+        else:
+            a, tau = self.each(hybrid_dynamics, self.a, self.tau, masks).swapaxes(0, 1)
+        residual = np.abs(self.each(inverse_dynamics, a) - tau).max(axis=2)
+        # Near a singular posture, rounding grows into large terms that cancel. With their signs
+        # scrambled they do not, which shows the size that the residual is relative to.
+        terms = self.each(inverse_dynamics, a * self.rng.choice([-1.0, 1.0], a.shape))
+        scale = np.maximum(np.abs(tau).max(axis=(0, 2)), np.abs(terms).max(axis=2))
+        return float(_relative(residual, scale).max()), ROUND_TRIP
+
+
+def _relative(error: Array, size: Array) -> Array:
+    """A ratio that is large, not NaN, where either side is broken."""
+    return np.nan_to_num(error / np.maximum(size, 1e-100), nan=1e100, posinf=1e100)
