@@ -1,14 +1,62 @@
 """Exact time derivatives of any order of robot dynamics, for Pinocchio and URDF robots."""
 
+from hodyn_pin.bundled import bundled_motion, bundled_urdf
 from hodyn_pin.conventions import convert
-from hodyn_pin.coordinates import Motion, motion_from_coordinates
+from hodyn_pin.coordinates import motion_from_coordinates
 from hodyn_pin.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
 from hodyn_pin.elastic import elastic_feedforward
 from hodyn_pin.equations import equations_of_motion
-from hodyn_pin.errors import *
+from hodyn_pin.errors import (
+    HodynError,
+    InfeasibleWrenchError,
+    InputError,
+    SimulationError,
+    SingularInertiaError,
+    UrdfError,
+    UrdfWarning,
+)
 from hodyn_pin.kernels.layout import MAX_ORDER
 from hodyn_pin.kinematics import centroidal, frame_jacobian, frame_motion
-from hodyn_pin.loading.load import bundled_urdf, load_urdf
+from hodyn_pin.loading.load import load_urdf
 from hodyn_pin.model.robot import Robot, from_pinocchio
+from hodyn_pin.motions.profile import torque_profile
+from hodyn_pin.motions.trajectory import Trajectory, fit_trajectory
+from hodyn_pin.motions.waypoints import read_trajectory
 from hodyn_pin.rotors import Rotors
+from hodyn_pin.simulation.simulate import simulate
 from hodyn_pin.validation.validate import validate
+from hodyn_pin.viewer.animate import animate
+
+__all__ = [
+    "MAX_ORDER",
+    "HodynError",
+    "InfeasibleWrenchError",
+    "InputError",
+    "Robot",
+    "Rotors",
+    "SimulationError",
+    "SingularInertiaError",
+    "Trajectory",
+    "UrdfError",
+    "UrdfWarning",
+    "animate",
+    "bundled_motion",
+    "bundled_urdf",
+    "centroidal",
+    "convert",
+    "elastic_feedforward",
+    "equations_of_motion",
+    "fit_trajectory",
+    "forward_dynamics",
+    "frame_jacobian",
+    "frame_motion",
+    "from_pinocchio",
+    "hybrid_dynamics",
+    "inverse_dynamics",
+    "load_urdf",
+    "motion_from_coordinates",
+    "read_trajectory",
+    "simulate",
+    "torque_profile",
+    "validate",
+]

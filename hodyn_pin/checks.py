@@ -47,6 +47,16 @@ def finite_array(value: Any, name: str, *shapes: tuple[int, ...]) -> NDArray[np.
     return array
 
 
+def rising_times(value: Any, name: str) -> NDArray[np.float64]:
+    """`value` as one or more finite times, each later than the last."""
+    times = finite_array(value, name)
+    if times.ndim != 1 or not times.size:
+        raise InputError(f"{name} has shape {times.shape}; expected (n,)")
+    for i in np.flatnonzero(np.diff(times) <= 0)[:1] + 1:
+        raise InputError(f"{name} must rise, but {name}[{i}] is {times[i]:g}, after {times[i - 1]:g}")
+    return times
+
+
 def positive(value: Any, name: str) -> float:
     """`value` as a finite float above zero."""
     if not isinstance(value, Real) or not 0 < float(value) < np.inf:

@@ -48,14 +48,15 @@ def describe(
     for (joint, parent_index, placement), body in zip(moving, parts, strict=True):
         name, joint_type = (joint.name, topology.type_of(joint)) if joint else (base_name, "floating")
         motion, coupling = _motion(joint, joint_type), None
-        if mimic and name in topology.couplings:
+        if name in topology.couplings and topology.joints[topology.couplings[name][0]].type != "fixed":
             leader, multiplier, offset = topology.couplings[name]
             coupling = Mimic(frames[leader].joint, multiplier, offset)
         viscosity = joint.dynamics.damping if damping and joint and joint.dynamics else 0.0
         joints.append(
             Joint(
                 *(name, joint_type, parent_index, placement, (motion,), *_merge(body)),
-                *(*_limits(joint, motion.kind), np.full(motion.kind.nv, viscosity), coupling),
+                *(*_limits(joint, motion.kind), np.full(motion.kind.nv, viscosity)),
+                *((coupling, None) if mimic else (None, coupling)),
             )
         )
     return tuple(joints), frames | links  # a link wins a name that it shares with a joint

@@ -1,17 +1,17 @@
-"""`load_urdf`, and the robots that ship with the package."""
+"""`load_urdf`."""
 
 import os
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hodyn_pin.checks import finite_array
 from hodyn_pin.errors import InputError, UrdfWarning, unknown_name
+from hodyn_pin.files import PathLike
 from hodyn_pin.loading.bodies import describe, plane_frame
 from hodyn_pin.loading.cleaning import clean
 from hodyn_pin.loading.doubts import doubts
@@ -24,12 +24,6 @@ from hodyn_pin.loading.visuals import read_visuals
 from hodyn_pin.model.configuration import per_velocity
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Skeleton
-
-PathLike = str | os.PathLike[str]
-
-_PACKAGE = Path(__file__).parents[1]
-# A wheel holds the robots inside the package; a checkout keeps them beside it.
-BUNDLED = _PACKAGE / "urdf" if (_PACKAGE / "urdf").is_dir() else _PACKAGE.parent / "urdf"
 
 
 def load_urdf(
@@ -68,7 +62,7 @@ def load_urdf(
         raise InputError(unknown_name("base", base, ("floating", "fixed")))
     if not isinstance(xacro_args, Mapping | None):
         raise InputError(f"xacro_args must map names to values, got {type(xacro_args).__name__}")
-    gravity, folders = finite_array(gravity, "gravity", (3,)).copy(), _folders(package_dirs)
+    gravity, folders = finite_array(gravity, "gravity", (3,)).copy(), as_folders(package_dirs)
     source = read_source(path)
     if xacro_args is not None or (source.path and source.path.suffix.lower() == ".xacro"):
         source = expand_xacro(source, xacro_args or {}, search_roots(source.folder, folders))
@@ -96,18 +90,7 @@ def load_urdf(
     return Robot(skeleton, partial(build_model, topology.cleaned.xml, base_name, skeleton, planes))
 
 
-def bundled_urdf(name: str) -> Path:
-    """The path of a robot that ships with the package: "tilthex", "quadruped" or "arm7"."""
-    if name not in bundled_names():
-        raise InputError(unknown_name("bundled robot", name, bundled_names()))
-    return BUNDLED / f"{name}.urdf"
-
-
-def bundled_names() -> list[str]:
-    return sorted(path.stem for path in BUNDLED.glob("*.urdf"))
-
-
-def _folders(package_dirs: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
+def as_folders(package_dirs: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
     folders = [package_dirs] if isinstance(package_dirs, str | os.PathLike) else package_dirs
     try:
         return tuple(os.path.abspath(os.path.expanduser(folder)) for folder in folders)

@@ -86,6 +86,7 @@ class Joint:
     effort: Array  # likewise for its entries of v
     damping: Array
     mimic: Mimic | None = None
+    unused_mimic: Mimic | None = None  # the file's, when the joint was loaded as independent
 
     @property
     def nq(self) -> int:

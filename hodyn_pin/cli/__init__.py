@@ -1,0 +1,1 @@
+"""The `hodyn-pin` command: one module for each subcommand."""

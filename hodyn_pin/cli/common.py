@@ -1,0 +1,136 @@
+"""The options and the printing that the subcommands share."""
+
+import os
+import sys
+import time
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import hodyn_pin as hp
+from hodyn_pin.bundled import bundled_names
+from hodyn_pin.model.skeleton import Array
+
+FRAMES_PER_SECOND = 30
+
+
+def add_robot(parser: ArgumentParser, **positional: Any) -> None:
+    about = f"a URDF or xacro file, or a bundled robot: {', '.join(bundled_names())}"
+    parser.add_argument("robot", metavar="ROBOT", help=about, **positional)
+    add = parser.add_argument_group("loading").add_argument
+    add("--fixed-base", action="store_true", help="add no floating base")
+    add("--mimic", action="store_true", help="let mimic joints follow their leaders")
+    add("--damping", action="store_true", help="add the file's viscous damping")
+    add("--armature", type=float, default=0.0, metavar="KG_M2", help="rotor inertia of each joint")
+    add("--gravity", type=float, default=9.81, metavar="M_S2", help="along -z (default 9.81)")
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    add("--package-dir", metavar="DIR", help="a folder of ROS packages; repeatable", **repeated)
+    add("--xacro-arg", type=assignment, metavar="NAME=VALUE", help="repeatable", **repeated)
+
+
+def add_motion(parser: ArgumentParser, **positional: Any) -> None:
+    about = "a CSV file of waypoints, or a bundled robot's name for its sample motion"
+    parser.add_argument("motion", metavar="MOTION", help=about, **positional)
+    add = parser.add_argument_group("motion").add_argument
+    add("--order", type=int, default=1, metavar="R", help="derivatives of the torques (default 1)")
+    add("--degrees", action="store_true", help="angles are in degrees")
+    about = "fit measured data by least squares, with knots this far apart (default: chosen)"
+    add("--smooth", type=float, nargs="?", const=True, default=False, metavar="SECONDS", help=about)
+
+
+def add_display(parser: ArgumentParser, *flags: str, default: str | None = None) -> None:
+    about = "write a page that plays offline" + (f" (default {default})" if default else "")
+    parser.add_argument(*flags, dest="html", metavar="PAGE.html", help=about)
+    parser.add_argument("--serve", action="store_true", help="show a live viewer until Ctrl-C")
+
+
+def assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.replace(":=", "=", 1).partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"expected NAME=VALUE, got {text!r}")
+    return name, value
+
+
+def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
+    name = arguments.robot if name is None else name
+    return hp.load_urdf(
+        hp.bundled_urdf(name) if _is_bundled(name) else Path(name),
+        "fixed" if arguments.fixed_base else "floating",
+        arguments.mimic,
+        arguments.damping,
+        arguments.package_dir,
+        gravity=(0.0, 0.0, -arguments.gravity),
+        armature=arguments.armature,
+        xacro_args=dict(arguments.xacro_arg) or None,
+    )
+
+
+def load_motion(arguments: Namespace, robot: hp.Robot, partial: bool = False) -> hp.Trajectory:
+    name, options = arguments.motion, vars(arguments)
+    return hp.read_trajectory(
+        robot,
+        hp.bundled_motion(name) if _is_bundled(name) else name,
+        partial=partial,
+        **{option: options[option] for option in ("order", "degrees", "smooth")},
+    )
+
+
+def _is_bundled(name: str) -> bool:
+    return name in bundled_names() and not os.path.isfile(name)
+
+
+def check_outputs(arguments: Namespace) -> None:
+    """Before any work: an output must have a folder, and must not replace another file of the run."""
+    options = vars(arguments)
+    taken = {os.path.realpath(options[x]) for x in ("robot", "motion") if options.get(x)}
+    for path in filter(None, (options.get("output"), options.get("html"))):
+        if (real := os.path.realpath(path)) in taken:
+            raise hp.InputError(f"{path} is already an input or an output; choose another name")
+        if not os.path.isdir(os.path.dirname(real)):
+            raise hp.InputError(f"cannot write {path}: its folder does not exist")
+        taken.add(real)
+
+
+def show_trajectory(arguments: Namespace, trajectory: hp.Trajectory, convention: str = "local") -> None:
+    """Display the motion at its waypoints, and between them where they are sparse."""
+    t = trajectory.times
+    frames = min(max(round((t[-1] - t[0]) * FRAMES_PER_SECOND), 200), 3_000)
+    if len(t) < frames:
+        t = np.linspace(t[0], t[-1], frames + 1)
+    motion = trajectory(t, convention=convention)
+    tau = hp.inverse_dynamics(trajectory.robot, *motion, convention=convention)
+    show(arguments, trajectory.robot, t, motion.q, tau, convention=convention)
+
+
+def show(arguments: Namespace, robot: hp.Robot, *motion: Array, **keywords: Any) -> None:
+    """Write the page and serve the live viewer, as asked."""
+    if arguments.html:
+        say(f"wrote {hp.animate(robot, *motion, html=arguments.html, **keywords)}")
+    if arguments.serve:
+        say(f"serving {hp.animate(robot, *motion, **keywords).url()} until Ctrl-C")
+        sys.stdout.flush()
+        with suppress(KeyboardInterrupt):
+            while True:
+                time.sleep(1)
+
+
+def table(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def say(text: object = "") -> None:
+    print(_printable(str(text)))
+
+
+def complain(text: str) -> None:
+    print(f"hodyn-pin: {_printable(text)}", file=sys.stderr)
+
+
+def _printable(text: str) -> str:
+    """A name from a file must not send control codes to the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)

@@ -1,0 +1,96 @@
+"""Show a robot's tree, the layout of q and v, its masses, mimic couplings and warnings."""
+
+import json
+import warnings
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import hodyn_pin as hp
+from hodyn_pin.cli import common
+
+MOST_INDENT = 24
+
+
+def configure(parser: ArgumentParser) -> None:
+    common.add_robot(parser)
+    parser.add_argument("--screws", action="store_true", help="add the screws Y and home poses A")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(arguments: Namespace) -> int:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", hp.UrdfWarning)
+        robot = common.load_robot(arguments)
+    facts = _describe(robot, arguments.screws)
+    facts["warnings"] = [str(x.message) for x in caught if x.category is hp.UrdfWarning]
+    if arguments.json:
+        print(json.dumps(facts, indent=2))
+    else:
+        common.say(_text(facts, robot))
+    return 0
+
+
+def _describe(robot: hp.Robot, with_screws: bool) -> dict[str, Any]:
+    skeleton, joints, first_screw = robot._skeleton, [], 0
+    for i, joint in enumerate(skeleton.joints):
+        facts = {
+            "name": joint.name,
+            "type": joint.type,
+            "parent": robot.joint_names[joint.parent] if joint.parent >= 0 else None,
+            "idx_q": skeleton.q_starts[i],
+            "nq": joint.nq,
+            "idx_v": skeleton.v_starts[i],
+            "nv": joint.nv,
+            "mass": joint.mass,
+            "mimic": None,
+        }
+        if mimic := joint.mimic or joint.unused_mimic:
+            leader = {"leader": robot.joint_names[mimic.leader], "applied": bool(joint.mimic)}
+            facts["mimic"] = vars(mimic) | leader
+        if with_screws:
+            screws = robot.screws[first_screw : (first_screw := first_screw + len(joint.effort))]
+            facts |= {"screws": screws.tolist(), "home": robot.home[i].tolist()}
+        joints.append(facts)
+    return {
+        "name": robot.name,
+        "base": "floating" if robot.floating else "fixed",
+        "nq": robot.nq,
+        "nv": robot.nv,
+        "mass": sum(joint.mass for joint in skeleton.joints),
+        "q": [name for joint in skeleton.joints for name in joint.q_names],
+        "v": robot.velocity_names,
+        "joints": joints,
+    }
+
+
+def _text(facts: dict[str, Any], robot: hp.Robot) -> str:
+    depths: dict[str | None, int] = {None: -1}
+    rows = [["joint", "type", "q", "v", "mass (kg)", ""]]
+    for joint, own in zip(facts["joints"], robot._skeleton.joints, strict=True):
+        depths[joint["name"]] = depth = depths[joint["parent"]] + 1
+        kind, note = own.motions[0].kind, ""
+        if mimic := joint["mimic"]:
+            note = "mimics {multiplier:g} * {leader} {offset:+g}".format(**mimic)
+            note += "" if mimic["applied"] else " (independent without --mimic)"
+        name = "  " * min(depth, MOST_INDENT) + joint["name"]
+        q = _span(joint["idx_q"], kind.q_names[: joint["nq"]])
+        v = _span(joint["idx_v"], kind.v_names[: joint["nv"]])
+        rows.append([name, joint["type"], q, v, f"{joint['mass']:.4g}", note])
+    heading = "{name}: {base} base, nq = {nq}, nv = {nv}, moving mass {mass:.6g} kg".format(**facts)
+    sections = [heading, common.table(rows)]
+    for joint in facts["joints"]:
+        if "screws" in joint:
+            lines = [f"  Y {_numbers(screw)}" for screw in joint["screws"]]
+            lines += [f"  {label} {_numbers(row)}" for label, row in zip("A   ", joint["home"], strict=True)]
+            sections.append("\n".join([joint["name"], *lines]))
+    return "\n\n".join(sections + [f"warning: {text}" for text in facts["warnings"]])
+
+
+def _span(start: int, names: tuple[str, ...]) -> str:
+    if len(names) < 2:
+        return str(start) if names else "-"
+    return f"{start}:{start + len(names)} ({' '.join(names)})"
+
+
+def _numbers(values: list[float]) -> str:
+    return " ".join(f"{round(x, 6) + 0.0:10.6f}" for x in values)

@@ -1,0 +1,64 @@
+"""Parsing the command line, and turning errors into a line and an exit code."""
+
+import argparse
+import io
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from hodyn_pin.cli import animate, demo, dynamics, info, simulate, validate
+from hodyn_pin.cli.common import complain
+from hodyn_pin.errors import HodynError, UrdfWarning
+
+COMMANDS = (demo, info, validate, dynamics, simulate, animate)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hodyn-pin",
+        description="Exact time derivatives of any order of a URDF robot's dynamics.",
+        epilog="Exit codes: 0 success, 1 a failed validation or check, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version('hodyn-pin')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in COMMANDS:
+        name = module.__name__.rpartition(".")[2]
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.configure(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(record.getMessage())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit code."""
+    arguments = build_parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    logger, notices = logging.getLogger("hodyn_pin"), _Notices()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(notices)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UrdfWarning)
+            warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
+            code: int = arguments.run(arguments)
+        sys.stdout.flush()
+        return code
+    except (HodynError, MemoryError) as error:
+        complain(f"error: {str(error) or 'out of memory'}")
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    finally:
+        logger.removeHandler(notices)

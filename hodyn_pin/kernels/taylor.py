@@ -1,0 +1,144 @@
+"""Integration by Taylor series: higher-order hybrid dynamics gives each step's polynomial.
+
+A step's `series` has a row for each Taylor coefficient, and the columns q, v, the number 1, and
+intermediate products. The kinematics q' = f(q, v) is a table of products of those columns, so this
+loop knows no joint types.
+"""
+
+
+
+from numpy.typing import NDArray
+
+from hodyn_pin.kernels.hybrid import hybrid
+from hodyn_pin.kernels.jit import routine
+from hodyn_pin.kernels.layout import INVERSE_FACTORIAL, OK, Tree
+from hodyn_pin.kernels.records import Kinematics, Pieces, Samples, State
+
+SAFETY = 0.8
+JUDGED_TERMS = 4  # from rest, or by symmetry, some of the last terms may vanish
+
+_hybrid = routine(hybrid)
+
+
+def advance(
+    tree: Tree,
+    memory: NDArray,
+    state: State,
+    kinematics: Kinematics,
+    motion: Pieces,
+    torque: Pieces,
+    samples: Samples,
+    stop: float,
+    tolerance: float,
+    most_steps: int,
+) -> int:
+    """Step `state` towards the time `stop`, recording the samples on the way.
+
+    Returns the status of the dynamics.
+    """
+    q, v, series = state.q, state.v, state.series
+    for _ in range(most_steps):
+        now = state.time[0]
+        if now >= stop:
+            break
+        end = min(stop, _input_rows(motion, now, state.given_a), _input_rows(torque, now, state.given_tau))
+        status = _hybrid(
+            tree, memory, q, v, state.given_a, state.given_tau, state.f_ext, state.a, state.tau
+        )
+        if status != OK:
+            return status
+        _expand(state, kinematics)
+        end = min(end, now + _step_size(series, len(q), len(v), tolerance))
+        while samples.filled[0] < len(samples.t):
+            i = samples.filled[0]
+            if samples.t[i] > end or samples.t[i] == end < samples.t[-1]:
+                break
+            _evaluate(series, kinematics, samples.t[i] - now, samples.q[i], samples.v[i])
+            _shift(state.a, 0, samples.t[i] - now, samples.a[i])
+            _shift(state.tau, 0, samples.t[i] - now, samples.tau[i])
+            samples.filled[0] += 1
+        _evaluate(series, kinematics, end - now, q, v)
+        state.time[0] = end
+    return OK
+
+
+@routine
+def _shift(rows: NDArray, k: int, elapsed: float, out: NDArray) -> None:
+    """Derivative k, `elapsed` later, of the polynomial with these derivatives."""
+    for i in range(len(out)):
+        out[i] = 0.0
+    for m in range(len(rows) - 1, k - 1, -1):
+        factor = elapsed / (m - k + 1)
+        for i in range(len(out)):
+            out[i] = out[i] * factor + rows[m, i]
+
+
+@routine
+def _input_rows(pieces: Pieces, now: float, rows: NDArray) -> float:
+    """Set the rows of a piecewise polynomial input, and return when its piece ends."""
+    while pieces.current[0] < len(pieces.ends) - 1 and pieces.ends[pieces.current[0]] <= now:
+        pieces.current[0] += 1
+    piece = pieces.current[0]
+    for k in range(len(rows)):
+        _shift(pieces.rows[piece], k, now - pieces.centres[piece], rows[k])
+    return pieces.ends[piece]
+
+
+@routine
+def _expand(state: State, kinematics: Kinematics) -> None:
+    """The series of v from the accelerations, then that of q, one order after another."""
+    series, nq, nv = state.series, len(state.q), len(state.v)
+    for k in range(len(series)):
+        for i in range(series.shape[1]):
+            series[k, i] = 0.0
+    for i in range(nq):
+        series[0, i] = state.q[i]
+    for i in range(nv):
+        series[0, nq + i] = state.v[i]
+        for k in range(len(state.a)):
+            series[k + 1, nq + i] = state.a[k, i] * INVERSE_FACTORIAL[k + 1]
+    series[0, nq + nv] = 1.0
+    for k in range(len(series) - 1):
+        for row in range(len(kinematics.terms)):
+            x, y, out = kinematics.terms[row, 0], kinematics.terms[row, 1], kinematics.terms[row, 2]
+            total = 0.0
+            for m in range(1 if x == nq + nv else k + 1):
+                total += series[m, x] * series[k - m, y]
+            if out < nq:
+                series[k + 1, out] += kinematics.weights[row] * total / (k + 1)
+            else:
+                series[k, out] += kinematics.weights[row] * total
+
+
+@routine
+def _step_size(series: NDArray, nq: int, nv: int, tolerance: float) -> float:
+    """The radius of convergence that the last terms suggest, times tolerance^(1 / degree)."""
+    speed, degree = 1.0, len(series) - 2
+    for i in range(nv):
+        speed = max(speed, abs(series[0, nq + i]))
+    inverse_radius = 0.0
+    for k in range(max(degree - JUDGED_TERMS + 1, 1), degree + 1):
+        size = 0.0
+        for i in range(nq + nv):
+            size = max(size, abs(series[k, i]) / (1.0 if i < nq else speed))
+        inverse_radius = max(inverse_radius, size ** (1.0 / k))
+    return SAFETY * tolerance ** (1.0 / degree) / inverse_radius
+
+
+@routine
+def _evaluate(series: NDArray, kinematics: Kinematics, elapsed: float, q: NDArray, v: NDArray) -> None:
+    """The state `elapsed` into the step, with its rotations put back on their groups."""
+    for i in range(len(q) + len(v)):
+        value = 0.0
+        for k in range(len(series) - 1, -1, -1):
+            value = value * elapsed + series[k, i]
+        if i < len(q):
+            q[i] = value
+        else:
+            v[i - len(q)] = value
+    for row in range(len(kinematics.unit_spans)):
+        start, stop, squared = kinematics.unit_spans[row, 0], kinematics.unit_spans[row, 1], 0.0
+        for i in range(start, stop):
+            squared += q[i] * q[i]
+        for i in range(start, stop):
+            q[i] /= squared**0.5

@@ -1,0 +1,1 @@
+"""Motions from waypoints: reading them, fitting them, and the torques along them."""

@@ -1,0 +1,165 @@
+"""A CSV file with a time column, however a person or a spreadsheet saved it."""
+
+import csv
+import os
+import re
+from collections.abc import Collection, Iterator
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+from hodyn_pin.errors import InputError, listing
+from hodyn_pin.files import FORMULA_STARTS, PathLike
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.text import decode
+
+TIME_NAMES = ("t", "time")
+MOST_TITLE_LINES = 100
+UNITS = {
+    "time": {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9},
+    "angle": {"rad": 1.0, "deg": np.pi / 180, "degrees": np.pi / 180, "°": np.pi / 180},
+    "length": {"m": 1.0, "cm": 1e-2, "mm": 1e-3},
+    "number": {"-": 1.0, "1": 1.0},
+}
+
+_WITH_UNIT = re.compile(r"(?s)(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+
+
+class Table:
+    """The cells below the header, which is the line with a time and the most `expected` names."""
+
+    def __init__(self, path: PathLike, expected: Collection[str]) -> None:
+        self.label = os.fspath(path)
+        try:
+            text = decode(Path(path).expanduser().read_bytes())
+        except (OSError, ValueError) as error:
+            raise self.error(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+        if text.startswith("PK\x03\x04"):
+            raise self.error("this is a workbook or an archive; save it as CSV")
+        lines = re.split(r"\r\n?|\n", text)
+        self.expected = {name.casefold() for name in expected}
+        (_, header), *body = self._records(lines, *self._find_header(lines))
+        self.header = _names(header)
+        self.taken: set[int] = set()
+        body = [(line, cells) for line, cells in body if _holds_data(cells)]
+        if not body:
+            raise self.error("it has no rows below the header")
+        self.lines = [line for line, _ in body]
+        width = max(i for i, name in enumerate(self.header) if name) + 1
+        for line, cells in body:
+            if len(cells) > len(header) and any(cell.strip() for cell in cells[len(header) :]):
+                raise self.error(f"row {line} has {len(cells)} cells, but the header has {width}")
+            cells += [""] * (len(header) - len(cells))
+        self.columns = list(zip(*(cells for _, cells in body), strict=False))
+        self.marks: dict[str, str] = {}  # the decimal marks seen, and where
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.label}: {cause}")
+
+    def cell_error(self, row: int, column: int, cause: str) -> InputError:
+        return self.error(f"row {self.lines[row]}, column {self.header[column]!r}: {cause}")
+
+    def take(self, *names: str, exactly: bool = False) -> int | None:
+        """The column with one of these names, in any letter case and with any unit unless `exactly`."""
+        for name in names:
+            found = [
+                i
+                for i, title in enumerate(self.header)
+                if i not in self.taken and (title == name if exactly else name.casefold() in _keys(title))
+            ]
+            if len(found) > 1:
+                raise self.error(f"column {name!r} appears {len(found)} times")
+            if found:
+                self.taken.add(found[0])
+                return found[0]
+        return None
+
+    def numbers(self, column: int, quantity: str, default_scale: float = 1.0) -> Array:
+        """A column in SI units: by the unit in its title, or else by the default scale."""
+        cells = self._plain_cells(column)
+        values = np.fromiter(map(_number, cells), float, len(cells))
+        if (bad := np.flatnonzero(~np.isfinite(values))).size:
+            cell = self.columns[column][bad[0]].strip()
+            cause = f"{cell[:40]!r} is not a finite number" if cell else "the cell is empty"
+            raise self.cell_error(bad[0], column, cause)
+        return values * self._scale(column, quantity, default_scale)
+
+    def clock(self, column: int) -> tuple[float, Array]:
+        """The first time, and the rising times since then."""
+        times = self.numbers(column, "time")
+        elapsed = times - times[0]
+        if abs(times[0]) > abs(elapsed[-1]):  # a float would round away a timestamp's last digits
+            exact = [Decimal(cell) for cell in self._plain_cells(column)]
+            elapsed = np.array([float(t - exact[0]) for t in exact]) * self._scale(column, "time", 1)
+        if (stalls := np.flatnonzero(np.diff(elapsed) <= 0)).size:
+            before, after = (self.columns[column][stalls[0] + i].strip() for i in (0, 1))
+            raise self.cell_error(stalls[0] + 1, column, f"time must rise, but {after} follows {before}")
+        return float(times[0]), elapsed
+
+    def _plain_cells(self, column: int) -> list[str]:
+        """The cells with decimal points. A file that uses both marks is ambiguous."""
+        text = "\0".join(self.columns[column])
+        for mark in {".", ","} - self.marks.keys():
+            if mark in text:
+                row = text.count("\0", 0, text.index(mark))
+                self.marks[mark] = f"row {self.lines[row]}, column {self.header[column]!r}"
+        if len(self.marks) > 1:
+            raise self.error(
+                f"a number has a point in {self.marks['.']} and one has a comma in "
+                f"{self.marks[',']}; use one decimal mark, and no thousands separator"
+            )
+        return text.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "?").split("\0")
+
+    def _scale(self, column: int, quantity: str, default: float) -> float:
+        found = _WITH_UNIT.fullmatch(self.header[column])
+        if not found or self.header[column].casefold() in self.expected:
+            return default
+        if (unit := found[2].strip().lower()) not in UNITS[quantity]:
+            known = listing(UNITS[quantity])
+            raise self.error(f"column {self.header[column]!r} has unit {unit!r}; expected {known}")
+        return UNITS[quantity][unit]
+
+    def _find_header(self, lines: list[str]) -> tuple[int, str]:
+        candidates = []
+        for index, line in enumerate(lines[:MOST_TITLE_LINES]):
+            for delimiter in ",;\t| ":
+                for _, cells in self._records([line], 0, delimiter):
+                    keys = {key for name in _names(cells) for key in _keys(name)}
+                    if keys & set(TIME_NAMES):
+                        candidates.append((len(keys & self.expected), index, delimiter))
+        if not candidates:
+            raise self.error("no header has a column 't' or 'time'" if any(lines) else "it is empty")
+        return max(candidates, key=lambda candidate: candidate[0])[1:]
+
+    def _records(self, lines: list[str], start: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+        """Each record from line `start` on, with its line number."""
+        body = (line.strip(" ").removeprefix("# " * (i == 0)) for i, line in enumerate(lines[start:]))
+        reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+        try:
+            for cells in reader:
+                yield start + reader.line_num, cells
+        except csv.Error as error:
+            raise self.error(f"row {start + reader.line_num}: {error}") from None
+
+
+def _names(cells: list[str]) -> list[str]:
+    names = [cell.strip() for cell in cells]
+    return [x[1:] if x.startswith("'") and x[1:].startswith(FORMULA_STARTS) else x for x in names]
+
+
+def _keys(title: str) -> set[str]:
+    """The names that a column's title may stand for."""
+    with_unit = _WITH_UNIT.fullmatch(title)
+    return {name.lstrip("#").casefold() for name in (title, with_unit[1] if with_unit else title)}
+
+
+def _holds_data(cells: list[str]) -> bool:
+    return any(cell.strip() for cell in cells) and not cells[0].startswith("# ")
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan

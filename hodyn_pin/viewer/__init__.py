@@ -1,0 +1,1 @@
+"""Animation in Meshcat. Only `animate` can be imported without loading Meshcat."""

@@ -1,0 +1,123 @@
+"""`animate`: a motion as an offline page or in a live viewer."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+from hodyn_pin.calls.plan import convention_code
+from hodyn_pin.checks import finite_array, rising_times
+from hodyn_pin.conventions import convert
+from hodyn_pin.dynamics import inverse_dynamics
+from hodyn_pin.errors import InputError
+from hodyn_pin.files import PathLike, atomic_write
+from hodyn_pin.loading.load import as_folders
+from hodyn_pin.model.configuration import normalised
+from hodyn_pin.model.robot import Robot, require_robot
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.samples import SWEEP_SECONDS, sweep
+
+MOST_KEYFRAMES = 3_000
+MOST_POSES = 300_000  # keyframes times bodies
+
+
+def animate(
+    robot: Robot,
+    t: ArrayLike | None = None,
+    q: ArrayLike | None = None,
+    tau: ArrayLike | None = None,
+    *,
+    html: PathLike | None = None,
+    viewer: Any = None,
+    convention: str = "local",
+    title: str | None = None,
+    package_dirs: PathLike | Iterable[PathLike] = (),
+) -> Any:
+    """Animate a motion in Meshcat, as a page that plays offline or in a live viewer.
+
+    Args:
+        robot: The robot.
+        t: Rising times (s), `(n,)`. With no `t` and `q`, the joints sweep within their limits.
+        q: `(n, nq)`.
+        tau: `(n, r + 1, nv)` or `(n, nv)`: plotted on a page, and the base's wrench drawn as arrows.
+        html: The page to write. Without it, the motion goes to a live viewer.
+        viewer: Your own `meshcat.Visualizer`. By default, one on a loopback-only server that ends
+            with this process.
+        convention: That of the base's entries of `tau`.
+        title: The page's heading; by default the robot's name.
+        package_dirs: More folders that hold the meshes' packages.
+
+    Returns:
+        The page's path, or else the visualizer, which shows itself in a notebook.
+
+    Warns:
+        UrdfWarning: If a mesh cannot be found or read. A stand-in is drawn.
+    """
+    import meshcat
+
+    from hodyn_pin.viewer import live, page, parts, plots, scene
+
+    t, q, tau = _checked_motion(robot, t, q, tau, convention)
+    if viewer is not None and not isinstance(viewer, meshcat.Visualizer):
+        raise InputError(f"viewer must be a meshcat.Visualizer, got {type(viewer).__name__}")
+    count = min(len(t), MOST_KEYFRAMES, max(MOST_POSES // (1 + len(robot.joint_names)), 2))
+    keys = np.linspace(0, len(t) - 1, count).round().astype(int)
+    wrench = None
+    if tau is not None and robot.floating:
+        wrench = _world_wrench(robot, q[keys], tau[keys, 0, :6], convention)
+    shapes = parts.robot_parts(robot._skeleton, as_folders(package_dirs))
+
+    def draw(target: Any, is_ours: bool) -> None:
+        if is_ours:
+            scene.set_stage(target)
+        scene.draw(target, robot._skeleton, shapes, t[keys], q[keys], wrench)
+
+    if viewer is not None:
+        draw(viewer, is_ours=False)
+    elif html is None:
+        draw(viewer := live.live_viewer(), is_ours=True)
+    if html is None:
+        return viewer
+    recorder = page.Recorder()
+    draw(meshcat.Visualizer(window=recorder), is_ours=True)
+    facts = {
+        "start": float(t[0]),
+        "duration": float(t[-1] - t[0]),
+        "floating": robot.floating,
+        "wrench": None if wrench is None else np.hypot.reduce(wrench.reshape(-1, 2, 3), 2).max(0).tolist(),
+        "plots": None if tau is None else plots.plot_data(robot, t, tau, convention),
+    }
+    text = page.render(str(title or robot.name), recorder.commands, facts)
+    with atomic_write(html) as file:
+        file.write(text.encode(errors="replace"))
+    return Path(html)
+
+
+def _checked_motion(
+    robot: Robot, t: ArrayLike | None, q: ArrayLike | None, tau: ArrayLike | None, convention: str
+) -> tuple[Array, Array, Array | None]:
+    require_robot(robot)
+    convention_code(robot, convention)
+    if t is None and q is None and tau is None:
+        t = np.linspace(0, SWEEP_SECONDS, 241)
+        motion = sweep(robot, t, order=2)
+        return t, motion.q, inverse_dynamics(robot, *motion, convention=convention)
+    t = rising_times(t, "t")
+    q = normalised(robot._skeleton, finite_array(q, "q", (len(t), robot.nq)))
+    if tau is None:
+        return t, q, None
+    rows = finite_array(tau, "tau")
+    rows = rows[:, None] if rows.ndim == 2 else rows
+    if rows.ndim != 3 or rows.shape[::2] != (len(t), robot.nv) or not rows.shape[1]:
+        raise InputError(f"tau has shape {np.shape(tau)}; expected ({len(t)}, r + 1, {robot.nv})")
+    return t, q, rows
+
+
+def _world_wrench(robot: Robot, q: Array, wrench: Array, convention: str) -> Array:
+    still = np.zeros((len(q), robot.nv))
+    tau = np.hstack([wrench, still[:, 6:]])
+    aligned = convert(robot, q, still, still, tau, source=convention, target="world_aligned")
+    return np.asarray(aligned.tau)[:, :6]

@@ -1,0 +1,65 @@
+"""A Meshcat server that only this machine can reach, and that ends with this process.
+
+Meshcat's own listens on every interface, and outlives a parent that is killed. This one is a
+thread, so it cannot.
+"""
+
+import asyncio
+import contextlib
+import functools
+import io
+import threading
+from concurrent.futures import Future
+from typing import Any
+
+import meshcat
+import tornado.httpserver
+import tornado.netutil
+import zmq
+from meshcat.servers.zmqserver import ZMQWebSocketBridge
+
+LOOPBACK = "127.0.0.1"
+
+
+class LiveViewer(meshcat.Visualizer):
+    """A visualizer that shows itself in a notebook."""
+
+    def _repr_html_(self) -> str:
+        return f'<iframe src="{self.url()}" style="width: 100%; height: 480px; border: 0"></iframe>'
+
+
+class _LoopbackBridge(ZMQWebSocketBridge):
+    def __init__(self) -> None:
+        self.sockets = tornado.netutil.bind_sockets(0, LOOPBACK)
+        super().__init__(f"tcp://{LOOPBACK}:*", LOOPBACK, self.sockets[0].getsockname()[1])
+
+    def make_app(self) -> Any:
+        app = super().make_app()
+        app.settings["log_function"] = lambda _request: None
+        app.listen = lambda _port: tornado.httpserver.HTTPServer(app).add_sockets(self.sockets)
+        return app
+
+
+@functools.cache
+def _server_address() -> str:
+    address: Future[str] = Future()
+
+    def serve() -> None:
+        try:
+            asyncio.set_event_loop(asyncio.SelectorEventLoop())
+            bridge = _LoopbackBridge()
+        except Exception as error:
+            address.set_exception(error)
+            return
+        address.set_result(bridge.zmq_socket.getsockopt_string(zmq.LAST_ENDPOINT))
+        bridge.run()
+
+    threading.Thread(target=serve, name="meshcat", daemon=True).start()
+    return address.result()
+
+
+def live_viewer() -> LiveViewer:
+    """A visualizer on this process's server, which starts on first use."""
+    address = _server_address()
+    with contextlib.redirect_stdout(io.StringIO()):  # Meshcat prints its address
+        return LiveViewer(zmq_url=address)

@@ -1,0 +1,138 @@
+"""The shapes that a robot is drawn with: its visuals, or else its inertias."""
+
+import functools
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import meshcat.geometry as geometry
+import numpy as np
+
+from hodyn_pin.errors import UrdfWarning, listing
+from hodyn_pin.loading.packages import search_roots
+from hodyn_pin.model.skeleton import Array, Skeleton, Visual
+from hodyn_pin.viewer.meshes import Surface, find_mesh, read_mesh
+
+Colour = tuple[float, ...]
+
+PLAIN = (0.72, 0.75, 0.8, 1.0)
+STAND_IN = (0.95, 0.45, 0.2, 0.8)
+INERTIA = (0.35, 0.6, 0.85, 0.85)
+
+_CORNERS = np.array(np.meshgrid(*[[-1.0, 1.0]] * 3)).reshape(3, -1).T
+
+
+class Part(NamedTuple):
+    """One shape, fixed to a body."""
+
+    body: int  # -1 for the world
+    placement: Array  # 4x4 in the body's frame, scale included
+    mesh: Any  # Meshcat's
+    corners: Array  # of a box around it, in the body's frame
+
+
+class Cylinder(geometry.Cylinder):
+    """Along z, as in URDF; Meshcat's is along y."""
+
+    def intrinsic_transform(self) -> Array:
+        return np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
+
+
+def material(colour: Colour, **properties: Any) -> Any:
+    red, green, blue = (round(255 * x) for x in colour[:3])
+    return geometry.MeshPhongMaterial(
+        color=red << 16 | green << 8 | blue, opacity=float(colour[3]), shininess=25, **properties
+    )
+
+
+def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]:
+    """Every part. Warns once about all the meshes that are replaced by stand-ins."""
+    if not skeleton.visuals:
+        return _inertia_parts(skeleton)
+    folder = Path(skeleton.folder)
+    roots = search_roots(folder, (*package_dirs, *skeleton.package_dirs))
+
+    @functools.cache
+    def surfaces(filename: str) -> list[Surface]:
+        path = find_mesh(filename, folder, roots)
+        return read_mesh(path) if path else []
+
+    parts, missing, boned = [], {}, set()
+    for visual in skeleton.visuals:
+        frame = skeleton.frames[visual.link]
+        body, placement = frame.joint, frame.placement @ visual.placement
+        if visual.shape != "mesh":
+            parts += _primitive_parts(body, placement, visual)
+        elif found := surfaces(visual.filename):
+            scaled = placement @ np.diag([*(x or 1e-9 for x in visual.size), 1.0])
+            parts += [_mesh_part(body, scaled, surface, visual.colour) for surface in found]
+        else:
+            missing[visual.filename] = None
+            boned.add(body)
+    if missing:
+        message = (
+            f"mesh {listing(missing, 3)} cannot be found or read, so a stand-in is drawn; "
+            "give its package's folder as package_dirs (--package-dir)"
+        )
+        warnings.warn(message, UrdfWarning, stacklevel=3)
+    return parts + [part for body in sorted(boned) for part in _body_parts(skeleton, body, STAND_IN)]
+
+
+def _part(body: int, placement: Array, shape: Any, colour: Colour, half_size: Any) -> Part:
+    corners = (_CORNERS * half_size) @ placement[:3, :3].T + placement[:3, 3]
+    return Part(body, placement, geometry.Mesh(shape, material(colour)), corners)
+
+
+def _primitive_parts(body: int, placement: Array, visual: Visual) -> list[Part]:
+    colour, size = visual.colour or PLAIN, np.abs(visual.size).tolist()
+    if visual.shape == "box":
+        return [_part(body, placement, geometry.Box(size), colour, np.array(size) / 2)]
+    radius = size[0]
+    if visual.shape == "sphere":
+        return [_part(body, placement, geometry.Sphere(radius), colour, radius)]
+    half = size[1] / 2
+    parts = [_part(body, placement, Cylinder(size[1], radius), colour, [radius, radius, half])]
+    for end in (-half, half) if visual.shape == "capsule" else ():
+        parts.append(_part(body, placement @ shifted([0, 0, end]), geometry.Sphere(radius), colour, radius))
+    return parts
+
+
+def _mesh_part(body: int, placement: Array, surface: Surface, colour: Colour | None) -> Part:
+    shape = geometry.TriangularMeshGeometry(surface.vertices, surface.faces, surface.vertex_colours)
+    is_painted = surface.vertex_colours is not None
+    colour = (1.0, 1.0, 1.0, 1.0) if is_painted else surface.colour or colour or PLAIN
+    mesh = geometry.Mesh(shape, material(colour, vertexColors=is_painted, flatShading=True))
+    corners = np.where(_CORNERS < 0, surface.vertices.min(axis=0), surface.vertices.max(axis=0))
+    return Part(body, placement, mesh, corners @ placement[:3, :3].T + placement[:3, 3])
+
+
+def _inertia_parts(skeleton: Skeleton) -> list[Part]:
+    bodies = range(len(skeleton.joints)) or [-1]
+    return [part for body in bodies for part in _body_parts(skeleton, body, INERTIA)]
+
+
+def _body_parts(skeleton: Skeleton, body: int, colour: Colour) -> list[Part]:
+    """The uniform box that has the body's inertia, and a rod to each joint that it carries."""
+    rods = [joint.placement[:3, 3] for joint in skeleton.joints if joint.parent == body >= 0]
+    rods = [end for end in rods if np.linalg.norm(end) > 1e-6]
+    placement, sides = np.eye(4), np.full(3, 0.03)
+    if body >= 0 and (joint := skeleton.joints[body]).mass:
+        moments, axes = np.linalg.eigh(joint.inertia)
+        sides = np.sqrt(np.maximum(6 * (moments.sum() - 2 * moments) / joint.mass, 0.01**2))
+        # Placeholder inertias, such as the identity, would hide the robot in huge boxes.
+        sides *= min(1.0, (joint.mass / 200) ** (1 / 3) / np.prod(sides) ** (1 / 3))
+        placement[:3, :3], placement[:3, 3] = axes * np.linalg.det(axes), joint.com
+    parts = [_part(body, placement, geometry.Box(sides.tolist()), colour, sides / 2)]
+    for end in rods:
+        length, placement = float(np.linalg.norm(end)), shifted(end / 2)
+        frame = np.linalg.svd(end[None])[2][[1, 2, 0]].T  # its last axis is along the rod
+        placement[:3, :3] = frame * np.linalg.det(frame)
+        parts.append(_part(body, placement, Cylinder(length, length / 25), PLAIN, [0, 0, length / 2]))
+    return parts
+
+
+def shifted(offset: Any) -> Array:
+    """The 4x4 pose that translates."""
+    pose = np.eye(4)
+    pose[:3, 3] = offset
+    return pose

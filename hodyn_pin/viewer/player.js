@@ -1,0 +1,63 @@
+
+// Replays the recorded Meshcat commands, and ties the controls and the plots to its animator.
+const data = JSON.parse(document.getElementById("data").textContent);
+const [pane, key, notice, play, scrub, clock, speed] =
+  ["meshcat-pane", "key", "notice", "play", "scrub", "clock", "speed"].map((id) => document.getElementById(id));
+
+function report(what, error) {
+  Object.assign(notice, { hidden: false, textContent: `${what}: ${error.message}` });
+  console.error(error);
+}
+
+function startViewer() {
+  const viewer = new MeshCat.Viewer(pane), resize = viewer.set_3d_pane_size.bind(viewer);
+  viewer.set_3d_pane_size = () => {
+    viewer.camera.zoom = Math.min(1, pane.clientWidth / pane.clientHeight); // keep the robot framed
+    resize(pane.clientWidth, pane.clientHeight);
+  };
+  new ResizeObserver(viewer.set_3d_pane_size).observe(pane);
+  for (const command of data.commands.splice(0)) {
+    try {
+      viewer.handle_command_bytearray(bytesOf(command));
+    } catch (error) {
+      report("A part could not be drawn", error); // the others still are
+    }
+  }
+  return viewer;
+}
+
+function seek(time) {
+  const within = Math.min(Math.max(time, 0), data.duration);
+  window.viewer?.animator.pause();
+  window.viewer?.animator.seek(within);
+  window.viewer?.animator.display_progress(within);
+}
+
+const plots = data.plots?.groups.length ? new Plots(data, seek) : null;
+if (data.floating) appendSwatch(append(key, "li"), "#1f77b4", "path of the base");
+if (data.wrench) {
+  appendSwatch(append(key, "li"), "#e63840", `base force, up to ${format(data.wrench[0], 3)} N`);
+  appendSwatch(append(key, "li"), "#804dd9", `base moment, up to ${format(data.wrench[1], 3)} N m`);
+}
+
+try {
+  window.viewer = startViewer();
+} catch (error) {
+  report("The 3D view needs WebGL", error);
+}
+
+if (window.viewer) {
+  const { animator } = window.viewer;
+  scrub.max = data.duration;
+  scrub.oninput = () => seek(scrub.valueAsNumber);
+  speed.onchange = () => (animator.mixer.timeScale = Number(speed.value));
+  play.onclick = () => (animator.playing ? animator.pause() : animator.play());
+  (function follow() {
+    scrub.value = animator.time;
+    clock.textContent = `${(data.start + animator.time).toFixed(2)} s`;
+    const action = animator.playing ? "Pause" : "Play";
+    if (play.textContent !== action) play.textContent = action;
+    plots?.moveCursor(animator.time);
+    requestAnimationFrame(follow);
+  })();
+}

@@ -1,0 +1,130 @@
+// The torque plots. Names from the robot's file only ever become text nodes.
+"use strict";
+
+const PALETTE = ["#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#17becf", "#8c564b"];
+const MARGIN = { left: 62, right: 18, top: 22, bottom: 20 };
+
+const bytesOf = (text) => {
+  const binary = atob(text), bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
+};
+const colourOf = (i) => PALETTE[i] ?? `hsl(${(i * 137.5) % 360} 55% ${35 + (i % 3) * 10}%)`;
+const superscript = (k) => [...String(k)].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit]).join("");
+
+function append(parent, tag, text = "", className = "") {
+  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
+}
+
+function appendSwatch(parent, colour, text) {
+  append(parent, "span", "", "swatch").style.background = colour;
+  parent.append(text);
+}
+
+function format(x, digits = 4) {
+  const rounded = Number(x.toPrecision(digits)), size = Math.abs(rounded);
+  return size === 0 || (size >= 1e-3 && size < 1e5) ? String(rounded) : rounded.toExponential();
+}
+
+function ticks(low, high, count) {
+  const rough = (high - low) / count, power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough * 0.999), values = [];
+  for (let i = Math.ceil(low / step); i * step <= high && values.length < 50; i++) values.push(i * step);
+  return values;
+}
+
+class Plots {
+  constructor(data, seek) {
+    Object.assign(this, data.plots, { start: data.start, span: data.duration || 1, seek, time: 0 });
+    document.querySelector("aside").hidden = false;
+    this.tabs = this.groups.map((group) => {
+      const tab = append(document.getElementById("tabs"), "button", group.title);
+      tab.onclick = () => this.show(group);
+      return tab;
+    });
+    this.show(this.groups[0]);
+    new ResizeObserver(() => this.draw()).observe(document.getElementById("charts"));
+  }
+
+  show(group) {
+    this.group = group;
+    this.hidden = new Set();
+    this.tabs.forEach((tab, i) => tab.setAttribute("aria-pressed", this.groups[i] === group));
+    const legend = document.getElementById("legend"), charts = document.getElementById("charts");
+    legend.replaceChildren();
+    charts.replaceChildren();
+    group.names.forEach((name, i) => {
+      const entry = append(legend, "button");
+      appendSwatch(entry, colourOf(i), name);
+      entry.onpointerenter = () => this.draw(i);
+      entry.onpointerleave = () => this.draw();
+      entry.onclick = () => {
+        entry.setAttribute("aria-pressed", this.hidden.delete(i) || !this.hidden.add(i));
+        this.draw();
+      };
+    });
+    this.charts = group.orders.map(({ scale, values }) => {
+      const box = append(charts, "div", "", "chart");
+      box.onpointerdown = box.onpointermove = (event) => {
+        const x = event.clientX - box.getBoundingClientRect().left - MARGIN.left;
+        if (event.buttons) this.seek((x / (box.clientWidth - MARGIN.left - MARGIN.right)) * this.span);
+      };
+      const [canvas, cursor] = [append(box, "canvas"), append(box, "div", "", "cursor")];
+      return { canvas, cursor, scale, values: new Float32Array(bytesOf(values).buffer) };
+    });
+    this.draw();
+    this.moveCursor(this.time);
+  }
+
+  moveCursor(time) {
+    this.time = time;
+    const width = `(100% - ${MARGIN.left + MARGIN.right}px)`;
+    for (const { cursor } of this.charts) {
+      cursor.style.left = `calc(${MARGIN.left}px + ${width} * ${time / this.span})`;
+    }
+  }
+
+  draw(highlighted) {
+    this.charts.forEach((chart, order) => this.drawChart(chart, order, highlighted));
+  }
+
+  drawChart({ canvas, scale, values }, order, highlighted) {
+    const { clientWidth: width, clientHeight: height } = canvas, count = this.t.length;
+    [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+    const pen = canvas.getContext("2d");
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    const curves = this.group.names
+      .map((_, i) => ({ i, points: values.subarray(i * count, (i + 1) * count) }))
+      .filter(({ i }) => !this.hidden.has(i));
+    let [low, high] = [0, 0];
+    for (const { points } of curves) [low, high] = [Math.min(low, ...points), Math.max(high, ...points)];
+    const pad = 0.06 * (high - low) || 1;
+    [low, high] = [(low - pad) * scale, (high + pad) * scale];
+    const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
+    const x = (t) => MARGIN.left + ((right - MARGIN.left) * t) / this.span;
+    const y = (value) => bottom - ((bottom - MARGIN.top) * (value - low)) / (high - low);
+
+    pen.font = "11px system-ui, sans-serif";
+    const label = (text, across, down, align) => {
+      Object.assign(pen, { fillStyle: "#55616f", textAlign: align }).fillText(text, across, down);
+    };
+    const rule = (...rectangle) => Object.assign(pen, { fillStyle: "#e8ecf1" }).fillRect(...rectangle);
+    for (const value of ticks(low, high, Math.max(3, (bottom - MARGIN.top) / 32))) {
+      rule(MARGIN.left, Math.round(y(value)), right - MARGIN.left, 1);
+      label(format(value), MARGIN.left - 6, y(value) + 4, "right");
+    }
+    for (const t of ticks(this.start, this.start + this.span, width / (this.start > 1e5 ? 150 : 75))) {
+      rule(Math.round(x(t - this.start)), MARGIN.top, 1, bottom - MARGIN.top);
+      label(`${Number(t.toPrecision(14))} s`, x(t - this.start), height - 6, "center");
+    }
+    const perSecond = order ? `/s${order > 1 ? superscript(order) : ""}` : "";
+    pen.font = "600 12px system-ui, sans-serif";
+    label(`Order ${order}  (${this.group.unit}${perSecond})`, MARGIN.left, 15, "left");
+    for (const { i, points } of curves) {
+      pen.globalAlpha = highlighted === undefined || highlighted === i ? 1 : 0.12;
+      Object.assign(pen, { strokeStyle: colourOf(i), lineWidth: 1.5 }).beginPath();
+      points.forEach((value, n) => pen.lineTo(x(this.t[n]), y(value * scale)));
+      pen.stroke();
+    }
+  }
+}

@@ -1,0 +1,40 @@
+"""Where each body is drawn. Pinocchio would need its `Data`, which a large robot cannot afford."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from hodyn_pin.model.skeleton import Array, Joint, Kind, Motion, Skeleton
+
+
+def body_poses(skeleton: Skeleton, q: Array) -> Array:
+    """(body, time, 4, 4) for configurations (time, nq). Body -1, the last, is the world."""
+    poses = np.tile(np.eye(4), (len(skeleton.joints) + 1, len(q), 1, 1))
+    for i, joint in enumerate(skeleton.joints):
+        pose, own = poses[joint.parent] @ joint.placement, _coordinates(skeleton, i, joint, q)
+        for motion in joint.motions:
+            kind = Kind.SCREW if joint.mimic else motion.kind
+            pose = pose @ motion.placement @ _transform(motion, kind, own[:, : kind.nq])
+            own = own[:, kind.nq :]
+        poses[i] = pose
+    return poses
+
+
+def _coordinates(skeleton: Skeleton, index: int, joint: Joint, q: Array) -> Array:
+    if not joint.mimic:
+        return q[:, skeleton.q_slice(index)]
+    leader = q[:, skeleton.q_slice(joint.mimic.leader)]
+    angle = leader if leader.shape[1] == 1 else np.arctan2(leader[:, 1:], leader[:, :1])
+    return joint.mimic.multiplier * angle + joint.mimic.offset
+
+
+def _transform(motion: Motion, kind: Kind, q: Array) -> Array:
+    pose = np.tile(np.eye(4), (len(q), 1, 1))
+    if kind.unit_size == 4:
+        rotation = Rotation.from_quat(q[:, -4:])
+    else:
+        angle = np.arctan2(q[:, -1:], q[:, -2:-1]) if kind.unit_size else q
+        rotation = Rotation.from_rotvec(angle * motion.screws[-1, :3])
+    pose[:, :3, :3] = rotation.as_matrix()
+    slides = kind.nq - kind.unit_size
+    pose[:, :3, 3] = q[:, :slides] @ motion.screws[:slides, 3:]
+    return pose

@@ -1,0 +1,144 @@
+"""Drawing a robot's motion on a Meshcat visualizer.
+
+Nodes are named by index, since a link's name may hold a slash. Each body is a rigid animated node,
+and its parts are static children: an animation would drop a mirrored scale.
+"""
+
+from typing import Any
+
+import meshcat.geometry as geometry
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from hodyn_pin.model.skeleton import Array, Skeleton
+from hodyn_pin.viewer.parts import Cylinder, Part, material, shifted
+from hodyn_pin.viewer.poses import body_poses
+
+FIELD_OF_VIEW = 35.0  # degrees
+FOR_EVER = 10**9  # repetitions
+ARROWS = {"force": (0.9, 0.22, 0.25, 1.0), "moment": (0.5, 0.3, 0.85, 1.0)}
+PATH_COLOUR, GRID_COLOUR = 0x1F77B4, 0xC3CAD4
+
+
+class Tracks:
+    """An animation in the form that Meshcat sends. Its own takes an object for every keyframe."""
+
+    def __init__(self, t: Array) -> None:
+        self.times = _floats(t - t[0])
+        self.clips: list[dict[str, Any]] = []
+
+    def add(self, path: str, **properties: Array) -> None:
+        tracks = [
+            {
+                "name": f".{name}",
+                "type": "quaternion" if name == "quaternion" else "vector3",
+                "times": self.times,
+                "values": _floats(values),
+            }
+            for name, values in properties.items()
+        ]
+        self.clips.append({"path": path, "clip": {"fps": 1, "name": "default", "tracks": tracks}})
+
+    def lower(self) -> list[dict[str, Any]]:
+        return self.clips
+
+
+def draw(
+    viewer: Any, skeleton: Skeleton, parts: list[Part], t: Array, q: Array, wrench: Array | None
+) -> None:
+    """Draw and animate the robot, its base's path, and the base's wrench (world axes, force first)."""
+    poses, root, tracks = body_poses(skeleton, q), viewer["hodyn"], Tracks(t)
+    if np.abs(start := poses[0, 0, :3, 3].copy()).max() > 100:
+        poses[..., :3, 3] -= start  # the browser has only single precision
+    root.delete()
+    for i, part in enumerate(parts):
+        node = root["robot"][str(part.body + 1)][str(i)]
+        node.set_object(part.mesh)
+        node.set_transform(part.placement)
+    for body in sorted({part.body for part in parts}):
+        node, pose = root["robot"][str(body + 1)], poses[body]
+        node.set_transform(pose[0])
+        turns = Rotation.from_matrix(pose[:, :3, :3]).as_quat()
+        tracks.add(node.path.lower(), position=pose[:, :3, 3], quaternion=turns)
+
+    base = poses[0, :, :3, 3] * skeleton.floating
+    low, high, floor = _bounds(parts, poses, base)
+    radius = max(float(np.linalg.norm(high - low)) / 2, 0.01)
+    if skeleton.floating:
+        line = geometry.LineBasicMaterial(color=PATH_COLOUR)
+        root["path"].set_object(geometry.Line(geometry.PointsGeometry(base.T), line))
+    if wrench is not None:
+        for name, vectors in zip(ARROWS, (wrench[:, :3], wrench[:, 3:]), strict=True):
+            _draw_arrow(root[name], tracks, ARROWS[name], base, vectors, 0.75 * radius)
+    _draw_floor(root["floor"], base, floor, radius)
+    _aim_camera(viewer, tracks, base + (low + high) / 2, radius)
+    viewer.set_animation(tracks, play=True, repetitions=FOR_EVER)
+
+
+def set_stage(viewer: Any) -> None:
+    """A light background, and lights that reach wherever the robot goes."""
+    for name in ("Grid", "Axes", "Lights/PointLightNegativeX", "Lights/PointLightPositiveX"):
+        viewer[f"/{name}"].set_property("visible", False)
+    viewer["/Background"].set_property("top_color", [0.87, 0.91, 0.96])
+    viewer["/Background"].set_property("bottom_color", [0.98, 0.98, 0.99])
+    viewer["/Lights/AmbientLight/<object>"].set_property("intensity", 0.5)
+    viewer["/Lights/FillLight/<object>"].set_property("intensity", 0.62)
+    viewer["/Lights/FillLight/<object>"].set_property("position", [5, -1, 8])
+
+
+def _bounds(parts: list[Part], poses: Array, base: Array) -> tuple[Array, Array, float]:
+    """A box around the robot at all times, relative to its base; and the lowest height reached."""
+    low, high, floor = np.full(3, np.inf), np.full(3, -np.inf), np.inf
+    for part in parts:
+        pose = poses[part.body]
+        corners = part.corners @ pose[:, :3, :3].swapaxes(1, 2) + pose[:, None, :3, 3]
+        floor, corners = min(floor, corners[..., 2].min()), corners - base[:, None]
+        low, high = np.minimum(low, corners.min(axis=(0, 1))), np.maximum(high, corners.max(axis=(0, 1)))
+    return low, high, float(floor)
+
+
+def _draw_arrow(
+    node: Any, tracks: Tracks, colour: tuple[float, ...], start: Array, vectors: Array, longest: float
+) -> None:
+    sizes = np.hypot.reduce(vectors, axis=1)
+    if sizes.max() < 1e-9:
+        return
+    node["shaft"].set_object(Cylinder(0.85, 0.014), material(colour))
+    node["shaft"].set_transform(shifted([0, 0, 0.425]))
+    node["head"].set_object(Cylinder(0.15, radiusTop=0.0, radiusBottom=0.045), material(colour))
+    node["head"].set_transform(shifted([0, 0, 0.925]))
+    x, y, z = vectors.T
+    tilt, heading = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
+    turns = Rotation.from_euler("ZYZ", np.column_stack([heading, tilt, -heading])).as_quat()
+    scale = np.maximum(sizes / sizes.max(), 1e-6)[:, None] * np.full(3, longest)
+    tracks.add(node.path.lower(), position=start, quaternion=turns, scale=scale)
+
+
+def _draw_floor(node: Any, base: Array, height: float, radius: float) -> None:
+    low, high = base.min(axis=0)[:2] - 2 * radius, base.max(axis=0)[:2] + 2 * radius
+    step = 10 ** np.round(np.log10(max(radius / 3, (high - low).max() / 100)))
+    xs, ys = (step * np.arange(a // step, b // step + 2) for a, b in zip(low, high, strict=True))
+    ends = [(x, y, height) for x in xs for y in ys[[0, -1]]]
+    ends += [(x, y, height) for y in ys for x in xs[[0, -1]]]
+    lines = geometry.LineBasicMaterial(color=GRID_COLOUR)
+    node.set_object(geometry.LineSegments(geometry.PointsGeometry(np.array(ends).T), lines))
+
+
+def _aim_camera(viewer: Any, tracks: Tracks, target: Array, radius: float) -> None:
+    """The camera orbits its parent node, which follows a base that travels."""
+    middle = (target.min(axis=0) + target.max(axis=0)) / 2
+    travel = float(np.linalg.norm(target - middle, axis=1).max())
+    viewer["/Cameras/default"].set_transform(shifted(middle))
+    if travel > radius / 2:
+        tracks.add("/Cameras/default", position=target)
+    else:
+        radius += travel
+    distance = 1.05 * radius / np.sin(np.radians(FIELD_OF_VIEW / 2))
+    camera = viewer["/Cameras/default/rotated/<object>"]  # its y axis is up
+    camera.set_property("position", (distance * np.array([0.75, 0.33, 0.57])).tolist())
+    for name, value in {"fov": FIELD_OF_VIEW, "near": radius / 20, "far": radius * 500}.items():
+        camera.set_property(name, value)
+
+
+def _floats(values: Array) -> Any:
+    return geometry.pack_numpy_array(np.ravel(values).astype(np.float32))["array"]
