@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hodyn_pin.calls.call import Call, Wrenches
-from hodyn_pin.calls.plan import Kernel
+from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.shortcut import remember, repeat
 from hodyn_pin.checks import quiet_sum, without_overflow
 from hodyn_pin.errors import InputError

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from hodyn_pin.calls.call import Call, Wrenches
-from hodyn_pin.calls.plan import Kernel
+from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.checks import quiet_sum, without_overflow
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hodyn_pin.calls.call import Call
-from hodyn_pin.calls.plan import Kernel
+from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.calls.plan import Kernel
+from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.model.skeleton import Array
 
 _BILINEAR = Kernel("series", "bilinear")

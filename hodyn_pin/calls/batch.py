@@ -19,7 +19,8 @@ def run_once(plan: Plan, arrays: tuple[Array, ...]) -> int:
     except IndexError:
         memory = plan.new_workspace()
     if plan.entry_point is None:
-        plan.entry_point = plan.settings.kernel.compiled((plan.packed, memory, *arrays))
+        kernel, batched = plan.settings.kernel, plan.settings.batched
+        plan.entry_point = kernel.compiled((plan.packed, memory, *arrays), batched)
     status: int = plan.entry_point(plan.packed, memory, *arrays)
     if status == OK and plan.keeps_workspaces:  # a failed call may have left NaN behind
         plan.idle.append(memory)
@@ -38,6 +39,8 @@ def run_batch(plan: Plan, arrays: tuple[Array, ...], threads: int | None) -> int
     workers = min(threads or _usable_cores(), len(starts))
     if workers <= 1:
         return next(filter(None, map(run_chunk, starts)), OK)
+    if plan.entry_point is None:  # compile in this thread, where Ctrl-C can interrupt it
+        run_once(plan, tuple(array[:1] for array in arrays))
     # The pool lives for one call, so a fork never inherits dead threads.
     pool = ThreadPoolExecutor(workers)
     try:

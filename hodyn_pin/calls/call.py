@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hodyn_pin.calls.batch import run_batch, run_once
-from hodyn_pin.calls.plan import Kernel, Plan, plan_for
+from hodyn_pin.calls.kernel import Kernel
+from hodyn_pin.calls.plan import Plan, plan_for
 from hodyn_pin.checks import finite_array, overflow_error, real_array, require_finite, whole
 from hodyn_pin.errors import HodynError, InputError, SingularInertiaError
 from hodyn_pin.kernels.layout import MAX_ORDER, OK

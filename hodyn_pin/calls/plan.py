@@ -1,12 +1,12 @@
 """The tables and workspaces for one kind of call on one robot, built once and reused."""
 
-import importlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.errors import InputError, unknown_name
 from hodyn_pin.kernels import layout
 from hodyn_pin.kernels.layout import CONVENTIONS, LANES, LOCAL, SPATIAL, PackedTree, Tree
@@ -18,27 +18,6 @@ from hodyn_pin.model.skeleton import Array
 STAGE = 4 * LANES  # nodes that one state takes through all the orders together
 MOST_PLANS = 32  # per robot
 LARGEST_KEPT_WORKSPACE = 64e6  # bytes
-
-
-class Kernel:
-    """A function of `hodyn_pin.kernels`, imported and compiled when first called."""
-
-    def __init__(self, module: str, name: str, last_series: str = "force") -> None:
-        self.module, self.name, self.last_series = module, name, last_series
-        self._variants: dict[Any, Callable[..., Any]] = {}
-
-    def compiled(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
-        """The entry point for these arguments, whose dtypes are the same at every call."""
-        variant = tuple(getattr(argument, "ndim", 0) for argument in arguments)
-        if variant not in self._variants:
-            from hodyn_pin.kernels.jit import compile_kernel
-
-            module = importlib.import_module(f"hodyn_pin.kernels.{self.module}")
-            self._variants[variant] = compile_kernel(getattr(module, self.name), arguments)
-        return self._variants[variant]
-
-    def __call__(self, *arguments: Any) -> Any:
-        return self.compiled(arguments)(*arguments)
 
 
 class Settings(NamedTuple):

@@ -73,6 +73,12 @@ def times(a: Vector, b: Number) -> Vector:
 
 
 @formula
+def plus_times(a: Vector, b: Vector, c: Number) -> Vector:
+    """a + b c, in one instruction for each component."""
+    return a + b * c
+
+
+@formula
 def dot(a: Vector, b: Vector) -> Number:
     products = a * b
     middle = len(products) // 2  # two short chains of additions instead of a long one

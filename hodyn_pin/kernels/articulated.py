@@ -13,6 +13,7 @@ from hodyn_pin.kernels.algebra import (
     apply_symmetric,
     dot,
     inertia_matrix,
+    plus_times,
     point_inertia,
     vector,
 )
@@ -24,6 +25,7 @@ from hodyn_pin.kernels.workspace import Record, Workspace, blocks, zero
 
 # Rounding leaves a few 1e-16 of the subtree's inertia in a pivot that should be zero.
 SMALLEST_PIVOT = 1e-14
+DOUBTFUL_PIVOT = 1e-6
 
 
 @formula
@@ -55,6 +57,23 @@ def pivot_scale(body: Record) -> Number:
 
 
 @routine
+def _response_scale(tree: Tree, work: Workspace, j: int) -> Number:
+    """The size of the inertias that move, as node j's subtree gives way to its unit acceleration.
+
+    Small pivots below j make that motion large, and the rounding in j's own pivot with it.
+    """
+    work[j].acceleration = work[j].screw[0]
+    scale = zero(work)
+    for i in range(j + 1, len(tree.nodes)):
+        body, parent = work[i], tree.nodes[i].parent
+        inherited = work[parent if parent >= j else 0].acceleration
+        yielding = -body.inverse_pivot * dot(body.coupling, inherited)
+        body.acceleration = plus_times(inherited, body.screw[0], yielding)
+        scale += _magnitude_along(body.magnitude, body.acceleration)
+    return scale
+
+
+@routine
 def factor_inertias(tree: Tree, work: Workspace) -> int:
     """M^A of every node, once for all orders. Returns OK, or a node whose pivot is singular."""
     for body in blocks(work):
@@ -68,7 +87,10 @@ def factor_inertias(tree: Tree, work: Workspace) -> int:
         inverse_pivot = zero(work)
         if always_less(0.5, body.driven):
             pivot = dot(screw, coupling) + body.armature
-            if not always_less(SMALLEST_PIVOT * pivot_scale(body), abs(pivot)):
+            scale = pivot_scale(body)
+            if tree.nodes[j].hollow and not always_less(DOUBTFUL_PIVOT * scale, abs(pivot)):
+                scale += _response_scale(tree, work, j)
+            if not always_less(SMALLEST_PIVOT * scale, abs(pivot)):
                 return j
             inverse_pivot = 1.0 / pivot
         body.coupling = coupling
@@ -90,9 +112,9 @@ def solve_accelerations(tree: Tree, work: Workspace, k: int) -> None:
         bias = body.wrench[k]
         if_parent_rests = body.inverse_pivot * (body.spare_effort - dot(body.screw[0], bias))
         body.joint_acceleration = if_parent_rests
-        work[tree.nodes[j].parent].wrench[k] += bias + body.coupling * if_parent_rests
+        work[tree.nodes[j].parent].wrench[k] += plus_times(bias, body.coupling, if_parent_rests)
     for j in range(1, len(tree.nodes)):
         body, inherited = work[j], work[tree.nodes[j].parent].acceleration
         own = body.joint_acceleration - body.inverse_pivot * dot(body.coupling, inherited)
         body.joint_acceleration = own
-        body.acceleration = inherited + body.bias_twist + body.screw[0] * own
+        body.acceleration = plus_times(inherited + body.bias_twist, body.screw[0], own)

@@ -61,13 +61,15 @@ def apply_wrenches(tree: Tree, work: Workspace, f_ext: NDArray, k: int) -> None:
             load(work, f_ext, row, k, 4),
             load(work, f_ext, row, k, 5),
         )
-        if tree.frame_convention == SPATIAL:
-            lever = -cross(work[0].origin, linear(applied))
-        else:
+        if tree.frame_convention != SPATIAL:
             extend_frame(frame, body, k)
-            if tree.frame_convention == LOCAL:
-                frame.wrench[k] = applied
-                applied = convolve(_to_world_axes, frame.rotation, frame.wrench, k)
-            frame.force[k] = linear(applied)
-            lever = convolve(cross, frame.position, frame.force, k)
+        elif k == 0:  # the wrench is about the world's origin
+            frame.position[0] = -work[0].origin
+        else:
+            extend_point(frame.position, work[0].twist, k)
+        if tree.frame_convention == LOCAL:
+            frame.wrench[k] = applied
+            applied = convolve(_to_world_axes, frame.rotation, frame.wrench, k)
+        frame.force[k] = linear(applied)
+        lever = convolve(cross, frame.position, frame.force, k)
         body.wrench[k] -= vector(angular(applied) + lever, linear(applied))

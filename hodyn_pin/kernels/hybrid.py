@@ -24,6 +24,7 @@ from hodyn_pin.kernels.kinematics import (
     carry_screws,
     extend_screw,
     extend_twists,
+    move_with_root,
     place_bodies,
     read_accelerations,
 )
@@ -52,6 +53,7 @@ def hybrid(
         _read_inputs(tree, work, a, tau)
         if len(tree.spatial_base):
             _move_base_reference(tree, work, work[0].origin)
+        move_with_root(tree, work)
         for stage in range(len(tree.stages) - 1):
             extend_twists(tree, work, stage, 1)
         status = factor_inertias(tree, work)

@@ -6,7 +6,7 @@ from hodyn_pin.kernels.algebra import Number, Vector, cross, dot, spin_momentum,
 from hodyn_pin.kernels.arrays import state_count, store
 from hodyn_pin.kernels.frames import apply_wrenches
 from hodyn_pin.kernels.jit import inlined, routine
-from hodyn_pin.kernels.kinematics import extend_inertia, extend_point, extend_twists, place_inertia, read_motion
+from hodyn_pin.kernels.kinematics import extend_inertia, extend_point, extend_twists, move_with_root, place_inertia, read_motion
 from hodyn_pin.kernels.lanes import always_less, formula
 from hodyn_pin.kernels.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
 from hodyn_pin.kernels.workspace import Record, Workspace, block_of, blocks, convolve, workspace, zero
@@ -20,6 +20,7 @@ def inverse(
         work = workspace(tree, memory, q, first)
         scratch = block_of(work, tree.scratch)  # one block for all bodies stays in the cache
         usable = read_motion(tree, work, q, v, a)
+        move_with_root(tree, work)
         for stage in range(len(tree.stages) - 1):
             extend_twists(tree, work, stage, tree.order + 2)
             for body in blocks(work, tree.stages[stage, 0], tree.stages[stage + 1, 0]):

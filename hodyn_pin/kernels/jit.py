@@ -12,7 +12,7 @@ import numba
 from numba.core import event
 
 # Without reference counts, passing an array is free; in exchange, kernels cannot allocate.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
+OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 routine = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 inlined = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **OPTIONS)
@@ -26,7 +26,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, _event: Any) -> None:
         if self.pending:
-            message = "compiling the %s kernel (once; later runs load it from a cache)"
+            message = "compiling %s (once; later runs load it from a cache)"
             logging.getLogger("hodyn_pin").info(message, self.pending.pop())
 
     def on_end(self, _event: Any) -> None:
@@ -45,7 +45,7 @@ def _type_of(argument: Any) -> Any:
     return kind
 
 
-def compile_kernel(function: FunctionType, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+def compile_kernel(function: FunctionType, arguments: tuple[Any, ...], label: str) -> Callable[..., Any]:
     """Compile `function` for arguments like these, and return its raw entry point.
 
     The entry point checks no types: later arguments must have the same dtypes and dimensions.
@@ -62,7 +62,7 @@ def compile_kernel(function: FunctionType, arguments: tuple[Any, ...]) -> Callab
         kernel.enable_caching()
     except RuntimeError:
         logging.getLogger("hodyn_pin").info("no writable folder for a cache: set NUMBA_CACHE_DIR")
-    with event.install_listener("numba:compile", _Announcer(function.__name__)):
+    with event.install_listener("numba:compile", _Announcer(label)):
         try:
             entry_point = kernel.compile(signature)
         except OSError:  # a full disk costs the cache, not the result

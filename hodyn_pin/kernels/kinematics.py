@@ -64,6 +64,21 @@ def place_bodies(tree: Tree, work: Workspace, q: NDArray, v: NDArray) -> bool:
     return usable
 
 
+@routine
+def move_with_root(tree: Tree, work: Workspace) -> None:
+    """Let the frame of the recursions drift at the root's velocity, so the world moves backwards.
+
+    It stays inertial, so the dynamics is the same, but the root's speed costs it no digits.
+    """
+    world = work[0]
+    velocity = linear(world.screw[0])
+    for nodes in (tree.slides, tree.spatial_base[3:]):
+        for j in nodes:
+            velocity += linear(work[j].screw[0]) * work[j].rate[0]
+    world.screw[0] = vector(0.0, 0.0, 0.0, -velocity)
+    world.rate[0] = 1.0
+
+
 @inlined
 def place_inertia(body: Record, moving: Record) -> None:
     """Start, in the record `moving`, the series of the body's centre of mass c and inertia I."""

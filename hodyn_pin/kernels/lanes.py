@@ -45,7 +45,11 @@ def numbers(size: int, wide: bool) -> types.Type:
 
 
 class Traced:
-    """A number in a register. Arithmetic on it emits instructions."""
+    """A number in a register. Arithmetic on it emits instructions.
+
+    A product that is added to is fused here, not at the compiler's choice, so that one lane and
+    eight round alike.
+    """
 
     def __init__(self, builder: ir.IRBuilder, value: ir.Value) -> None:
         self.builder, self.value = builder, value
@@ -53,9 +57,15 @@ class Traced:
     def _emit(self, instruction: str, left: Any, right: Any) -> Any:
         if isinstance(left, np.ndarray) or isinstance(right, np.ndarray):
             return NotImplemented
-        operands = (register(x, self.value.type) for x in (left, right))
-        value = getattr(self.builder, instruction)(*operands, flags=("contract",))
-        return Traced(self.builder, value)
+        builder, kind = self.builder, self.value.type
+        left, right = register(left, kind), register(right, kind)
+        if instruction in ("fadd", "fsub"):
+            signed = builder.fneg if instruction == "fsub" else lambda x: x
+            if getattr(right, "opname", "") == "fmul":
+                return self._intrinsic("fmuladd", signed(right.operands[0]), right.operands[1], left)
+            if getattr(left, "opname", "") == "fmul":
+                return self._intrinsic("fmuladd", *left.operands, signed(right))
+        return Traced(builder, getattr(builder, instruction)(left, right))
 
     def __add__(self, other: Any) -> Any:
         return self if _is_zero(other) else self._emit("fadd", self, other)
@@ -81,10 +91,10 @@ class Traced:
         return Traced(self.builder, self.builder.fneg(self.value))
 
     def __abs__(self) -> "Traced":
-        return self._intrinsic("fabs")
+        return self._intrinsic("fabs", self.value)
 
     def sqrt(self) -> "Traced":
-        return self._intrinsic("sqrt")
+        return self._intrinsic("sqrt", self.value)
 
     def arctan2(self, x: "Traced") -> "Traced":
         builder = self.builder
@@ -93,9 +103,9 @@ class Traced:
         lanes = zip(split(builder, self.value), split(builder, x.value), strict=True)
         return Traced(builder, merge(builder, [_call(builder, "atan2", *pair) for pair in lanes]))
 
-    def _intrinsic(self, name: str) -> "Traced":
+    def _intrinsic(self, name: str, *arguments: ir.Value) -> "Traced":
         suffix = "f64" if self.value.type == DOUBLE else f"v{LANES}f64"
-        return Traced(self.builder, _call(self.builder, f"llvm.{name}.{suffix}", self.value))
+        return Traced(self.builder, _call(self.builder, f"llvm.{name}.{suffix}", *arguments))
 
 
 def _is_zero(number: Any) -> bool:

@@ -44,6 +44,7 @@ NODE = np.dtype(
         ("offset", np.float64),
         ("follows", np.bool_),  # a mimic follower: q and v are its leader's
         ("prescribed", np.bool_),
+        ("hollow", np.bool_),  # its joint's own body lacks some inertia, so its pivot may vanish
     ],
     align=True,
 )

@@ -107,8 +107,8 @@ def _clean_joint(fields: Fields, joint: Element, copy: ElementTree.Element, vers
         _add(copy, "limit", **_limits(fields, limit or Element("limit", {}, 0), version))
     if dynamics := fields.optional(joint, "dynamics"):
         fields.refuse_misspelt(dynamics, dynamics.attributes, {"damping"})
-        values = {name: fields.number(dynamics, name, 0.0) for name in ("damping", "friction")}
-        _add(copy, "dynamics", **values)
+        damping, friction = (fields.number(dynamics, name, 0.0) for name in ("damping", "friction"))
+        _add(copy, "dynamics", damping=damping, friction=abs(friction))
     if mimic := fields.optional(joint, "mimic"):
         fields.refuse_misspelt(mimic, mimic.attributes, {"multiplier", "offset"})
         _add(
@@ -138,4 +138,8 @@ def _limits(fields: Fields, limit: Element, version: str) -> dict[str, float]:
     is_valid = {"effort", "velocity"} <= limit.attributes.keys()
     reach = 0.0 if is_valid and version != "1.2" else UNLIMITED
     defaults = {"lower": 0.0 - reach, "upper": reach, "effort": UNLIMITED, "velocity": UNLIMITED}
-    return {name: fields.number(limit, name, default) for name, default in defaults.items()}
+    limits = {name: fields.number(limit, name, default) for name, default in defaults.items()}
+    # Files say "no limit" with a negative bound or an empty range. Pinocchio refuses both.
+    if limits["lower"] > limits["upper"]:
+        limits |= {"lower": -UNLIMITED, "upper": UNLIMITED}
+    return limits | {name: UNLIMITED for name in ("effort", "velocity") if limits[name] < 0}

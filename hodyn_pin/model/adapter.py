@@ -109,6 +109,10 @@ def _follower(model: pin.Model, index: int, leaders: dict[int, int]) -> tuple[Mo
     joint, name, leader = model.joints[index], model.names[index], leaders[index]
     if leader in leaders or model.joints[leader].nv != 1:
         raise InputError(f"joint {name!r} must mimic an independent joint of one degree of freedom")
+    # Only its text tells a follower's own type. Pinocchio crashes on a helical one.
+    own_type = re.search(r"joint type: JointModel(\w+)", str(joint.extract()))
+    if own_type and not own_type[1].startswith(("R", "P")):
+        raise InputError(f"joint {name!r} is a mimic JointModel{own_type[1]}, which is not supported")
     at_zero = np.array([1.0, 0.0]) if model.joints[leader].nq == 2 else np.zeros(1)
     (screw,), pose = _evaluate(joint, at_zero)
     multiplier, offset = joint.extract().scaling, joint.extract().offset

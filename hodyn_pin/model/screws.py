@@ -65,12 +65,15 @@ class Nodes:
         self.joint_of = [-1]  # each node's joint
         self.carried: list[tuple[int, int]] = []
         self.balls: list[tuple[int, int]] = []
-        self._rows: list[tuple[Any, ...]] = [(0, UNMOVED, 0, -1, 1.0, 0.0, False, False)]
+        self._rows: list[tuple[Any, ...]] = [(0, UNMOVED, 0, -1, 1.0, 0.0, False, False, False)]
         self._constants: dict[str, dict[int, Any]] = defaultdict(dict)
         self._constants["home_pose"][0] = [0.0, 0.0, 0.0, 1.0, *self.anchor]
         for index, joint in enumerate(skeleton.joints):
             self._add_joint(index, joint)
         self.table = np.array(self._rows, NODE)
+        moments = np.linalg.eigvalsh(np.reshape([j.inertia for j in skeleton.joints], (-1, 3, 3)))
+        is_solid = (moments[:, 0] > 1e-6 * moments[:, 2]) & (np.array([j.mass for j in skeleton.joints]) > 0)
+        self.table["hollow"] = ~np.append(is_solid, True)[self.joint_of]
         self.constants = {name: np.zeros((len(self.table), n)) for name, n in CONSTANTS.items()}
         for name, by_node in self._constants.items():
             values = np.reshape(list(by_node.values()), (len(by_node), -1))
@@ -112,12 +115,12 @@ class Nodes:
             coupling = (joint.mimic.multiplier, joint.mimic.offset, True)
         for i, screw in enumerate(move_screws(home, motion.screws)):
             source, at = _SOURCES[kind][i]
-            self._rows.append((parent, source, q + at, v + i, *coupling, False))
+            self._rows.append((parent, source, q + at, v + i, *coupling, False, False))
             self._constants["joint_screw"][first + i] = screw
             parent = first + i
         if first == 1 and self.skeleton.floating:
             # The base's body gets a node of its own: its screws move with it only under "local".
-            self._rows.append((parent, UNMOVED, 0, -1, *coupling, False))
+            self._rows.append((parent, UNMOVED, 0, -1, *coupling, False, False))
             parent += 1
         self.carried += [(node, parent) for node in range(first, parent)]
         if kind.unit_size == 4:

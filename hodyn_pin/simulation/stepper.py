@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from hodyn_pin.calls.call import singular_error
-from hodyn_pin.calls.plan import Kernel, plan_for
+from hodyn_pin.calls.kernel import Kernel
+from hodyn_pin.calls.plan import plan_for
 from hodyn_pin.errors import SimulationError
 from hodyn_pin.kernels.layout import OK
 from hodyn_pin.kernels.records import Pieces, Samples, State

@@ -79,8 +79,6 @@ class Oracle:
 
 def _free_joint(follower: Joint) -> Any:
     axis, moment = np.split(follower.motions[0].screws[0], 2)
-    if not axis.any():
-        return pin.JointModelPrismaticUnaligned(moment)
-    if not moment.any():
+    if axis.any():
         return pin.JointModelRevoluteUnaligned(axis)
-    return pin.JointModelHelicalUnaligned(axis, float(axis @ moment))
+    return pin.JointModelPrismaticUnaligned(moment)

@@ -70,10 +70,10 @@ def animate(
         wrench = _world_wrench(robot, q[keys], tau[keys, 0, :6], convention)
     shapes = parts.robot_parts(robot._skeleton, as_folders(package_dirs))
 
-    def draw(target: Any, is_ours: bool) -> None:
+    def draw(target: Any, is_ours: bool, on_page: bool = False) -> None:
         if is_ours:
             scene.set_stage(target)
-        scene.draw(target, robot._skeleton, shapes, t[keys], q[keys], wrench)
+        scene.draw(target, robot._skeleton, shapes, t[keys], q[keys], wrench, on_page)
 
     if viewer is not None:
         draw(viewer, is_ours=False)
@@ -82,7 +82,7 @@ def animate(
     if html is None:
         return viewer
     recorder = page.Recorder()
-    draw(meshcat.Visualizer(window=recorder), is_ours=True)
+    draw(meshcat.Visualizer(window=recorder), is_ours=True, on_page=True)
     facts = {
         "start": float(t[0]),
         "duration": float(t[-1] - t[0]),

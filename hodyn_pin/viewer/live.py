@@ -15,8 +15,9 @@ from typing import Any
 import meshcat
 import tornado.httpserver
 import tornado.netutil
+import tornado.web
 import zmq
-from meshcat.servers.zmqserver import ZMQWebSocketBridge
+from meshcat.servers.zmqserver import WebSocketHandler, ZMQWebSocketBridge
 
 LOOPBACK = "127.0.0.1"
 
@@ -28,6 +29,22 @@ class LiveViewer(meshcat.Visualizer):
         return f'<iframe src="{self.url()}" style="width: 100%; height: 480px; border: 0"></iframe>'
 
 
+class _QuietSocket(WebSocketHandler):
+    """Meshcat's prints a line for each browser, which would land in the user's notebook."""
+
+    def open(self) -> None:
+        self.bridge.websocket_pool.add(self)
+        self.bridge.send_scene(self)
+
+    def on_close(self) -> None:
+        self.bridge.websocket_pool.discard(self)
+
+
+class _NoIcon(tornado.web.RequestHandler):
+    def get(self) -> None:
+        self.set_status(204)
+
+
 class _LoopbackBridge(ZMQWebSocketBridge):
     def __init__(self) -> None:
         self.sockets = tornado.netutil.bind_sockets(0, LOOPBACK)
@@ -35,6 +52,7 @@ class _LoopbackBridge(ZMQWebSocketBridge):
 
     def make_app(self) -> Any:
         app = super().make_app()
+        app.add_handlers(".*", [("/", _QuietSocket, {"bridge": self}), ("/favicon.ico", _NoIcon)])
         app.settings["log_function"] = lambda _request: None
         app.listen = lambda _port: tornado.httpserver.HTTPServer(app).add_sockets(self.sockets)
         return app

@@ -3,13 +3,17 @@
 The browser gets triangles, not files: its own loaders throw on some real meshes.
 """
 
+import io
 import os
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
+import collada
 import numpy as np
 import trimesh
 
@@ -24,6 +28,7 @@ class Surface(NamedTuple):
     faces: Array
     colour: tuple[float, ...] | None
     vertex_colours: Array | None
+    says_y_up: bool = False  # what a DAE file declares; the vertices are not turned
 
 
 def find_mesh(filename: str, folder: Path, roots: list[Path]) -> Path | None:
@@ -41,41 +46,79 @@ def find_mesh(filename: str, folder: Path, roots: list[Path]) -> Path | None:
 
 def read_mesh(path: Path) -> list[Surface]:
     """The surfaces of an STL, DAE, OBJ or other mesh file; none if it cannot be read."""
+    reader = _read_collada if path.suffix.lower() == ".dae" else _read_with_trimesh
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         try:
-            scene = trimesh.load_scene(path, process=False)
-            placed = (scene.graph[node] for node in scene.graph.nodes_geometry)
-            meshes = [(pose, scene.geometry[name]) for pose, name in placed]
-            return [_surface(*item) for item in meshes if len(getattr(item[1], "faces", ()))]
+            return [_merged(surface) for surface in reader(path) if len(surface.faces)]
         except Exception:  # the readers raise whatever a broken file leads them into
             return []
 
 
-def _surface(pose: Array, mesh: Any) -> Surface:
-    unit = re.match(r"(\S+) \* meters", mesh.metadata.get("units") or "")
-    vertices = (mesh.vertices @ pose[:3, :3].T + pose[:3, 3]) * (float(unit[1]) if unit else 1.0)
-    if not np.isfinite(vertices).all():
+def _read_collada(path: Path) -> Iterator[Surface]:
+    def load(content: bytes) -> Any:
+        def beside(name: str) -> bytes | None:
+            found = find_mesh(name, path.parent, [])
+            return found.read_bytes() if found else None
+
+        return collada.Collada(io.BytesIO(content), [collada.DaeError], beside)
+
+    content = path.read_bytes()
+    document = load(content)
+    if document.errors:  # one broken material would cost its whole shape, so unbind it
+        sound = {f"#{material.id}" for material in document.materials}
+        for binding in list(document.xmlnode.iter(document.tag("instance_material"))):
+            if binding.get("target") not in sound:
+                binding.tag = "unbound"
+        document = load(collada.xmlutil.etree.tostring(document.xmlnode.getroot()))
+    unit, y_up = document.assetInfo.unitmeter or 1.0, document.assetInfo.upaxis == "Y_UP"
+    for shape in document.scene.objects("geometry"):
+        for primitive in shape.primitives():
+            if isinstance(primitive, collada.lineset.BoundLineSet) or not len(primitive):
+                continue
+            triangles = primitive.triangleset() if hasattr(primitive, "triangleset") else primitive
+            vertices = unit * triangles.vertex[triangles.vertex_index.ravel()]
+            diffuse = triangles.material.effect.diffuse if triangles.material else None
+            colour, painted = (*diffuse[:3], 1.0) if isinstance(diffuse, tuple) else None, None
+            if isinstance(diffuse, collada.material.Map) and len(triangles.texcoordset):
+                uv = triangles.texcoordset[0][triangles.texcoord_indexset[0].ravel()]
+                with suppress(Exception):  # likewise for a missing or broken image
+                    painted = _sample(diffuse.sampler.surface.image.pilimage, uv)
+            yield Surface(vertices, np.arange(len(vertices)).reshape(-1, 3), colour, painted, y_up)
+
+
+def _read_with_trimesh(path: Path) -> Iterator[Surface]:
+    scene = trimesh.load_scene(path, process=False)
+    for pose, name in (scene.graph[node] for node in scene.graph.nodes_geometry):
+        mesh, colour, painted = scene.geometry[name], None, None
+        if not isinstance(mesh, trimesh.Trimesh):
+            continue
+        if mesh.visual.kind in ("vertex", "face"):
+            painted = mesh.visual.vertex_colors[:, :3] / 255
+        elif mesh.visual.kind == "texture":
+            material = mesh.visual.material
+            material = material.to_simple() if hasattr(material, "to_simple") else material
+            if material.image is None:
+                colour = (*(material.diffuse[:3] / 255).tolist(), 1.0)
+            elif material.image.size != (2, 2) and mesh.visual.uv is not None:  # 2x2 means none
+                painted = _sample(material.image, mesh.visual.uv)
+        yield Surface(mesh.vertices @ pose[:3, :3].T + pose[:3, 3], mesh.faces, colour, painted)
+
+
+def _sample(image: Any, uv: Array) -> Array:
+    return trimesh.visual.uv_to_color(uv[:, :2] % 1.0, image)[:, :3] / 255
+
+
+def _merged(surface: Surface) -> Surface:
+    """Files repeat each vertex for every triangle; merging them makes the page far smaller."""
+    painted = surface.vertex_colours
+    rows = np.hstack([surface.vertices] + ([] if painted is None else [painted])).astype(np.float32)
+    if not np.isfinite(rows).all():
         raise ValueError("a vertex is not finite")
-    colour, painted = _colours(mesh.visual)
-    # Files repeat each vertex for every triangle; merging them makes the page far smaller.
-    rows = np.hstack([vertices, painted] if painted is not None else [vertices]).astype(np.float32)
     keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * 4}").ravel()
     _, kept, renumbered = np.unique(keys, return_index=True, return_inverse=True)
-    rows = rows[kept]
-    return Surface(rows[:, :3], renumbered[mesh.faces], colour, None if painted is None else rows[:, 3:])
-
-
-def _colours(visual: Any) -> tuple[tuple[float, ...] | None, Array | None]:
-    if visual.kind in ("vertex", "face"):
-        return None, visual.vertex_colors[:, :3] / 255
-    if visual.kind != "texture":
-        return None, None
-    material = visual.material
-    image = getattr(material, "baseColorTexture", None) or getattr(material, "image", None)
-    if image is not None and visual.uv is not None and image.size != (2, 2):  # 2x2 stands for none
-        return None, trimesh.visual.uv_to_color(visual.uv % 1.0, image)[:, :3] / 255
-    colour = getattr(material, "baseColorFactor", getattr(material, "diffuse", None))
-    if colour is None or (image is not None and image.size == (2, 2)):
-        return None, None
-    return (*(colour[:3] / 255).tolist(), 1.0), None
+    return surface._replace(
+        vertices=rows[kept, :3],
+        faces=renumbered[surface.faces],
+        vertex_colours=None if painted is None else rows[kept, 3:],
+    )

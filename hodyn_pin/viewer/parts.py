@@ -2,6 +2,7 @@
 
 import functools
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ PLAIN = (0.72, 0.75, 0.8, 1.0)
 STAND_IN = (0.95, 0.45, 0.2, 0.8)
 INERTIA = (0.35, 0.6, 0.85, 0.85)
 
+_Y_UP_TO_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 _CORNERS = np.array(np.meshgrid(*[[-1.0, 1.0]] * 3)).reshape(3, -1).T
 
 
@@ -39,7 +41,7 @@ class Cylinder(geometry.Cylinder):
 
 
 def material(colour: Colour, **properties: Any) -> Any:
-    red, green, blue = (round(255 * x) for x in colour[:3])
+    red, green, blue = (round(255 * min(max(float(x), 0), 1)) for x in colour[:3])
     return geometry.MeshPhongMaterial(
         color=red << 16 | green << 8 | blue, opacity=float(colour[3]), shininess=25, **properties
     )
@@ -57,7 +59,7 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
         path = find_mesh(filename, folder, roots)
         return read_mesh(path) if path else []
 
-    parts, missing, boned = [], {}, set()
+    parts, missing, boned, turn_y_up = [], {}, set(), _means_y_up(skeleton, surfaces)
     for visual in skeleton.visuals:
         frame = skeleton.frames[visual.link]
         body, placement = frame.joint, frame.placement @ visual.placement
@@ -65,6 +67,7 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
             parts += _primitive_parts(body, placement, visual)
         elif found := surfaces(visual.filename):
             scaled = placement @ np.diag([*(x or 1e-9 for x in visual.size), 1.0])
+            scaled = scaled @ _Y_UP_TO_Z_UP if turn_y_up and found[0].says_y_up else scaled
             parts += [_mesh_part(body, scaled, surface, visual.colour) for surface in found]
         else:
             missing[visual.filename] = None
@@ -76,6 +79,24 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
         )
         warnings.warn(message, UrdfWarning, stacklevel=3)
     return parts + [part for body in sorted(boned) for part in _body_parts(skeleton, body, STAND_IN)]
+
+
+def _means_y_up(skeleton: Skeleton, surfaces: Callable[[str], list[Surface]]) -> bool:
+    """Whether to believe DAE files that say y is up.
+
+    ROS tools ignore that, and most robots rely on it; a few, iCub among them, need it obeyed. It is
+    obeyed where that brings the meshes clearly nearer to their bodies' centres of mass.
+    """
+    distances = np.zeros(2)
+    for visual in skeleton.visuals:
+        found, frame = surfaces(visual.filename) if visual.filename else [], skeleton.frames[visual.link]
+        if found and found[0].says_y_up and frame.joint >= 0:
+            vertices = np.vstack([surface.vertices for surface in found])
+            centre = np.append((vertices.min(axis=0) + vertices.max(axis=0)) / 2, 1.0)
+            placement = frame.placement @ visual.placement @ np.diag([*visual.size, 1.0])
+            centres = np.array([centre, _Y_UP_TO_Z_UP @ centre]) @ placement[:3].T
+            distances += np.linalg.norm(centres - skeleton.joints[frame.joint].com, axis=1)
+    return bool(distances[1] < 0.7 * distances[0])
 
 
 def _part(body: int, placement: Array, shape: Any, colour: Colour, half_size: Any) -> Part:
@@ -112,18 +133,18 @@ def _inertia_parts(skeleton: Skeleton) -> list[Part]:
 
 
 def _body_parts(skeleton: Skeleton, body: int, colour: Colour) -> list[Part]:
-    """The uniform box that has the body's inertia, and a rod to each joint that it carries."""
+    """The uniform box that has the body's inertia, and rods to it and to the next joints."""
     rods = [joint.placement[:3, 3] for joint in skeleton.joints if joint.parent == body >= 0]
-    rods = [end for end in rods if np.linalg.norm(end) > 1e-6]
     placement, sides = np.eye(4), np.full(3, 0.03)
     if body >= 0 and (joint := skeleton.joints[body]).mass:
         moments, axes = np.linalg.eigh(joint.inertia)
         sides = np.sqrt(np.maximum(6 * (moments.sum() - 2 * moments) / joint.mass, 0.01**2))
         # Placeholder inertias, such as the identity, would hide the robot in huge boxes.
-        sides *= min(1.0, (joint.mass / 200) ** (1 / 3) / np.prod(sides) ** (1 / 3))
+        sides *= min(1.0, (joint.mass / 1500) ** (1 / 3) / np.prod(sides) ** (1 / 3))
         placement[:3, :3], placement[:3, 3] = axes * np.linalg.det(axes), joint.com
+        rods.append(joint.com)
     parts = [_part(body, placement, geometry.Box(sides.tolist()), colour, sides / 2)]
-    for end in rods:
+    for end in (end for end in rods if np.linalg.norm(end) > 1e-6):
         length, placement = float(np.linalg.norm(end)), shifted(end / 2)
         frame = np.linalg.svd(end[None])[2][[1, 2, 0]].T  # its last axis is along the rod
         placement[:3, :3] = frame * np.linalg.det(frame)

@@ -15,6 +15,12 @@ function startViewer() {
     viewer.camera.zoom = Math.min(1, pane.clientWidth / pane.clientHeight); // keep the robot framed
     resize(pane.clientWidth, pane.clientHeight);
   };
+  // The orbit controls aim in world coordinates, but place the camera in those of its parent.
+  const { camera } = viewer, lookAt = camera.lookAt.bind(camera);
+  camera.lookAt = (target) => {
+    camera.parent.updateWorldMatrix(true, false);
+    lookAt(camera.parent.localToWorld(target.clone()));
+  };
   new ResizeObserver(viewer.set_3d_pane_size).observe(pane);
   for (const command of data.commands.splice(0)) {
     try {

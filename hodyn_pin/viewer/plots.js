@@ -109,7 +109,7 @@ class Plots {
       Object.assign(pen, { fillStyle: "#55616f", textAlign: align }).fillText(text, across, down);
     };
     const rule = (...rectangle) => Object.assign(pen, { fillStyle: "#e8ecf1" }).fillRect(...rectangle);
-    for (const value of ticks(low, high, Math.max(3, (bottom - MARGIN.top) / 32))) {
+    for (const value of ticks(low, high, Math.max(4.5, (bottom - MARGIN.top) / 32))) {
       rule(MARGIN.left, Math.round(y(value)), right - MARGIN.left, 1);
       label(format(value), MARGIN.left - 6, y(value) + 4, "right");
     }

@@ -44,9 +44,15 @@ class Tracks:
 
 
 def draw(
-    viewer: Any, skeleton: Skeleton, parts: list[Part], t: Array, q: Array, wrench: Array | None
+    viewer: Any,
+    skeleton: Skeleton,
+    parts: list[Part],
+    t: Array,
+    q: Array,
+    wrench: Array | None,
+    on_page: bool,
 ) -> None:
-    """Draw and animate the robot, its base's path, and the base's wrench (world axes, force first)."""
+    """Animate the robot, its base's path, and the base's wrench (world axes, force first)."""
     poses, root, tracks = body_poses(skeleton, q), viewer["hodyn"], Tracks(t)
     if np.abs(start := poses[0, 0, :3, 3].copy()).max() > 100:
         poses[..., :3, 3] -= start  # the browser has only single precision
@@ -69,9 +75,9 @@ def draw(
         root["path"].set_object(geometry.Line(geometry.PointsGeometry(base.T), line))
     if wrench is not None:
         for name, vectors in zip(ARROWS, (wrench[:, :3], wrench[:, 3:]), strict=True):
-            _draw_arrow(root[name], tracks, ARROWS[name], base, vectors, 0.75 * radius)
+            _draw_arrow(root[name], tracks, ARROWS[name], base, vectors, 0.58 * radius)
     _draw_floor(root["floor"], base, floor, radius)
-    _aim_camera(viewer, tracks, base + (low + high) / 2, radius)
+    _aim_camera(viewer, tracks, base + (low + high) / 2, radius, on_page)
     viewer.set_animation(tracks, play=True, repetitions=FOR_EVER)
 
 
@@ -124,16 +130,16 @@ def _draw_floor(node: Any, base: Array, height: float, radius: float) -> None:
     node.set_object(geometry.LineSegments(geometry.PointsGeometry(np.array(ends).T), lines))
 
 
-def _aim_camera(viewer: Any, tracks: Tracks, target: Array, radius: float) -> None:
-    """The camera orbits its parent node, which follows a base that travels."""
-    middle = (target.min(axis=0) + target.max(axis=0)) / 2
+def _aim_camera(viewer: Any, tracks: Tracks, target: Array, radius: float, on_page: bool) -> None:
+    """A page's camera looks at its parent node, which can follow the base; Meshcat's, at 0."""
+    middle = (target.min(axis=0) + target.max(axis=0)) / 2 * on_page
     travel = float(np.linalg.norm(target - middle, axis=1).max())
     viewer["/Cameras/default"].set_transform(shifted(middle))
-    if travel > radius / 2:
+    if on_page and travel > radius / 2:
         tracks.add("/Cameras/default", position=target)
     else:
         radius += travel
-    distance = 1.05 * radius / np.sin(np.radians(FIELD_OF_VIEW / 2))
+    distance = 0.95 * radius / np.sin(np.radians(FIELD_OF_VIEW / 2))
     camera = viewer["/Cameras/default/rotated/<object>"]  # its y axis is up
     camera.set_property("position", (distance * np.array([0.75, 0.33, 0.57])).tolist())
     for name, value in {"fov": FIELD_OF_VIEW, "near": radius / 20, "far": radius * 500}.items():

@@ -1,0 +1,110 @@
+"""The paper's baseline: order-0 dynamics as a CasADi graph, differentiated by repeated `jtimes`."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+
+import casadi as ca
+import numpy as np
+import pinocchio as pin
+
+import hodyn_pin as hp
+from benchmarks.robots import motion, tree_urdf
+from benchmarks.timing import markdown, microseconds, race
+
+MOST_ORDER = 8
+BUILD_SECONDS = 60  # the next order takes about three times as long as the last
+MOST_INSTRUCTIONS = 12e6  # and three times the memory
+
+
+def _sparse(matrix: np.ndarray) -> ca.SX:
+    return ca.SX(ca.sparsify(ca.DM(matrix)))
+
+
+def _cross_matrix(twist: ca.SX) -> ca.SX:
+    linear, angular = ca.skew(twist[:3]), ca.skew(twist[3:])
+    return ca.blockcat([[angular, linear], [ca.SX(3, 3), angular]])
+
+
+def _velocities(model: pin.Model, angles: ca.SX, v: ca.SX) -> Iterator[tuple]:
+    """For each body, in its own frame: transform, screw, bias acceleration, inertia, bias wrench."""
+    twists = {1: v[:6]}
+    for i in range(1, model.njoints):
+        transform = screw = bias = None
+        if i > 1:
+            axis = np.eye(3)["XYZ".index(model.joints[i].shortname()[-1])]
+            along, angle = np.outer(axis, axis), angles[i - 2]
+            turn = _sparse(along) + ca.cos(angle) * _sparse(np.eye(3) - along)
+            turn -= ca.sin(angle) * _sparse(pin.skew(axis))
+            transform = ca.diagcat(turn, turn) @ _sparse(model.jointPlacements[i].actionInverse)
+            screw = _sparse(np.append([0, 0, 0], axis))
+            twists[i] = transform @ twists[model.parents[i]] + screw * v[i + 4]
+            bias = _cross_matrix(twists[i]) @ screw * v[i + 4]
+        inertia = _sparse(model.inertias[i].matrix())
+        yield transform, screw, bias, inertia, -_cross_matrix(twists[i]).T @ (inertia @ twists[i])
+
+
+def rnea(model: pin.Model, gravity: ca.SX, angles: ca.SX, v: ca.SX, a: ca.SX) -> ca.SX:
+    X, S, c, M, W = ([None, *column] for column in zip(*_velocities(model, angles, v), strict=True))
+    accelerations, tau = {1: a[:6] - ca.vertcat(gravity, 0, 0, 0)}, []
+    for i in range(1, model.njoints):
+        if i > 1:
+            accelerations[i] = X[i] @ accelerations[model.parents[i]] + S[i] * a[i + 4] + c[i]
+        W[i] += M[i] @ accelerations[i]
+    for i in range(model.njoints - 1, 1, -1):
+        tau.append(S[i].T @ W[i])
+        W[model.parents[i]] += X[i].T @ W[i]
+    return ca.vertcat(W[1], *tau[::-1])
+
+
+def aba(model: pin.Model, gravity: ca.SX, angles: ca.SX, v: ca.SX, tau: ca.SX) -> ca.SX:
+    X, S, c, M, W = ([None, *column] for column in zip(*_velocities(model, angles, v), strict=True))
+    pivots = {}
+    for i in range(model.njoints - 1, 1, -1):
+        U = M[i] @ S[i]
+        pivots[i] = U, D, u = U, S[i].T @ U, tau[i + 4] - S[i].T @ W[i]
+        released = M[i] - U @ (U.T / D)
+        M[model.parents[i]] += X[i].T @ released @ X[i]
+        W[model.parents[i]] += X[i].T @ (W[i] + released @ c[i] + U * (u / D))
+    accelerations, joints = {1: ca.solve(M[1], tau[:6] - W[1])}, []
+    for i in range(2, model.njoints):
+        (U, D, u), inherited = pivots[i], X[i] @ accelerations[model.parents[i]] + c[i]
+        joints.append((u - U.T @ inherited) / D)
+        accelerations[i] = inherited + S[i] * joints[-1]
+    return ca.vertcat(accelerations[1] + ca.vertcat(gravity, 0, 0, 0), *joints)
+
+
+def _derivatives(model: pin.Model, algorithm: str) -> Iterator[ca.Function]:
+    """For each order in turn, that derivative as a function of the state and the input rows."""
+    gravity, angles, v = ca.SX.sym("g", 3), ca.SX.sym("q", model.nv - 6), ca.SX.sym("v", model.nv)
+    rows = [ca.SX.sym(f"row{k}", model.nv) for k in range(MOST_ORDER + 2)]
+    output = (rnea if algorithm == "inverse" else aba)(model, gravity, angles, v, rows[0])
+    a = rows[0] if algorithm == "inverse" else output
+    for order in range(MOST_ORDER + 1):
+        state = ca.vertcat(gravity, angles, v, *rows[: order + 1])
+        yield ca.Function(algorithm, [state], [output])
+        output = ca.jtimes(output, state, ca.vertcat(-ca.cross(v[3:6], gravity), v[6:], a, *rows[1 : order + 2]))
+
+
+def casadi() -> str:
+    robot, table = hp.load_urdf(tree_urdf(20)), []
+    q, v, a, tau = motion(robot, MOST_ORDER)
+    gravity = pin.XYZQUATToSE3(q[:7]).rotation.T @ robot.model.gravity.linear
+    for algorithm, ours, rows in (("inverse", hp.inverse_dynamics, a), ("forward", hp.forward_dynamics, tau)):
+        start = time.perf_counter()
+        for order, function in enumerate(_derivatives(robot.model, algorithm)):
+            built = time.perf_counter() - start
+            state = ca.DM(np.concatenate([gravity, q[7:], v, *rows[: order + 1]]))
+            calls = {"ours": partial(ours, robot, q, v, rows[: order + 1]), "casadi": partial(function, state)}
+            expected, found = calls["ours"]()[-1], calls["casadi"]().full().ravel()
+            difference = np.abs(found - expected).max() / np.abs(expected).max()
+            # Forward dynamics amplifies each side's rounding about tenfold at each order.
+            if not difference < (1e-11 if algorithm == "inverse" else 1e-10 * 20**order):
+                raise AssertionError(f"CasADi differs by {difference:.1e}: {algorithm}, order {order}")
+            times = race(calls, rounds=9)
+            figures = [f"{difference:.0e}", f"{built:.1f}", *map(microseconds, times.values())]
+            table.append([algorithm, str(order), *figures, f"**{times['casadi'] / times['ours']:,.0f}**"])
+            if built > BUILD_SECONDS or function.n_instructions() > MOST_INSTRUCTIONS:
+                break
+            start = time.perf_counter()
+    return markdown(["101 bodies", "order", "difference", "build (s)", "ours", "CasADi", "ratio"], table)

@@ -1,0 +1,102 @@
+"""The public functions, checks included, against Pinocchio called from Python."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pinocchio as pin
+
+import hodyn_pin as hp
+from benchmarks.robots import motion, named_robots
+from benchmarks.timing import markdown, microseconds, race
+
+BATCH = 4096
+ALGORITHMS = ("inverse", "forward", "hybrid")
+TARGETS = {
+    ("101 bodies", "order 0"): 0.7,
+    ("101 bodies", "order 5"): 2.0,
+    ("101 bodies", "order 5, batch"): 0.7,
+    ("Talos", "order 0"): 1.0,
+    ("Talos", "order 5"): 3.0,
+    ("TiltHex", "order 5"): 3.0,
+}
+
+
+def our_calls(robot: hp.Robot, order: int, batch: tuple[int, ...] = (), threads: int | None = None) -> dict[str, Callable]:
+    q, v, a, tau = motion(robot, order, batch)
+    if order == 0:
+        a, tau = a[..., 0, :], tau[..., 0, :]
+    prescribed = robot.joint_names[::2]
+    return {
+        "inverse": partial(hp.inverse_dynamics, robot, q, v, a, threads=threads),
+        "forward": partial(hp.forward_dynamics, robot, q, v, tau, threads=threads),
+        "hybrid": partial(hp.hybrid_dynamics, robot, q, v, a, tau, prescribed, threads=threads),
+    }
+
+
+def order_0_peers(robot: hp.Robot) -> dict[str, Callable]:
+    q, v, (a,), (tau,) = motion(robot, 0)
+    model, data = robot.model, robot.model.createData()
+    return {"rnea": partial(pin.rnea, model, data, q, v, a), "aba": partial(pin.aba, model, data, q, v, tau)}
+
+
+def targets() -> str:
+    rows = []
+    for name, robot in named_robots().items():
+        cases = {"order 0": (0, ()), "order 5": (5, ()), "order 5, batch": (5, (BATCH,))}
+        for case, (order, batch) in cases.items():
+            times = race(order_0_peers(robot) | our_calls(robot, order, batch, 1 if batch else None))
+            target, cells = TARGETS.get((name, case)), []
+            for algorithm, peer in zip(ALGORITHMS, ("rnea", "aba", "aba"), strict=True):
+                seconds = times[algorithm] / np.prod(batch)
+                missed = " missed" if target and seconds / times[peer] > target else ""
+                cells.append(f"**{seconds / times[peer]:.2f}**{missed} ({microseconds(seconds)})")
+            peers = [microseconds(times[peer]) for peer in ("rnea", "aba")]
+            rows.append([name, case, str(target or ""), *cells, *peers])
+    return markdown(["robot", "case", "target", *ALGORITHMS, "`rnea`", "`aba`"], rows)
+
+
+def chain_rule() -> str:
+    rows = []
+    for name, robot in named_robots().items():
+        ours, theirs = our_calls(robot, 1), _chain_rules(robot)
+        for algorithm, call in theirs.items():
+            np.testing.assert_allclose(ours[algorithm]()[1], call(), rtol=0, atol=1e-6)
+        times = race(ours | {f"pin {algorithm}": call for algorithm, call in theirs.items()})
+        pairs = [(times[algorithm], times[f"pin {algorithm}"]) for algorithm in theirs]
+        rows.append([name, *(x for a, b in pairs for x in (microseconds(a), microseconds(b), f"**{b / a:.1f}**"))])
+    return markdown(["robot", "inverse", "chain rule", "ratio", "forward", "chain rule", "ratio"], rows)
+
+
+def _chain_rules(robot: hp.Robot) -> dict[str, Callable]:
+    q, v, (a, jerk), (tau, tau_rate) = motion(robot, 1)
+    model, data = robot.model, robot.model.createData()
+
+    def inverse() -> np.ndarray:
+        by_q, by_v, by_a = pin.computeRNEADerivatives(model, data, q, v, a)
+        return by_q @ v + by_v @ a + by_a @ jerk
+
+    def forward() -> np.ndarray:
+        by_q, by_v, by_tau = pin.computeABADerivatives(model, data, q, v, tau)
+        return by_q @ v + by_v @ data.ddq + by_tau @ tau_rate
+
+    return {"inverse": inverse, "forward": forward}
+
+
+def batches() -> str:
+    robot, rows = named_robots()["101 bodies"], []
+    q, v, a, tau = (np.asfortranarray(x.reshape(BATCH, -1).T) for x in motion(robot, 0, (BATCH,)))
+    pool, calls = pin.ModelPool(robot.model, 2), {}
+    for threads in (1, 2):
+        calls["`rneaInParallel`", threads] = partial(pin.rneaInParallel, threads, pool, q, v, a)
+        calls["`abaInParallel`", threads] = partial(pin.abaInParallel, threads, pool, q, v, tau)
+        for order in (0, 5):
+            ours = our_calls(robot, order, (BATCH,), threads)
+            calls |= {(f"{name}, order {order}", threads): ours[name] for name in ALGORITHMS[:2]}
+    # OpenMP's idle threads spin for a while, so Pinocchio runs after us, not between our turns.
+    times = race({key: call for key, call in calls.items() if "order" in key[0]}, rounds=21)
+    times |= race({key: call for key, call in calls.items() if "order" not in key[0]}, rounds=11)
+    for name in (name for name, threads in calls if threads == 1):
+        one, two = times[name, 1] / BATCH, times[name, 2] / BATCH
+        rows.append([name, microseconds(one), microseconds(two), f"**{one / two:.2f}**"])
+    return markdown(["101 bodies, per state", "one thread", "two threads", "gain"], rows)

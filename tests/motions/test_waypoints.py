@@ -1,0 +1,170 @@
+import csv
+import re
+
+import numpy as np
+import pinocchio as pin
+import pytest
+
+import hodyn_pin as hp
+from hodyn_pin.files import atomic_write
+from hodyn_pin.motions.samples import paper_motion
+from tests.support import urdf
+from tests.support.robots import assert_rows
+
+CLEAN = hp.bundled_motion("tilthex").read_text()
+HEADER, *ROWS = CLEAN.splitlines()
+
+
+def read(robot, tmp_path, content, **options):
+    path = tmp_path / "motion.csv"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return hp.read_trajectory(robot, path, **options)
+
+
+def table(names, *columns):
+    return "\n".join([names, *(",".join(map(str, row)) for row in np.column_stack(columns))])
+
+
+def each_line(change):
+    return "\n".join(map(change, CLEAN.splitlines()))
+
+
+VARIANTS = {
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "semicolons and decimal commas": "sep=;\r\n" + CLEAN.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
+    "quoted decimal commas": each_line(lambda x: '"' + x.replace(",", '","').replace(".", ",") + '"'),
+    "letter case": CLEAN.replace("t,", "Time,", 1).upper(),
+    "spaces": CLEAN.replace(",", " , "),
+    "spaces as the separator": "# " + CLEAN.replace(",", "  "),
+    "blank rows": CLEAN.replace("\n", "\n\n,,\n"),
+    "title": 'Time, flight 3\n"unclosed\n\n' + CLEAN,
+    "extra columns": each_line(lambda x: f'note é,{x},"a, b",'),
+    "other order": each_line(lambda x: ",".join(reversed(x.split(",")))),
+    "units": CLEAN.replace("t,x", "time (s),x [m]", 1),
+}
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_files_as_people_save_them(tilthex, tmp_path, name):
+    found, expected = (read(tilthex, tmp_path, text)() for text in (VARIANTS[name], CLEAN))
+    assert all(map(np.array_equal, found, expected))
+
+
+def with_cell(row, column, value):
+    cells = [line.split(",") for line in CLEAN.splitlines()]
+    cells[row - 1][column] = value
+    return "\n".join(map(",".join, cells))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "it is empty"),
+        (HEADER, "no rows"),
+        (with_cell(1, 0, "step"), "no header has a column 't'"),
+        (with_cell(1, 8, "q33"), "no column for joint 'q3'; the header has.*'q33'"),
+        (with_cell(1, 3, "height"), "has column 'x', 'y', but not 'z'"),
+        (with_cell(1, 8, "q2"), "'q2' appears 2 times"),
+        (with_cell(1, 8, "q3 (rpm)"), "unit 'rpm'"),
+        (with_cell(5, 7, ""), "row 5, column 'q2': the cell is empty"),
+        (with_cell(5, 7, "nan"), "row 5, column 'q2': 'nan' is not a finite number"),
+        (with_cell(6, 1, "1 m"), "row 6, column 'x': '1 m'"),
+        (with_cell(6, 1, "1,5"), "row 6 has 14 cells"),
+        (with_cell(6, 1, '"1,234"'), "comma in row 6, column 'x'"),
+        (with_cell(7, 0, "0.8"), "row 7, column 't': time must rise"),
+        (CLEAN.rsplit(",", 1)[0], "row 42, column 'q7': the cell is empty"),
+        ("\n".join([HEADER, *ROWS[:5]]), "order 2 needs at least 6 rows.*got 5"),
+        (each_line(lambda x: x + (",qx,qy,qz,qw" if x == HEADER else ",0,0,0,2")), "row 2.*length 2"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_errors_name_the_row_or_column(tilthex, tmp_path, text, message):
+    with pytest.raises(hp.InputError, match=r"motion\.csv: .*" + message):
+        read(tilthex, tmp_path, text)
+
+
+@pytest.mark.parametrize("form", ["quaternion", "degrees", "timestamps"])
+def test_uneven_samples_of_the_papers_motion(tilthex, tmp_path, form):
+    rng = np.random.default_rng(0)
+    t = np.round(np.linspace(0, 30, 200) + rng.uniform(0, 0.08, 200), 3)
+    q, v, a = paper_motion(tilthex, t, 2)
+    names, flips = "t,x,y,z,{},q2,q3,q4,q5,q6,q7", rng.choice([-1, 1], (200, 1))
+    text = table(names.format("qx,qy,qz,qw"), t, q[:, :3], q[:, 3:7] * flips, q[:, 7:])
+    if form == "degrees":
+        angles = np.degrees(np.column_stack([2 * np.arcsin(q[:, 5]), q[:, 7:]])) % 360
+        text = table(names.format("yaw"), t, q[:, :3], angles)
+    if form == "timestamps":
+        text = re.sub(r"\n([\d.]+)", lambda found: f"\n{1_800_000_000 + float(found[1]):.3f}", text)
+    profile = hp.torque_profile(read(tilthex, tmp_path, text, degrees=form == "degrees"))
+    expected = hp.inverse_dynamics(tilthex, q, v, a).swapaxes(0, 1)
+    largest_step = np.diff(t).max() * 2 * np.pi / 20  # in radians of the circle
+    for k in range(3):  # a quintic loses one power of the step with each derivative
+        assert_rows([profile.tau[:, k]], [expected[k]], largest_step ** (4 - k))
+
+
+def test_a_polynomial_is_differentiated_exactly(arm):
+    t, polynomial = np.array([0, 0.1, 0.5, 0.6, 1.1, 1.2, 1.7, 2]), np.polynomial.Polynomial([0.1, -0.2, 0.3, 0, -0.1, 0.02])
+    q, v, a = hp.fit_trajectory(arm, t, {"elbow": polynomial(t)})(0.8)
+    assert np.allclose([q[3], v[3], *a[:, 3]], [polynomial.deriv(k)(0.8) for k in range(5)], 0, 1e-11)
+
+
+def test_a_flip_through_gimbal_lock(tilthex, tmp_path):
+    t = np.linspace(0, 4, 120)
+    rpy = [pin.rpy.matrixToRpy(pin.exp3(np.array([0.0, 2 * x, 0.0]))) for x in t]
+    trajectory = read(tilthex, tmp_path, table("t,roll,pitch,yaw", t, rpy), partial=True)
+    assert np.allclose(trajectory().v[:, :6], [0, 0, 0, 0, 2, 0], 0, 1e-6)
+    assert trajectory.joints == ("root_joint",)
+
+
+def test_only_a_joint_that_can_wrap_is_unwrapped(arm):
+    swing = [-2.5, 2.5, -2.5, 2.5]
+    assert np.allclose(hp.fit_trajectory(arm, range(4), {"wrist_roll": swing}, order=0)().q[:, 6], swing)
+    wheel, t = hp.load_urdf(urdf.chain(("wheel", "continuous")), "fixed"), np.arange(20.0)
+    assert np.allclose(hp.fit_trajectory(wheel, t, {"wheel": t % (2 * np.pi)})().v, 1)
+
+
+@pytest.mark.parametrize("smooth", [True, 0.8])
+def test_smoothing_measured_data(arm, smooth):
+    t = np.linspace(0, 6, 3000)
+    noisy = {"elbow": np.sin(t) + np.random.default_rng(0).normal(0, 1e-3, t.shape)}
+    errors = [hp.fit_trajectory(arm, t, noisy, smooth=x)().a[:, 0, 3] + np.sin(t) for x in (smooth, False)]
+    assert errors[0].std() < 0.01 < 100 < errors[1].std()
+
+
+def test_joints_named_as_base_columns_keep_their_names(tmp_path):
+    robot, t = hp.load_urdf(urdf.chain(("yaw",), ("X (a)",))), np.arange(6.0)
+    q = read(robot, tmp_path, table("t,yaw,x (A),base.yaw", t, t / 10, t / 5, t / 4))().q[-1]
+    assert np.allclose(q[5:], [np.sin(0.625), np.cos(0.625), 0.5, 1.0])
+
+
+def test_trajectory_refusals(arm):
+    good = hp.fit_trajectory(arm, range(6), np.zeros((6, 7)))
+    for call, message in [
+        (lambda: good(5.1), "from 0 to 5"),
+        (lambda: hp.fit_trajectory(arm, [0, 1, 1], np.zeros((3, 7))), r"times\[2\] is 1"),
+        (lambda: hp.fit_trajectory(arm, range(6), np.zeros((7, 7))), "6 times"),
+        (lambda: hp.fit_trajectory(arm, range(6), np.zeros((6, 7)), smooth=-1), "smooth"),
+        (lambda: hp.fit_trajectory(arm, range(6), np.zeros((6, 7)), order=13), "from 0 to 12"),
+        (lambda: hp.read_trajectory(arm, "absent.csv"), "cannot be read"),
+    ]:
+        with pytest.raises(hp.InputError, match=message):
+            call()
+
+
+def test_saved_names_stay_text(tmp_path):
+    robot = hp.load_urdf(urdf.chain(("=1+1",), ("a,&quot;b",)), "fixed")
+    profile = hp.torque_profile(hp.fit_trajectory(robot, range(6), np.eye(6, 2), order=1))
+    profile.save(tmp_path / "out.csv")
+    header, *rows = csv.reader((tmp_path / "out.csv").read_text().splitlines())
+    assert header == ["t", "'=1+1.tau", "'=1+1.tau_d1", 'a,"b.tau', 'a,"b.tau_d1']
+    assert np.array_equal(np.array(rows, float)[:, 2], profile.tau[:, 1, 0])
+
+
+def test_an_interrupted_write_leaves_the_old_file(tmp_path):
+    path = tmp_path / "out.csv"
+    path.write_text("old")
+    with pytest.raises(KeyboardInterrupt), atomic_write(path) as file:
+        file.write(b"new")
+        raise KeyboardInterrupt
+    assert [(x.name, x.read_text()) for x in tmp_path.iterdir()] == [("out.csv", "old")]

@@ -1,0 +1,80 @@
+import pinocchio as pin
+import pytest
+
+import hodyn_pin as hp
+from tests.support import urdf
+from tests.support.robots import REAL_ROBOTS, assert_rows, bundled, load_quietly, state
+
+FILES = sorted(path for path in REAL_ROBOTS.rglob("*.urdf") if path.name != "ur3.urdf")
+WITH_MIMICS = [path for path in FILES if b"<mimic" in path.read_bytes()]
+MASSLESS_HANDS = ("romeo", "romeo_laas_small")
+
+
+def assert_valid(robot, path):
+    report = hp.validate(robot, samples=4)
+    assert report.ok, str(report)
+    skipped = [check for check in report.checks if check.skipped]
+    if path.stem in MASSLESS_HANDS:
+        assert [check.name.split()[0].strip(",") for check in skipped][:3] == ["forward"] * 3
+        assert all("massless" in check.skipped for check in skipped)
+    elif robot.nv:
+        assert not skipped
+
+
+def test_all_real_robots_are_there():
+    assert (len(FILES), len(WITH_MIMICS)) == (68, 13)
+
+
+@pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
+def test_real_robots(path):
+    for base, root in (("floating", [pin.JointModelFreeFlyer()]), ("fixed", [])):
+        robot, own = load_quietly(path, base=base), pin.buildModelFromUrdf(str(path), *root)
+        assert robot.model == own
+        assert robot.joint_names == tuple(own.names)[1:]
+        assert set(robot.frame_names) == {frame.name for frame in own.frames}
+        assert_valid(robot, path)
+    if robot.nv:
+        motion = state(robot, 3)
+        adapted = hp.inverse_dynamics(hp.from_pinocchio(own), *motion)
+        assert_rows(adapted, hp.inverse_dynamics(robot, *motion), 1e-11)
+
+
+@pytest.mark.parametrize("path", WITH_MIMICS, ids=lambda path: path.stem)
+def test_real_robots_with_mimics(path):
+    robot = load_quietly(path, mimic=True, damping=True)
+    assert_valid(robot, path)
+    if not path.stem.startswith(("alex", "romeo", "talos_full")):  # those Pinocchio cannot load
+        assert robot.model == pin.buildModelFromUrdf(str(path), pin.JointModelFreeFlyer(), True)
+
+
+@pytest.mark.parametrize("constant", ["home_screw", "joint_screw", "home_inertia", "mass"])
+def test_a_corrupted_screw_or_inertia_fails(constant):
+    robot = bundled("tilthex")
+    robot._nodes.constants[constant][9, -1] += 1e-7
+    report = hp.validate(robot)
+    assert not report.ok
+    assert report.checks[0].status == "FAILED"
+    assert "FAILED" in str(report)
+
+
+def test_a_wrong_high_order_fails_the_round_trip(tilthex, monkeypatch):
+    def flawed(*arguments):
+        a = hp.forward_dynamics(*arguments)
+        a[4:] *= 1 + 1e-5
+        return a
+
+    monkeypatch.setattr("hodyn_pin.validation.validate.forward_dynamics", flawed)
+    failed = [check.name for check in hp.validate(tilthex).checks if check.status == "FAILED"]
+    assert failed == ["forward round trip, orders 0 to 5"]
+
+
+def test_a_large_robot_skips_what_needs_pinocchios_data():
+    report = hp.validate(hp.load_urdf(urdf.branches(5, 199)), samples=2)
+    assert [check.status for check in report.checks] == ["skipped"] * 4 + ["ok"] * 3
+    assert "memory" in report.checks[0].skipped
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_robot_with_singular_postures_passes_at_any_seed(seed):
+    report = hp.validate(load_quietly(REAL_ROBOTS / "icub_description/robots/icub.urdf"), seed=seed)
+    assert report.ok, str(report)

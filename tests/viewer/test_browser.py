@@ -1,0 +1,126 @@
+"""Pages in a real headless Chromium."""
+
+import os
+import shutil
+
+import numpy as np
+import pinocchio as pin
+import pytest
+from playwright.sync_api import sync_playwright
+
+import hodyn_pin as hp
+from tests.support import urdf
+from tests.support.robots import REAL_ROBOTS, TALOS, load_quietly, state
+
+PARTS = """() => {
+    const parts = [];
+    viewer.scene.updateMatrixWorld(true);
+    const toZUp = viewer.scene.matrixWorld.clone().transpose();
+    viewer.scene_tree.find(["meshcat", "hodyn", "robot"]).object.traverse((node) => {
+        if (node.isMesh) parts.push(toZUp.clone().multiply(node.parent.matrixWorld).elements);
+    });
+    return parts;
+}"""
+ROBOTS = {
+    "tilthex": hp.bundled_urdf("tilthex"),
+    "talos": TALOS,
+    "anymal b": REAL_ROBOTS / "anymal_b_simple_description/robots/anymal.urdf",
+    "anymal c": REAL_ROBOTS / "anymal_c_simple_description/urdf/anymal.urdf",
+}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = (os.environ.get("HODYN_BROWSER", "chromium"), "chromium-browser", "google-chrome")
+    executable = next(filter(None, map(shutil.which, names)), None)
+    if not executable:
+        stop = pytest.fail if os.environ.get("HODYN_REQUIRE_BROWSER") else pytest.skip
+        stop("no Chromium on PATH or in HODYN_BROWSER, so the pages are not tested in a browser")
+    flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=flags)
+
+
+@pytest.fixture
+def page(browser):
+    """A tab that fails the test on a script error or a request past its own page."""
+    page, faults = browser.new_page(viewport={"width": 900, "height": 500}), []
+    page.set_default_timeout(90_000)
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    local = ("file:", "data:", "blob:", "http://127.0.0.1")
+    page.on("request", lambda request: request.url.startswith(local) or faults.append(request.url))
+    yield page
+    page.close()
+    assert faults == []
+
+
+@pytest.mark.parametrize("name", ROBOTS)
+def test_the_parts_are_where_pinocchio_puts_them(page, tmp_path, name):
+    robot = load_quietly(ROBOTS[name])
+    q, v, a = state(robot, 1, batch=(5,))
+    page.goto(hp.animate(robot, np.arange(5) * 50, q, hp.inverse_dynamics(robot, q, v, a), html=tmp_path / "page.html").as_uri())
+    before = page.evaluate(PARTS)
+    page.wait_for_function(f"viewer.animator.time > {page.evaluate('viewer.animator.time') + 0.2}")
+    assert page.evaluate(PARTS) != before
+
+    page.evaluate("seek(150)")
+    found = np.reshape(page.evaluate(PARTS), (-1, 4, 4)).swapaxes(1, 2)
+    shapes = pin.buildGeomFromUrdf(robot.model, str(ROBOTS[name]), pin.VISUAL, package_dirs=[str(REAL_ROBOTS.parents[1])])
+    placed = pin.GeometryData(shapes)
+    pin.updateGeometryPlacements(robot.model, robot.model.createData(), shapes, placed, q[3])
+    expected = [pose.homogeneous * [*shape.meshScale, 1] for pose, shape in zip(placed.oMg, shapes.geometryObjects, strict=True)]
+    distances = np.abs(found[:, None] - expected).max(axis=(2, 3))
+    assert max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 1e-5
+
+
+def test_the_controls_and_the_plots(page, tmp_path, tilthex):
+    profile = hp.torque_profile(hp.read_trajectory(tilthex, hp.bundled_motion("tilthex")))
+    page.goto(hp.animate(tilthex, profile.t, profile.q, profile.tau, html=tmp_path / "page.html").as_uri())
+    page.click("#play")
+    assert not page.evaluate("viewer.animator.playing")
+    positions = []
+    for time in ("2", "6"):
+        page.locator("#scrub").fill(time)
+        page.wait_for_function(f"document.getElementById('clock').textContent == '{time}.00 s'")
+        positions.append(page.locator(".cursor").first.bounding_box()["x"])
+        # The camera follows, so the base stays near the middle of the view.
+        on_screen = page.evaluate("""() => {
+            viewer.render();
+            const base = viewer.scene_tree.find(["meshcat", "hodyn", "robot", "1"]).object;
+            return base.getWorldPosition(base.position.clone()).project(viewer.camera).toArray();
+        }""")
+        assert np.abs(on_screen[:2]).max() < 0.4
+    width = page.locator(".chart").first.bounding_box()["width"] - 80
+    assert positions[1] - positions[0] == pytest.approx(width / 2, abs=1)
+    assert page.locator(".chart").count() == 3
+    assert page.locator("#legend button").all_inner_texts() == list(tilthex.joint_names[1:])
+    page.click("text=Base force >> nth=-1")
+    assert page.locator("#legend button").all_inner_texts() == ["base.fx", "base.fy", "base.fz"]
+    plotted = page.evaluate("[...plots.charts[1].values].map((x) => x * plots.charts[1].scale)")
+    assert np.allclose(plotted, profile.tau[:, 1, :3].T.ravel(), 0, 1e-5)
+    page.click("#play")
+    page.wait_for_function("Math.abs(viewer.animator.time - 6) > 0.1")
+
+
+def test_names_stay_text(page, tmp_path):
+    name = "</script><img src=x onerror=alert(1)>{{data}}/<!--"
+    escaped = name.replace("<", "&lt;")
+    robot = hp.load_urdf(urdf.chain((escaped,)).replace("sample", escaped).replace("l1", "a/../b"))
+    page.goto(hp.animate(robot, html=tmp_path / "page.html").as_uri())
+    assert page.title() == page.inner_text("h1") == page.inner_text("#legend") == name
+    assert page.locator("img").count() == 0
+    assert page.evaluate(PARTS)
+
+
+def test_one_instant_with_no_joints(page, tmp_path):
+    robot = hp.load_urdf(urdf.robot(urdf.link("lump")), "fixed")
+    page.goto(hp.animate(robot, [0], [[]], html=tmp_path / "page.html").as_uri())
+    assert len(page.evaluate(PARTS)) == 1
+    assert page.locator("aside").is_hidden()
+
+
+def test_the_live_viewer_plays(page, tilthex):
+    page.goto(hp.animate(tilthex).url())
+    page.wait_for_function("viewer.animator.time > 0.2")
+    assert len(page.evaluate(PARTS)) > 40
