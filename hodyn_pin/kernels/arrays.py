@@ -9,9 +9,11 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from hodyn_pin.kernels.lanes import merge, numbers, pack, primitive, split, unpack
+from hodyn_pin.kernels.lanes import INDEX, merge, numbers, pack, primitive, split, unpack
 from hodyn_pin.kernels.layout import LANES
 from hodyn_pin.kernels.workspace import INTEGER
+
+AHEAD = INTEGER(16)  # entries
 
 
 def _pointers(context: Any, builder: Any, kinds: Any, values: Any) -> list[ir.Value]:
@@ -24,9 +26,22 @@ def _pointers(context: Any, builder: Any, kinds: Any, values: Any) -> list[ir.Va
     if not kinds[0].wide:
         return [pointer(*values[2:])]
     work = context.make_helper(builder, kinds[0], values[0])
-    states = [builder.add(work.first, INTEGER(lane)) for lane in range(LANES)]
-    states = [builder.select(builder.icmp_signed("<", s, work.last), s, work.last) for s in states]
-    return [pointer(state, *values[2:]) for state in states]
+
+    def in_lane(lane: ir.Value) -> ir.Value:
+        state = builder.add(work.first, lane)
+        state = builder.select(builder.icmp_signed("<", state, work.last), state, work.last)
+        return pointer(state, *values[2:])
+
+    # Dozens of rows advance together, too many for the processor to foresee. Eight neighbouring
+    # entries share a cache line, so each asks for a later line of one of the eight states.
+    _prefetch(builder, builder.gep(in_lane(builder.and_(values[-1], INTEGER(LANES - 1))), [AHEAD]))
+    return [in_lane(INTEGER(lane)) for lane in range(LANES)]
+
+
+def _prefetch(builder: Any, address: ir.Value) -> None:
+    arguments = [builder.bitcast(address, cgutils.voidptr_t), INDEX(0), INDEX(3), INDEX(1)]
+    signature = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+    builder.call(cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0"), arguments)
 
 
 @primitive(lambda work, array, *indices: numbers(1, work.wide))

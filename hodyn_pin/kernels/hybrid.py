@@ -10,6 +10,7 @@ from hodyn_pin.kernels.algebra import (
     angular,
     apply_symmetric,
     cross,
+    dot,
     linear,
     spin,
     times,
@@ -28,10 +29,10 @@ from hodyn_pin.kernels.kinematics import (
     place_bodies,
     read_accelerations,
 )
-from hodyn_pin.kernels.lanes import entry
+from hodyn_pin.kernels.lanes import always_less, entry
 from hodyn_pin.kernels.layout import BAD_NUMBER, FACTORIAL, INVERSE_FACTORIAL, LANES, OK, Tree
 from hodyn_pin.kernels.mimic import factor_leaders, solve_leaders
-from hodyn_pin.kernels.workspace import Workspace, blocks, convolve, workspace, zero
+from hodyn_pin.kernels.workspace import Record, Workspace, blocks, convolve, workspace, zero
 
 
 def hybrid(
@@ -62,12 +63,12 @@ def hybrid(
         if status != OK:
             return status
         for k in range(tree.order + 1):
-            _find_bias(tree, work, k)
+            _turn_order(tree, work, k)
             apply_wrenches(tree, work, f_ext, k)
             if tree.unknowns:
                 solve_leaders(tree, work, k)
             solve_accelerations(tree, work, k)
-            _complete_order(tree, work, k)
+        _turn_order(tree, work, tree.order + 1)
         if len(tree.spatial_base):
             _move_base_reference(tree, work, -work[0].origin)
         finite = _write_accelerations(tree, work, a_out)
@@ -113,38 +114,50 @@ def _move_base_reference(tree: Tree, work: Workspace, offset: Vector) -> None:
         work[base[i]].screw[0] = vector(axis, 0.0, 0.0, 0.0)
 
 
+@routine
+def _turn_order(tree: Tree, work: Workspace, k: int) -> None:
+    """Complete order k - 1 and prepare order k, in one visit to each stage."""
+    for stage in range(len(tree.stages) - 1):
+        start, stop = tree.stages[stage, 0], tree.stages[stage + 1, 0]
+        if k > 0:
+            for body in blocks(work, start, stop):
+                _complete_order(tree, body, k - 1)
+            carry_screws(tree, work, stage, k)
+        if k <= tree.order:
+            for body in blocks(work, start, stop):
+                _find_bias(tree, body, k)
+
+
 @inlined
-def _find_bias(tree: Tree, work: Workspace, k: int) -> None:
+def _find_bias(tree: Tree, body: Record, k: int) -> None:
     """What order k owes to the lower ones: V_bias, tau - tau~, and W^A + M^A V_bias.
 
     Each is a term of inverse dynamics, taken with the unknown coefficients at zero.
     """
-    for body in blocks(work):
-        extend_screw(body, k + 1)
-        body.twist[k + 1] = 0.0
-        body.wrench[k] = 0.0
-        body.spare_effort = body.effort[k] - joint_effort(body, k)
-        body.bias_twist = convolve(times, body.screw, body.rate, k + 1) * (k + 1)
-        own = body_wrench(body, body, tree.gravity, k)
-        body.wrench[k] = own + apply_symmetric(body.articulated, body.bias_twist)
+    extend_screw(body, k + 1)
+    body.twist[k + 1] = 0.0
+    body.wrench[k] = 0.0
+    body.spare_effort = body.effort[k] - joint_effort(body, k)
+    body.bias_twist = convolve(times, body.screw, body.rate, k + 1) * (k + 1)
+    own = body_wrench(body, body, tree.gravity, k)
+    body.wrench[k] = own + apply_symmetric(body.articulated, body.bias_twist)
 
 
 @inlined
-def _complete_order(tree: Tree, work: Workspace, k: int) -> None:
+def _complete_order(tree: Tree, body: Record, k: int) -> None:
     """Put the solved accelerations into the series, and find W = M^A V' + W^A."""
-    for body in blocks(work):
-        body.rate[k + 1] += body.joint_acceleration * (1.0 / (k + 1))
-        if k == tree.order and not tree.completes:
-            continue
-        acceleration = body.acceleration
+    body.rate[k + 1] += body.joint_acceleration * (1.0 / (k + 1))
+    if k == tree.order and not tree.completes:
+        return
+    acceleration = body.acceleration
+    body.wrench[k] += apply_symmetric(body.articulated, acceleration - body.bias_twist)
+    if tree.completes and not always_less(0.5, body.driven):
+        body.effort[k] = dot(body.screw[0], body.wrench[k]) - body.spare_effort
+    if k < tree.order:
         body.twist[k + 1] = acceleration * (1.0 / (k + 1))
-        body.wrench[k] += apply_symmetric(body.articulated, acceleration - body.bias_twist)
         at_com = linear(acceleration) + spin(acceleration, body.com[0])
         body.com[k + 2] += at_com * (1.0 / ((k + 1) * (k + 2)))
         body.force[k] += body.mass * at_com
-        if tree.completes:
-            body.effort[k] = joint_effort(body, k)
-    carry_screws(tree, work, 0, len(tree.carried), k + 1)
 
 
 @inlined

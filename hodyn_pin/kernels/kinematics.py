@@ -144,9 +144,9 @@ def extend_inertia(inertia: Series, twist: Series, k: int) -> None:
 
 
 @inlined
-def carry_screws(tree: Tree, work: Workspace, start: int, stop: int, k: int) -> None:
+def carry_screws(tree: Tree, work: Workspace, stage: int, k: int) -> None:
     """Give the inner nodes of a joint the twist of the body that their screws move with."""
-    for row in range(start, stop):
+    for row in range(tree.stages[stage, 1], tree.stages[stage + 1, 1]):
         work[tree.carried[row, 0]].twist[k] = work[tree.carried[row, 1]].twist[k]
 
 
@@ -164,7 +164,7 @@ def extend_twists(tree: Tree, work: Workspace, stage: int, terms: int) -> None:
             body.twist[k] = convolve(times, body.screw, body.rate, k)
         for j in range(max(start, 1), stop):
             work[j].twist[k] += work[tree.nodes[j].parent].twist[k]
-        carry_screws(tree, work, tree.stages[stage, 1], tree.stages[stage + 1, 1], k)
+        carry_screws(tree, work, stage, k)
 
 
 @routine
