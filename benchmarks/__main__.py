@@ -19,8 +19,13 @@ PAGE = Path(__file__).parents[1] / "docs/performance.md"
 def hardware() -> str:
     from llvmlite import binding
 
-    vectors = next((x for x in ("avx512f", "avx2", "neon") if binding.get_host_cpu_features().get(x)), "generic")
-    packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "pin", "scipy", "casadi"))
+    vectors = next(
+        (x for x in ("avx512f", "avx2", "neon") if binding.get_host_cpu_features().get(x)),
+        "generic",
+    )
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("numba", "numpy", "pin", "scipy", "casadi")
+    )
     return (
         f"Processor {binding.get_host_cpu_name()} ({vectors}), {os.cpu_count()} cores, "
         f"{platform.system()}, Python {platform.python_version()};\n{packages}."
@@ -35,7 +40,9 @@ def main() -> None:
     for name in sys.argv[1:] or sections:
         table = sections[name]()
         print(f"\n{name}\n{table}", flush=True)
-        before, _, after = re.split(f"(?s)<!-- {name} -->(.*?)<!-- end -->", PAGE.read_text("utf-8"))
+        before, _, after = re.split(
+            f"(?s)<!-- {name} -->(.*?)<!-- end -->", PAGE.read_text("utf-8")
+        )
         PAGE.write_text(f"{before}<!-- {name} -->\n{table}\n<!-- end -->{after}", "utf-8")
 
 

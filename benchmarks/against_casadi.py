@@ -27,7 +27,7 @@ def _cross_matrix(twist: ca.SX) -> ca.SX:
 
 
 def _velocities(model: pin.Model, angles: ca.SX, v: ca.SX) -> Iterator[tuple]:
-    """For each body, in its own frame: transform, screw, bias acceleration, inertia, bias wrench."""
+    """In each body's frame: transform, screw, bias acceleration, inertia, bias wrench."""
     twists = {1: v[:6]}
     for i in range(1, model.njoints):
         transform = screw = bias = None
@@ -83,28 +83,42 @@ def _derivatives(model: pin.Model, algorithm: str) -> Iterator[ca.Function]:
     for order in range(MOST_ORDER + 1):
         state = ca.vertcat(gravity, angles, v, *rows[: order + 1])
         yield ca.Function(algorithm, [state], [output])
-        output = ca.jtimes(output, state, ca.vertcat(-ca.cross(v[3:6], gravity), v[6:], a, *rows[1 : order + 2]))
+        output = ca.jtimes(
+            output, state, ca.vertcat(-ca.cross(v[3:6], gravity), v[6:], a, *rows[1 : order + 2])
+        )
 
 
 def casadi() -> str:
     robot, table = hp.load_urdf(tree_urdf(20)), []
     q, v, a, tau = motion(robot, MOST_ORDER)
     gravity = pin.XYZQUATToSE3(q[:7]).rotation.T @ robot.model.gravity.linear
-    for algorithm, ours, rows in (("inverse", hp.inverse_dynamics, a), ("forward", hp.forward_dynamics, tau)):
+    for algorithm, ours, rows in (
+        ("inverse", hp.inverse_dynamics, a),
+        ("forward", hp.forward_dynamics, tau),
+    ):
         start = time.perf_counter()
         for order, function in enumerate(_derivatives(robot.model, algorithm)):
             built = time.perf_counter() - start
             state = ca.DM(np.concatenate([gravity, q[7:], v, *rows[: order + 1]]))
-            calls = {"ours": partial(ours, robot, q, v, rows[: order + 1]), "casadi": partial(function, state)}
+            calls = {
+                "ours": partial(ours, robot, q, v, rows[: order + 1]),
+                "casadi": partial(function, state),
+            }
             expected, found = calls["ours"]()[-1], calls["casadi"]().full().ravel()
             difference = np.abs(found - expected).max() / np.abs(expected).max()
             # Forward dynamics amplifies each side's rounding about tenfold at each order.
             if not difference < (1e-11 if algorithm == "inverse" else 1e-10 * 20**order):
-                raise AssertionError(f"CasADi differs by {difference:.1e}: {algorithm}, order {order}")
+                raise AssertionError(
+                    f"CasADi differs by {difference:.1e}: {algorithm}, order {order}"
+                )
             times = race(calls, rounds=9)
             figures = [f"{difference:.0e}", f"{built:.1f}", *map(microseconds, times.values())]
-            table.append([algorithm, str(order), *figures, f"**{times['casadi'] / times['ours']:,.0f}**"])
+            table.append(
+                [algorithm, str(order), *figures, f"**{times['casadi'] / times['ours']:,.0f}**"]
+            )
             if built > BUILD_SECONDS or function.n_instructions() > MOST_INSTRUCTIONS:
                 break
             start = time.perf_counter()
-    return markdown(["101 bodies", "order", "difference", "build (s)", "ours", "CasADi", "ratio"], table)
+    return markdown(
+        ["101 bodies", "order", "difference", "build (s)", "ours", "CasADi", "ratio"], table
+    )

@@ -48,6 +48,8 @@ def named_robots() -> dict[str, hp.Robot]:
 def motion(robot: hp.Robot, order: int, batch: tuple[int, ...] = ()) -> tuple[NDArray, ...]:
     """q, v, a and the tau that goes with them."""
     rng = np.random.default_rng(0)
-    q = np.reshape([robot.random_configuration(rng) for _ in np.ndindex(batch)], (*batch, -1))
+    q = np.resize(
+        [robot.random_configuration(rng) for _ in range(61 if batch else 1)], (*batch, robot.nq)
+    )
     v, a = rng.uniform(-1, 1, (*batch, robot.nv)), rng.uniform(-1, 1, (*batch, order + 1, robot.nv))
     return q, v, a, hp.inverse_dynamics(robot, q, v, a)

@@ -20,8 +20,12 @@ def _exponent(x: np.ndarray, y: np.ndarray) -> str:
 
 def _grid(robots: list[hp.Robot], orders: range) -> np.ndarray:
     """Seconds by robot, order and algorithm, all taking turns in one race."""
-    calls = [call for robot in robots for order in orders for call in our_calls(robot, order).values()]
-    return np.reshape(list(race(dict(enumerate(calls)), rounds=15).values()), (len(robots), len(orders), -1))
+    calls = [
+        call for robot in robots for order in orders for call in our_calls(robot, order).values()
+    ]
+    return np.reshape(
+        list(race(dict(enumerate(calls)), rounds=15).values()), (len(robots), len(orders), -1)
+    )
 
 
 def scaling() -> str:
@@ -44,7 +48,9 @@ def scaling() -> str:
         )
         panels[2].plot(orders, 1e6 * by_order[:, i], ".-", label=algorithm)
         if i < 2:
-            panels[i].loglog(bodies, 1e6 * by_size[..., i], ".-", label=[f"order {k}" for k in range(6)])
+            panels[i].loglog(
+                bodies, 1e6 * by_size[..., i], ".-", label=[f"order {k}" for k in range(6)]
+            )
             panels[i].set(title=f"{algorithm} dynamics", xlabel="bodies", ylabel="µs per call")
     panels[2].set(title="101 bodies", xlabel="order", ylabel="µs per call", ylim=0)
     for panel in panels:

@@ -10,7 +10,7 @@ import hodyn_pin as hp
 from benchmarks.robots import motion
 from benchmarks.timing import markdown, race
 
-DURATION, WANTED_ERROR = 5.0, 1e-10
+DURATION, WANTED_ERROR = 10.0, 1e-10
 
 
 def _taylor(robot: hp.Robot, q: np.ndarray, v: np.ndarray, tol: float) -> np.ndarray:
@@ -18,13 +18,20 @@ def _taylor(robot: hp.Robot, q: np.ndarray, v: np.ndarray, tol: float) -> np.nda
     return np.append(run.q[-1], run.v[-1])
 
 
-def _dop853(model: pin.Model, data: pin.Data, q: np.ndarray, v: np.ndarray, tol: float) -> np.ndarray:
+def _dop853(
+    model: pin.Model, data: pin.Data, q: np.ndarray, v: np.ndarray, tol: float
+) -> np.ndarray:
     nq, tau = model.nq, np.zeros(model.nv)
 
     def rates(_t: float, state: np.ndarray) -> np.ndarray:
         q, v = state[:nq], state[nq:]
         (x, y, z, w), (p, r, s) = q[3:7].tolist(), v[3:6].tolist()
-        turning = [w * p + y * s - z * r, w * r + z * p - x * s, w * s + x * r - y * p, -x * p - y * r - z * s]
+        turning = [
+            w * p + y * s - z * r,
+            w * r + z * p - x * s,
+            w * s + x * r - y * p,
+            -x * p - y * r - z * s,
+        ]
         a = pin.aba(model, data, q, v, tau)
         return np.concatenate([data.liMi[1].rotation @ v[:3], 0.5 * np.array(turning), v[6:], a])
 
@@ -36,7 +43,10 @@ def simulation() -> str:
     for name in ("tilthex", "quadruped"):
         robot = hp.load_urdf(hp.bundled_urdf(name), gravity=[0, 0, 0])
         q, v, _, _ = motion(robot, 0)
-        solvers = {"ours": partial(_taylor, robot, q, v), "dop853": partial(_dop853, robot.model, robot.model.createData(), q, v)}
+        solvers = {
+            "ours": partial(_taylor, robot, q, v),
+            "dop853": partial(_dop853, robot.model, robot.model.createData(), q, v),
+        }
         exact, calls, errors = solvers["ours"](1e-16), {}, {}
         for key, solve in solvers.items():  # each at its loosest tolerance that is accurate enough
             for tol in np.geomspace(1e-7, 3e-14, 27):
@@ -46,4 +56,6 @@ def simulation() -> str:
         times = race(calls, rounds=15)
         figures = [x for key in solvers for x in (f"{errors[key]:.0e}", f"{times[key] * 1e3:.3g}")]
         rows.append([name, *figures, f"**{times['dop853'] / times['ours']:.1f}**"])
-    return markdown(["robot", "our error", "our time (ms)", "DOP853's error", "its time (ms)", "ratio"], rows)
+    return markdown(
+        ["robot", "our error", "our time (ms)", "DOP853's error", "its time (ms)", "ratio"], rows
+    )

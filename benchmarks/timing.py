@@ -21,7 +21,10 @@ def race(contenders: Mapping[Key, Callable[[], object]], rounds: int = 41) -> di
         call()
         repeats[key] = max(round(ROUND_SECONDS / (time.perf_counter() - start)), 1)
     times = [
-        [timeit.timeit(call, number=repeats[key]) / repeats[key] for key, call in contenders.items()]
+        [
+            timeit.timeit(call, number=repeats[key]) / repeats[key]
+            for key, call in contenders.items()
+        ]
         for _ in range(rounds)
     ]
     return dict(zip(contenders, np.median(times, axis=0).tolist(), strict=True))

@@ -14,7 +14,9 @@ robot = hp.load_urdf(hp.bundled_urdf("arm7"), base="fixed")
 
 def planned(t):
     k, rate = np.arange(5)[:, None], 4.0
-    return hp.motion_from_coordinates(robot, 0.5 * rate**k * np.sin(rate * t + np.arange(7) + k * np.pi / 2))
+    return hp.motion_from_coordinates(
+        robot, 0.5 * rate**k * np.sin(rate * t + np.arange(7) + k * np.pi / 2)
+    )
 
 
 def elastic(t):

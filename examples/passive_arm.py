@@ -20,7 +20,9 @@ all_driven = hp.inverse_dynamics(robot, *planned)
 print(f"peak pitch moment rate: {np.abs(tau[:, 1, 4]).max():.2f} N m/s with the arm swinging,")
 print(f"against {np.abs(all_driven[:, 1, 4]).max():.2f} N m/s with it driven")
 
-figure, (angles, moments, rates) = plt.subplots(3, figsize=(8, 8), sharex=True, layout="constrained")
+figure, (angles, moments, rates) = plt.subplots(
+    3, figsize=(8, 8), sharex=True, layout="constrained"
+)
 angles.plot(run.t, run.q[:, -3:], label=robot.joint_names[-3:])
 angles.set_ylabel("passive joints (rad)")
 for k, (panel, unit) in enumerate([(moments, "N m"), (rates, "N m/s")]):

@@ -16,7 +16,7 @@ def real_array(value: Any, name: str) -> NDArray[np.float64]:
     if type(value) is np.ndarray and value.dtype is FLOAT:
         return value
     if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "iuf":
-        value = value.astype(FLOAT).filled(np.nan)
+        value = np.ma.filled(value.astype(FLOAT), np.nan)
     try:
         array = np.asarray(value)
     except (ValueError, TypeError) as error:
@@ -53,7 +53,9 @@ def rising_times(value: Any, name: str) -> NDArray[np.float64]:
     if times.ndim != 1 or not times.size:
         raise InputError(f"{name} has shape {times.shape}; expected (n,)")
     for i in np.flatnonzero(np.diff(times) <= 0)[:1] + 1:
-        raise InputError(f"{name} must rise, but {name}[{i}] is {times[i]:g}, after {times[i - 1]:g}")
+        raise InputError(
+            f"{name} must rise, but {name}[{i}] is {times[i]:g}, after {times[i - 1]:g}"
+        )
     return times
 
 

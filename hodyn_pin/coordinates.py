@@ -73,14 +73,20 @@ def gather_coordinates(
     require_robot(robot)
     if rpy is not None and yaw is not None:
         raise InputError("give rpy or yaw, not both")
-    base = [("position", position, slice(0, 3)), ("rpy", rpy, slice(3, 6)), ("yaw", yaw, 5)]
-    given: list[tuple[str, object, slice | int]] = [part for part in base if part[1] is not None]
+    base: list[tuple[str, object, slice | int]] = [
+        ("position", position, slice(0, 3)),
+        ("rpy", rpy, slice(3, 6)),
+        ("yaw", yaw, 5),
+    ]
+    given = [part for part in base if part[1] is not None]
     if given and not robot.floating:
         raise InputError(f"this robot has a fixed base, so it takes no {given[0][0]}")
     if isinstance(joints, Mapping):
         for name, values in joints.items():
             span = robot._skeleton.v_slice(independent_joint(robot._skeleton, name))
-            given.append((f"joint {name!r}", values, span if span.stop - span.start > 1 else span.start))
+            given.append(
+                (f"joint {name!r}", values, span if span.stop - span.start > 1 else span.start)
+            )
     elif joints is not None:
         given.append(("joints", joints, slice(6 * robot.floating, robot.nv)))
     coordinates = None

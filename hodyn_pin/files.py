@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hodyn_pin.errors import InputError
-from hodyn_pin.model.skeleton import Array
 
 PathLike = str | os.PathLike[str]
 
@@ -48,7 +48,7 @@ def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
 def save_table(
     path: PathLike,
     names: Sequence[str],
-    rows: Array,
+    rows: NDArray[np.float64],
     arrays: Mapping[str, Any],
     progress: bool = False,
 ) -> None:
@@ -59,7 +59,9 @@ def save_table(
             return
         header = io.StringIO()
         # The apostrophe keeps a spreadsheet from running a name as a formula.
-        csv.writer(header).writerow("'" * x.lstrip(" ").startswith(FORMULA_STARTS) + x for x in names)
+        csv.writer(header).writerow(
+            "'" * x.lstrip(" ").startswith(FORMULA_STARTS) + x for x in names
+        )
         file.write(header.getvalue().removesuffix("\r\n").encode() + b"\n")
         for chunk in chunks(len(rows), "writing", progress):
             lines = (",".join(map(repr, row)) + "\n" for row in rows[chunk].tolist())

@@ -94,7 +94,9 @@ class Rotors:
         # Rounding in a row is set by the rows before it too: the rate of a steady wrench is noise.
         size = np.maximum.accumulate(np.abs(wanted).max(axis=-1, keepdims=True), axis=-2)
         unmet = np.abs(squares @ self.allocation.T - wanted) > ROUNDING * size
-        noise = ROUNDING * np.maximum.accumulate(np.abs(squares).max(axis=-1, keepdims=True), axis=-2)
+        noise = ROUNDING * np.maximum.accumulate(
+            np.abs(squares).max(axis=-1, keepdims=True), axis=-2
+        )
         negative = squares[..., 0, :] < -noise[..., 0, :]
         stopped = np.abs(squares[..., 0, :]) <= noise[..., 0, :]
         restarting = stopped & (np.abs(squares) > noise).any(axis=-2)
@@ -102,7 +104,9 @@ class Rotors:
         if failed.any():
             index = tuple(map(int, np.unravel_index(np.argmax(failed), failed.shape)))
             cause = self._cause(unmet[index], negative[index], restarting[index])
-            raise InfeasibleWrenchError(cause, index, None if clock is None else float(clock[index]))
+            raise InfeasibleWrenchError(
+                cause, index, None if clock is None else float(clock[index])
+            )
         squares = np.where(stopped[..., None, :] & (squares[..., :1, :] <= 0), 0.0, squares)
         speeds = without_overflow(series.power(squares, 0.5))
         return speeds.reshape(*given.shape[:-1], len(self.frames))
@@ -111,7 +115,9 @@ class Rotors:
         if unmet.any():
             row = np.argwhere(unmet)[0, 0]
             rank = round(np.trace(self.allocation @ self._inverse))
-            return f"too few rotors: they span {rank} of the 6 directions, and row {row} leaves them"
+            return (
+                f"too few rotors: they span {rank} of the 6 directions, and row {row} leaves them"
+            )
         if negative.any():
             return f"rotor {self.frames[np.argmax(negative)]!r} would need negative thrust"
         rotor = self.frames[np.argmax(restarting)]
@@ -124,7 +130,9 @@ class Rotors:
             raise InputError("a convention other than 'local' needs motion=(q, v, a)")
         call = Call(self._robot, *motion)
         if call.rows.shape[:-1] != wrench.shape[:-1]:
-            raise InputError(f"motion has rows {call.rows.shape[:-1]}; expected {wrench.shape[:-1]}")
+            raise InputError(
+                f"motion has rows {call.rows.shape[:-1]}; expected {wrench.shape[:-1]}"
+            )
         _, pose = base_motion(call, target if source == "local" else source)
         assert pose is not None  # the base floats
         return pose.convert(wrench, source, target, is_wrench=True)

@@ -19,7 +19,7 @@ def decode(content: bytes) -> str:
     encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
     if not encodings and 0 in content[:2]:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    # UTF-8 goes before the declaration, which editors leave stale; other text is rarely valid UTF-8.
+    # UTF-8 goes before the declaration, which editors leave stale: little else is valid UTF-8.
     encodings.append("utf-8")
     declared = re.search(rb"<\?xml[^>]{0,99}encoding\s*=\s*[\"']([\w.-]+)", content[:4096])
     if declared and not re.match(rb"(?i)utf|latin.?1$|iso.?8859.1$", declared[1]):

@@ -41,7 +41,9 @@ def test_the_base_follows_its_position_and_angles(convention):
     position, rpy = np.random.default_rng(0).uniform(-1, 1, (2, 8, 3))
     rpy[0, 1] = np.pi / 2  # gimbal lock is no obstacle
     motion = hp.motion_from_coordinates(robot, position=position, rpy=rpy, convention=convention)
-    roll, pitch, yaw = (exponential(series.hat(series.coefficients(rpy * axis, 8))) for axis in np.eye(3))
+    roll, pitch, yaw = (
+        exponential(series.hat(series.coefficients(rpy * axis, 8))) for axis in np.eye(3)
+    )
     pose = np.zeros((8, 4, 4))
     pose[:, :3, :3] = series.derivatives(series.product(yaw, series.product(pitch, roll)), 8)
     pose[:, :3, 3], pose[0, 3, 3] = position, 1
@@ -54,7 +56,9 @@ def test_every_joint_type_moves_as_its_coordinates_do():
     robot, h = hp.from_pinocchio(model), 1e-5
     rows = np.random.default_rng(0).uniform(-1, 1, (4, robot.nv))
     shift = np.eye(4, k=1) * h
-    before, now, after = (hp.motion_from_coordinates(robot, (np.eye(4) + s * shift) @ rows) for s in (-1, 0, 1))
+    before, now, after = (
+        hp.motion_from_coordinates(robot, (np.eye(4) + s * shift) @ rows) for s in (-1, 0, 1)
+    )
     assert np.allclose(pin.difference(model, before.q, after.q) / (2 * h), now.v, 0, 1e-4)
     assert np.allclose((after.v - before.v) / (2 * h), now.a[0], 0, 1e-8)
     assert np.allclose((after.a[0] - before.a[0]) / (2 * h), now.a[1], 0, 1e-8)
@@ -77,7 +81,10 @@ def test_joints_by_name_and_batches(tilthex):
         ({"yaw": [0, 1, np.nan]}, r"yaw\[2\] is nan"),
         ({"yaw": [0, 1e200, 0, 0]}, "overflows"),
         ({"yaw": [0, 0, 0], "rpy": np.zeros((3, 3))}, "not both"),
-        ({"yaw": [0, 0, 0], "position": np.zeros((4, 3))}, r"yaw has shape \(3,\); expected \(4,\)"),
+        (
+            {"yaw": [0, 0, 0], "position": np.zeros((4, 3))},
+            r"yaw has shape \(3,\); expected \(4,\)",
+        ),
         ({"joints": np.zeros((3, 12))}, r"expected \(3, 6\)"),
         ({"joints": {"q1": [0, 0, 0]}}, "unknown joint"),
     ],

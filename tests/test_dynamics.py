@@ -31,7 +31,9 @@ def test_tilthex_reference(tilthex, sample, convention):
 @pytest.mark.parametrize("floating", [True, False])
 @pytest.mark.parametrize("joint_type", JOINTS)
 def test_every_joint_type_to_order_10(joint_type, floating):
-    model = random_model(len(joint_type), ["revolute", joint_type, "prismatic", joint_type], floating)
+    model = random_model(
+        len(joint_type), ["revolute", joint_type, "prismatic", joint_type], floating
+    )
     robot = hp.from_pinocchio(model, damping=True)
     q, v, a = state(robot, 10)
     tau = Reference(model, q, v, a, damping=True).torques()
@@ -81,7 +83,9 @@ def test_conventions_and_external_loads(convention, f_ext_convention):
     assert_rows(hp.inverse_dynamics(robot, q, v, a, tau_ext=tau_ext, **options), tau, 1e-11)
     assert_rows(hp.forward_dynamics(robot, q, v, tau, tau_ext=tau_ext, **options), a, 1e-6)
     for prescribed in (["j0", "j3"], ["j1", "j2"], "j0", [], robot.joint_names):
-        found, torques = hp.hybrid_dynamics(robot, q, v, a, tau, prescribed, tau_ext=tau_ext, **options)
+        found, torques = hp.hybrid_dynamics(
+            robot, q, v, a, tau, prescribed, tau_ext=tau_ext, **options
+        )
         assert_rows(found, a, 1e-6)
         assert_rows(torques, tau, 1e-10)
 
@@ -93,7 +97,9 @@ def test_external_wrench_is_pinocchios(tilthex):
     frame = model.frames[model.getFrameId("rear_tool")]
     forces[frame.parentJoint] = frame.placement.act(wrench)
     expected = pin.rnea(model, model.createData(), q, v, a, forces)
-    assert_rows([hp.inverse_dynamics(tilthex, q, v, a, f_ext={"rear_tool": wrench})], [expected], 1e-13)
+    assert_rows(
+        [hp.inverse_dynamics(tilthex, q, v, a, f_ext={"rear_tool": wrench})], [expected], 1e-13
+    )
 
 
 def test_the_highest_order():
@@ -123,7 +129,11 @@ def test_a_fixed_base_mounted_far_away():
     for i in (i for i in (1, 2) if model.parents[i] == 0):
         model.jointPlacements[i].translation += 5e6
     motion = state(near, 5)
-    assert_rows(hp.inverse_dynamics(hp.from_pinocchio(model), *motion), hp.inverse_dynamics(near, *motion), 1e-13)
+    assert_rows(
+        hp.inverse_dynamics(hp.from_pinocchio(model), *motion),
+        hp.inverse_dynamics(near, *motion),
+        1e-13,
+    )
 
 
 @pytest.mark.parametrize("batch", [(0,), (1,), (7,), (8,), (19,), (2, 3), (2, 0)])
@@ -133,7 +143,11 @@ def test_a_batch_equals_its_states(batch):
     push, shared = a[..., :6] * 2, np.ones((4, 6))
 
     def results(i):
-        options = {"f_ext": {"f3": push[i], "f1": shared}, "tau_ext": a[i] / 2, "convention": "spatial"}
+        options = {
+            "f_ext": {"f3": push[i], "f1": shared},
+            "tau_ext": a[i] / 2,
+            "convention": "spatial",
+        }
         tau = hp.inverse_dynamics(robot, q[i], v[i], a[i], **options)
         hybrid = hp.hybrid_dynamics(robot, q[i], v[i], a[i], tau, ["j0", "j6"], **options)
         flat = hp.inverse_dynamics(robot, q[i], v[i], a[i][..., 0, :])
@@ -166,5 +180,10 @@ def test_a_pickled_robot_works_in_another_process(tilthex):
         for robot in (tilthex, hp.from_pinocchio(random_model(0, list(JOINTS)))):
             motion = state(robot, 2)
             expected = hp.inverse_dynamics(robot, *motion)
-            assert np.array_equal(pool.submit(hp.inverse_dynamics, robot, *motion).result(), expected)
-            assert pool.submit(getattr, robot, "model").result().names.tolist() == robot.model.names.tolist()
+            assert np.array_equal(
+                pool.submit(hp.inverse_dynamics, robot, *motion).result(), expected
+            )
+            assert (
+                pool.submit(getattr, robot, "model").result().names.tolist()
+                == robot.model.names.tolist()
+            )

@@ -10,11 +10,19 @@ from tests.support.robots import JOINTS, assert_rows, random_model, state
 
 
 def test_the_links_of_a_separate_spring_model_follow():
-    robot = hp.load_urdf(urdf.chain(("a",), ("b", "prismatic", "1 0 0"), ("c", "revolute", "0 0 1")), "fixed")
-    stiffness, inertia, data = np.array([300, 900, 40.0]), np.array([0.2, 1.0, 0.05]), robot.model.createData()
+    robot = hp.load_urdf(
+        urdf.chain(("a",), ("b", "prismatic", "1 0 0"), ("c", "revolute", "0 0 1")), "fixed"
+    )
+    stiffness, inertia, data = (
+        np.array([300, 900, 40.0]),
+        np.array([0.2, 1.0, 0.05]),
+        robot.model.createData(),
+    )
 
     def planned(t):
-        motion = hp.motion_from_coordinates(robot, wave(np.array([t]), 2, 1.3, 0.4, np.arange(3))[0])
+        motion = hp.motion_from_coordinates(
+            robot, wave(np.array([t]), 2, 1.3, 0.4, np.arange(3))[0]
+        )
         return motion, hp.elastic_feedforward(robot, *motion, stiffness, inertia)
 
     def springs(t, x):
@@ -43,6 +51,11 @@ def test_unnamed_joints_are_rigid_in_a_batch():
 
 
 def test_refusals(arm):
-    for order, stiffness, message in [(1, 1, "jerk and snap"), (2, 0, "above zero"), (2, -1, "negative"), (2, [1, 2], "shape")]:
+    for order, stiffness, message in [
+        (1, 1, "jerk and snap"),
+        (2, 0, "above zero"),
+        (2, -1, "negative"),
+        (2, [1, 2], "shape"),
+    ]:
         with pytest.raises(hp.InputError, match=message):
             hp.elastic_feedforward(arm, *state(arm, order), stiffness, 0.1)

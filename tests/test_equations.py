@@ -9,7 +9,11 @@ import hodyn_pin as hp
 from tests.support import urdf
 from tests.support.robots import CONVENTIONS, JOINTS, assert_rows, random_model, state
 
-MIMICS = urdf.chain(("a", "revolute", "0 1 0", urdf.mimic("b", -2, 0.1)), ("b",), ("c", "prismatic", "1 0 0", urdf.mimic("a")))
+MIMICS = urdf.chain(
+    ("a", "revolute", "0 1 0", urdf.mimic("b", -2, 0.1)),
+    ("b",),
+    ("c", "prismatic", "1 0 0", urdf.mimic("a")),
+)
 ROBOTS = {
     "every joint": hp.from_pinocchio(random_model(8, list(JOINTS)), damping=True),
     "fixed": hp.from_pinocchio(random_model(9, floating=False)),
@@ -19,7 +23,10 @@ ROBOTS = {
 
 def leibniz(matrices, vectors):
     return np.array(
-        [sum(math.comb(k, i) * matrices[i] @ vectors[k - i] for i in range(k + 1)) for k in range(len(matrices))]
+        [
+            sum(math.comb(k, i) * matrices[i] @ vectors[k - i] for i in range(k + 1))
+            for k in range(len(matrices))
+        ]
     )
 
 
@@ -37,7 +44,11 @@ def test_mass_and_gravity_are_pinocchios():
 def test_identities_to_order_6(name, convention):
     robot = ROBOTS[name]
     q, v, a = state(robot, 6)
-    options = {"convention": convention, "f_ext": {robot.frame_names[-1]: np.ones((7, 6))}, "tau_ext": a / 3}
+    options = {
+        "convention": convention,
+        "f_ext": {robot.frame_names[-1]: np.ones((7, 6))},
+        "tau_ext": a / 3,
+    }
     mass, coriolis, bias, gravity, external = hp.equations_of_motion(robot, q, v, a, **options)
     assert_rows(leibniz(coriolis, np.vstack([v, a])), bias, 1e-11)
     # That is, M' - 2C is skew-symmetric, and so is each of its derivatives.
@@ -54,14 +65,21 @@ def test_the_papers_products(tilthex):
     adjoints = [np.roll(data.oMi[i + 1].action, 3, (0, 1)) for i in bodies]
     at_home = [np.roll(pin.SE3(pose).actionInverse, 3, (0, 1)) for pose in tilthex.home]
     inverses = [np.linalg.inv(adjoint) for adjoint in adjoints]
-    S = block_diag(np.eye(6), *((adjoints[i] @ at_home[i] @ tilthex.screws[5 + i])[:, None] for i in bodies[1:]))
-    M = block_diag(*(x.T @ inertia @ x for x, inertia in zip(inverses, tilthex.inertias, strict=True)))
+    S = block_diag(
+        np.eye(6),
+        *((adjoints[i] @ at_home[i] @ tilthex.screws[5 + i])[:, None] for i in bodies[1:]),
+    )
+    M = block_diag(
+        *(x.T @ inertia @ x for x, inertia in zip(inverses, tilthex.inertias, strict=True))
+    )
     Gp = np.kron([[j + 1 in model.supports[i + 1] for j in bodies] for i in bodies], np.eye(6))
     G, joints_only = np.tile([0, 0, 0, 0, 0, -9.81], 7), np.arange(12) >= 6
     applied = np.random.default_rng(0).uniform(-1, 1, (2, 7, 6))
 
     def ad(twists):
-        return block_diag(*(np.roll(pin.Motion(np.roll(x, 3)).action, 3, (0, 1)) for x in twists.reshape(-1, 6)))
+        return block_diag(
+            *(np.roll(pin.Motion(np.roll(x, 3)).action, 3, (0, 1)) for x in twists.reshape(-1, 6))
+        )
 
     adV = ad(Gp @ S @ v)
     dS, dM = adV @ S * joints_only, -M @ adV - adV.T @ M
@@ -91,5 +109,7 @@ def test_batches():
     q, v, a = state(robot, 2, batch=(10,))
     together = hp.equations_of_motion(robot, q, v, a)
     for i in range(10):
-        for whole, single in zip(together, hp.equations_of_motion(robot, q[i], v[i], a[i]), strict=True):
+        for whole, single in zip(
+            together, hp.equations_of_motion(robot, q[i], v[i], a[i]), strict=True
+        ):
             assert_rows(whole[i], single, 1e-14)

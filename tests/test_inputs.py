@@ -52,7 +52,9 @@ def test_every_entry_must_be_finite(tilthex, function, bad):
     for name, array in zip(("q", "v", "(a|tau)"), arrays, strict=True):
         for index in np.ndindex(array.shape):
             sound, array[index] = array[index], bad
-            with pytest.raises(hp.InputError, match=rf"{name}\[{', '.join(map(str, index))}\] is {bad}"):
+            with pytest.raises(
+                hp.InputError, match=rf"{name}\[{', '.join(map(str, index))}\] is {bad}"
+            ):
                 function(tilthex, *arrays)
             array[index] = sound
     assert np.array_equal(function(tilthex, *arrays), expected)  # nothing was left behind
@@ -123,7 +125,9 @@ def test_wrong_prescriptions(tilthex):
         hp.hybrid_dynamics(tilthex, q, v, a, a[:1], ["q2"])
 
 
-@pytest.mark.parametrize(("span", "layout"), [(slice(3, 7), "qx, qy, qz, qw"), (slice(9, 11), "cos, sin")])
+@pytest.mark.parametrize(
+    ("span", "layout"), [(slice(3, 7), "qx, qy, qz, qw"), (slice(9, 11), "cos, sin")]
+)
 def test_unit_entries_are_normalised_or_refused(span, layout):
     robot = hp.load_urdf(urdf.ARM)
     q, v, a = state(robot, 2)
@@ -140,9 +144,15 @@ def test_a_massless_subtree():
     text = urdf.ARM.replace(urdf.link("l3"), urdf.link("l3", mass=0))
     robot = load_quietly(text)
     q, v, a = state(robot, 0)
-    assert_rows(hp.inverse_dynamics(robot, q, v, a), [pin.rnea(robot.model, robot.model.createData(), q, v, a[0])], 1e-13)
+    assert_rows(
+        hp.inverse_dynamics(robot, q, v, a),
+        [pin.rnea(robot.model, robot.model.createData(), q, v, a[0])],
+        1e-13,
+    )
     for arrays in ((q, v, a), ([q], [v], [a])):
-        with pytest.raises(hp.SingularInertiaError, match=r"'wrist'.*armature.*prescribe.*fixed base") as raised:
+        with pytest.raises(
+            hp.SingularInertiaError, match=r"'wrist'.*armature.*prescribe.*fixed base"
+        ) as raised:
             hp.forward_dynamics(robot, *arrays)
     assert pickle.loads(pickle.dumps(raised.value)).joint == "wrist"
     assert hp.hybrid_dynamics(robot, q, v, a, a, ["wrist"])[1][0, -1] == 0
@@ -166,7 +176,9 @@ def test_a_pivot_that_is_only_rounding_is_singular(seed):
 def test_a_robot_with_no_joints():
     robot = hp.load_urdf(urdf.robot(urdf.link("lump")), "fixed")
     assert hp.forward_dynamics(robot, [], [], np.zeros((3, 0))).shape == (3, 0)
-    assert hp.inverse_dynamics(robot, np.zeros((4, 0)), np.zeros((4, 0)), np.zeros((4, 0))).shape == (4, 0)
+    assert hp.inverse_dynamics(
+        robot, np.zeros((4, 0)), np.zeros((4, 0)), np.zeros((4, 0))
+    ).shape == (4, 0)
     assert np.array_equal(hp.frame_motion(robot, [], [], [], "lump").pose[0], np.eye(4))
 
 

@@ -17,7 +17,11 @@ ROBOT = hp.from_pinocchio(MODEL)
 @pytest.mark.parametrize("reference", CONVENTIONS)
 def test_frames_against_pinocchio(tilthex, reference):
     q, v, a = state(tilthex, 0)
-    model, data, frame = tilthex.model, tilthex.model.createData(), tilthex.model.getFrameId("rear_tool")
+    model, data, frame = (
+        tilthex.model,
+        tilthex.model.createData(),
+        tilthex.model.getFrameId("rear_tool"),
+    )
     pin.computeJointJacobiansTimeVariation(model, data, q, v)
     pin.updateFramePlacements(model, data)
     getters = pin.getFrameJacobian, pin.getFrameJacobianTimeVariation
@@ -42,7 +46,9 @@ def test_frames_to_order_6(reference, convention):
         assert_rows(found.pose, pose, 1e-11)
         assert_rows(found.twist, twist, 1e-10)
         found = hp.frame_jacobian(ROBOT, q, v, a, frame, reference, convention=convention)
-        leibniz = [sum(math.comb(k, i) * found[i] @ rates[k - i] for i in range(k + 1)) for k in range(8)]
+        leibniz = [
+            sum(math.comb(k, i) * found[i] @ rates[k - i] for i in range(k + 1)) for k in range(8)
+        ]
         assert_rows(leibniz, twist, 1e-10)
         if convention == "local" and frame != "f0":
             assert_rows(found, jacobian, 1e-11)
@@ -74,7 +80,11 @@ def test_batches():
 
     def results(i):
         motion = ROBOT, q[i], v[i], a[i]
-        return *hp.frame_motion(*motion, "f9"), hp.frame_jacobian(*motion, "f9"), *hp.centroidal(*motion)
+        return (
+            *hp.frame_motion(*motion, "f9"),
+            hp.frame_jacobian(*motion, "f9"),
+            *hp.centroidal(*motion),
+        )
 
     together = results(...)
     for i in range(11):

@@ -17,7 +17,9 @@ def test_screws_and_homes_give_pinocchios_poses():
     for i, parent in enumerate(robot.parents):
         products[i] = products[parent] @ pin.exp6(np.roll(robot.screws[i], 3) * q[i]).homogeneous
         assert np.allclose(products[i] @ robot.home[i], data.oMi[i + 1].homogeneous, 0, 1e-14)
-        assert np.allclose(np.roll(robot.inertias[i], 3, (0, 1)), model.inertias[i + 1].matrix(), 0, 1e-15)
+        assert np.allclose(
+            np.roll(robot.inertias[i], 3, (0, 1)), model.inertias[i + 1].matrix(), 0, 1e-15
+        )
 
 
 def test_a_robot_is_immutable():
@@ -39,7 +41,9 @@ def test_a_robot_is_immutable():
 def test_configurations():
     robot = hp.load_urdf(urdf.ARM)
     assert np.array_equal(robot.neutral(), pin.neutral(robot.model))
-    q = robot.configuration({"wrist": 0.5, "slide": 0.2}, position=[1, 2, 3], quaternion_xyzw=[0, 1, 0, 0])
+    q = robot.configuration(
+        {"wrist": 0.5, "slide": 0.2}, position=[1, 2, 3], quaternion_xyzw=[0, 1, 0, 0]
+    )
     assert np.allclose(q, [1, 2, 3, 0, 1, 0, 0, 0, 0.2, np.cos(0.5), np.sin(0.5)])
     samples = np.array([robot.random_configuration(seed) for seed in [*range(50), 0]])
     assert np.array_equal(samples[0], samples[-1])
@@ -52,7 +56,10 @@ def test_configurations():
 
 
 @pytest.mark.parametrize("multiplier", [-1.7, 0.0])
-@pytest.mark.parametrize(("leader", "follower"), [("revolute", "prismatic"), ("continuous",) * 2, ("prismatic", "revolute")])
+@pytest.mark.parametrize(
+    ("leader", "follower"),
+    [("revolute", "prismatic"), ("continuous",) * 2, ("prismatic", "revolute")],
+)
 def test_pinocchios_mimic_joints(leader, follower, multiplier):
     free = random_model(2, [leader, "revolute", follower])
     free.armature[:] = 0
@@ -73,7 +80,10 @@ def test_unusable_models_are_refused():
             hp.from_pinocchio(model)
 
     here = pin.SE3.Identity()
-    refused(lambda m: m.addJoint(1, pin.JointModelEllipsoid(), here, "egg"), "'egg' is a JointModelEllipsoid")
+    refused(
+        lambda m: m.addJoint(1, pin.JointModelEllipsoid(), here, "egg"),
+        "'egg' is a JointModelEllipsoid",
+    )
     refused(lambda m: m.addJoint(1, pin.JointModelRX(), here, "j2"), "two joints are named 'j2'")
     refused(lambda m: setattr(m.inertias[3], "mass", np.nan), "'j2'.*finite")
     refused(lambda m: setattr(m.jointPlacements[3], "rotation", 2 * np.eye(3)), "'j2'.*rigid")

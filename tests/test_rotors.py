@@ -23,7 +23,9 @@ def test_the_papers_propeller_wrench(rotors):
     columns = []
     for i, drag in enumerate(DRAG, start=1):
         arm = pin.SE3(pin.rpy.rotate("z", (2 - i) * np.pi / 3), np.zeros(3))
-        tilt = pin.rpy.rotate("x", np.radians(30) * np.sign(drag)) @ pin.rpy.rotate("y", np.radians(10))
+        tilt = pin.rpy.rotate("x", np.radians(30) * np.sign(drag)) @ pin.rpy.rotate(
+            "y", np.radians(10)
+        )
         pose = arm * pin.SE3(tilt, np.array([0.4, 0, 0]))
         columns.append(pose.act(pin.Force(np.array([0, 0, THRUST, 0, 0, drag]))).vector)
     assert_rows(rotors.wrench(speeds), squares @ columns, 1e-13)
@@ -38,14 +40,20 @@ def test_speeds_do_not_depend_on_the_convention(tilthex, rotors, convention):
     expected = rotors.speeds(hp.inverse_dynamics(tilthex, *paper_motion(tilthex, t, 3))[..., :6])
     motion = paper_motion(tilthex, t, 3, convention)
     wrench = hp.inverse_dynamics(tilthex, *motion, convention=convention)[..., :6]
-    assert np.allclose(rotors.speeds(wrench, convention=convention, motion=motion), expected, 0, 1e-9)
-    assert np.allclose(rotors.wrench(expected, convention=convention, motion=motion), wrench, 0, 1e-11)
+    assert np.allclose(
+        rotors.speeds(wrench, convention=convention, motion=motion), expected, 0, 1e-9
+    )
+    assert np.allclose(
+        rotors.wrench(expected, convention=convention, motion=motion), wrench, 0, 1e-11
+    )
 
 
 def test_infeasible_wrenches_are_reported_with_the_instant(tilthex, rotors):
     wrench = np.tile([0.0, 0, 40, 0, 0, 0], (5, 2, 1))
     wrench[3, 0, 0] = 60
-    with pytest.raises(hp.InfeasibleWrenchError, match=r"instant 3 \(t = 1.5 s\).*'rotor_\d'.*negative") as raised:
+    with pytest.raises(
+        hp.InfeasibleWrenchError, match=r"instant 3 \(t = 1.5 s\).*'rotor_\d'.*negative"
+    ) as raised:
         rotors.speeds(wrench, times=np.arange(5) / 2)
     assert raised.value.index == (3,)
     three = hp.Rotors(tilthex, FRAMES[::2], THRUST, DRAG[::2])
@@ -60,7 +68,10 @@ def test_infeasible_wrenches_are_reported_with_the_instant(tilthex, rotors):
 def test_rotor_frames(tilthex):
     spinning = hp.load_urdf(urdf.chain(("spin", "continuous", "0 0 -1")))
     axis = np.array([np.sin(0.4), 0, np.cos(0.4)])
-    assert np.allclose(hp.Rotors(spinning, ["l1"], 2, 0).wrench([1]), 2 * np.append(axis, np.cross([0.3, 0, 0.1], axis)))
+    assert np.allclose(
+        hp.Rotors(spinning, ["l1"], 2, 0).wrench([1]),
+        2 * np.append(axis, np.cross([0.3, 0, 0.1], axis)),
+    )
     for arguments, message in [
         ((["link2"], 1, 0), "moves relative"),
         ((["rotor"], 1, 0), "unknown frame"),

@@ -31,7 +31,9 @@ def test_energy_and_momentum_are_kept(name):
 def test_a_pendulums_exact_period():
     model = pin.Model()
     model.addJoint(0, pin.JointModelRY(), pin.SE3.Identity(), "swing")
-    model.appendBodyToJoint(1, pin.Inertia(1.0, np.array([0, 0, -0.7]), np.zeros((3, 3))), pin.SE3.Identity())
+    model.appendBodyToJoint(
+        1, pin.Inertia(1.0, np.array([0, 0, -0.7]), np.zeros((3, 3))), pin.SE3.Identity()
+    )
     period = 4 * np.sqrt(0.7 / 9.81) * ellipk(np.sin(1.25) ** 2)
     result = hp.simulate(hp.from_pinocchio(model), [2.5], [0], 3 * period, dt=period / 4, tol=1e-13)
     assert np.allclose(result.q[:, 0], 2.5 * np.cos(np.arange(13) * np.pi / 2), 0, 1e-11)
@@ -49,7 +51,9 @@ def test_every_joint_type_against_dop853():
         return np.concatenate([np.linalg.solve(chart, speed), a])
 
     result = hp.simulate(robot, q, v, 0.5, dt=0.125, tol=1e-12)
-    expected = solve_ivp(rates, (0, 0.5), np.append(0 * v, v), "DOP853", result.t, rtol=1e-12, atol=1e-12).y.T
+    expected = solve_ivp(
+        rates, (0, 0.5), np.append(0 * v, v), "DOP853", result.t, rtol=1e-12, atol=1e-12
+    ).y.T
     for found_q, found_v, found_a, x in zip(result.q, result.v, result.a, expected, strict=True):
         assert np.allclose(found_q, pin.integrate(model, q, x[: model.nv]), 0, 1e-9)
         assert np.allclose(found_v, x[model.nv :], 0, 1e-9)
@@ -62,7 +66,9 @@ def test_conventions_and_batches(convention):
     q, v, _ = state(robot, 0, batch=(2,))
     expected = hp.simulate(robot, q[1], v[1], 0.5, tol=1e-12)
     v = hp.convert(robot, q, v, v, source="local", target=convention).v
-    assert np.allclose(hp.simulate(robot, q, v, 0.5, tol=1e-12, convention=convention).q[1], expected.q, 0, 1e-10)
+    assert np.allclose(
+        hp.simulate(robot, q, v, 0.5, tol=1e-12, convention=convention).q[1], expected.q, 0, 1e-10
+    )
 
 
 def test_a_controller_is_held_and_may_give_derivatives():
@@ -87,7 +93,9 @@ def test_the_base_and_one_arm_follow_while_the_other_swings(tilthex, convention)
     trajectory = hp.read_trajectory(tilthex, hp.bundled_motion("tilthex"))
     prescribed, data = ["root_joint", "q2", "q3", "q4"], tilthex.model.createData()
     options = {"trajectory": trajectory, "prescribed": prescribed, "convention": convention}
-    result = hp.simulate(tilthex, tilthex.neutral(), np.zeros(12), 1.5, dt=0.25, tol=1e-11, **options)
+    result = hp.simulate(
+        tilthex, tilthex.neutral(), np.zeros(12), 1.5, dt=0.25, tol=1e-11, **options
+    )
     assert np.allclose(result.q[:, :10], trajectory(result.t).q[:, :10], 0, 1e-9)
 
     def rates(t, x):
@@ -96,7 +104,9 @@ def test_the_base_and_one_arm_follow_while_the_other_swings(tilthex, convention)
         bias = pin.rnea(tilthex.model, data, q, v, a)[9:].copy()
         return np.append(x[3:], np.linalg.solve(pin.crba(tilthex.model, data, q)[9:, 9:], -bias))
 
-    expected = solve_ivp(rates, (0, 1.5), np.zeros(6), "DOP853", result.t, rtol=1e-10, atol=1e-11).y.T
+    expected = solve_ivp(
+        rates, (0, 1.5), np.zeros(6), "DOP853", result.t, rtol=1e-10, atol=1e-11
+    ).y.T
     assert np.allclose(result.q[:, 10:], expected[:, :3], 0, 1e-7)
     needed = hp.inverse_dynamics(tilthex, result.q, result.v, result.a, convention=convention)
     assert np.allclose(result.tau, needed, 0, 1e-7)
@@ -110,11 +120,20 @@ def test_a_long_trajectory_is_followed_window_by_window(arm):
 
 
 def test_mimic_and_damping_only_lose_energy():
-    text = urdf.chain(("a", "revolute", "0 1 0", '<dynamics damping="0.3"/>'), ("b", "revolute", "1 0 0", urdf.mimic("a", 2)))
+    text = urdf.chain(
+        ("a", "revolute", "0 1 0", '<dynamics damping="0.3"/>'),
+        ("b", "revolute", "1 0 0", urdf.mimic("a", 2)),
+    )
     robot = hp.load_urdf(text, "fixed", mimic=True, damping=True, gravity=[0, 0, 0])
     result = hp.simulate(robot, [0.1], [2.0], 1, dt=1e-3, tol=1e-12)
-    energy = hp.equations_of_motion(robot, result.q, result.v, result.a).mass[:, 0, 0] * result.v[:, 0] ** 2 / 2
-    assert energy[0] - energy[-1] == pytest.approx(np.trapezoid(0.3 * result.v[:, 0] ** 2, result.t), rel=1e-5)
+    energy = (
+        hp.equations_of_motion(robot, result.q, result.v, result.a).mass[:, 0, 0]
+        * result.v[:, 0] ** 2
+        / 2
+    )
+    assert energy[0] - energy[-1] == pytest.approx(
+        np.trapezoid(0.3 * result.v[:, 0] ** 2, result.t), rel=1e-5
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """Running a kernel over a batch, in chunks, on a pool of threads."""
 
+import math
 import os
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
 from hodyn_pin.calls.plan import Plan
@@ -9,44 +11,54 @@ from hodyn_pin.model.skeleton import Array
 
 # A chunk takes about two milliseconds: long enough to hide its hand-over to a thread, short
 # enough to share the load evenly and to notice Ctrl-C.
-CHUNK_COST = 1_500_000
+CHUNK_COST = 2_000_000
 
 
 def run_once(plan: Plan, arrays: tuple[Array, ...]) -> int:
     """Call the plan's kernel on a workspace of its own, and return its status."""
-    try:
-        memory = plan.idle.pop()
-    except IndexError:
-        memory = plan.new_workspace()
+    memory = plan.take_workspace()
     if plan.entry_point is None:
         kernel, batched = plan.settings.kernel, plan.settings.batched
         plan.entry_point = kernel.compiled((plan.packed, memory, *arrays), batched)
     status: int = plan.entry_point(plan.packed, memory, *arrays)
-    if status == OK and plan.keeps_workspaces:  # a failed call may have left NaN behind
+    if status == OK:
         plan.idle.append(memory)
     return status
 
 
 def run_batch(plan: Plan, arrays: tuple[Array, ...], threads: int | None) -> int:
     """Call the kernel on arrays whose first axis is the state. Returns the first failure."""
-    cost = len(plan.tree.nodes) * (plan.tree.order + 3) ** 2
-    size = LANES * max(CHUNK_COST // (cost * LANES), 1)
-    starts = range(0, len(arrays[0]), size)
+    count, workers = len(arrays[0]), threads or _usable_cores()
+    chunks = math.ceil(count * len(plan.tree.nodes) * (plan.tree.order + 4) ** 2 / CHUNK_COST)
+    workers = max(min(workers, chunks), 1)
+    size = LANES * max(math.ceil(count / LANES / (workers * math.ceil(chunks / workers) or 1)), 1)
+    starts = deque(range(0, count, size))
+    failures: list[int] = []
 
-    def run_chunk(start: int) -> int:
-        return run_once(plan, tuple(array[start : start + size] for array in arrays))
+    def run_chunks() -> None:
+        while not failures:
+            try:
+                start = starts.popleft()
+            except IndexError:
+                return
+            if status := run_once(plan, tuple(x[start : start + size] for x in arrays)):
+                failures.append(status)
 
-    workers = min(threads or _usable_cores(), len(starts))
-    if workers <= 1:
-        return next(filter(None, map(run_chunk, starts)), OK)
-    if plan.entry_point is None:  # compile in this thread, where Ctrl-C can interrupt it
-        run_once(plan, tuple(array[:1] for array in arrays))
-    # The pool lives for one call, so a fork never inherits dead threads.
-    pool = ThreadPoolExecutor(workers)
-    try:
-        return next(filter(None, pool.map(run_chunk, starts)), OK)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    if workers == 1:
+        run_chunks()
+    else:
+        if plan.entry_point is None:  # compile in this thread, where Ctrl-C can interrupt it
+            run_once(plan, tuple(array[:1] for array in arrays))
+        # The helpers live for one call, so a fork never inherits dead threads.
+        with ThreadPoolExecutor(workers - 1) as pool:
+            try:
+                helpers = [pool.submit(run_chunks) for _ in range(workers - 1)]
+                run_chunks()
+            finally:
+                starts.clear()
+        for helper in helpers:
+            helper.result()
+    return failures[0] if failures else OK
 
 
 def _usable_cores() -> int:

@@ -69,7 +69,9 @@ class Call:
         """Another argument, which must have come in the shape of the rows."""
         array = real_array(value, name)
         if array.shape != self.shape:
-            raise InputError(f"{name} has shape {array.shape}; expected {self.shape}, as {self.name}")
+            raise InputError(
+                f"{name} has shape {array.shape}; expected {self.shape}, as {self.name}"
+            )
         return array[..., None, :] if self.flat else array
 
     def external_torques(self, tau_ext: ArrayLike) -> Array:
@@ -114,7 +116,15 @@ class Call:
     ) -> Plan:
         """Run `kernel(tree, memory, q, v, *arrays)`. Arrays that it fills must be contiguous."""
         batch = self.batch
-        settings = (kernel, self.order, bool(batch), convention, frames, frame_convention, prescribed)
+        settings = (
+            kernel,
+            self.order,
+            bool(batch),
+            convention,
+            frames,
+            frame_convention,
+            prescribed,
+        )
         plan = plan_for(self.robot, settings)
         if threads is not None:
             threads = whole(threads, "threads", 1)

@@ -1,5 +1,6 @@
 """The tables and workspaces for one kind of call on one robot, built once and reused."""
 
+from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from hodyn_pin.model.skeleton import Array
 
 STAGE = 4 * LANES  # nodes that one state takes through all the orders together
 MOST_PLANS = 32  # per robot
-LARGEST_KEPT_WORKSPACE = 64e6  # bytes
+MOST_KEPT_BYTES = 100_000_000  # of workspaces, per plan
 
 
 class Settings(NamedTuple):
@@ -35,12 +36,12 @@ class Settings(NamedTuple):
 class Plan:
     """A tree for the kernels, and workspaces that hold its constants.
 
-    A caller pops a workspace from `idle` and appends it when done, so threads never share one.
+    A caller takes a workspace and, if all went well, appends it to `idle`. So threads never share
+    one, and a failed call leaves no NaN behind.
     """
 
     def __init__(self, robot: Robot, settings: Settings) -> None:
         self.settings = settings
-        self.idle: list[Array] = []
         self.entry_point: Callable[..., Any] | None = None
         self.completes = settings.prescribed is not None
         convention = convention_code(robot, settings.convention)
@@ -53,7 +54,9 @@ class Plan:
         if convention != LOCAL and robot.floating:
             self._refer_base_to_world(robot, convention, table, carried)
         table["prescribed"] = np.append(self.prescribed, False)[table["v"]]
-        followers = [(j, nodes.of_velocity[table["v"][j]]) for j in np.flatnonzero(table["follows"])]
+        followers = [
+            (j, nodes.of_velocity[table["v"][j]]) for j in np.flatnonzero(table["follows"])
+        ]
         coupled, unknowns = _couple_driven(table, followers)
         self._constants["driven"][(table["v"] >= 0) & ~table["prescribed"]] = 1.0
         self._constants["driven"][coupled[:, 0]] = 0.0
@@ -67,7 +70,8 @@ class Plan:
         if len(frames):
             self._slots = max(self._slots, layout.block_slots(settings.order, "position"))
         self._blocks = scratch_block + 1 + unknowns * (unknowns + 1) // self._slots
-        self.keeps_workspaces = 8 * LANES * self._blocks * self._slots < LARGEST_KEPT_WORKSPACE
+        size = 8 * LANES * self._blocks * self._slots
+        self.idle: deque[Array] = deque(maxlen=MOST_KEPT_BYTES // size)
         x, y, z = map(float, robot._skeleton.gravity)
         self.tree = Tree(
             nodes=table,
@@ -89,7 +93,13 @@ class Plan:
         )
         self.packed = PackedTree(self.tree)
 
-    def new_workspace(self) -> Array:
+    def take_workspace(self) -> Array:
+        try:
+            return self.idle.pop()
+        except IndexError:
+            return self._new_workspace()
+
+    def _new_workspace(self) -> Array:
         """Zeroed memory, aligned to a cache line, with the constants filled in."""
         size = self._blocks * self._slots * LANES
         unaligned = np.zeros(size + LANES)
@@ -143,7 +153,7 @@ class Plan:
 def plan_for(robot: Robot, settings: tuple[Any, ...]) -> Plan:
     """The robot's plan for the fields of `Settings`, which are checked when it is made."""
     try:
-        return robot._plans[settings]  # type: ignore[no-any-return]
+        return robot._plans[settings]
     except KeyError:
         plan = Plan(robot, Settings(*settings))
     except TypeError:
@@ -170,7 +180,9 @@ def _code_of(name: object) -> int:
     return CONVENTIONS.index(name)
 
 
-def prescribed_mask(robot: Robot, prescribed: tuple[Any, ...], convention: int) -> NDArray[np.bool_]:
+def prescribed_mask(
+    robot: Robot, prescribed: tuple[Any, ...], convention: int
+) -> NDArray[np.bool_]:
     """The entries of v that joint names, or a mask, select."""
     mask = np.zeros(robot.nv, bool)
     if all(isinstance(item, str) for item in prescribed):
@@ -191,7 +203,9 @@ def prescribed_mask(robot: Robot, prescribed: tuple[Any, ...], convention: int) 
 
 def _couple_driven(table: NDArray[np.void], followers: list) -> tuple[NDArray[np.int64], int]:
     """The driven leaders and their followers, each with its leader's number, and how many lead."""
-    driven = [(follower, leader) for follower, leader in followers if not table[leader]["prescribed"]]
+    driven = [
+        (follower, leader) for follower, leader in followers if not table[leader]["prescribed"]
+    ]
     number = {leader: i for i, leader in enumerate(sorted({leader for _, leader in driven}))}
     rows = [*number.items(), *((follower, number[leader]) for follower, leader in driven)]
     return _pairs(rows), len(number)

@@ -84,7 +84,7 @@ def _is_bundled(name: str) -> bool:
 
 
 def check_outputs(arguments: Namespace) -> None:
-    """Before any work: an output must have a folder, and must not replace another file of the run."""
+    """Before any work: an output needs a folder, and may not replace another file of the run."""
     options = vars(arguments)
     taken = {os.path.realpath(options[x]) for x in ("robot", "motion") if options.get(x)}
     for path in filter(None, (options.get("output"), options.get("html"))):
@@ -95,7 +95,9 @@ def check_outputs(arguments: Namespace) -> None:
         taken.add(real)
 
 
-def show_trajectory(arguments: Namespace, trajectory: hp.Trajectory, convention: str = "local") -> None:
+def show_trajectory(
+    arguments: Namespace, trajectory: hp.Trajectory, convention: str = "local"
+) -> None:
     """Display the motion at its waypoints, and between them where they are sparse."""
     t = trajectory.times
     frames = min(max(round((t[-1] - t[0]) * FRAMES_PER_SECOND), 200), 3_000)

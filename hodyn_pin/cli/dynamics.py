@@ -32,7 +32,9 @@ def run(arguments: Namespace) -> int:
     heading = ["joint", "peak torque", "at (s)", "limit", "peak rate", "at (s)", "limit"]
     rows = [heading if trajectory.order else heading[:4]]
     for name, own in peaks.items():
-        rows.append([name, *(x for k, peak in enumerate(own) for x in _cells(peak, units[name] + "/s" * k))])
+        rows.append(
+            [name, *(x for k, peak in enumerate(own) for x in _cells(peak, units[name] + "/s" * k))]
+        )
     common.say(common.table(rows))
     exceeded = sum(peak.exceeded for own in peaks.values() for peak in own)
     common.say(f"\n{exceeded} limit(s) exceeded" if exceeded else "\nno limit is exceeded")

@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> int:
 def _describe(robot: hp.Robot, with_screws: bool) -> dict[str, Any]:
     skeleton, joints, first_screw = robot._skeleton, [], 0
     for i, joint in enumerate(skeleton.joints):
-        facts = {
+        facts: dict[str, Any] = {
             "name": joint.name,
             "type": joint.type,
             "parent": robot.joint_names[joint.parent] if joint.parent >= 0 else None,
@@ -81,7 +81,10 @@ def _text(facts: dict[str, Any], robot: hp.Robot) -> str:
     for joint in facts["joints"]:
         if "screws" in joint:
             lines = [f"  Y {_numbers(screw)}" for screw in joint["screws"]]
-            lines += [f"  {label} {_numbers(row)}" for label, row in zip("A   ", joint["home"], strict=True)]
+            lines += [
+                f"  {label} {_numbers(row)}"
+                for label, row in zip("A   ", joint["home"], strict=True)
+            ]
             sections.append("\n".join([joint["name"], *lines]))
     return "\n\n".join(sections + [f"warning: {text}" for text in facts["warnings"]])
 

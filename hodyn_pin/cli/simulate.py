@@ -1,4 +1,4 @@
-"""Simulate a robot with no torques, while the joints of a motion follow it. No contacts or stops."""
+"""Simulate a free robot, or one that partly follows a motion. No contacts or joint stops."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -23,7 +23,14 @@ def configure(parser: ArgumentParser) -> None:
     about = "joints to leave free although the motion has them; 'base' is a floating base"
     add("--passive", nargs="+", action="extend", default=[], metavar="JOINT", help=about)
     about = "where a free joint starts; repeatable"
-    add("--start", type=common.assignment, action="append", default=[], metavar="JOINT=VALUE", help=about)
+    add(
+        "--start",
+        type=common.assignment,
+        action="append",
+        default=[],
+        metavar="JOINT=VALUE",
+        help=about,
+    )
     add("-o", "--output", metavar="FILE", help="write the states, as CSV or .npz")
     common.add_display(parser, "--html")
 
@@ -42,10 +49,19 @@ def run(arguments: Namespace) -> int:
     _set_starts(arguments, robot, q, following)
     duration = duration if arguments.duration is None else arguments.duration
     result = hp.simulate(
-        robot, q, v, duration, dt=arguments.dt, tol=arguments.tol, trajectory=trajectory, prescribed=following
+        robot,
+        q,
+        v,
+        duration,
+        dt=arguments.dt,
+        tol=arguments.tol,
+        trajectory=trajectory,
+        prescribed=following,
     )
     free = sum(bool(joint.nv) for joint in robot._skeleton.joints) - len(following)
-    common.say(f"{robot.name}: {duration:g} s; {len(following)} joint(s) follow the motion, {free} free")
+    common.say(
+        f"{robot.name}: {duration:g} s; {len(following)} joint(s) follow the motion, {free} free"
+    )
     if arguments.output:
         result.save(arguments.output)
         common.say(f"wrote {arguments.output} ({len(result.t)} rows)")

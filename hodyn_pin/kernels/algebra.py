@@ -1,13 +1,15 @@
 """The algebra of screws, poses and inertias, as plain NumPy formulas that kernels can call."""
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from hodyn_pin.kernels.lanes import formula
 
-Vector = Number = Any  # floats from Python, registers in a kernel
+# Floats when called from Python, registers in a kernel.
+Vector: TypeAlias = Any
+Number: TypeAlias = Any
 
 UPPER_3, UPPER_6 = np.triu_indices(3), np.triu_indices(6)
 
@@ -116,9 +118,12 @@ def spin(twist: Vector, point: Vector) -> Vector:
 
 @formula
 def spin_inertia(twist: Vector, inertia: Vector) -> Vector:
-    """[w] I - I [w]."""
-    half = np.array([cross(twist[:3], row) for row in symmetric(inertia)])
-    return (half + half.T)[UPPER_3]
+    """[w] I - I [w], written out: it takes 12 products, where the matrices take 18."""
+    (x, y, z), (xx, xy, xz, yy, yz, zz) = twist[:3], inertia
+    about_x, about_y, about_z = (x + x) * yz, (y + y) * xz, (z + z) * xy
+    first_row = about_y - about_z, z * (xx - yy) + y * yz - x * xz, y * (zz - xx) + x * xy - z * yz
+    second_row = about_z - about_x, x * (yy - zz) + z * xz - y * xy
+    return vector(*first_row, *second_row, about_x - about_y)
 
 
 @formula

@@ -41,7 +41,9 @@ def _pointers(context: Any, builder: Any, kinds: Any, values: Any) -> list[ir.Va
 def _prefetch(builder: Any, address: ir.Value) -> None:
     arguments = [builder.bitcast(address, cgutils.voidptr_t), INDEX(0), INDEX(3), INDEX(1)]
     signature = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
-    builder.call(cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0"), arguments)
+    builder.call(
+        cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0"), arguments
+    )
 
 
 @primitive(lambda work, array, *indices: numbers(1, work.wide))

@@ -114,7 +114,9 @@ def _bias_wrenches(tree: Tree, work: Workspace) -> None:
             work[j].drift[k] += work[tree.nodes[j].parent].drift[k]
         for body in blocks(work):
             from_drift = convolve(_inertia_times, body.composite, body.drift, k)
-            body.wrench[k] = from_drift + convolve(_matrix_times, body.composite_bias, body.twist, k)
+            body.wrench[k] = from_drift + convolve(
+                _matrix_times, body.composite_bias, body.twist, k
+            )
 
 
 @routine

@@ -6,10 +6,25 @@ from hodyn_pin.kernels.algebra import Number, Vector, cross, dot, spin_momentum,
 from hodyn_pin.kernels.arrays import state_count, store
 from hodyn_pin.kernels.frames import apply_wrenches
 from hodyn_pin.kernels.jit import inlined, routine
-from hodyn_pin.kernels.kinematics import extend_inertia, extend_point, extend_twists, move_with_root, place_inertia, read_motion
+from hodyn_pin.kernels.kinematics import (
+    extend_inertia,
+    extend_point,
+    extend_twists,
+    move_with_root,
+    place_inertia,
+    read_motion,
+)
 from hodyn_pin.kernels.lanes import always_less, formula
 from hodyn_pin.kernels.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
-from hodyn_pin.kernels.workspace import Record, Workspace, block_of, blocks, convolve, workspace, zero
+from hodyn_pin.kernels.workspace import (
+    Record,
+    Workspace,
+    block_of,
+    blocks,
+    convolve,
+    workspace,
+    zero,
+)
 
 
 def inverse(

@@ -10,6 +10,8 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 # Without reference counts, passing an array is free; in exchange, kernels cannot allocate.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -45,7 +47,9 @@ def _type_of(argument: Any) -> Any:
     return kind
 
 
-def compile_kernel(function: FunctionType, arguments: tuple[Any, ...], label: str) -> Callable[..., Any]:
+def compile_kernel(
+    function: FunctionType, arguments: tuple[Any, ...], label: str
+) -> Callable[..., Any]:
     """Compile `function` for arguments like these, and return its raw entry point.
 
     The entry point checks no types: later arguments must have the same dtypes and dimensions.
@@ -62,15 +66,30 @@ def compile_kernel(function: FunctionType, arguments: tuple[Any, ...], label: st
         kernel.enable_caching()
     except RuntimeError:
         logging.getLogger("hodyn_pin").info("no writable folder for a cache: set NUMBA_CACHE_DIR")
+    _keep_alive.append(kernel)
+    if _load_quickly(kernel, signature):
+        return kernel.overloads[signature].entry_point
     with event.install_listener("numba:compile", _Announcer(label)):
         try:
-            entry_point = kernel.compile(signature)
+            kernel.compile(signature)
         except OSError:  # a full disk costs the cache, not the result
             if signature not in kernel.overloads:
                 raise
-            entry_point = kernel.overloads[signature].entry_point
-    _keep_alive.append(kernel)
-    return entry_point
+    return kernel.overloads[signature].entry_point
+
+
+def _load_quickly(kernel: Any, signature: tuple[Any, ...]) -> bool:
+    """Load from the cache without first importing all that Numba could compile, and SciPy.
+
+    That halves a new process's start-up. The interface is private, so any failure is just a miss.
+    """
+    try:
+        with global_compiler_lock:
+            rtsys.initialize(kernel.targetctx)
+            kernel.add_overload(kernel._cache._load_overload(signature, kernel.targetctx))
+    except Exception:
+        return False
+    return True
 
 
 _keep_alive: list[Any] = []  # an entry point does not own its machine code

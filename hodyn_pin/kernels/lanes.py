@@ -62,7 +62,9 @@ class Traced:
         if instruction in ("fadd", "fsub"):
             signed = builder.fneg if instruction == "fsub" else lambda x: x
             if getattr(right, "opname", "") == "fmul":
-                return self._intrinsic("fmuladd", signed(right.operands[0]), right.operands[1], left)
+                return self._intrinsic(
+                    "fmuladd", signed(right.operands[0]), right.operands[1], left
+                )
             if getattr(left, "opname", "") == "fmul":
                 return self._intrinsic("fmuladd", *left.operands, signed(right))
         return Traced(builder, getattr(builder, instruction)(left, right))

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 def bilinear(terms: NDArray, weights: NDArray, x: NDArray, y: NDArray, out: NDArray) -> None:
     """Add to `out` the derivatives of a bilinear map, given as terms (of x, of y, of out).
 
-    Rows are filled in order, so with `out` a view of x from its row 1 on, this solves x' = map(x, y).
+    Rows are filled in order, so if `out` is x from its row 1 on, this solves x' = map(x, y).
     """
     for state in range(len(out)):
         for k in range(out.shape[1]):

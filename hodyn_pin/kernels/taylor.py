@@ -5,8 +5,6 @@ intermediate products. The kinematics q' = f(q, v) is a table of products of tho
 loop knows no joint types.
 """
 
-
-
 from numpy.typing import NDArray
 
 from hodyn_pin.kernels.hybrid import hybrid
@@ -41,7 +39,9 @@ def advance(
         now = state.time[0]
         if now >= stop:
             break
-        end = min(stop, _input_rows(motion, now, state.given_a), _input_rows(torque, now, state.given_tau))
+        end = min(
+            stop, _input_rows(motion, now, state.given_a), _input_rows(torque, now, state.given_tau)
+        )
         status = _hybrid(
             tree, memory, q, v, state.given_a, state.given_tau, state.f_ext, state.a, state.tau
         )
@@ -126,7 +126,9 @@ def _step_size(series: NDArray, nq: int, nv: int, tolerance: float) -> float:
 
 
 @routine
-def _evaluate(series: NDArray, kinematics: Kinematics, elapsed: float, q: NDArray, v: NDArray) -> None:
+def _evaluate(
+    series: NDArray, kinematics: Kinematics, elapsed: float, q: NDArray, v: NDArray
+) -> None:
     """The state `elapsed` into the step, with its rotations put back on their groups."""
     for i in range(len(q) + len(v)):
         value = 0.0

@@ -11,7 +11,7 @@ Each of these is a few instructions of address arithmetic.
 import operator
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
@@ -44,7 +44,9 @@ from hodyn_pin.kernels.layout import LANES
 from hodyn_pin.kernels.tree import tree_field
 
 # For the kernels' annotations: these values exist only in compiled code.
-Workspace = Record = Series = Any
+Workspace: TypeAlias = Any
+Record: TypeAlias = Any
+Series: TypeAlias = Any
 
 INTEGER = ir.IntType(64)
 

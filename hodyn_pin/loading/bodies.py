@@ -46,17 +46,27 @@ def describe(
 
     joints = []
     for (joint, parent_index, placement), body in zip(moving, parts, strict=True):
-        name, joint_type = (joint.name, topology.type_of(joint)) if joint else (base_name, "floating")
-        motion, coupling = _motion(joint, joint_type), None
-        if name in topology.couplings and topology.joints[topology.couplings[name][0]].type != "fixed":
-            leader, multiplier, offset = topology.couplings[name]
-            coupling = Mimic(frames[leader].joint, multiplier, offset)
+        joint_type = topology.type_of(joint) if joint else "floating"
+        motion, (mass, com, inertia) = _motion(joint, joint_type), _merge(body)
+        lower, upper, effort = _limits(joint, motion.kind)
         viscosity = joint.dynamics.damping if damping and joint and joint.dynamics else 0.0
+        coupling = _coupling(topology, joint.name, frames) if joint else None
         joints.append(
             Joint(
-                *(name, joint_type, parent_index, placement, (motion,), *_merge(body)),
-                *(*_limits(joint, motion.kind), np.full(motion.kind.nv, viscosity)),
-                *((coupling, None) if mimic else (None, coupling)),
+                name=joint.name if joint else str(base_name),
+                type=joint_type,
+                parent=parent_index,
+                placement=placement,
+                motions=(motion,),
+                mass=mass,
+                com=com,
+                inertia=inertia,
+                lower=lower,
+                upper=upper,
+                effort=effort,
+                damping=np.full(motion.kind.nv, viscosity),
+                mimic=coupling if mimic else None,
+                unused_mimic=None if mimic else coupling,
             )
         )
     return tuple(joints), frames | links  # a link wins a name that it shares with a joint
@@ -82,6 +92,14 @@ def _motion(joint: Any, joint_type: str) -> Motion:
     if joint_type == "prismatic":
         return Motion.slide(_unit(joint.axis))
     return Motion.turn(_unit(joint.axis), Kind.CIRCLE if joint_type == "continuous" else Kind.SCREW)
+
+
+def _coupling(topology: Topology, name: str, frames: dict[str, Frame]) -> Mimic | None:
+    if name not in topology.couplings:
+        return None
+    leader, multiplier, offset = topology.couplings[name]
+    is_fixed = topology.joints[leader].type == "fixed"
+    return None if is_fixed else Mimic(frames[leader].joint, multiplier, offset)
 
 
 def _limits(joint: Any, kind: Kind) -> tuple[Array, Array, Array]:

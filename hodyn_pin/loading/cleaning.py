@@ -53,7 +53,9 @@ def clean(source: Source, robot: Element) -> Cleaned:
     return cleaned
 
 
-def _add(parent: ElementTree.Element, tag: str, **values: str | float | list[float]) -> ElementTree.Element:
+def _add(
+    parent: ElementTree.Element, tag: str, **values: str | float | list[float]
+) -> ElementTree.Element:
     written = {
         name: " ".join(map(str, value)) if isinstance(value, list) else str(value)
         for name, value in values.items()

@@ -22,7 +22,7 @@ def doubts(topology: Topology, skeleton: Skeleton, added_base: bool) -> Iterator
         )
     if topology.completed_leaders and any(joint.mimic for joint in skeleton.joints):
         yield (
-            f"no joint has the name of mimic leader {listing(topology.completed_leaders.values())}; "
+            f"no joint is named as mimic leader {listing(topology.completed_leaders.values())}; "
             f"with their followers' prefix they were taken as {listing(topology.completed_leaders)}"
         )
     if added_base and topology.root.lower() == "world":

@@ -1,6 +1,7 @@
 """Reading the children and numbers of one link or joint, with errors that say where."""
 
 import difflib
+import functools
 import math
 import re
 from collections.abc import Collection
@@ -33,9 +34,11 @@ class Fields:
 
     def optional(self, parent: Element, tag: str) -> Element | None:
         """The child with this tag. A repeat must agree with it."""
-        first, *repeats = parent.all(tag) or [None]
+        if not (found := parent.all(tag)):
+            return None
+        first, *repeats = found
         for repeat in repeats:
-            if first and repeat and _content(repeat) != _content(first):
+            if _content(repeat) != _content(first):
                 raise self.error(repeat, f"a second <{tag}> contradicts that of line {first.line}")
         return first
 
@@ -64,7 +67,9 @@ class Fields:
             value = float(word)
             if abs(value) > LARGEST and not is_limit:
                 raise self.error(element, f"{where}: past the limit of {LARGEST:g}")
-            values.append(0.0 if 0 < abs(value) < 1e-300 else max(-UNLIMITED, min(value, UNLIMITED)))
+            values.append(
+                0.0 if 0 < abs(value) < 1e-300 else max(-UNLIMITED, min(value, UNLIMITED))
+            )
         if len(values) != count:
             raise self.error(element, f"{where}: expected {count} number(s), got {len(values)}")
         return values
@@ -98,8 +103,13 @@ class Fields:
         for name in sorted(set(names) - known):
             if name.startswith("xacro:"):
                 raise self.error(element, f"<{name}> is not expanded; {XACRO_HINT}")
-            for meant in difflib.get_close_matches(name[:40], known - set(names), 1, likeness):
+            for meant in _resembling(name[:40], frozenset(known.difference(names)), likeness):
                 raise self.error(element, f"<{element.tag}> has {name!r}; did you mean {meant!r}?")
+
+
+@functools.lru_cache(256)
+def _resembling(name: str, known: frozenset[str], likeness: float) -> list[str]:
+    return difflib.get_close_matches(name, known, 1, likeness)
 
 
 def pose_matrix(xyz: list[float], rpy: list[float]) -> Array:

@@ -78,14 +78,22 @@ def load_urdf(
             base_name += "_"
     joints, frames = describe(topology, base_name, mimic, damping)
     skeleton = Skeleton(
-        *(topology.name, joints, frames, gravity, np.zeros(0)),
-        *(read_visuals(source, document), str(source.folder), folders),
+        name=topology.name,
+        joints=joints,
+        frames=frames,
+        gravity=gravity,
+        armature=np.zeros(0),  # its layout needs the skeleton
+        visuals=read_visuals(source, document),
+        folder=str(source.folder),
+        package_dirs=folders,
     )
     skeleton = replace(skeleton, armature=per_velocity(skeleton, armature, "armature"))
     for doubt in doubts(topology, skeleton, added_base=bool(base_name)):
         warnings.warn(f"{source.label}: {doubt}", UrdfWarning, stacklevel=2)
 
-    turns = {i: plane_frame(topology.joints[j.name]) for i, j in enumerate(joints) if j.type == "planar"}
+    turns = {
+        i: plane_frame(topology.joints[j.name]) for i, j in enumerate(joints) if j.type == "planar"
+    }
     planes = {i: turn for i, turn in turns.items() if not np.array_equal(turn, np.eye(4))}
     return Robot(skeleton, partial(build_model, topology.cleaned.xml, base_name, skeleton, planes))
 

@@ -27,7 +27,9 @@ def build_model(
 
     followers = {i: joint.mimic for i, joint in joints.items() if joint.mimic}
     # Pinocchio needs a leader before its follower, and both or neither to be continuous.
-    if all(m.leader + 1 < i and model.nqs[m.leader + 1] == model.nqs[i] for i, m in followers.items()):
+    if all(
+        m.leader + 1 < i and model.nqs[m.leader + 1] == model.nqs[i] for i, m in followers.items()
+    ):
         for i, mimic in followers.items():
             model = pin.transformJointIntoMimic(
                 model, mimic.leader + 1, i, mimic.multiplier, mimic.offset

@@ -102,7 +102,9 @@ class Topology:
         while pending:
             joint, depth = pending.pop()
             if depth > MOST_DEPTH:
-                raise self.error("joint", joint.name, f"its depth is past the limit of {MOST_DEPTH}")
+                raise self.error(
+                    "joint", joint.name, f"its depth is past the limit of {MOST_DEPTH}"
+                )
             ordered[joint.name] = joint
             pending += [(child, depth + 1) for child in below[joint.child]]
         return ordered
@@ -124,19 +126,26 @@ class Topology:
             joint = self.joints[self._leader_of(joint)]
         leader, multiplier, offset = self.couplings.get(joint.name, (joint.name, 1.0, 0.0))
         for name, mimic in reversed(chain.items()):
-            multiplier, offset = mimic.multiplier * multiplier, mimic.multiplier * offset + mimic.offset
+            multiplier, offset = (
+                mimic.multiplier * multiplier,
+                mimic.multiplier * offset + mimic.offset,
+            )
             if not max(abs(multiplier), abs(offset)) < 1e100:
                 raise self.error("joint", name, "its chain of mimic multipliers overflows")
             self.couplings[name] = leader, multiplier, offset
 
     def _leader_of(self, follower: Any) -> str:
-        """The leader as named, or with the follower's own prefix, which a macro may have dropped."""
+        """The leader as named, or with the follower's prefix, which a macro may have dropped."""
         name = str(follower.mimic.joint)
         if name in self.joints:
             return name
-        prefixes = [follower.name[: i + 1] for i, letter in enumerate(follower.name) if letter in "_/"]
+        prefixes = [
+            follower.name[: i + 1] for i, letter in enumerate(follower.name) if letter in "_/"
+        ]
         candidates = [prefix + name for prefix in prefixes if prefix + name in self.joints]
         if len(candidates) != 1 or candidates[0] == follower.name:
-            raise self.error("joint", follower.name, unknown_name("mimic leader", name, self.joints))
+            raise self.error(
+                "joint", follower.name, unknown_name("mimic leader", name, self.joints)
+            )
         self.completed_leaders[candidates[0]] = name
         return str(candidates[0])

@@ -35,16 +35,22 @@ def read_visuals(source: Source, robot: Element) -> tuple[Visual, ...]:
 
 
 def _visual(fields: Fields, link: str, visual: Element, palette: dict[str, Colour]) -> Visual:
-    shapes = [child for child in fields.required(visual, "geometry").children if child.tag in _SIZES]
+    shapes = [
+        child for child in fields.required(visual, "geometry").children if child.tag in _SIZES
+    ]
     if not shapes:
         raise fields.error(visual, "no known shape")
     shape, colour = shapes[0], None
     shape.attributes.setdefault("scale", "1 1 1")
-    size = [x for name, count in _SIZES[shape.tag].items() for x in fields.numbers(shape, name, count)]
+    size = [
+        x for name, count in _SIZES[shape.tag].items() for x in fields.numbers(shape, name, count)
+    ]
     for material in visual.all("material")[:1]:
         colour = _colour(fields, material) or palette.get(material.attributes.get("name", ""))
     filename = fields.text(shape, "filename").strip() if shape.tag == "mesh" else ""
-    return Visual(link, pose_matrix(*fields.origin(visual)), shape.tag, tuple(size), colour, filename)
+    return Visual(
+        link, pose_matrix(*fields.origin(visual)), shape.tag, tuple(size), colour, filename
+    )
 
 
 def _colour(fields: Fields, material: Element) -> Colour | None:

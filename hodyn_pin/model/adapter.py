@@ -11,7 +11,16 @@ import numpy as np
 import pinocchio as pin
 
 from hodyn_pin.errors import InputError
-from hodyn_pin.model.skeleton import KIND_OF_TYPE, Array, Frame, Joint, Kind, Mimic, Motion, Skeleton
+from hodyn_pin.model.skeleton import (
+    KIND_OF_TYPE,
+    Array,
+    Frame,
+    Joint,
+    Kind,
+    Mimic,
+    Motion,
+    Skeleton,
+)
 
 _TYPES = {
     "R[XYZ]|RevoluteUnaligned": "revolute",
@@ -70,9 +79,19 @@ def _joint(model: pin.Model, index: int, leaders: dict[int, int], damping: bool)
         raise InputError(f"joint {name!r}: inertia and damping must be finite, mass not negative")
     placement = _rigid(model.jointPlacements[index], f"joint {name!r}")
     return Joint(
-        *(name, joint_type, model.parents[index] - 1, placement, tuple(motions)),
-        *(body.mass, body.lever.copy(), body.inertia.copy()),
-        *(lower, upper, effort, viscosity, mimic),
+        name=name,
+        type=joint_type,
+        parent=model.parents[index] - 1,
+        placement=placement,
+        motions=tuple(motions),
+        mass=body.mass,
+        com=body.lever.copy(),
+        inertia=body.inertia.copy(),
+        lower=lower,
+        upper=upper,
+        effort=effort,
+        damping=viscosity,
+        mimic=mimic,
     )
 
 
@@ -101,7 +120,9 @@ def _motions(joint: Any, name: str) -> list[Motion]:
         return motions
     # Every other joint is a chain of screws, which are its subspace at the neutral configuration.
     kind = Kind.CIRCLE if joint_type == "continuous" else Kind.SCREW
-    subspace, _ = _evaluate(joint, np.array([1.0, 0.0]) if kind is Kind.CIRCLE else np.zeros(joint.nq))
+    subspace, _ = _evaluate(
+        joint, np.array([1.0, 0.0]) if kind is Kind.CIRCLE else np.zeros(joint.nq)
+    )
     return [Motion(kind, _unit_screw(screw, name)[None]) for screw in subspace]
 
 
@@ -112,7 +133,9 @@ def _follower(model: pin.Model, index: int, leaders: dict[int, int]) -> tuple[Mo
     # Only its text tells a follower's own type. Pinocchio crashes on a helical one.
     own_type = re.search(r"joint type: JointModel(\w+)", str(joint.extract()))
     if own_type and not own_type[1].startswith(("R", "P")):
-        raise InputError(f"joint {name!r} is a mimic JointModel{own_type[1]}, which is not supported")
+        raise InputError(
+            f"joint {name!r} is a mimic JointModel{own_type[1]}, which is not supported"
+        )
     at_zero = np.array([1.0, 0.0]) if model.joints[leader].nq == 2 else np.zeros(1)
     (screw,), pose = _evaluate(joint, at_zero)
     multiplier, offset = joint.extract().scaling, joint.extract().offset

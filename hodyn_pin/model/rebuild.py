@@ -9,10 +9,11 @@ import pinocchio as pin
 from hodyn_pin.model.skeleton import Array
 
 _PER_Q = ("lowerPositionLimit", "upperPositionLimit")
-_PER_V = (
-    *("lowerEffortLimit", "upperEffortLimit", "lowerVelocityLimit", "upperVelocityLimit"),
-    *("lowerDryFrictionLimit", "upperDryFrictionLimit", "damping", "armature"),
-)
+_PER_V = ["damping", "armature"] + [
+    f"{side}{kind}Limit"
+    for side in ("lower", "upper")
+    for kind in ("Effort", "Velocity", "DryFriction")
+]
 
 
 def rebuild(model: pin.Model, joints: Mapping[int, Any], turns: Mapping[int, Array]) -> pin.Model:

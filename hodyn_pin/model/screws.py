@@ -72,7 +72,9 @@ class Nodes:
             self._add_joint(index, joint)
         self.table = np.array(self._rows, NODE)
         moments = np.linalg.eigvalsh(np.reshape([j.inertia for j in skeleton.joints], (-1, 3, 3)))
-        is_solid = (moments[:, 0] > 1e-6 * moments[:, 2]) & (np.array([j.mass for j in skeleton.joints]) > 0)
+        is_solid = (moments[:, 0] > 1e-6 * moments[:, 2]) & (
+            np.array([j.mass for j in skeleton.joints]) > 0
+        )
         self.table["hollow"] = ~np.append(is_solid, True)[self.joint_of]
         self.constants = {name: np.zeros((len(self.table), n)) for name, n in CONSTANTS.items()}
         for name, by_node in self._constants.items():
@@ -145,5 +147,6 @@ class Nodes:
 
     def world_screws(self) -> Array:
         """Y: the screws in the world at the home configuration."""
-        to_world = np.linalg.inv(self.home[-1])
+        to_world = np.eye(4)
+        to_world[:3, 3] = self.anchor
         return move_screws(to_world, self.constants["joint_screw"][self.table["v"] >= 0])

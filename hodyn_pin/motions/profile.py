@@ -57,7 +57,10 @@ class TorqueProfile:
                 raise InputError("a limit on the torque rate needs order 1 or higher")
         efforts, peaks = self.robot._skeleton.gather("effort"), {}
         for i in range(6 * self.robot.floating, self.robot.nv):
-            limits = float(efforts[i]) if 0 < efforts[i] < 1e6 * UNLIMITED else None, max_torque_rate
+            limits = (
+                float(efforts[i]) if 0 < efforts[i] < 1e6 * UNLIMITED else None,
+                max_torque_rate,
+            )
             rows = np.abs(self.tau[:, :orders, i]).argmax(axis=0)
             peaks[self.robot.velocity_names[i]] = [
                 Peak(float(self.tau[row, k, i]), float(self.t[row]), limits[k])

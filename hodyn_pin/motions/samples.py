@@ -1,7 +1,6 @@
 """Motions in closed form: the paper's, and a sweep for any robot."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from hodyn_pin.coordinates import Motion, motion_from_coordinates
 from hodyn_pin.model.configuration import finite_limits
@@ -11,7 +10,9 @@ from hodyn_pin.model.skeleton import Array, Kind
 SWEEP_SECONDS = 8.0
 
 
-def wave(t: Array, order: int, period: float, amplitude: ArrayLike, phase: ArrayLike = 0.0) -> Array:
+def wave(
+    t: Array, order: int, period: float, amplitude: Array | float, phase: Array | float = 0.0
+) -> Array:
     """The rows (time, order + 3, column) of amplitude * cos(2 pi t / period + phase)."""
     k, rate = np.arange(order + 3)[:, None], 2 * np.pi / period
     return amplitude * rate**k * np.cos(rate * t[:, None, None] + phase + k * np.pi / 2)
@@ -24,7 +25,9 @@ def paper_motion(tilthex: Robot, t: Array, order: int, convention: str = "local"
     joints[:, 0] += start + travel / 2
     position = wave(t, order, 20.0, np.array([1.0, 1.0, 0.0]), np.array([0.0, -np.pi / 2, 0.0]))
     yaw = wave(t, order, 30.0, np.radians(25), -np.pi / 2)[..., 0]
-    return motion_from_coordinates(tilthex, joints, position=position, yaw=yaw, convention=convention)
+    return motion_from_coordinates(
+        tilthex, joints, position=position, yaw=yaw, convention=convention
+    )
 
 
 def sweep(robot: Robot, t: Array, order: int) -> Motion:
@@ -35,6 +38,6 @@ def sweep(robot: Robot, t: Array, order: int) -> Motion:
         if motion.kind is Kind.SCREW:
             reach[in_v] = np.minimum(0.4 * (upper[in_q] - lower[in_q]), 0.7)
             middle[in_v] = np.clip(0.0, lower[in_q] + reach[in_v], upper[in_q] - reach[in_v])
-    joints = wave(t, order, SWEEP_SECONDS, reach, 0.7 * np.arange(robot.nv))
+    joints = wave(t, order, SWEEP_SECONDS, reach, 0.7 * np.arange(robot.nv, dtype=float))
     joints[:, 0] += middle
     return motion_from_coordinates(robot, joints[..., 6 * robot.floating :])

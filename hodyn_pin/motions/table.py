@@ -61,12 +61,13 @@ class Table:
         return self.error(f"row {self.lines[row]}, column {self.header[column]!r}: {cause}")
 
     def take(self, *names: str, exactly: bool = False) -> int | None:
-        """The column with one of these names, in any letter case and with any unit unless `exactly`."""
+        """The column with one of these names; unless `exactly`, in any case and with any unit."""
         for name in names:
             found = [
                 i
                 for i, title in enumerate(self.header)
-                if i not in self.taken and (title == name if exactly else name.casefold() in _keys(title))
+                if i not in self.taken
+                and (title == name if exactly else name.casefold() in _keys(title))
             ]
             if len(found) > 1:
                 raise self.error(f"column {name!r} appears {len(found)} times")
@@ -91,10 +92,14 @@ class Table:
         elapsed = times - times[0]
         if abs(times[0]) > abs(elapsed[-1]):  # a float would round away a timestamp's last digits
             exact = [Decimal(cell) for cell in self._plain_cells(column)]
-            elapsed = np.array([float(t - exact[0]) for t in exact]) * self._scale(column, "time", 1)
+            elapsed = np.array([float(t - exact[0]) for t in exact]) * self._scale(
+                column, "time", 1
+            )
         if (stalls := np.flatnonzero(np.diff(elapsed) <= 0)).size:
             before, after = (self.columns[column][stalls[0] + i].strip() for i in (0, 1))
-            raise self.cell_error(stalls[0] + 1, column, f"time must rise, but {after} follows {before}")
+            raise self.cell_error(
+                stalls[0] + 1, column, f"time must rise, but {after} follows {before}"
+            )
         return float(times[0]), elapsed
 
     def _plain_cells(self, column: int) -> list[str]:
@@ -129,12 +134,18 @@ class Table:
                     if keys & set(TIME_NAMES):
                         candidates.append((len(keys & self.expected), index, delimiter))
         if not candidates:
-            raise self.error("no header has a column 't' or 'time'" if any(lines) else "it is empty")
+            raise self.error(
+                "no header has a column 't' or 'time'" if any(lines) else "it is empty"
+            )
         return max(candidates, key=lambda candidate: candidate[0])[1:]
 
-    def _records(self, lines: list[str], start: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    def _records(
+        self, lines: list[str], start: int, delimiter: str
+    ) -> Iterator[tuple[int, list[str]]]:
         """Each record from line `start` on, with its line number."""
-        body = (line.strip(" ").removeprefix("# " * (i == 0)) for i, line in enumerate(lines[start:]))
+        body = (
+            line.strip(" ").removeprefix("# " * (i == 0)) for i, line in enumerate(lines[start:])
+        )
         reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
         try:
             for cells in reader:

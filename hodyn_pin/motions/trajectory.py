@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from hodyn_pin.checks import finite_array, positive, rising_times, whole
 from hodyn_pin.coordinates import Joints, Motion, chart_of, gather_coordinates, motion_of_chart
@@ -105,7 +105,7 @@ def fit_trajectory(
     return Trajectory(robot, times[0], times - times[0], chart, tuple(given), order, smooth)
 
 
-def off_unit(quaternions: Array) -> Array:
+def off_unit(quaternions: Array) -> NDArray[np.intp]:
     """The rows that are too far from unit length to be meant as quaternions."""
     return np.flatnonzero(np.abs(np.hypot.reduce(quaternions, axis=1) - 1) > QUATERNION_TOLERANCE)
 
@@ -119,7 +119,9 @@ def _made_continuous(robot: Robot, chart: Array) -> Array:
             quaternions /= np.linalg.norm(quaternions, axis=1, keepdims=True)
             flips = np.where(np.sum(quaternions[1:] * quaternions[:-1], axis=1) < 0, -1.0, 1.0)
             quaternions[1:] *= np.cumprod(flips)[:, None]
-        elif motion.kind is not Kind.SCREW or _may_wrap(joint, motion.screws[0], chart[:, stop - 1]):
+        elif motion.kind is not Kind.SCREW or _may_wrap(
+            joint, motion.screws[0], chart[:, stop - 1]
+        ):
             chart[:, stop - 1] = np.unwrap(chart[:, stop - 1])
     return chart
 

@@ -54,7 +54,9 @@ def read_trajectory(
     """
     require_robot(robot)
     groups = _groups(robot)
-    titles = [title for group in groups for entry in _all_entries(group) for title in group.titles(entry)]
+    titles = [
+        title for group in groups for entry in _all_entries(group) for title in group.titles(entry)
+    ]
     table = Table(path, titles)
     # Joints choose first, exact names before others: one may be called "yaw", "T" or "Elbow".
     wanted = [(i, entry) for i, group in enumerate(groups) for entry in _all_entries(group)]
@@ -77,7 +79,9 @@ def read_trajectory(
         elif not (group.is_base or partial):
             missing.append(group.titles(group.entries[0])[0])
     if missing or (groups and not given):
-        problem = f"no column for joint {listing(missing)}" if missing else "no column names a joint"
+        problem = (
+            f"no column for joint {listing(missing)}" if missing else "no column names a joint"
+        )
         raise table.error(f"{problem}; the header has {listing(table.header, 40)}")
     try:
         joints = tuple(dict.fromkeys(given))
@@ -137,7 +141,9 @@ def _read_group(table: Table, group: _Group, found: dict[str, int], angle_unit: 
     values = np.zeros((len(table.lines), len(entries)))
     for i, (entry, quantity) in enumerate(zip(entries, quantities, strict=True)):
         if entry in found:
-            values[:, i] = table.numbers(found[entry], quantity, angle_unit if quantity == "angle" else 1)
+            values[:, i] = table.numbers(
+                found[entry], quantity, angle_unit if quantity == "angle" else 1
+            )
     if entries == RPY:
         return series.quaternion_of_rpy(values[:, None])[:, 0]
     if is_orientation and (off := off_unit(values)).size:

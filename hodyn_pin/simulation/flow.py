@@ -49,15 +49,19 @@ def kinematics_of(robot: Robot, convention: str) -> tuple[Kinematics, int]:
             add(_times_vector, q[3:], v[:3], between)
             add(_times_conjugate, between, q[3:], q[:3])
     spans = np.array(unit_spans, np.int64).reshape(-1, 2)
-    return Kinematics(np.ascontiguousarray(np.vstack(terms), np.int64), np.hstack(weights), spans), width
+    return Kinematics(
+        np.ascontiguousarray(np.vstack(terms), np.int64), np.hstack(weights), spans
+    ), width
 
 
 def _base_rate(mount: Array, convention: str) -> Callable[[Array, Array], Any]:
-    """The rate of the base's entries of q, from those entries with a 1 after them, and its twist."""
+    """The rate of the base's entries of q, from its twist and those entries followed by a 1."""
     rotation, origin = mount[:3, :3], mount[:3, 3]
 
     def rate(pose: Array, twist: Array) -> Array:
-        linear, angular = (twist[3:], twist[:3]) if convention == "spatial" else (twist[:3], twist[3:])
+        linear, angular = (
+            (twist[3:], twist[:3]) if convention == "spatial" else (twist[:3], twist[3:])
+        )
         velocity = pose[7] * linear
         if convention == "spatial":
             velocity += np.cross(angular, rotation @ pose[:3] + pose[7] * origin)

@@ -29,7 +29,9 @@ def ask(controller: Controller, time: float, q: Array, v: Array) -> Pieces:
     rows = np.atleast_2d(given)
     if given.ndim not in (1, 2) or rows.shape[1] != len(v) or not len(rows):
         expected = f"({len(v)},) or (r + 1, {len(v)})"
-        raise InputError(f"at t = {time:g} s the controller gave shape {given.shape}; expected {expected}")
+        raise InputError(
+            f"at t = {time:g} s the controller gave shape {given.shape}; expected {expected}"
+        )
     return held(np.ascontiguousarray(rows), time)
 
 
@@ -51,6 +53,8 @@ def follow(
                 break
             edges = np.union1d(edges, centres[coarse])
         else:
-            raise SimulationError(float(centres[coarse][0]), "the trajectory's rotation is singular")
+            raise SimulationError(
+                float(centres[coarse][0]), "the trajectory's rotation is singular"
+            )
         ends = np.where(edges[1:] == breaks[-1], np.inf, edges[1:])
         yield Pieces(ends, centres, np.ascontiguousarray(rows), np.zeros(1, np.int64))

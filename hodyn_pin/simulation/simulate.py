@@ -48,7 +48,9 @@ class Simulation:
     def save(self, path: PathLike) -> None:
         """Write a CSV file that `read_trajectory` reads back, or the arrays to a .npz file."""
         if self.q.ndim != 2:
-            raise InputError("a batch of simulations does not fit one file; save its arrays instead")
+            raise InputError(
+                "a batch of simulations does not fit one file; save its arrays instead"
+            )
         titles, chart = chart_columns(self.robot, self.q)
         speeds = [f"{name}.v" for name in self.robot.velocity_names]
         if self.robot.floating:
@@ -102,7 +104,9 @@ def simulate(
     if not 1e-16 <= positive(tol, "tol") <= 0.1:
         raise InputError(f"tol must be from 1e-16 to 0.1, got {tol!r}")
     if controller is not None and not callable(controller):
-        raise InputError(f"controller must be a function (t, q, v), got {type(controller).__name__}")
+        raise InputError(
+            f"controller must be a function (t, q, v), got {type(controller).__name__}"
+        )
     if duration / dt * (1 + robot.nq + 3 * robot.nv) * math.prod(call.batch) > MOST_NUMBERS:
         raise InputError(f"{duration / dt:.3g} samples would not fit in memory; raise dt")
     selection = _followers(robot, trajectory, prescribed, duration)
@@ -114,12 +118,15 @@ def simulate(
         stepper = Stepper(robot, times, float(tol), convention, selection)
         stepper.state.q[:], stepper.state.v[:] = start[index], call.v[index]
         _run(stepper, controller, period, trajectory, convention)
+        stepper.plan.idle.append(stepper.memory)
         for output, samples in zip(outputs, stepper.samples[1:5], strict=True):
             output[index] = samples
     return Simulation(robot, times, q, v, a, tau, convention)
 
 
-def _followers(robot: Robot, trajectory: object, prescribed: Any, duration: float) -> tuple[Any, ...]:
+def _followers(
+    robot: Robot, trajectory: object, prescribed: Any, duration: float
+) -> tuple[Any, ...]:
     if trajectory is None:
         if prescribed is not None and any(as_selection(prescribed)):
             raise InputError("prescribed joints need a trajectory to follow")

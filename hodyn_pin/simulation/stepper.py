@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hodyn_pin.calls.call import singular_error
+from hodyn_pin.calls.call import NO_WRENCHES, singular_error
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.plan import plan_for
 from hodyn_pin.errors import SimulationError
@@ -23,27 +23,51 @@ _ADVANCE = Kernel("taylor", "advance")
 
 
 def order_for(tolerance: float) -> int:
-    """The order of dynamics that minimises the work: terms then shrink about e^2 times each."""
-    return max(math.ceil(-math.log(tolerance) / 2), 5)
+    """With a step's cost as r^2, -ln(tol) / 2 is the least work. Its fixed cost adds a few."""
+    return math.ceil(-math.log(tolerance) / 2) + 3
 
 
 class Stepper:
     """The state of a run, and its samples so far."""
 
     def __init__(
-        self, robot: Robot, times: Array, tolerance: float, convention: str, prescribed: tuple[Any, ...]
+        self,
+        robot: Robot,
+        times: Array,
+        tolerance: float,
+        convention: str,
+        prescribed: tuple[Any, ...],
     ) -> None:
         self.robot, self.tolerance, self.order = robot, tolerance, order_for(tolerance)
-        self.plan = plan_for(robot, (_ADVANCE, self.order, False, convention, (), "local", prescribed))
-        self.memory = self.plan.new_workspace()
-        self.kinematics, width = kinematics_of(robot, convention)
-        given_a, given_tau, a, tau = np.zeros((4, self.order + 1, robot.nv))
-        self.state = State(
-            *(np.zeros(1), np.zeros(robot.nq), np.zeros(robot.nv), given_a, given_tau),
-            *(np.zeros((0, 1, 6)), a, tau, np.zeros((self.order + 3, width))),
+        self.plan = plan_for(
+            robot, (_ADVANCE, self.order, False, convention, (), "local", prescribed)
         )
-        outputs = np.empty((len(times), robot.nq)), *np.empty((3, len(times), robot.nv))
-        self.samples = Samples(times, outputs[0], outputs[1], outputs[2], outputs[3], np.zeros(1, np.int64))
+        self.memory = self.plan.take_workspace()
+        key = kinematics_of, convention
+        known = robot._plans.get(key) or robot._plans.setdefault(
+            key, kinematics_of(robot, convention)
+        )
+        self.kinematics, width = known
+        rows, per_sample = (self.order + 1, robot.nv), (len(times), robot.nv)
+        self.state = State(
+            time=np.zeros(1),
+            q=np.zeros(robot.nq),
+            v=np.zeros(robot.nv),
+            given_a=np.zeros(rows),
+            given_tau=np.zeros(rows),
+            f_ext=NO_WRENCHES,
+            a=np.zeros(rows),
+            tau=np.zeros(rows),
+            series=np.zeros((self.order + 3, width)),
+        )
+        self.samples = Samples(
+            t=times,
+            q=np.empty((len(times), robot.nq)),
+            v=np.empty(per_sample),
+            a=np.empty(per_sample),
+            tau=np.empty(per_sample),
+            filled=np.zeros(1, np.int64),
+        )
 
     @property
     def time(self) -> float:
@@ -51,10 +75,10 @@ class Stepper:
 
     def advance(self, stop: float, motion: Pieces, torque: Pieces) -> None:
         """Integrate up to `stop`."""
+        records = self.state, self.kinematics, motion, torque, self.samples
         while (before := self.time) < stop:
             status = _ADVANCE(
-                *(self.plan.packed, self.memory, self.state, self.kinematics, motion, torque),
-                *(self.samples, float(stop), self.tolerance, STEPS_AT_ONCE),
+                self.plan.packed, self.memory, *records, float(stop), self.tolerance, STEPS_AT_ONCE
             )
             speed = np.abs(self.state.v).max(initial=0.0)
             if not speed < MOST_SPEED:

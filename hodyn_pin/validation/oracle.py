@@ -27,7 +27,9 @@ class Oracle:
         self.has_derivatives = not any(j.type in _VARYING_SUBSPACE for j in skeleton.joints)
         self.coupling = np.zeros((model.nv, robot.nv))
         for i, joint in enumerate(skeleton.joints):
-            owner, factor = (joint.mimic.leader, joint.mimic.multiplier) if joint.mimic else (i, 1.0)
+            owner, factor = (
+                (joint.mimic.leader, joint.mimic.multiplier) if joint.mimic else (i, 1.0)
+            )
             start, size = model.idx_vs[i + 1], model.nvs[i + 1]
             self.coupling[start : start + size, skeleton.v_slice(owner)] = factor * np.eye(size)
         damping = np.concatenate([joint.damping for joint in skeleton.joints])
@@ -52,18 +54,21 @@ class Oracle:
     def forward(self, q: Array, v: Array, tau: Array) -> Array:
         """`pin.aba`; with mimic joints, which it does not take, `pin.crba` and `pin.rnea`."""
         if self.model.nv > len(v):
-            return np.linalg.solve(self.mass_matrix(q), tau - self.inverse(q, v, 0 * v))
+            return self._solve(q, tau - self.inverse(q, v, 0 * v))
         return pin.aba(self.model, self.data, q, v, tau - self.damping @ v).copy()
 
     def forward_rate(self, q: Array, v: Array, tau: Array, tau_rate: Array) -> Array:
         """The chain rule on `pin.computeABADerivatives`; with mimic joints, on RNEA's."""
         a = self.forward(q, v, tau)
         if self.model.nv > len(v):
-            return np.linalg.solve(self.mass_matrix(q), tau_rate - self.inverse_rate(q, v, a, 0 * v))
+            return self._solve(q, tau_rate - self.inverse_rate(q, v, a, 0 * v))
         partials = pin.computeABADerivatives(self.model, self.data, q, v, tau - self.damping @ v)
         by_q, by_v, by_tau = map(np.atleast_2d, partials)
         by_tau = np.triu(by_tau) + np.triu(by_tau, 1).T
         return by_q @ v + by_v @ a + by_tau @ (tau_rate - self.damping @ a)
+
+    def _solve(self, q: Array, tau: Array) -> Array:
+        return np.linalg.solve(self.mass_matrix(q), tau).astype(float)
 
     def _free(self, q: Array) -> Array:
         parts = []
@@ -72,7 +77,9 @@ class Oracle:
             if joint.mimic:
                 leader = own[0] if len(own) == 1 else np.arctan2(own[1], own[0])
                 angle = joint.mimic.multiplier * leader + joint.mimic.offset
-                own = np.array([angle] if self.model.nqs[i + 1] == 1 else [np.cos(angle), np.sin(angle)])
+                own = np.array(
+                    [angle] if self.model.nqs[i + 1] == 1 else [np.cos(angle), np.sin(angle)]
+                )
             parts.append(own)
         return np.concatenate(parts)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hodyn_pin.checks import whole
 from hodyn_pin.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
@@ -76,7 +77,7 @@ class _Trial:
         self.a = rng.uniform(-1, 1, (samples, order + 1, robot.nv))
         self.tau = self.each(inverse_dynamics, self.a)
 
-    def each(self, algorithm: Callable[..., object], *arrays: Array) -> Array:
+    def each(self, algorithm: Callable[..., object], *arrays: NDArray) -> Array:
         # State by state, so that validation compiles no kernel for batches.
         states = zip(self.q, self.v, *arrays, strict=True)
         return np.array([algorithm(self.robot, *state) for state in states])
@@ -94,7 +95,9 @@ class _Trial:
             raise _CannotRun("Pinocchio's derivatives do not hold for this robot's joint types")
         states = zip(self.q, self.v, given[:, : order + 1], strict=True)
         expected = np.array([answer(q, v, *rows) for q, v, rows in states])
-        return _relative(np.abs(found[:, order] - expected).max(axis=1), np.abs(expected).max(axis=1))
+        return _relative(
+            np.abs(found[:, order] - expected).max(axis=1), np.abs(expected).max(axis=1)
+        )
 
     def inverse(self, order: int) -> Outcome:
         answer = (self.oracle.inverse, self.oracle.inverse_rate)[order]

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-
 from hodyn_pin.calls.plan import convention_code
 from hodyn_pin.checks import finite_array, rising_times
 from hodyn_pin.conventions import convert
@@ -42,7 +41,7 @@ def animate(
         robot: The robot.
         t: Rising times (s), `(n,)`. With no `t` and `q`, the joints sweep within their limits.
         q: `(n, nq)`.
-        tau: `(n, r + 1, nv)` or `(n, nv)`: plotted on a page, and the base's wrench drawn as arrows.
+        tau: `(n, r + 1, nv)` or `(n, nv)`: plotted on a page; the base's wrench is drawn too.
         html: The page to write. Without it, the motion goes to a live viewer.
         viewer: Your own `meshcat.Visualizer`. By default, one on a loopback-only server that ends
             with this process.
@@ -87,7 +86,9 @@ def animate(
         "start": float(t[0]),
         "duration": float(t[-1] - t[0]),
         "floating": robot.floating,
-        "wrench": None if wrench is None else np.hypot.reduce(wrench.reshape(-1, 2, 3), 2).max(0).tolist(),
+        "wrench": None
+        if wrench is None
+        else np.hypot.reduce(wrench.reshape(-1, 2, 3), 2).max(0).tolist(),
         "plots": None if tau is None else plots.plot_data(robot, t, tau, convention),
     }
     text = page.render(str(title or robot.name), recorder.commands, facts)

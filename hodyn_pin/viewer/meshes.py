@@ -16,6 +16,7 @@ from urllib.parse import unquote
 import collada
 import numpy as np
 import trimesh
+from numpy.typing import NDArray
 
 from hodyn_pin.loading.packages import package_folders
 from hodyn_pin.model.skeleton import Array
@@ -24,17 +25,19 @@ from hodyn_pin.model.skeleton import Array
 class Surface(NamedTuple):
     """Triangles in metres, with the file's RGBA colour or its RGB colour for each vertex."""
 
-    vertices: Array
-    faces: Array
+    vertices: NDArray[np.floating]
+    faces: NDArray[np.integer]
     colour: tuple[float, ...] | None
-    vertex_colours: Array | None
+    vertex_colours: NDArray[np.floating] | None
     says_y_up: bool = False  # what a DAE file declares; the vertices are not turned
 
 
 def find_mesh(filename: str, folder: Path, roots: list[Path]) -> Path | None:
     """The file that a `package://`, `file://`, absolute or relative name stands for."""
     filename = filename.replace("\\", "/")
-    in_package = re.match(r"(?:package://|model://|(?:file://)?\$\(find )/*([^/)]+)\)?/+(.*)", filename)
+    in_package = re.match(
+        r"(?:package://|model://|(?:file://)?\$\(find )/*([^/)]+)\)?/+(.*)", filename
+    )
     if in_package:
         package, inside = in_package.groups()
         starts = [*package_folders(package, roots), folder, folder.parent]  # it may be renamed

@@ -59,7 +59,9 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
         path = find_mesh(filename, folder, roots)
         return read_mesh(path) if path else []
 
-    parts, missing, boned, turn_y_up = [], {}, set(), _means_y_up(skeleton, surfaces)
+    parts, turn_y_up = [], _means_y_up(skeleton, surfaces)
+    missing: dict[str, None] = {}
+    bare_bodies = set()
     for visual in skeleton.visuals:
         frame = skeleton.frames[visual.link]
         body, placement = frame.joint, frame.placement @ visual.placement
@@ -71,14 +73,16 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
             parts += [_mesh_part(body, scaled, surface, visual.colour) for surface in found]
         else:
             missing[visual.filename] = None
-            boned.add(body)
+            bare_bodies.add(body)
     if missing:
         message = (
             f"mesh {listing(missing, 3)} cannot be found or read, so a stand-in is drawn; "
             "give its package's folder as package_dirs (--package-dir)"
         )
         warnings.warn(message, UrdfWarning, stacklevel=3)
-    return parts + [part for body in sorted(boned) for part in _body_parts(skeleton, body, STAND_IN)]
+    return parts + [
+        part for body in sorted(bare_bodies) for part in _body_parts(skeleton, body, STAND_IN)
+    ]
 
 
 def _means_y_up(skeleton: Skeleton, surfaces: Callable[[str], list[Surface]]) -> bool:
@@ -89,7 +93,10 @@ def _means_y_up(skeleton: Skeleton, surfaces: Callable[[str], list[Surface]]) ->
     """
     distances = np.zeros(2)
     for visual in skeleton.visuals:
-        found, frame = surfaces(visual.filename) if visual.filename else [], skeleton.frames[visual.link]
+        found, frame = (
+            surfaces(visual.filename) if visual.filename else [],
+            skeleton.frames[visual.link],
+        )
         if found and found[0].says_y_up and frame.joint >= 0:
             vertices = np.vstack([surface.vertices for surface in found])
             centre = np.append((vertices.min(axis=0) + vertices.max(axis=0)) / 2, 1.0)
@@ -114,7 +121,9 @@ def _primitive_parts(body: int, placement: Array, visual: Visual) -> list[Part]:
     half = size[1] / 2
     parts = [_part(body, placement, Cylinder(size[1], radius), colour, [radius, radius, half])]
     for end in (-half, half) if visual.shape == "capsule" else ():
-        parts.append(_part(body, placement @ shifted([0, 0, end]), geometry.Sphere(radius), colour, radius))
+        parts.append(
+            _part(body, placement @ shifted([0, 0, end]), geometry.Sphere(radius), colour, radius)
+        )
     return parts
 
 
@@ -148,7 +157,9 @@ def _body_parts(skeleton: Skeleton, body: int, colour: Colour) -> list[Part]:
         length, placement = float(np.linalg.norm(end)), shifted(end / 2)
         frame = np.linalg.svd(end[None])[2][[1, 2, 0]].T  # its last axis is along the rod
         placement[:3, :3] = frame * np.linalg.det(frame)
-        parts.append(_part(body, placement, Cylinder(length, length / 25), PLAIN, [0, 0, length / 2]))
+        parts.append(
+            _part(body, placement, Cylinder(length, length / 25), PLAIN, [0, 0, length / 2])
+        )
     return parts
 
 

@@ -55,4 +55,7 @@ def _thinned(t: Array, values: Array) -> tuple[Array, Array]:
 def _packed(curves: Array) -> dict[str, Any]:
     """Single precision has too little range for high orders, so the scale goes apart."""
     scale = float(np.abs(curves).max()) or 1.0
-    return {"scale": scale, "values": base64.b64encode((curves / scale).astype("<f4").tobytes()).decode()}
+    return {
+        "scale": scale,
+        "values": base64.b64encode((curves / scale).astype("<f4").tobytes()).decode(),
+    }

@@ -99,12 +99,20 @@ def _bounds(parts: list[Part], poses: Array, base: Array) -> tuple[Array, Array,
         pose = poses[part.body]
         corners = part.corners @ pose[:, :3, :3].swapaxes(1, 2) + pose[:, None, :3, 3]
         floor, corners = min(floor, corners[..., 2].min()), corners - base[:, None]
-        low, high = np.minimum(low, corners.min(axis=(0, 1))), np.maximum(high, corners.max(axis=(0, 1)))
+        low, high = (
+            np.minimum(low, corners.min(axis=(0, 1))),
+            np.maximum(high, corners.max(axis=(0, 1))),
+        )
     return low, high, float(floor)
 
 
 def _draw_arrow(
-    node: Any, tracks: Tracks, colour: tuple[float, ...], start: Array, vectors: Array, longest: float
+    node: Any,
+    tracks: Tracks,
+    colour: tuple[float, ...],
+    start: Array,
+    vectors: Array,
+    longest: float,
 ) -> None:
     sizes = np.hypot.reduce(vectors, axis=1)
     if sizes.max() < 1e-9:

@@ -45,7 +45,10 @@ def test_validate_goes_on_past_a_bad_file(run):
     assert "2 of 4 robots are ok" in out
     assert "bad.urdf:2: link 'l0'" in err
     assert "hodyn-pin: warning: coupled.urdf" in err
-    assert [x["ok"] for x in json.loads(run("validate bad.urdf arm7 --json", 2).out)] == [False, True]
+    assert [x["ok"] for x in json.loads(run("validate bad.urdf arm7 --json", 2).out)] == [
+        False,
+        True,
+    ]
     assert len(json.loads(run("validate quadruped --json").out)["checks"]) == 7
 
 
@@ -59,7 +62,10 @@ def test_dynamics_of_each_sample_motion(run, name):
     out, _ = run(f"dynamics {name} {name} --order 2 -o torques.csv --check --html page.html")
     robot = hp.load_urdf(hp.bundled_urdf(name))
     tau = hp.inverse_dynamics(robot, *hp.read_trajectory(robot, hp.bundled_motion(name))())
-    saved, joint = np.genfromtxt("torques.csv", delimiter=",", names=True, deletechars=""), robot.joint_names[2]
+    saved, joint = (
+        np.genfromtxt("torques.csv", delimiter=",", names=True, deletechars=""),
+        robot.joint_names[2],
+    )
     assert np.array_equal(saved[f"{joint}.tau_d2"], tau[:, 2, 7])
     assert np.array_equal(saved["base.fz_d1"], tau[:, 1, 2])
     row = np.abs(tau[:, 1, 7]).argmax()
@@ -79,7 +85,10 @@ def test_exceeded_limits(run):
 def test_simulate(run):
     run("simulate quadruped --duration 1 -o fall.npz")
     assert np.load("fall.npz")["q"][-1, 2] == pytest.approx(-9.81 / 2)
-    run("simulate arm7 arm7 --fixed-base --damping --passive wrist_pitch --start wrist_pitch=0.5 -o run.csv --html run.html")
+    run(
+        "simulate arm7 arm7 --fixed-base --damping --passive wrist_pitch "
+        "--start wrist_pitch=0.5 -o run.csv --html run.html"
+    )
     saved = np.genfromtxt("run.csv", delimiter=",", names=True, deletechars="")
     assert (saved["t"][-1], saved["wrist_pitch"][0]) == (6, 0.5)
     assert not saved["wrist_pitch.tau"].any()

@@ -31,7 +31,9 @@ def start(tmp_path):
         inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
         environment = inherited | {"PYTHONPATH": str(Path(__file__).parents[2])} | variables
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        return subprocess.Popen([sys.executable, "-c", program], cwd=tmp_path, env=environment, **pipes)
+        return subprocess.Popen(
+            [sys.executable, "-c", program], cwd=tmp_path, env=environment, **pipes
+        )
 
     return start
 
@@ -43,7 +45,9 @@ def finish(process):
 
 
 def test_two_processes_compile_at_once_and_an_edit_is_noticed(start, tmp_path, tilthex):
-    expected = [hp.inverse_dynamics(tilthex, *state(tilthex, 2, batch=x)).ravel()[2] for x in ((), (3,))]
+    expected = [
+        hp.inverse_dynamics(tilthex, *state(tilthex, 2, batch=x)).ravel()[2] for x in ((), (3,))
+    ]
     for is_cold in (True, False):
         results = [finish(process) for process in [start(), start((3,))]]
         assert results == [(value, is_cold) for value in expected]
@@ -57,5 +61,7 @@ def test_two_processes_compile_at_once_and_an_edit_is_noticed(start, tmp_path, t
 def test_nowhere_to_write_a_cache_on_a_generic_processor(start, tmp_path, tilthex):
     blocked = tmp_path / "hodyn_pin/kernels/__pycache__"
     blocked.write_text("a file here stops even root from making the folder")
-    value, _ = finish(start(HOME=str(blocked), XDG_CACHE_HOME=str(blocked), NUMBA_CPU_NAME="generic"))
+    value, _ = finish(
+        start(HOME=str(blocked), XDG_CACHE_HOME=str(blocked), NUMBA_CPU_NAME="generic")
+    )
     assert value == pytest.approx(hp.inverse_dynamics(tilthex, *state(tilthex, 2))[0, 2], rel=1e-13)

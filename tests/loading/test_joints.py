@@ -29,11 +29,18 @@ def test_a_planar_joint_moves_in_the_plane_of_its_axis(axis):
     normal = np.array(axis.split(), float) / np.linalg.norm(np.array(axis.split(), float))
     origin = pin.SE3(pin.rpy.rpyToMatrix(0, 0.4, 0), np.array([0.3, 0, 0.1]))
     q = [0.3, -0.4, np.cos(0.7), np.sin(0.7), 0]
-    moved = origin.actInv(pin.SE3(hp.frame_motion(robot, q, np.zeros(4), np.zeros(4), "l1").pose[0]))
+    moved = origin.actInv(
+        pin.SE3(hp.frame_motion(robot, q, np.zeros(4), np.zeros(4), "l1").pose[0])
+    )
     assert np.allclose(pin.log3(moved.rotation), 0.7 * normal)
     assert np.allclose([moved.translation @ normal, np.linalg.norm(moved.translation)], [0, 0.5])
     welded = hp.load_urdf(urdf.chain(("table",), ("b",)), "fixed")
-    assert np.allclose(*(hp.centroidal(r, r.neutral(), np.zeros(r.nv), np.zeros(r.nv)).com for r in (robot, welded)))
+    assert np.allclose(
+        *(
+            hp.centroidal(r, r.neutral(), np.zeros(r.nv), np.zeros(r.nv)).com
+            for r in (robot, welded)
+        )
+    )
     assert_matches_reference(robot, robot.model)
 
 
@@ -55,14 +62,30 @@ def test_a_file_with_its_own_floating_base_gets_no_second(base):
 
 DAMPED = '<dynamics damping="0.4" friction="9"/>'
 COUPLED = {
-    "plain": ([("a",), ("b", "revolute", "1 0 0", mimic("a", -2, 0.3) + DAMPED), ("z",)], {"b": ("a", -2, 0.3)}),
+    "plain": (
+        [("a",), ("b", "revolute", "1 0 0", mimic("a", -2, 0.3) + DAMPED), ("z",)],
+        {"b": ("a", -2, 0.3)},
+    ),
     "chain": (
-        [("a",), ("b", "revolute", "1 0 0", mimic("a", 2, 0.1)), ("c", "revolute", "0 0 1", mimic("b", 3, 0.2)), ("z",)],
+        [
+            ("a",),
+            ("b", "revolute", "1 0 0", mimic("a", 2, 0.1)),
+            ("c", "revolute", "0 0 1", mimic("b", 3, 0.2)),
+            ("z",),
+        ],
         {"b": ("a", 2, 0.1), "c": ("a", 6, 0.5)},
     ),
-    "follower first": ([("a", "revolute", "0 0 1", mimic("z", 0.5)), ("b",), ("z", "revolute", "1 0 0", DAMPED)], {"a": ("z", 0.5, 0)}),
+    "follower first": (
+        [("a", "revolute", "0 0 1", mimic("z", 0.5)), ("b",), ("z", "revolute", "1 0 0", DAMPED)],
+        {"a": ("z", 0.5, 0)},
+    ),
     "mixed types, two leaders": (
-        [("a", "continuous"), ("b", "prismatic", "1 0 0", mimic("a", 0.1, 0.2)), ("c", "continuous", "0 0 1", mimic("z", 3)), ("z", "prismatic")],
+        [
+            ("a", "continuous"),
+            ("b", "prismatic", "1 0 0", mimic("a", 0.1, 0.2)),
+            ("c", "continuous", "0 0 1", mimic("z", 3)),
+            ("z", "prismatic"),
+        ],
         {"b": ("a", 0.1, 0.2), "c": ("z", 3, 0)},
     ),
 }
@@ -72,7 +95,10 @@ COUPLED = {
 def test_mimic_joints(name):
     joints, mimics = COUPLED[name]
     text = urdf.chain(*joints)
-    model, robot = pin.buildModelFromXML(text, pin.JointModelFreeFlyer()), hp.load_urdf(text, mimic=True, damping=True)
+    model, robot = (
+        pin.buildModelFromXML(text, pin.JointModelFreeFlyer()),
+        hp.load_urdf(text, mimic=True, damping=True),
+    )
     assert hp.load_urdf(text).nv == model.nv == robot.nv + len(mimics)
     assert_matches_reference(robot, model, mimics)
     with pytest.raises(hp.InputError, match="mimics"):
@@ -80,7 +106,9 @@ def test_mimic_joints(name):
 
 
 def test_a_massless_follower_is_no_obstacle():
-    text = urdf.chain(("a",), ("b", "revolute", "1 0 0", mimic("a"))).replace(urdf.link("l2"), urdf.link("l2", 0))
+    text = urdf.chain(("a",), ("b", "revolute", "1 0 0", mimic("a"))).replace(
+        urdf.link("l2"), urdf.link("l2", 0)
+    )
     robot, alone = hp.load_urdf(text, mimic=True), hp.load_urdf(urdf.chain(("a",)))
     motion = state(robot, 2)
     assert_rows(hp.forward_dynamics(robot, *motion), hp.forward_dynamics(alone, *motion), 1e-11)
@@ -94,8 +122,14 @@ def test_a_leader_named_without_its_prefix_is_found_with_a_warning():
 
 def test_damping_gravity_and_armature():
     text = urdf.chain(("a", "revolute", "0 1 0", DAMPED))
-    plain, damped = (hp.load_urdf(text, "fixed", damping=x, gravity=[1, 0, 0], armature=0.2 * x) for x in (False, True))
+    plain, damped = (
+        hp.load_urdf(text, "fixed", damping=x, gravity=[1, 0, 0], armature=0.2 * x)
+        for x in (False, True)
+    )
     q, v, a = state(plain, 4)
     extra = hp.inverse_dynamics(damped, q, v, a) - hp.inverse_dynamics(plain, q, v, a)
     assert np.allclose(extra, 0.4 * np.vstack([v, a[:-1]]) + 0.2 * a, 0, 1e-14)
-    assert (damped.model.gravity.linear.tolist(), damped.model.armature.tolist()) == ([1, 0, 0], [0.2])
+    assert (damped.model.gravity.linear.tolist(), damped.model.armature.tolist()) == (
+        [1, 0, 0],
+        [0.2],
+    )

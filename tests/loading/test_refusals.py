@@ -60,11 +60,20 @@ CASES = [
     (extended(joint("extra", "l0", "l3")), ":9: joint 'extra': link 'l3' has two parents.*'wrist'"),
     (extended(link("stray")), ":9: link 'stray': two roots"),
     (extended(joint("back", "l3", "l0")), "form a loop"),
-    (extended(link("a"), link("b"), joint("ab", "a", "b"), joint("ba", "b", "a")), ":11: .*'ab', 'ba' form a loop"),
+    (
+        extended(link("a"), link("b"), joint("ab", "a", "b"), joint("ba", "b", "a")),
+        ":11: .*'ab', 'ba' form a loop",
+    ),
     (edited("revolute", "hinge"), ":4: joint 'shoulder': unknown joint type 'hinge'"),
     (edited("shoulder", "universe"), "reserves"),
-    (urdf.chain(("a", "revolute", "0 1 0", mimic("nobody"))), ":4: joint 'a': unknown mimic leader"),
-    (urdf.chain(("a", "revolute", "0 1 0", mimic("b")), ("b", "revolute", "0 1 0", mimic("a"))), "mimic cycle"),
+    (
+        urdf.chain(("a", "revolute", "0 1 0", mimic("nobody"))),
+        ":4: joint 'a': unknown mimic leader",
+    ),
+    (
+        urdf.chain(("a", "revolute", "0 1 0", mimic("b")), ("b", "revolute", "0 1 0", mimic("a"))),
+        "mimic cycle",
+    ),
     (urdf.chain(("a", "planar"), ("b", "revolute", "0 1 0", mimic("a"))), "'a' is planar"),
     (extended('<xacro:leg side="left"/>'), ":9: <xacro:leg> is not expanded"),
     (entities('<!ENTITY e0 SYSTEM "mass.txt">'), "never read"),
@@ -91,7 +100,11 @@ def test_refused_with_place_and_cause(text, message, tmp_path, capfd):
 def test_unreadable_files(tmp_path):
     with open(tmp_path / "huge.urdf", "wb") as file:
         file.truncate(65_000_000)
-    for name, message in [("absent.urdf", "no such file"), ("", "cannot be read"), ("huge.urdf", "64 MB")]:
+    for name, message in [
+        ("absent.urdf", "no such file"),
+        ("", "cannot be read"),
+        ("huge.urdf", "64 MB"),
+    ]:
         with pytest.raises(hp.UrdfError, match=message):
             hp.load_urdf(tmp_path / name)
 
@@ -119,7 +132,9 @@ def test_each_kind_of_doubt_warns_once():
         hp.load_urdf(text.replace("l0", "world"))
     assert [(x.category, x.filename) for x in caught] == [(hp.UrdfWarning, __file__)] * 3
     patterns = ["non-physical.*'l1'", "joint 'b' moves a massless", 'base="fixed"']
-    assert all(re.search(pattern, str(x.message)) for pattern, x in zip(patterns, caught, strict=True))
+    assert all(
+        re.search(pattern, str(x.message)) for pattern, x in zip(patterns, caught, strict=True)
+    )
 
 
 def test_the_largest_trees_load():
@@ -133,15 +148,37 @@ def test_the_largest_trees_load():
 
 
 def test_mutations_give_a_robot_or_an_urdf_error(capfd):
-    text = urdf.chain(("a", "spherical"), ("b", "planar"), ("c", "revolute", "0 0 1", '<dynamics damping="1"/>'), ("d", "prismatic", "1 0 0", mimic("c")))
+    text = urdf.chain(
+        ("a", "spherical"),
+        ("b", "planar"),
+        ("c", "revolute", "0 0 1", '<dynamics damping="1"/>'),
+        ("d", "prismatic", "1 0 0", mimic("c")),
+    )
     tokens = re.findall(r'"[^"]*"|<[^<>]*/>|.', text, re.DOTALL)
-    values = ['""', '"0"', '"-2"', '"1e29"', '"1e-320"', '"inf"', '"0 0 0"', '"a"', '"l1"', '"fixed"', '"floating"', "&", "\0", "é"]
+    values = [
+        '""',
+        '"0"',
+        '"-2"',
+        '"1e29"',
+        '"1e-320"',
+        '"inf"',
+        '"0 0 0"',
+        '"a"',
+        '"l1"',
+        '"fixed"',
+        '"floating"',
+        "&",
+        "\0",
+        "é",
+    ]
     rng, loaded = random.Random(0), 0
     for _ in range(1500):
         source = tokens if rng.random() < 0.3 else re.findall(r'"[^"]*"|[^"]+', text)
         mutant = list(source)
         for _ in range(rng.randint(1, 2)):
-            mutant[rng.randrange(len(mutant))] = rng.choice(["", rng.choice(source), rng.choice(values), rng.choice(values)])
+            mutant[rng.randrange(len(mutant))] = rng.choice(
+                ["", rng.choice(source), rng.choice(values), rng.choice(values)]
+            )
         try:
             robot = load_quietly("".join(mutant).encode(), mimic=rng.random() < 0.5, damping=True)
         except hp.UrdfError:

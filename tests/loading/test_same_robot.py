@@ -50,20 +50,32 @@ VARIANTS = {
     "no limit": edited(LIMIT, ""),
     "partial limit": edited(LIMIT, '<limit upper="2"/>'),
     "infinite limit": edited('lower="-1"', 'lower="-inf"'),
-    "limits that mean none": edited(LIMIT, '<limit lower="0" upper="-1" effort="-1" velocity="-1"/>'),
+    "limits that mean none": edited(
+        LIMIT, '<limit lower="0" upper="-1" effort="-1" velocity="-1"/>'
+    ),
     "negative friction": edited(LIMIT, LIMIT + '<dynamics friction="-1"/>'),
     "empty dynamics": edited(LIMIT, LIMIT + "<dynamics/>"),
     "long axis": edited("0 0.6 0.8", "0 3 4"),
     "joint named root_joint": edited("shoulder", "root_joint"),
     "joint named as a link": edited("shoulder", "l2"),
-    "version 1.1": edited('rpy="0.1 0.2 0.3"', f'quat_xyzw="{QUATERNION}"').replace(b"<robot", b'<robot version="1.1"'),
+    "version 1.1": edited('rpy="0.1 0.2 0.3"', f'quat_xyzw="{QUATERNION}"').replace(
+        b"<robot", b'<robot version="1.1"'
+    ),
     "quaternion with no version": edited('rpy="0.1 0.2 0.3"', f'quat_xyzw="{QUATERNION}"'),
-    "version 1.2": edited(LIMIT, '<limit effort="1" acceleration="2" jerk="3"/>').replace(b"<robot", b'<robot version="1.2"'),
-    "foreign tags": edited("</robot>", '<gazebo><link name="l0"/></gazebo><transmission><joint name="x"/></transmission></robot>'),
+    "version 1.2": edited(LIMIT, '<limit effort="1" acceleration="2" jerk="3"/>').replace(
+        b"<robot", b'<robot version="1.2"'
+    ),
+    "foreign tags": edited(
+        "</robot>",
+        '<gazebo><link name="l0"/></gazebo><transmission><joint name="x"/></transmission></robot>',
+    ),
     "broken visual": in_links('<visual><geometry><box size="1,2"/></geometry></visual><visual/>'),
     "broken collision": in_links('<collision><origin xyz="${x}"/></collision>'),
-    "missing mesh": in_links('<visual><geometry><mesh filename="package://no/such.stl"/></geometry></visual>'),
-    "internal entity": b'<!DOCTYPE robot [<!ENTITY m "1.5">]>' + edited('value="1.5"', 'value="&m;"'),
+    "missing mesh": in_links(
+        '<visual><geometry><mesh filename="package://no/such.stl"/></geometry></visual>'
+    ),
+    "internal entity": b'<!DOCTYPE robot [<!ENTITY m "1.5">]>'
+    + edited('value="1.5"', 'value="&m;"'),
     "no robot name": edited(' name="sample"', ""),
 }
 
@@ -118,12 +130,15 @@ def workspace(tmp_path):
     top.mkdir()
     (parts / "package.xml").write_text("<package><name>parts</name></package>")
     wrapper = '<robot name="sample" xmlns:xacro="http://www.ros.org/wiki/xacro">{}</robot>'.format
-    macro = f'<!-- é --><xacro:macro name="body" params="n">{urdf.link("l${n}", "${mass}")}</xacro:macro>'
+    body = urdf.link("l${n}", "${mass}")
+    macro = f'<!-- é --><xacro:macro name="body" params="n">{body}</xacro:macro>'
     (parts / "body.xacro").write_bytes(wrapper(macro).encode("cp1252"))
     (top / "joints.xacro").write_text(wrapper("".join(re.findall("<joint.*</joint>", ARM))))
     content = (
-        '<xacro:arg name="half" default="9"/><xacro:property name="mass" value="${2 * $(arg half)}"/>'
-        '<xacro:include filename="$(find parts)/body.xacro"/><xacro:include filename="joints.xacro"/>'
+        '<xacro:arg name="half" default="9"/>'
+        '<xacro:property name="mass" value="${2 * $(arg half)}"/>'
+        '<xacro:include filename="$(find parts)/body.xacro"/>'
+        '<xacro:include filename="joints.xacro"/>'
     )
     content += "${xacro.message('noise')}" + "".join(f'<xacro:body n="{n}"/>' for n in range(4))
     (top / "arm.urdf.xacro").write_text(wrapper(content), "utf-16")

@@ -32,8 +32,11 @@ def each_line(change):
 VARIANTS = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
-    "semicolons and decimal commas": "sep=;\r\n" + CLEAN.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
-    "quoted decimal commas": each_line(lambda x: '"' + x.replace(",", '","').replace(".", ",") + '"'),
+    "semicolons and decimal commas": "sep=;\r\n"
+    + CLEAN.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
+    "quoted decimal commas": each_line(
+        lambda x: '"' + x.replace(",", '","').replace(".", ",") + '"'
+    ),
     "letter case": CLEAN.replace("t,", "Time,", 1).upper(),
     "spaces": CLEAN.replace(",", " , "),
     "spaces as the separator": "# " + CLEAN.replace(",", "  "),
@@ -75,7 +78,10 @@ def with_cell(row, column, value):
         (with_cell(7, 0, "0.8"), "row 7, column 't': time must rise"),
         (CLEAN.rsplit(",", 1)[0], "row 42, column 'q7': the cell is empty"),
         ("\n".join([HEADER, *ROWS[:5]]), "order 2 needs at least 6 rows.*got 5"),
-        (each_line(lambda x: x + (",qx,qy,qz,qw" if x == HEADER else ",0,0,0,2")), "row 2.*length 2"),
+        (
+            each_line(lambda x: x + (",qx,qy,qz,qw" if x == HEADER else ",0,0,0,2")),
+            "row 2.*length 2",
+        ),
     ],
     ids=lambda value: value[:30],
 )
@@ -104,9 +110,14 @@ def test_uneven_samples_of_the_papers_motion(tilthex, tmp_path, form):
 
 
 def test_a_polynomial_is_differentiated_exactly(arm):
-    t, polynomial = np.array([0, 0.1, 0.5, 0.6, 1.1, 1.2, 1.7, 2]), np.polynomial.Polynomial([0.1, -0.2, 0.3, 0, -0.1, 0.02])
+    t, polynomial = (
+        np.array([0, 0.1, 0.5, 0.6, 1.1, 1.2, 1.7, 2]),
+        np.polynomial.Polynomial([0.1, -0.2, 0.3, 0, -0.1, 0.02]),
+    )
     q, v, a = hp.fit_trajectory(arm, t, {"elbow": polynomial(t)})(0.8)
-    assert np.allclose([q[3], v[3], *a[:, 3]], [polynomial.deriv(k)(0.8) for k in range(5)], 0, 1e-11)
+    assert np.allclose(
+        [q[3], v[3], *a[:, 3]], [polynomial.deriv(k)(0.8) for k in range(5)], 0, 1e-11
+    )
 
 
 def test_a_flip_through_gimbal_lock(tilthex, tmp_path):
@@ -119,7 +130,9 @@ def test_a_flip_through_gimbal_lock(tilthex, tmp_path):
 
 def test_only_a_joint_that_can_wrap_is_unwrapped(arm):
     swing = [-2.5, 2.5, -2.5, 2.5]
-    assert np.allclose(hp.fit_trajectory(arm, range(4), {"wrist_roll": swing}, order=0)().q[:, 6], swing)
+    assert np.allclose(
+        hp.fit_trajectory(arm, range(4), {"wrist_roll": swing}, order=0)().q[:, 6], swing
+    )
     wheel, t = hp.load_urdf(urdf.chain(("wheel", "continuous")), "fixed"), np.arange(20.0)
     assert np.allclose(hp.fit_trajectory(wheel, t, {"wheel": t % (2 * np.pi)})().v, 1)
 
@@ -128,7 +141,9 @@ def test_only_a_joint_that_can_wrap_is_unwrapped(arm):
 def test_smoothing_measured_data(arm, smooth):
     t = np.linspace(0, 6, 3000)
     noisy = {"elbow": np.sin(t) + np.random.default_rng(0).normal(0, 1e-3, t.shape)}
-    errors = [hp.fit_trajectory(arm, t, noisy, smooth=x)().a[:, 0, 3] + np.sin(t) for x in (smooth, False)]
+    errors = [
+        hp.fit_trajectory(arm, t, noisy, smooth=x)().a[:, 0, 3] + np.sin(t) for x in (smooth, False)
+    ]
     assert errors[0].std() < 0.01 < 100 < errors[1].std()
 
 

@@ -61,7 +61,9 @@ def pieces(joint):
     """A joint as a chain of (placement, subspace, function from its q to its transform, nq)."""
     name = joint.shortname()
     if name == "JointModelComposite":
-        for part, placement in zip(joint.extract().joints, joint.extract().jointPlacements, strict=True):
+        for part, placement in zip(
+            joint.extract().joints, joint.extract().jointPlacements, strict=True
+        ):
             for i, (_, *rest) in enumerate(pieces(part)):
                 yield np.eye(4) if i else placement.homogeneous, *rest
         return
@@ -100,7 +102,9 @@ class Reference:
             self.steps.append(step)
             self.subspaces.append(subspace)
             self.poses.append(product(self.poses[model.parents[i]], step))
-            self.jacobians.append(product(adjoint(invert(step)), self.jacobians[model.parents[i]]) + subspace)
+            self.jacobians.append(
+                product(adjoint(invert(step)), self.jacobians[model.parents[i]]) + subspace
+            )
         self.twists = [product(jacobian, self.rates) for jacobian in self.jacobians]
 
     def _expand(self, q, mimics):
@@ -152,7 +156,9 @@ class Reference:
     def _base_rows(self, series, convention, is_wrench, count):
         series = series.copy()
         if self.model.joints[1].shortname() == "JointModelFreeFlyer":
-            series[:, :6] = product(self._to_convention(self.poses[1], convention, is_wrench), series[:, :6])
+            series[:, :6] = product(
+                self._to_convention(self.poses[1], convention, is_wrench), series[:, :6]
+            )
         return derivatives(series, count)
 
     def motion(self, convention):
@@ -171,13 +177,17 @@ class Reference:
             wrenches.append(acceleration @ inertia + product(cross, twist @ inertia))
         for name, rows in (f_ext or {}).items():
             joint, placement = self._frame(name)
-            undo = transposed(self._to_convention(product(self.poses[joint], placement), f_ext_convention))
+            undo = transposed(
+                self._to_convention(product(self.poses[joint], placement), f_ext_convention)
+            )
             local = product(undo, coefficients(rows, self.count))
             wrenches[joint] -= product(transposed(adjoint(invert(placement))), local)
         tau = differentiate(self.rates) * model.armature + self.rates * self.damping
         for i in reversed(range(1, model.njoints)):
             tau += product(transposed(self.subspaces[i]), wrenches[i])
-            wrenches[model.parents[i]] += product(transposed(adjoint(invert(self.steps[i]))), wrenches[i])
+            wrenches[model.parents[i]] += product(
+                transposed(adjoint(invert(self.steps[i]))), wrenches[i]
+            )
         return self._base_rows(tau @ self.coupling, convention, True, self.order + 1)
 
     def frame(self, name, reference):
@@ -187,13 +197,19 @@ class Reference:
         change = product(self._to_convention(pose, reference), adjoint(invert(placement)))
         jacobian = product(change, self.jacobians[joint])
         twist = derivatives(product(jacobian, self.rates), self.count - 1)
-        return derivatives(pose, self.count), twist, derivatives(jacobian @ self.coupling, self.count)
+        return (
+            derivatives(pose, self.count),
+            twist,
+            derivatives(jacobian @ self.coupling, self.count),
+        )
 
     def centroidal(self):
         bodies = list(zip(self.poses, self.twists, self.model.inertias, strict=True))[1:]
         mass = sum(body.mass for _, _, body in bodies)
         centre = self.poses[0].copy()
-        centre[:, :3, 3] = sum(b.mass / mass * (p[:, :3] @ np.append(b.lever, 1)) for p, _, b in bodies)
+        centre[:, :3, 3] = sum(
+            b.mass / mass * (p[:, :3] @ np.append(b.lever, 1)) for p, _, b in bodies
+        )
         momentum = sum(
             product(transposed(adjoint(product(invert(pose), centre))), twist @ body.matrix())
             for pose, twist, body in bodies

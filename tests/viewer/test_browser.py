@@ -59,24 +59,39 @@ def page(browser):
 def test_the_parts_are_where_pinocchio_puts_them(page, tmp_path, name):
     robot = load_quietly(ROBOTS[name])
     q, v, a = state(robot, 1, batch=(5,))
-    page.goto(hp.animate(robot, np.arange(5) * 50, q, hp.inverse_dynamics(robot, q, v, a), html=tmp_path / "page.html").as_uri())
+    page.goto(
+        hp.animate(
+            robot,
+            np.arange(5) * 50,
+            q,
+            hp.inverse_dynamics(robot, q, v, a),
+            html=tmp_path / "page.html",
+        ).as_uri()
+    )
     before = page.evaluate(PARTS)
     page.wait_for_function(f"viewer.animator.time > {page.evaluate('viewer.animator.time') + 0.2}")
     assert page.evaluate(PARTS) != before
 
     page.evaluate("seek(150)")
     found = np.reshape(page.evaluate(PARTS), (-1, 4, 4)).swapaxes(1, 2)
-    shapes = pin.buildGeomFromUrdf(robot.model, str(ROBOTS[name]), pin.VISUAL, package_dirs=[str(REAL_ROBOTS.parents[1])])
+    shapes = pin.buildGeomFromUrdf(
+        robot.model, str(ROBOTS[name]), pin.VISUAL, package_dirs=[str(REAL_ROBOTS.parents[1])]
+    )
     placed = pin.GeometryData(shapes)
     pin.updateGeometryPlacements(robot.model, robot.model.createData(), shapes, placed, q[3])
-    expected = [pose.homogeneous * [*shape.meshScale, 1] for pose, shape in zip(placed.oMg, shapes.geometryObjects, strict=True)]
+    expected = [
+        pose.homogeneous * [*shape.meshScale, 1]
+        for pose, shape in zip(placed.oMg, shapes.geometryObjects, strict=True)
+    ]
     distances = np.abs(found[:, None] - expected).max(axis=(2, 3))
     assert max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 1e-5
 
 
 def test_the_controls_and_the_plots(page, tmp_path, tilthex):
     profile = hp.torque_profile(hp.read_trajectory(tilthex, hp.bundled_motion("tilthex")))
-    page.goto(hp.animate(tilthex, profile.t, profile.q, profile.tau, html=tmp_path / "page.html").as_uri())
+    page.goto(
+        hp.animate(tilthex, profile.t, profile.q, profile.tau, html=tmp_path / "page.html").as_uri()
+    )
     page.click("#play")
     assert not page.evaluate("viewer.animator.playing")
     positions = []

@@ -17,22 +17,28 @@ from hodyn_pin.viewer.poses import body_poses
 from tests.support import urdf
 from tests.support.robots import JOINTS, REAL_ROBOTS, load_quietly, random_model, state
 
-STL = "solid\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 2 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid\n"
+STL = "solid\nfacet normal 0 0 1\nouter loop\n"
+STL += "vertex 0 0 0\nvertex 2 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid\n"
 OBJ = "mtllib part.mtl\nv 0 0 0\nv 2 0 0\nv 0 1 0\nusemtl red\nf 1 2 3\n"
 DAE = """<COLLADA xmlns="http://www.collada.org/2005/11/COLLADASchema" version="1.4.1">
 <asset><unit meter="0.001" name="mm"/><up_axis>Z_UP</up_axis></asset>
 <library_effects><effect id="e"><profile_COMMON><technique sid="t"><lambert>
-<diffuse><color>1 0 0 1</color></diffuse></lambert></technique></profile_COMMON></effect></library_effects>
+<diffuse><color>1 0 0 1</color></diffuse></lambert>
+</technique></profile_COMMON></effect></library_effects>
 <library_materials><material id="m"><instance_effect url="#e"/></material></library_materials>
 <library_geometries><geometry id="g"><mesh><source id="p">
-<float_array id="f" count="9">0 0 0 1000 0 0 0 1000 0</float_array><technique_common>
-<accessor source="#f" count="3" stride="3"><param name="X"/><param name="Y"/><param name="Z"/></accessor>
+<float_array id="f" count="9">0 0 0 1000 0 0 0 1000 0</float_array>
+<technique_common>
+<accessor source="#f" count="3" stride="3">
+<param name="X"/><param name="Y"/><param name="Z"/></accessor>
 </technique_common></source><vertices id="v"><input semantic="POSITION" source="#p"/></vertices>
-<triangles count="1" material="s"><input semantic="VERTEX" source="#v" offset="0"/><p>0 1 2</p></triangles>
+<triangles count="1" material="s">
+<input semantic="VERTEX" source="#v" offset="0"/><p>0 1 2</p></triangles>
 </mesh></geometry></library_geometries><library_visual_scenes><visual_scene id="w"><node id="n">
 <scale>2 1 1</scale><instance_geometry url="#g"><bind_material><technique_common>
 <instance_material symbol="s" target="#m"/></technique_common></bind_material></instance_geometry>
-</node></visual_scene></library_visual_scenes><scene><instance_visual_scene url="#w"/></scene></COLLADA>"""
+</node></visual_scene></library_visual_scenes>
+<scene><instance_visual_scene url="#w"/></scene></COLLADA>"""
 
 
 def with_mesh(folder, filename, **options):
@@ -44,7 +50,12 @@ def with_mesh(folder, filename, **options):
 
 @pytest.mark.parametrize(
     ("name", "content", "colour"),
-    [("a.STL", STL, None), ("a.obj", OBJ, (1, 0, 0, 1)), ("a.dae", DAE, (1, 0, 0, 1)), ("b.dae", DAE.replace('url="#e"', 'url="#x"'), None)],
+    [
+        ("a.STL", STL, None),
+        ("a.obj", OBJ, (1, 0, 0, 1)),
+        ("a.dae", DAE, (1, 0, 0, 1)),
+        ("b.dae", DAE.replace('url="#e"', 'url="#x"'), None),
+    ],
     ids=["stl", "obj", "dae", "dae with a broken material"],
 )
 def test_mesh_formats(tmp_path, name, content, colour):
@@ -63,14 +74,20 @@ def test_every_way_to_name_a_mesh(tmp_path, monkeypatch):
 
     def assert_found(robot):
         (part,) = robot_parts(robot._skeleton, ())
-        assert (part.corners.min(axis=0).tolist(), part.corners.max(axis=0).tolist()) == ([-2, 0, 0], [0, 1, 0])
+        assert (part.corners.min(axis=0).tolist(), part.corners.max(axis=0).tolist()) == (
+            [-2, 0, 0],
+            [0, 1, 0],
+        )
 
     assert_found(with_mesh(package / "urdf/deep", url))
     assert_found(with_mesh(package / "urdf", url.replace("//", "///")))
     assert_found(with_mesh(package / "urdf", "../my meshes/a.stl"))
     assert_found(with_mesh(elsewhere, (package / "my meshes/a.stl").as_uri()))
     assert_found(with_mesh(elsewhere, url, package_dirs=[package]))
-    for variable, folder in (("ROS_PACKAGE_PATH", package.parent), ("AMENT_PREFIX_PATH", tmp_path / "install")):
+    for variable, folder in (
+        ("ROS_PACKAGE_PATH", package.parent),
+        ("AMENT_PREFIX_PATH", tmp_path / "install"),
+    ):
         with monkeypatch.context() as patch:
             patch.setenv(variable, f"/nowhere{os.pathsep}{folder}")
             assert_found(with_mesh(elsewhere, url))
@@ -83,7 +100,9 @@ def test_every_way_to_name_a_mesh(tmp_path, monkeypatch):
 def test_icubs_thigh_is_drawn_around_its_centre_of_mass():
     robot = load_quietly(REAL_ROBOTS / "icub_description/robots/icub.urdf")
     body = robot.joint_names.index("l_hip_yaw")
-    corners = np.vstack([part.corners for part in robot_parts(robot._skeleton, ()) if part.body == body])
+    corners = np.vstack(
+        [part.corners for part in robot_parts(robot._skeleton, ()) if part.body == body]
+    )
     com = robot.model.inertias[body + 1].lever
     assert (corners.min(axis=0) < com).all()
     assert (com < corners.max(axis=0)).all()
@@ -94,7 +113,12 @@ def test_body_poses_of_every_joint_type():
     robot, data = hp.from_pinocchio(model), model.createData()
     q, _, _ = state(robot, 0)
     pin.forwardKinematics(model, data, q)
-    assert np.allclose(body_poses(robot._skeleton, q[None])[:-1, 0], [x.homogeneous for x in data.oMi][1:], 0, 1e-13)
+    assert np.allclose(
+        body_poses(robot._skeleton, q[None])[:-1, 0],
+        [x.homogeneous for x in data.oMi][1:],
+        0,
+        1e-13,
+    )
 
 
 def test_thinning_keeps_a_spike():
@@ -112,7 +136,11 @@ def test_a_users_own_visualizer_and_refusals(tilthex):
     assert hp.animate(tilthex, viewer=viewer) is viewer
     assert sent[-1]["type"] == "set_animation"
     q = [tilthex.neutral()] * 2
-    for arguments, message in [(([0, 0], q), "must rise"), (([0], q), "q has shape"), (([0, 1], q, np.ones((2, 3))), "tau has shape")]:
+    for arguments, message in [
+        (([0, 0], q), "must rise"),
+        (([0], q), "q has shape"),
+        (([0, 1], q, np.ones((2, 3))), "tau has shape"),
+    ]:
         with pytest.raises(hp.InputError, match=message):
             hp.animate(tilthex, *arguments, viewer=viewer)
 

@@ -1,0 +1,78 @@
+"""The examples, and the code in the README and the docs, run as a user would run them."""
+
+import os
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+
+import hodyn_pin as hp
+from hodyn_pin.cli.main import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+CLAIMS = {
+    "paper_experiment": lambda x: x["error"] < 1e-9 and x["speeds"].shape == (3000, 6, 6),
+    "passive_arm": lambda x: (
+        np.allclose(x["tau"][:, 0], x["run"].tau, 0, 1e-5) and x["run"].q[:, -3].std() > 0.1
+    ),
+    "elastic_arm": lambda x: x["errors"]["elastic"] < 1e-7 < 1e-3 < x["errors"]["rigid"],
+    "from_pinocchio": lambda x: np.allclose(
+        x["ours"][1:-1, 1], np.gradient(x["theirs"], x["t"], axis=0)[1:-1], 0, 0.5
+    ),
+    "closed_loop": lambda x: x["errors"][0] > 20 * x["errors"][1] > 400 * x["errors"][2],
+}
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    matplotlib.use("Agg")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("name", CLAIMS)
+def test_example(name, tmp_path):
+    assert CLAIMS[name](runpy.run_path(str(ROOT / f"examples/{name}.py")))
+    assert (tmp_path / f"{name}.png").stat().st_size > 10_000
+
+
+def test_the_dask_example(tmp_path, arm):
+    path = ROOT / "examples/dask_sweep.py"
+    run = subprocess.run(
+        [sys.executable, path],
+        capture_output=True,
+        text=True,
+        env=os.environ | {"MPLBACKEND": "Agg"},
+    )
+    expected = runpy.run_path(str(path))["peak_torque_rate"](10.0, arm).max()
+    assert f"12 batches; the largest torque rate is {expected:.0f}" in run.stdout, run.stderr
+    assert (tmp_path / "dask_sweep.png").exists()
+    assert {x.stem for x in path.parent.glob("*.py")} == {*CLAIMS, "dask_sweep"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_code_and_the_links_of_a_page(page):
+    text, names = page.read_text("utf-8"), {}
+    for language, filename, code in re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", text):
+        if filename:
+            Path(filename).write_text(code)
+        elif language == "python":
+            exec(code, names)
+        elif language == "sh":
+            for line in re.findall(r"(?m)^hodyn-pin (.*)", code):
+                assert main(shlex.split(line, comments=True)) == 0, line
+    for target in re.findall(r"]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    for file, test in re.findall(r"`(test_\w+\.py)::(\w+)`", text):
+        assert f"def {test}(" in (ROOT / "tests" / file).read_text()
+
+
+def test_the_api_page_lists_every_public_name():
+    text = (ROOT / "docs/api.md").read_text("utf-8")
+    assert [name for name in hp.__all__ if not re.search(rf"`{name}\b", text)] == []
