@@ -74,6 +74,10 @@ class UrdfWarning(UserWarning):
     """A robot description loads, but something in it is doubtful."""
 
 
+class MotionWarning(UserWarning):
+    """Waypoints were fitted, but something in them is doubtful."""
+
+
 def listing(names: Iterable[str], most: int = 12) -> str:
     """Quote names for a message, cutting a long list short."""
     quoted = [repr(name) for name in names]

@@ -18,6 +18,7 @@ from hodyn_pin.errors import InputError
 PathLike = str | os.PathLike[str]
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+OTHER_FORMATS = (".html", ".json", ".mat", ".npy", ".parquet", ".xls", ".xlsx")
 CHUNK_ROWS = 2_000
 
 
@@ -53,8 +54,11 @@ def save_table(
     progress: bool = False,
 ) -> None:
     """Write `arrays` if the path ends in .npz, else `rows` as a CSV file under their names."""
+    suffix = Path(path).suffix.lower()
+    if suffix in OTHER_FORMATS:
+        raise InputError(f"cannot write {os.fspath(path)}: a table is saved as .csv or .npz")
     with atomic_write(path) as file:
-        if Path(path).suffix.lower() == ".npz":
+        if suffix == ".npz":
             np.savez(file, **arrays)
             return
         header = io.StringIO()

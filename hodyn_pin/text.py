@@ -12,6 +12,10 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_UNTIDY = re.compile(
+    r"<!\[CDATA\[.*?(?:]]>|\Z)|<!--.*?(?:-->|\Z)|<\?xml\s[^<>]{0,999}\?>|&(?!#?[\w.:-]+;)",
+    re.DOTALL | re.IGNORECASE,
+)
 
 
 def decode(content: bytes) -> str:
@@ -33,6 +37,15 @@ def decode(content: bytes) -> str:
     return text.lstrip("\ufeff").rstrip("\0\x1a")
 
 
-def without_declaration(xml: str) -> str:
-    """XML without its declaration, which may be misplaced or stale. Lines keep their numbers."""
-    return re.sub(r"(?i)<\?xml\s[^<>]{0,999}\?>", lambda found: "\n" * found[0].count("\n"), xml)
+def tidy_xml(xml: str) -> str:
+    """XML without what a strict parser refuses and Pinocchio's forgives. Lines keep their numbers.
+
+    That is a misplaced or stale declaration, `--` within a comment, and a bare `&`.
+    """
+
+    def tidied(found: re.Match[str]) -> str:
+        if found[0] == "&":
+            return "&amp;"
+        return "\n" * found[0].count("\n") if found[0].endswith(("-->", "?>")) else found[0]
+
+    return _UNTIDY.sub(tidied, xml)

@@ -13,6 +13,7 @@ import numpy as np
 
 import hodyn_pin as hp
 from hodyn_pin.bundled import bundled_names
+from hodyn_pin.errors import listing
 from hodyn_pin.model.skeleton import Array
 
 FRAMES_PER_SECOND = 30
@@ -57,6 +58,15 @@ def assignment(text: str) -> tuple[str, str]:
 
 def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
     name = arguments.robot if name is None else name
+    if arguments.gravity < 0:
+        raise hp.InputError(f"--gravity is its size along -z: give {-arguments.gravity:g}")
+    for folder in arguments.package_dir:
+        if not os.path.isdir(folder):
+            raise hp.InputError(f"--package-dir {folder}: no such folder")
+    if name.isalnum() and not (_is_bundled(name) or os.path.exists(name)):
+        raise hp.UrdfError(
+            f"{name}: no such file; the bundled robots are {listing(bundled_names())}"
+        )
     return hp.load_urdf(
         hp.bundled_urdf(name) if _is_bundled(name) else Path(name),
         "fixed" if arguments.fixed_base else "floating",
@@ -90,7 +100,7 @@ def check_outputs(arguments: Namespace) -> None:
     for path in filter(None, (options.get("output"), options.get("html"))):
         if (real := os.path.realpath(path)) in taken:
             raise hp.InputError(f"{path} is already an input or an output; choose another name")
-        if not os.path.isdir(os.path.dirname(real)):
+        if not os.path.isdir(os.path.dirname(os.path.expanduser(path)) or "."):
             raise hp.InputError(f"cannot write {path}: its folder does not exist")
         taken.add(real)
 

@@ -28,7 +28,7 @@ def run(arguments: Namespace) -> int:
     if arguments.output:
         profile.save(arguments.output, progress=True)
 
-    units = dict(zip(robot.velocity_names, effort_units(robot), strict=True))
+    units = dict(zip(peaks, effort_units(robot, arguments.convention), strict=True))
     heading = ["joint", "peak torque", "at (s)", "limit", "peak rate", "at (s)", "limit"]
     rows = [heading if trajectory.order else heading[:4]]
     for name, own in peaks.items():

@@ -11,7 +11,7 @@ from importlib.metadata import version
 
 from hodyn_pin.cli import animate, demo, dynamics, info, simulate, validate
 from hodyn_pin.cli.common import complain
-from hodyn_pin.errors import HodynError, UrdfWarning
+from hodyn_pin.errors import HodynError, MotionWarning, UrdfWarning
 
 COMMANDS = (demo, info, validate, dynamics, simulate, animate)
 
@@ -47,7 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     logger.addHandler(notices)
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("default", UrdfWarning)
+            for category in (UrdfWarning, MotionWarning):
+                warnings.simplefilter("default", category)
             warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
             code: int = arguments.run(arguments)
         sys.stdout.flush()

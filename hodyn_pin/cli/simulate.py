@@ -7,6 +7,7 @@ import numpy as np
 import hodyn_pin as hp
 from hodyn_pin.checks import whole
 from hodyn_pin.cli import common
+from hodyn_pin.errors import listing
 from hodyn_pin.model.configuration import independent_joint
 from hodyn_pin.model.skeleton import Array
 
@@ -58,9 +59,9 @@ def run(arguments: Namespace) -> int:
         trajectory=trajectory,
         prescribed=following,
     )
-    free = sum(bool(joint.nv) for joint in robot._skeleton.joints) - len(following)
+    free = [j.name for j in robot._skeleton.joints if j.nv and j.name not in following]
     common.say(
-        f"{robot.name}: {duration:g} s; {len(following)} joint(s) follow the motion, {free} free"
+        f"{robot.name}, {duration:g} s\nfollowing: {listing(following)}\nfree: {listing(free)}"
     )
     if arguments.output:
         result.save(arguments.output)
@@ -70,11 +71,11 @@ def run(arguments: Namespace) -> int:
         rows = [[name, f"{last: .6g}", f"{most:.6g}"] for name, last, most in speeds]
         common.say(common.table([["entry of v", "at the end", "largest size"], *rows]))
     if arguments.html or arguments.serve:
-        tau = result.tau
+        torques = []
         if trajectory:
             a = trajectory(trajectory.times[0] + result.t, order).a
-            _, tau = hp.hybrid_dynamics(robot, result.q, result.v, a, np.zeros(a.shape), following)
-        common.show(arguments, robot, result.t, result.q, tau)
+            torques = [hp.hybrid_dynamics(robot, result.q, result.v, a, 0 * a, following)[1]]
+        common.show(arguments, robot, result.t, result.q, *torques)
     return 0
 
 

@@ -76,6 +76,9 @@ def _clean_link(fields: Fields, link: Element, copy: ElementTree.Element) -> Non
     _refuse_misspelt_children(fields, link, "inertial")
     inertial = fields.optional(link, "inertial")
     if inertial is None:
+        for holder in (child for child in link.children if child.all("inertial")):
+            if holder.tag in ("visual", "collision"):
+                raise fields.error(holder, f"its <inertial> is inside <{holder.tag}>; move it out")
         return
     _refuse_misspelt_children(fields, inertial, "origin", "mass", "inertia")
     mass_element, tensor = fields.required(inertial, "mass"), fields.required(inertial, "inertia")
@@ -140,6 +143,7 @@ def _limits(fields: Fields, limit: Element, version: str) -> dict[str, float]:
     is_valid = {"effort", "velocity"} <= limit.attributes.keys()
     reach = 0.0 if is_valid and version != "1.2" else UNLIMITED
     defaults = {"lower": 0.0 - reach, "upper": reach, "effort": UNLIMITED, "velocity": UNLIMITED}
+    fields.refuse_misspelt(limit, limit.attributes, set(defaults))
     limits = {name: fields.number(limit, name, default) for name, default in defaults.items()}
     # Files say "no limit" with a negative bound or an empty range. Pinocchio refuses both.
     if limits["lower"] > limits["upper"]:

@@ -25,6 +25,8 @@ def doubts(topology: Topology, skeleton: Skeleton, added_base: bool) -> Iterator
             f"no joint is named as mimic leader {listing(topology.completed_leaders.values())}; "
             f"with their followers' prefix they were taken as {listing(topology.completed_leaders)}"
         )
+    if unused := topology.source.unused_arguments:
+        yield f"no file uses the xacro argument {listing(unused)}"
     if added_base and topology.root.lower() == "world":
         yield (
             f"a floating base was added to a robot that is bolted to {topology.root!r}; "

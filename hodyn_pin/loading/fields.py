@@ -82,7 +82,11 @@ class Fields:
     def origin(self, parent: Element) -> tuple[list[float], list[float]]:
         """The xyz and the rpy of the parent's `<origin>`."""
         origin = self.optional(parent, "origin") or Element("origin", {}, parent.line)
-        self.refuse_misspelt(origin, origin.attributes, {"xyz", "rpy", "quat_xyzw"}, 0.6)
+        known = {"xyz", "rpy", "quat_xyzw"}
+        self.refuse_misspelt(origin, origin.attributes, known, 0.6)
+        strays = {name for name in origin.attributes if ":" not in name} - known - {"xmlns"}
+        if strays or origin.children or origin.has_text or parent.all("pose"):
+            raise self.error(origin, 'a pose must be written <origin xyz="x y z" rpy="r p y"/>')
         xyz, rpy = (
             self.numbers(origin, name, 3) if name in origin.attributes else [0.0] * 3
             for name in ("xyz", "rpy")
@@ -97,7 +101,7 @@ class Fields:
         return xyz, rpy
 
     def refuse_misspelt(
-        self, element: Element, names: Collection[str], known: set[str], likeness: float = 0.8
+        self, element: Element, names: Collection[str], known: set[str], likeness: float = 0.75
     ) -> None:
         """Unknown names are ignored, unless one is nearly a known name that is missing."""
         for name in sorted(set(names) - known):

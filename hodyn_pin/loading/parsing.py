@@ -27,6 +27,7 @@ class Element:
     attributes: dict[str, str]
     line: int
     children: list["Element"] = field(default_factory=list)
+    has_text: bool = False
 
     def all(self, tag: str) -> list["Element"]:
         return [child for child in self.children if child.tag == tag]
@@ -48,6 +49,8 @@ class _Parser:
         self.expat = expat.ParserCreate("utf-8")
         self.expat.StartElementHandler = self.start
         self.expat.EndElementHandler = lambda _tag: self.open.pop()
+        self.expat.buffer_text = True
+        self.expat.CharacterDataHandler = self.note_text
         self.expat.EntityDeclHandler = self.declare_entity
         self.expat.EndDoctypeDeclHandler = self.check_entities
 
@@ -83,6 +86,9 @@ class _Parser:
         self.open[-1].children.append(element)
         self.open.append(element)
 
+    def note_text(self, text: str) -> None:
+        self.open[-1].has_text |= not text.isspace()
+
     def declare_entity(self, name: str, is_parameter: bool, value: str | None, *_: Any) -> None:
         if is_parameter:
             self.refuse(f"the parameter entity {name!r} is not supported")
@@ -103,6 +109,5 @@ class _Parser:
                 sizes[name] = 1 + len(value) + added_by(value, depth + 1)
             return sum(sizes[name] * count for name, count in references.items())
 
-        uncommented = re.sub(r"(?s)<!--.*?(-->|$)|<!\[CDATA\[.*?(]]>|$)", "", self.source.text)
-        if added_by(uncommented, 0) > MOST_ENTITY_TEXT:
+        if added_by(self.source.text, 0) > MOST_ENTITY_TEXT:
             self.refuse(f"entity expansion is past the limit of {MOST_ENTITY_TEXT} characters")

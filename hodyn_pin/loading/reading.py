@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hodyn_pin.errors import InputError, UrdfError
-from hodyn_pin.text import decode, without_declaration
+from hodyn_pin.text import decode, tidy_xml
 
 MOST_BYTES = 64_000_000
 XACRO_SECONDS = 120
@@ -22,6 +22,7 @@ class Source:
     text: str
     label: str  # for messages
     path: Path | None = None
+    unused_arguments: tuple[str, ...] = ()  # of xacro
 
     @property
     def folder(self) -> Path:
@@ -46,7 +47,7 @@ def read_source(source: str | bytes | os.PathLike[str]) -> Source:
     text = decode(content) if isinstance(content, bytes) else content.lstrip("\ufeff")
     if not text.strip():
         raise origin.error("it is empty")
-    return replace(origin, text=without_declaration(text))
+    return replace(origin, text=tidy_xml(text))
 
 
 def _is_document(text: str) -> bool:
@@ -84,7 +85,10 @@ def expand_xacro(source: Source, arguments: Mapping[str, object], roots: list[Pa
     expanded = replace(source, label=f"{source.label} (expanded)")
     if len(run.stdout) > MOST_BYTES:
         raise expanded.error(f"it is larger than the limit of {MOST_BYTES // 10**6} MB")
-    return replace(expanded, text=without_declaration(decode(run.stdout)))
+    result = json.loads(run.stdout)
+    return replace(
+        expanded, text=tidy_xml(result["text"]), unused_arguments=tuple(result["unused"])
+    )
 
 
 def _xacro_value(value: object) -> str:

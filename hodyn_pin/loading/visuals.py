@@ -41,7 +41,8 @@ def _visual(fields: Fields, link: str, visual: Element, palette: dict[str, Colou
     if not shapes:
         raise fields.error(visual, "no known shape")
     shape, colour = shapes[0], None
-    shape.attributes.setdefault("scale", "1 1 1")
+    scale = shape.attributes.get("scale", "1").split()
+    shape.attributes["scale"] = " ".join(scale * 3 if len(scale) == 1 else scale)
     size = [
         x for name, count in _SIZES[shape.tag].items() for x in fields.numbers(shape, name, count)
     ]

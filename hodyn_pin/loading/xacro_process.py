@@ -1,10 +1,12 @@
 """A script that expands the xacro job on its standard input. See `reading.expand_xacro`."""
 
 import json
+import re
 import runpy
 import sys
 from pathlib import Path
 from typing import Any
+from xml.parsers.expat import ExpatError
 
 # Importing the package would load Pinocchio, which takes longer than the expansion.
 HERE = Path(__file__).parent
@@ -12,29 +14,46 @@ packages = runpy.run_path(str(HERE / "packages.py"))
 text = runpy.run_path(str(HERE.parent / "text.py"))
 
 
-def expand(job: dict[str, Any]) -> str:
+def expand(job: dict[str, Any]) -> dict[str, Any]:
     import xacro
     import xacro.substitution_args
 
+    parse_text, texts = xacro.parse, []
+
     def find(name: str) -> str:
-        for folder in packages["package_folders"](name, map(Path, job["roots"])):
-            return str(folder)
-        raise LookupError(f"package {name!r} was not found; add its folder to the package dirs")
+        """A missing package is an error only if something is read from it: a mesh can wait."""
+        folders = packages["package_folders"](name, map(Path, job["roots"]))
+        return str(next(folders, f"package://{name}"))
 
-    def parse_file(_content: None, filename: str) -> Any:
-        return parse(text["without_declaration"](text["decode"](Path(filename).read_bytes())))
+    def parse(content: str | None, filename: str) -> Any:
+        if missing := re.search(r"package:/+([^/]+)", filename):
+            sys.exit(f"package {missing[1]!r} was not found; add its folder to the package dirs")
+        texts.append(content or text["tidy_xml"](text["decode"](Path(filename).read_bytes())))
+        try:
+            return parse_text(with_prefixes_declared(texts[-1]))
+        except ExpatError as error:
+            sys.exit(f"malformed XML in {filename}: {error}")
 
-    parse, xacro.parse = xacro.parse, parse_file  # so that included files are decoded alike
+    xacro.parse = parse  # so that included files are read as forgivingly
     xacro.substitution_args._eval_find = find  # private, so the version of xacro is bounded
     xacro.init_stacks(job["path"])
-    document = parse(job["text"])
-    xacro.process_doc(document, mappings=job["arguments"])
-    return str(document.toprettyxml(indent="  "))
+    document = parse(job["text"], job["path"])
+    xacro.process_doc(document, mappings=dict(job["arguments"]))
+    words = set(re.findall(r"""arg\b[^<>()]*?[\s"']([\w./-]+)["')]""", " ".join(texts)))
+    unused = [name for name in job["arguments"] if name not in words]
+    return {"text": document.toprettyxml(indent="  "), "unused": unused}
+
+
+def with_prefixes_declared(xml: str) -> str:
+    used = set(re.findall(r"[<\s]([A-Za-z_]\w*):[\w.-]+[\s=/>]", xml)) - {"xml", "xmlns"}
+    missing = used - set(re.findall(r"xmlns:(\w+)", xml))
+    declarations = "".join(f' xmlns:{prefix}="urn:{prefix}"' for prefix in sorted(missing))
+    return re.sub(r"<[\w:]+", lambda root: root[0] + declarations, xml, count=1)
 
 
 if __name__ == "__main__":
     output, sys.stdout = sys.stdout, sys.stderr  # the file may print
     try:
-        output.write(expand(json.load(sys.stdin)))
+        json.dump(expand(json.load(sys.stdin)), output)
     except Exception as error:
         sys.exit(" ".join(str(error).split()) or type(error).__name__)

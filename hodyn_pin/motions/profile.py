@@ -9,11 +9,11 @@ from hodyn_pin.checks import positive
 from hodyn_pin.dynamics import inverse_dynamics
 from hodyn_pin.errors import InputError
 from hodyn_pin.files import PathLike, chunks, save_table
-from hodyn_pin.model.configuration import UNLIMITED
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.trajectory import Trajectory
 
+NO_LIMIT = 1e12  # N m or N
 _FORCES = {"vx": "fx", "vy": "fy", "vz": "fz", "wx": "mx", "wy": "my", "wz": "mz"}
 
 
@@ -46,9 +46,9 @@ class TorqueProfile:
     convention: str
 
     def peaks(self, max_torque_rate: float | None = None) -> dict[str, list[Peak]]:
-        """For each joint, the peak of its torque and, from order 1, that of its rate.
+        """For each entry of tau, its peak and, from order 1, that of its rate.
 
-        They are held against the URDF's effort limit and `max_torque_rate`.
+        The joints' are held against the URDF's effort limit and `max_torque_rate`.
         """
         orders = min(self.tau.shape[1], 2)
         if max_torque_rate is not None:
@@ -56,13 +56,11 @@ class TorqueProfile:
             if orders < 2:
                 raise InputError("a limit on the torque rate needs order 1 or higher")
         efforts, peaks = self.robot._skeleton.gather("effort"), {}
-        for i in range(6 * self.robot.floating, self.robot.nv):
-            limits = (
-                float(efforts[i]) if 0 < efforts[i] < 1e6 * UNLIMITED else None,
-                max_torque_rate,
-            )
+        for i, name in enumerate(entry_names(self.robot, self.convention)):
+            effort = float(efforts[i]) if 0 < efforts[i] < NO_LIMIT else None
+            limits = (effort, max_torque_rate) if i >= 6 * self.robot.floating else (None, None)
             rows = np.abs(self.tau[:, :orders, i]).argmax(axis=0)
-            peaks[self.robot.velocity_names[i]] = [
+            peaks[name] = [
                 Peak(float(self.tau[row, k, i]), float(self.t[row]), limits[k])
                 for k, row in enumerate(rows)
             ]
@@ -96,12 +94,16 @@ def torque_profile(
     return TorqueProfile(robot, trajectory.times, q, tau, convention)
 
 
+def entry_names(robot: Robot, convention: str) -> list[str]:
+    """A name for each entry of tau: its joint's, or such as "base.fx"."""
+    base = [f"base.{_FORCES[entry]}" for entry in base_entries(convention)] * robot.floating
+    return [*base, *robot.velocity_names[len(base) :]]
+
+
 def effort_names(robot: Robot, convention: str) -> list[str]:
-    """A title for each entry of tau."""
-    names = [f"{name}.tau" for name in robot.velocity_names]
-    if robot.floating:
-        names[:6] = [f"base.{_FORCES[entry]}" for entry in base_entries(convention)]
-    return names
+    """The title of each entry's column."""
+    names = entry_names(robot, convention)
+    return [name + ".tau" * (i >= 6 * robot.floating) for i, name in enumerate(names)]
 
 
 def base_entries(convention: str) -> tuple[str, ...]:
@@ -110,7 +112,10 @@ def base_entries(convention: str) -> tuple[str, ...]:
     return entries[3:] + entries[:3] if convention == "spatial" else entries
 
 
-def effort_units(robot: Robot) -> list[str]:
-    """The unit of each entry of tau, under "local"."""
-    motions = [motion for _, motion, _, _ in robot._skeleton.layout]
-    return ["N m" if screw[:3].any() else "N" for motion in motions for screw in motion.screws]
+def effort_units(robot: Robot, convention: str) -> list[str]:
+    """The unit of each entry of tau."""
+    screws = [screw for _, motion, _, _ in robot._skeleton.layout for screw in motion.screws]
+    units = ["N m" if screw[:3].any() else "N" for screw in screws]
+    if robot.floating and convention == "spatial":
+        units[:6] = units[5::-1]
+    return units

@@ -7,7 +7,7 @@ import numpy as np
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.skeleton import Array
 
-SAMPLES_PER_SPAN = 3  # fewer would leave least squares nothing to average
+MOST_SPANS_PER_SAMPLE = 0.7  # with more, too few residuals are left to judge a fit by
 
 
 def least_degree(order: int) -> int:
@@ -38,7 +38,7 @@ class Splines:
             elif smooth is True:
                 self.groups = self._best_fits(elapsed, offsets)
             else:
-                spans = round(min(elapsed[-1] / smooth, len(elapsed)))
+                spans = round(min(float(elapsed[-1]) / smooth, 1e7))
                 self.groups = [(everything, self._fit(elapsed, offsets, spans))]
         except (np.linalg.LinAlgError, ValueError) as error:
             raise InputError(f"no spline fits these samples and times: {error}") from None
@@ -56,18 +56,30 @@ class Splines:
     def _fit(self, elapsed: Array, offsets: Array, spans: int) -> Any:
         from scipy.interpolate import make_lsq_spline
 
-        spans = max(min(spans, (len(elapsed) - self.degree) // SAMPLES_PER_SPAN), 1)
-        # Equal counts of samples, not equal times, so that a gap leaves no span empty.
-        inner = np.quantile(elapsed, np.linspace(0, 1, spans + 1))
-        return make_lsq_spline(elapsed, offsets, np.pad(inner, self.degree, "edge"), self.degree)
+        # Some of the interpolating spline's knots: each span then has samples, even in a gap.
+        allowed = elapsed[(self.degree + 1) // 2 : -(self.degree + 1) // 2]
+        wanted = np.linspace(0, elapsed[-1], max(spans, 1) + 1)[1:-1]
+        inner = np.zeros(0)
+        if len(allowed):
+            nearest = np.interp(wanted, allowed, np.arange(len(allowed))).round().astype(int)
+            inner = allowed[np.unique(nearest)]
+        knots = np.pad(np.concatenate([[0.0], inner, elapsed[-1:]]), self.degree, "edge")
+        return make_lsq_spline(elapsed, offsets, knots, self.degree)
 
     def _best_fits(self, elapsed: Array, offsets: Array) -> list[tuple[Any, Any]]:
         """For each column, the count of knots with the least Bayesian information criterion."""
         count, scores = len(elapsed), []
-        ladder = np.unique(np.geomspace(1, max(count // SAMPLES_PER_SPAN, 1), 24).astype(int))
+        ladder = np.unique(
+            np.geomspace(1, max(MOST_SPANS_PER_SAMPLE * count - self.degree, 1), 24).astype(int)
+        )
         for spans in ladder:
             spline = self._fit(elapsed, offsets, spans)
-            variance = np.mean((spline(elapsed) - offsets) ** 2, axis=0) + 1e-28
+            residual = spline(elapsed) - offsets
+            # Sensors filter their noise. What the last residual predicts is no reason for knots.
+            before, after = residual[:-1], residual[1:]
+            memory = np.sum(before * after, axis=0) / (np.sum(before**2, axis=0) + 1e-300)
+            surprise = np.sum((after - np.clip(memory, 0, 1) * before) ** 2, axis=0)
+            variance = surprise / max(count - len(spline.c), 1) + 1e-28
             scores.append(count * np.log(variance) + len(spline.c) * np.log(count))
         best = ladder[np.argmin(scores, axis=0)]
         groups = [(np.flatnonzero(best == spans), spans) for spans in np.unique(best)]

@@ -14,11 +14,12 @@ from hodyn_pin.files import FORMULA_STARTS, PathLike
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.text import decode
 
-TIME_NAMES = ("t", "time")
+TIME_NAMES = ("t", "time", "time_s", "timestamp")
 MOST_TITLE_LINES = 100
 UNITS = {
-    "time": {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9},
-    "angle": {"rad": 1.0, "deg": np.pi / 180, "degrees": np.pi / 180, "°": np.pi / 180},
+    "time": dict.fromkeys(["s", "sec", "seconds"], 1.0)
+    | {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9},
+    "angle": {"rad": 1.0, "radians": 1.0} | dict.fromkeys(["deg", "degrees", "°"], np.pi / 180),
     "length": {"m": 1.0, "cm": 1e-2, "mm": 1e-3},
     "number": {"-": 1.0, "1": 1.0},
 }
@@ -39,18 +40,20 @@ class Table:
             raise self.error("this is a workbook or an archive; save it as CSV")
         lines = re.split(r"\r\n?|\n", text)
         self.expected = {name.casefold() for name in expected}
-        (_, header), *body = self._records(lines, *self._find_header(lines))
-        self.header = _names(header)
+        start, delimiter = self._find_header(lines)
+        (_, header), *body = self._records(lines, start, delimiter)
+        self.header = _names(header, delimiter)
         self.taken: set[int] = set()
-        body = [(line, cells) for line, cells in body if _holds_data(cells)]
+        width = len(self.header)
+        body = [(line, cells) for line, cells in body if _holds_data(cells, width)]
         if not body:
             raise self.error("it has no rows below the header")
         self.lines = [line for line, _ in body]
-        width = max(i for i, name in enumerate(self.header) if name) + 1
         for line, cells in body:
-            if len(cells) > len(header) and any(cell.strip() for cell in cells[len(header) :]):
+            # Between spaces, a missing cell would move the later ones into its column.
+            if "".join(cells[width:]).strip() or (delimiter == " " and len(cells) < width):
                 raise self.error(f"row {line} has {len(cells)} cells, but the header has {width}")
-            cells += [""] * (len(header) - len(cells))
+            cells += [""] * (width - len(cells))
         self.columns = list(zip(*(cells for _, cells in body), strict=False))
         self.marks: dict[str, str] = {}  # the decimal marks seen, and where
 
@@ -69,6 +72,8 @@ class Table:
                 if i not in self.taken
                 and (title == name if exactly else name.casefold() in _keys(title))
             ]
+            if len(found) > 1:  # a joint's speed or torque may be there under its name too
+                found = [i for i in found if _has_known_unit(self.header[i])] or found
             if len(found) > 1:
                 raise self.error(f"column {name!r} appears {len(found)} times")
             if found:
@@ -130,13 +135,13 @@ class Table:
         for index, line in enumerate(lines[:MOST_TITLE_LINES]):
             for delimiter in ",;\t| ":
                 for _, cells in self._records([line], 0, delimiter):
-                    keys = {key for name in _names(cells) for key in _keys(name)}
+                    keys = {key for name in _names(cells, delimiter) for key in _keys(name)}
                     if keys & set(TIME_NAMES):
                         candidates.append((len(keys & self.expected), index, delimiter))
         if not candidates:
-            raise self.error(
-                "no header has a column 't' or 'time'" if any(lines) else "it is empty"
-            )
+            first = next((line for line in lines if line.strip()), None)
+            cause = f"no header has a column 't' or 'time'; it starts with {str(first)[:60]!r}"
+            raise self.error(cause if first else "it is empty")
         return max(candidates, key=lambda candidate: candidate[0])[1:]
 
     def _records(
@@ -148,25 +153,40 @@ class Table:
         )
         reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
         try:
+            line = start
             for cells in reader:
-                yield start + reader.line_num, cells
+                first, line = line + 1, start + reader.line_num
+                # A quoted note may span lines, but not lines that look like rows.
+                if any(x.count(delimiter) >= len(cells) - 1 > 0 for x in lines[first:line]):
+                    raise self.error(f"row {first} has a quote that is not closed")
+                yield first, cells
         except csv.Error as error:
             raise self.error(f"row {start + reader.line_num}: {error}") from None
 
 
-def _names(cells: list[str]) -> list[str]:
+def _names(cells: list[str], delimiter: str) -> list[str]:
     names = [cell.strip() for cell in cells]
+    if delimiter == " ":  # a unit belongs to the name before it
+        names = re.sub(r"\0(?=[(\[])", " ", "\0".join(names)).split("\0")
     return [x[1:] if x.startswith("'") and x[1:].startswith(FORMULA_STARTS) else x for x in names]
 
 
 def _keys(title: str) -> set[str]:
     """The names that a column's title may stand for."""
     with_unit = _WITH_UNIT.fullmatch(title)
-    return {name.lstrip("#").casefold() for name in (title, with_unit[1] if with_unit else title)}
+    return {name.lstrip("#%").casefold() for name in (title, with_unit[1] if with_unit else title)}
 
 
-def _holds_data(cells: list[str]) -> bool:
-    return any(cell.strip() for cell in cells) and not cells[0].startswith("# ")
+def _has_known_unit(title: str) -> bool:
+    found = _WITH_UNIT.fullmatch(title)
+    return not found or any(found[2].strip().lower() in units for units in UNITS.values())
+
+
+def _holds_data(cells: list[str], width: int) -> bool:
+    if not "".join(cells).strip():
+        return False
+    is_error_value = len(cells) >= width and re.fullmatch(r"#[A-Z#/0!?]+", cells[0])  # "#DIV/0!"
+    return bool(is_error_value) or not cells[0].startswith("#")
 
 
 def _number(cell: str) -> float:

@@ -1,5 +1,6 @@
 """A smooth motion through waypoints."""
 
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,10 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from hodyn_pin.checks import finite_array, positive, rising_times, whole
 from hodyn_pin.coordinates import Joints, Motion, chart_of, gather_coordinates, motion_of_chart
-from hodyn_pin.errors import InputError
+from hodyn_pin.errors import InputError, MotionWarning
 from hodyn_pin.kernels.layout import MAX_ORDER
 from hodyn_pin.model.robot import Robot
-from hodyn_pin.model.skeleton import Array, Joint, Kind
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.continuity import doubts, made_continuous
 from hodyn_pin.motions.splines import Splines, least_degree
 
 MOST_ORDER = 12  # splines of a higher degree are too ill-conditioned to differentiate
@@ -42,12 +44,16 @@ class Trajectory:
         if len(elapsed) <= least_degree(order):
             raise InputError(
                 f"order {order} needs at least {least_degree(order) + 1} rows of waypoints, "
-                f"got {len(elapsed)}"
+                f"got {len(elapsed)}" + "; order 0 needs 4" * (order > 0)
             )
         smooth = smooth if isinstance(smooth, bool) else positive(smooth, "smooth")
         self.times, self._elapsed = start + elapsed, elapsed
         self.duration = float(elapsed[-1])
-        self._splines = Splines(elapsed, _made_continuous(robot, chart), order, smooth)
+        chart = made_continuous(robot._skeleton, chart)
+        self._splines = Splines(elapsed, chart, order, smooth)
+        fitted = self._splines.rows(elapsed, 1)[:, 0] if smooth else chart
+        for doubt in doubts(robot._skeleton, chart, fitted):
+            warnings.warn(doubt, MotionWarning, stacklevel=3)
 
     def __call__(
         self, t: ArrayLike | None = None, order: int | None = None, convention: str = "local"
@@ -108,28 +114,3 @@ def fit_trajectory(
 def off_unit(quaternions: Array) -> NDArray[np.intp]:
     """The rows that are too far from unit length to be meant as quaternions."""
     return np.flatnonzero(np.abs(np.hypot.reduce(quaternions, axis=1) - 1) > QUATERNION_TOLERANCE)
-
-
-def _made_continuous(robot: Robot, chart: Array) -> Array:
-    chart, stop = chart.copy(), 0
-    for joint, motion, _, _ in robot._skeleton.layout:
-        stop += motion.kind.chart_size
-        if motion.kind.unit_size == 4:
-            quaternions = chart[:, stop - 4 : stop]
-            quaternions /= np.linalg.norm(quaternions, axis=1, keepdims=True)
-            flips = np.where(np.sum(quaternions[1:] * quaternions[:-1], axis=1) < 0, -1.0, 1.0)
-            quaternions[1:] *= np.cumprod(flips)[:, None]
-        elif motion.kind is not Kind.SCREW or _may_wrap(
-            joint, motion.screws[0], chart[:, stop - 1]
-        ):
-            chart[:, stop - 1] = np.unwrap(chart[:, stop - 1])
-    return chart
-
-
-def _may_wrap(joint: Joint, screw: Array, angles: Array) -> bool:
-    """A joint that stays within limits of less than a turn cannot have wrapped: it swung back."""
-    if screw[3:].any():
-        return False
-    lower, upper = joint.lower.min(), joint.upper.max()
-    is_confined = lower - 0.05 <= angles.min() and angles.max() <= upper + 0.05
-    return not (is_confined and upper / 2 - lower / 2 < np.pi - 0.05)

@@ -1,11 +1,13 @@
 """The motion file: which columns a robot has, and reading them into a trajectory."""
 
+import re
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from hodyn_pin import series
-from hodyn_pin.errors import InputError, listing
+from hodyn_pin.errors import InputError, MotionWarning, listing
 from hodyn_pin.files import PathLike
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array, Joint, Kind
@@ -83,6 +85,11 @@ def read_trajectory(
             f"no column for joint {listing(missing)}" if missing else "no column names a joint"
         )
         raise table.error(f"{problem}; the header has {listing(table.header, 40)}")
+    if robot.floating and robot.joint_names[0] not in given:
+        ignored = [x for i, x in enumerate(table.header) if i not in table.taken]
+        if alike := [x for x in ignored if re.search(r"(?i)(^|[_. ])(q?[xyz]|yaw)$", x)]:
+            message = f"column {listing(alike)} is ignored; the base's are named x, y, z and so on"
+            warnings.warn(f"{table.label}: {message}", MotionWarning, stacklevel=2)
     try:
         joints = tuple(dict.fromkeys(given))
         return Trajectory(robot, start, elapsed, np.hstack(chart), joints, order, smooth)

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from hodyn_pin.loading.packages import package_folders
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.text import decode
 
 
 class Surface(NamedTuple):
@@ -36,7 +37,7 @@ def find_mesh(filename: str, folder: Path, roots: list[Path]) -> Path | None:
     """The file that a `package://`, `file://`, absolute or relative name stands for."""
     filename = filename.replace("\\", "/")
     in_package = re.match(
-        r"(?:package://|model://|(?:file://)?\$\(find )/*([^/)]+)\)?/+(.*)", filename
+        r"(?:file://)?(?:package://|model://|\$\(find )/*([^/)]+)\)?/+(.*)", filename
     )
     if in_package:
         package, inside = in_package.groups()
@@ -90,8 +91,23 @@ def _read_collada(path: Path) -> Iterator[Surface]:
             yield Surface(vertices, np.arange(len(vertices)).reshape(-1, 3), colour, painted, y_up)
 
 
+class _Neighbours(trimesh.resolvers.FilePathResolver):
+    def get(self, name: str) -> bytes:
+        return _tidied(super().get(name), Path(name).suffix.lower())
+
+
+def _tidied(content: bytes, suffix: str) -> bytes:
+    """Text as UTF-8, and a binary STL without trailing bytes: trimesh takes no less."""
+    binary_size = 84 + 50 * int.from_bytes(content[80:84], "little")
+    if suffix == ".stl" and binary_size <= len(content):
+        return content[:binary_size]
+    return decode(content).encode() if suffix in (".stl", ".obj", ".mtl") else content
+
+
 def _read_with_trimesh(path: Path) -> Iterator[Surface]:
-    scene = trimesh.load_scene(path, process=False)
+    suffix = path.suffix.lower()
+    content = io.BytesIO(_tidied(path.read_bytes(), suffix))
+    scene = trimesh.load_scene(content, suffix[1:], _Neighbours(str(path)), process=False)
     for pose, name in (scene.graph[node] for node in scene.graph.nodes_geometry):
         mesh, colour, painted = scene.geometry[name], None, None
         if not isinstance(mesh, trimesh.Trimesh):

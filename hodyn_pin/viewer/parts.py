@@ -48,7 +48,7 @@ def material(colour: Colour, **properties: Any) -> Any:
 
 
 def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]:
-    """Every part. Warns once about all the meshes that are replaced by stand-ins."""
+    """Every part. Warns about the meshes that are replaced by stand-ins."""
     if not skeleton.visuals:
         return _inertia_parts(skeleton)
     folder = Path(skeleton.folder)
@@ -74,12 +74,15 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
         else:
             missing[visual.filename] = None
             bare_bodies.add(body)
-    if missing:
-        message = (
-            f"mesh {listing(missing, 3)} cannot be found or read, so a stand-in is drawn; "
-            "give its package's folder as package_dirs (--package-dir)"
-        )
-        warnings.warn(message, UrdfWarning, stacklevel=3)
+    lost = [name for name in missing if not find_mesh(name, folder, roots)]
+    causes = {
+        "not found; give its package's folder as package_dirs (--package-dir)": lost,
+        "not a readable STL, DAE or OBJ file": [name for name in missing if name not in lost],
+    }
+    for cause, names in causes.items():
+        if names:
+            message = f"a stand-in is drawn for mesh {listing(names, 3)}: {cause}"
+            warnings.warn(message, UrdfWarning, stacklevel=3)
     return parts + [
         part for body in sorted(bare_bodies) for part in _body_parts(skeleton, body, STAND_IN)
     ]

@@ -1,7 +1,10 @@
 // The torque plots. Names from the robot's file only ever become text nodes.
 "use strict";
 
-const PALETTE = ["#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#17becf", "#8c564b"];
+const PALETTE = [
+  "#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#17becf",
+  "#8c564b", "#e377c2", "#7f7f7f", "#bcbd22", "#111111", "#9ecae1",
+];
 const MARGIN = { left: 62, right: 18, top: 22, bottom: 20 };
 
 const bytesOf = (text) => {

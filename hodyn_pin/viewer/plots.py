@@ -7,23 +7,21 @@ import numpy as np
 
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.profile import effort_names, effort_units
+from hodyn_pin.motions.profile import effort_units, entry_names
 
 MOST_POINTS = 1_200  # for each curve
 
 
 def plot_data(robot: Robot, t: Array, tau: Array, convention: str) -> dict[str, Any]:
     """Groups of curves that share a unit, for `tau` of shape (time, order, nv)."""
-    names, units = list(robot.velocity_names), np.array(effort_units(robot), str)
-    is_joint = np.arange(robot.nv) >= 6 * robot.floating
+    names, units = entry_names(robot, convention), np.array(effort_units(robot, convention), str)
+    is_base = np.arange(robot.nv) < 6 * robot.floating
     groups = [
-        ("Joint torques", "N m", np.flatnonzero(is_joint & (units == "N m"))),
-        ("Joint forces", "N", np.flatnonzero(is_joint & (units == "N"))),
+        ("Joint torques", "N m", np.flatnonzero(~is_base & (units == "N m"))),
+        ("Joint forces", "N", np.flatnonzero(~is_base & (units == "N"))),
+        ("Base force", "N", np.flatnonzero(is_base & (units == "N"))),
+        ("Base moment", "N m", np.flatnonzero(is_base & (units == "N m"))),
     ]
-    if robot.floating:
-        names[:6] = effort_names(robot, convention)[:6]
-        force, moment = np.roll(np.arange(6), 3 * (convention == "spatial")).reshape(2, 3)
-        groups += [("Base force", "N", force), ("Base moment", "N m", moment)]
     t, tau = _thinned(t, tau)
     return {
         "t": (t - t[0]).tolist(),

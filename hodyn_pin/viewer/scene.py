@@ -147,7 +147,7 @@ def _aim_camera(viewer: Any, tracks: Tracks, target: Array, radius: float, on_pa
         tracks.add("/Cameras/default", position=target)
     else:
         radius += travel
-    distance = 0.95 * radius / np.sin(np.radians(FIELD_OF_VIEW / 2))
+    distance = 1.05 * radius / np.sin(np.radians(FIELD_OF_VIEW / 2))
     camera = viewer["/Cameras/default/rotated/<object>"]  # its y axis is up
     camera.set_property("position", (distance * np.array([0.75, 0.33, 0.57])).tolist())
     for name, value in {"fov": FIELD_OF_VIEW, "near": radius / 20, "far": radius * 500}.items():

@@ -41,6 +41,8 @@ VARIANTS = {
     "crlf": edited("\n", "\r\n"),
     "blank lines first": ("\n\n " + declared("utf-8") + ARM).encode(),
     "comment first": ("<!-- hello -->\n" + declared("utf-8") + ARM).encode(),
+    "dashes in a comment": in_links("<!-- ---- arm & hand ---- -->"),
+    "bare ampersand": edited("</robot>", "<gazebo>a?b=1&c=2<![CDATA[<!--]]></gazebo></robot>"),
     "default namespace": edited("<robot", '<robot xmlns="http://www.ros.org"'),
     "prefix on every tag": re.sub(r"<(/?)", r"<\1u:", ARM).encode(),
     "undeclared prefix": in_links('<drake:proximity drake:x="1"/>'),
@@ -141,6 +143,7 @@ def workspace(tmp_path):
         '<xacro:include filename="joints.xacro"/>'
     )
     content += "${xacro.message('noise')}" + "".join(f'<xacro:body n="{n}"/>' for n in range(4))
+    content += '<gazebo><sensor:camera file="$(find absent)/lens"/></gazebo>'
     (top / "arm.urdf.xacro").write_text(wrapper(content), "utf-16")
     return tmp_path
 
@@ -152,6 +155,11 @@ def test_xacro(workspace, capfd):
     assert hp.load_urdf(path, package_dirs=[workspace / "src"]).inertias[0, 5, 5] == 18
     with pytest.raises(hp.UrdfError, match=r"arm\.urdf\.xacro: xacro failed.*package 'parts'"):
         hp.load_urdf(path)
+    with pytest.warns(hp.UrdfWarning, match="no file uses the xacro argument 'hlaf'"):
+        hp.load_urdf(path, package_dirs=workspace / "src", xacro_args={"hlaf": 1})
+    (workspace / "top/joints.xacro").write_text("<robot>\n<a></robot>")
+    with pytest.raises(hp.UrdfError, match=r"malformed XML in .*joints\.xacro.*line 2"):
+        hp.load_urdf(path, package_dirs=workspace / "src")
     assert capfd.readouterr() == ("", "")
     assert before == (os.getcwd(), dict(os.environ))
     assert "xacro" not in sys.modules

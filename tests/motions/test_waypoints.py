@@ -4,6 +4,7 @@ import re
 import numpy as np
 import pinocchio as pin
 import pytest
+from scipy.signal import lfilter
 
 import hodyn_pin as hp
 from hodyn_pin.files import atomic_write
@@ -44,6 +45,12 @@ VARIANTS = {
     "title": 'Time, flight 3\n"unclosed\n\n' + CLEAN,
     "extra columns": each_line(lambda x: f'note é,{x},"a, b",'),
     "other order": each_line(lambda x: ",".join(reversed(x.split(",")))),
+    "units between spaces": CLEAN.replace(",", " ").replace("t x", "Time (seconds) x [m]", 1),
+    "comments": CLEAN.replace("\n1,", "\n#phase 2\n1,"),
+    "a speed under a joint's name": each_line(
+        lambda x: x + (",q2 (rad/s)" if x == HEADER else ",9")
+    ),
+    "a note of two lines": each_line(lambda x: x + (",note" if x == HEADER else ',"a\nb"')),
     "units": CLEAN.replace("t,x", "time (s),x [m]", 1),
 }
 
@@ -75,6 +82,9 @@ def with_cell(row, column, value):
         (with_cell(6, 1, "1 m"), "row 6, column 'x': '1 m'"),
         (with_cell(6, 1, "1,5"), "row 6 has 14 cells"),
         (with_cell(6, 1, '"1,234"'), "comma in row 6, column 'x'"),
+        (with_cell(6, 12, '"start'), "row 6 has a quote that is not closed"),
+        (with_cell(6, 0, "#DIV/0!"), "row 6, column 't'"),
+        (with_cell(6, 2, "").replace(",", " "), "row 6 has 12 cells"),
         (with_cell(7, 0, "0.8"), "row 7, column 't': time must rise"),
         (CLEAN.rsplit(",", 1)[0], "row 42, column 'q7': the cell is empty"),
         ("\n".join([HEADER, *ROWS[:5]]), "order 2 needs at least 6 rows.*got 5"),
@@ -128,13 +138,44 @@ def test_a_flip_through_gimbal_lock(tilthex, tmp_path):
     assert trajectory.joints == ("root_joint",)
 
 
-def test_only_a_joint_that_can_wrap_is_unwrapped(arm):
-    swing = [-2.5, 2.5, -2.5, 2.5]
-    assert np.allclose(
-        hp.fit_trajectory(arm, range(4), {"wrist_roll": swing}, order=0)().q[:, 6], swing
-    )
-    wheel, t = hp.load_urdf(urdf.chain(("wheel", "continuous")), "fixed"), np.arange(20.0)
-    assert np.allclose(hp.fit_trajectory(wheel, t, {"wheel": t % (2 * np.pi)})().v, 1)
+@pytest.mark.parametrize(
+    ("limit", "given", "meant"),
+    [
+        (2.9, [-2.8, 2.8, -2.8, 2.8], None),
+        (3.14, [0, -1.8, 1.8, 0], None),
+        (6.28, [0, -1.8, 1.8, 0], None),
+        (6.28, [2.9, 3.1, -3.0, -2.8], [2.9, 3.1, 2 * np.pi - 3, 2 * np.pi - 2.8]),
+        (2.0, [6.0, 1.5, 0, 5.0], [6 - 2 * np.pi, 1.5, 0, 5 - 2 * np.pi]),
+        ("inf", [0, 2.5, 5, 7.5 - 2 * np.pi], [0, 2.5, 5, 7.5]),
+        ("inf", [0, 5, 10, 15], None),
+    ],
+)
+def test_a_long_step_is_a_wrap_only_where_that_is_likelier(limit, given, meant):
+    text = urdf.chain(("a",)).replace('lower="-1" upper="1.5"', f'lower="-{limit}" upper="{limit}"')
+    trajectory = hp.fit_trajectory(hp.load_urdf(text, "fixed"), range(4), {"a": given}, order=0)
+    assert np.allclose(trajectory().q[:, 0], meant or given)
+
+
+def test_doubtful_waypoints_warn(arm, tilthex, tmp_path):
+    degrees, t = [0, 5, 25, 45, 58, 60], np.linspace(0, 10, 41)
+    with pytest.warns(hp.MotionWarning, match=r"'elbow' \(60, against -2.2 to 2.2.*degrees"):
+        assert np.allclose(hp.fit_trajectory(arm, range(6), {"elbow": degrees})().q[:, 3], degrees)
+    with pytest.warns(hp.MotionWarning, match="far from the waypoints of joint 'elbow'"):
+        hp.fit_trajectory(arm, t, {"elbow": np.sin(4 * t)}, smooth=2)
+    with pytest.warns(hp.MotionWarning, match="'pos_x'.* is ignored"):
+        read(tilthex, tmp_path, CLEAN.replace("x,y,z,roll,pitch,yaw", "pos_x,b,c,d,e,f"))
+
+
+def test_smoothing_uneven_sparse_and_filtered_data(arm):
+    def error(t, rate, smooth, noise=0):
+        fitted = hp.fit_trajectory(arm, t, {"elbow": np.sin(rate * t) + noise}, smooth=smooth)
+        return (fitted().a[:, 0, 3] / rate**2 + np.sin(rate * t)).std()
+
+    assert error(np.append(np.arange(0, 2, 1e-3), np.arange(2, 12, 0.02)), 6, 0.2) < 0.02
+    sparse, dense = np.linspace(0, 10, 41), np.arange(0, 10, 0.002)
+    assert max(error(sparse, 4, 0.25), error(sparse, 4, True)) < 0.2
+    noise = lfilter([0.2], [1, -0.8], np.random.default_rng(0).normal(0, 1e-3, len(dense)))
+    assert error(dense, 2, True, noise) < 0.02
 
 
 @pytest.mark.parametrize("smooth", [True, 0.8])

@@ -17,9 +17,9 @@ from hodyn_pin.viewer.poses import body_poses
 from tests.support import urdf
 from tests.support.robots import JOINTS, REAL_ROBOTS, load_quietly, random_model, state
 
-STL = "solid\nfacet normal 0 0 1\nouter loop\n"
+STL = "solid é\nfacet normal 0 0 1\nouter loop\n"
 STL += "vertex 0 0 0\nvertex 2 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid\n"
-OBJ = "mtllib part.mtl\nv 0 0 0\nv 2 0 0\nv 0 1 0\nusemtl red\nf 1 2 3\n"
+OBJ = "# é\nmtllib part.mtl\nv 0 0 0\nv 2 0 0\nv 0 1 0\nusemtl red\nf 1 2 3\n"
 DAE = """<COLLADA xmlns="http://www.collada.org/2005/11/COLLADASchema" version="1.4.1">
 <asset><unit meter="0.001" name="mm"/><up_axis>Z_UP</up_axis></asset>
 <library_effects><effect id="e"><profile_COMMON><technique sid="t"><lambert>
@@ -59,8 +59,8 @@ def with_mesh(folder, filename, **options):
     ids=["stl", "obj", "dae", "dae with a broken material"],
 )
 def test_mesh_formats(tmp_path, name, content, colour):
-    (tmp_path / "part.mtl").write_text("newmtl red\nKd 1 0 0\n")
-    (tmp_path / name).write_text(content)
+    (tmp_path / "part.mtl").write_text("# Créé\nnewmtl red\nKd 1 0 0\n", "latin-1")
+    (tmp_path / name).write_text(content, "latin-1")
     (surface,) = read_mesh(tmp_path / name)
     assert surface.vertices[surface.faces].tolist() == [[[0, 0, 0], [2, 0, 0], [0, 1, 0]]]
     assert surface.colour == colour
@@ -92,8 +92,8 @@ def test_every_way_to_name_a_mesh(tmp_path, monkeypatch):
             patch.setenv(variable, f"/nowhere{os.pathsep}{folder}")
             assert_found(with_mesh(elsewhere, url))
     (elsewhere / "broken.dae").write_text("not a mesh")
-    for filename in (url, "broken.dae"):
-        with pytest.warns(hp.UrdfWarning, match="stand-in"):
+    for filename, cause in ((url, "not found"), ("broken.dae", "not a readable")):
+        with pytest.warns(hp.UrdfWarning, match=f"stand-in.*{cause}"):
             assert robot_parts(with_mesh(elsewhere, filename)._skeleton, ())
 
 
