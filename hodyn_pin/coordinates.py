@@ -21,7 +21,7 @@ Joints = ArrayLike | Mapping[str, ArrayLike]
 _into_plane = series.Bilinear(lambda pair, x: [pair @ x, pair[0] * x[1] - pair[1] * x[0]], 2, 2)
 
 
-class Motion(NamedTuple):
+class MotionState(NamedTuple):
     """A state and its derivatives. `inverse_dynamics(robot, *motion)` takes it."""
 
     q: Array  #: (nq,)
@@ -37,7 +37,7 @@ def motion_from_coordinates(
     rpy: ArrayLike | None = None,
     yaw: ArrayLike | None = None,
     convention: str = "local",
-) -> Motion:
+) -> MotionState:
     """Turn coordinates and their time derivatives into `q`, `v` and `a`, exactly.
 
     Each argument has `r + 3` rows: the value, its rate, its acceleration and so on. Leading axes
@@ -114,7 +114,7 @@ def chart_of(robot: Robot, coordinates: Array) -> Array:
     return np.concatenate(parts, axis=-1)
 
 
-def motion_of_chart(robot: Robot, chart: Array, convention: str) -> Motion:
+def motion_of_chart(robot: Robot, chart: Array, convention: str) -> MotionState:
     """The motion with these rows of the chart. Its quaternions may have any length."""
     convention_code(robot, convention)
     q = np.empty((*chart.shape[:-2], robot.nq))
@@ -135,7 +135,7 @@ def motion_of_chart(robot: Robot, chart: Array, convention: str) -> Motion:
             rates[..., in_v][..., :2] = _into_plane(own[..., 2:], own[..., 1:, :2])
         q[..., in_q] = own[..., 0, :]
     without_overflow(rates)
-    return Motion(q, rates[..., 0, :].copy(), rates[..., 1:, :].copy())
+    return MotionState(q, rates[..., 0, :].copy(), rates[..., 1:, :].copy())
 
 
 @np.errstate(over="ignore", invalid="ignore")

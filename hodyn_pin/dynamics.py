@@ -16,6 +16,7 @@ from hodyn_pin.model.skeleton import Array
 
 _INVERSE = Kernel("inverse", "inverse")
 _HYBRID = Kernel("hybrid", "hybrid")
+_NAME_OR_FLAG = (str, bool, np.bool_)
 
 
 def inverse_dynamics(
@@ -150,10 +151,13 @@ def hybrid_dynamics(
 
 def as_selection(prescribed: Any) -> tuple[Any, ...]:
     """Joint names or a mask as a tuple. A lone name stands for itself, not for its letters."""
-    if isinstance(prescribed, np.ndarray):
-        prescribed = prescribed.tolist()
-    if type(prescribed) in (list, tuple):
-        return tuple(prescribed)
-    if isinstance(prescribed, Mapping) or not isinstance(prescribed, Iterable):
-        raise InputError(f"prescribed must be joint names or a boolean mask, got {prescribed!r}")
-    return (prescribed,) if isinstance(prescribed, str) else tuple(prescribed)
+    if type(prescribed) not in (list, tuple):
+        if isinstance(prescribed, np.ndarray):
+            prescribed = prescribed.tolist()
+        if isinstance(prescribed, Mapping) or not isinstance(prescribed, Iterable):
+            raise InputError(f"prescribed must be joint names or a mask, got {prescribed!r}")
+        prescribed = [prescribed] if isinstance(prescribed, str) else list(prescribed)
+    # Checked here, because 0 and 1 would find the cached plan of False and True.
+    if prescribed and not isinstance(prescribed[0], _NAME_OR_FLAG):
+        raise InputError(f"prescribed must be joint names or a boolean mask, not {prescribed[0]!r}")
+    return tuple(prescribed)

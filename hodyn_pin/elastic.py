@@ -49,7 +49,7 @@ def elastic_feedforward(
         motor_inertia: B (kg m^2 or kg), reflected through the gears; given likewise.
 
     A floating, planar or spherical joint has no angle of its own: its row 0 of `motor_angle` is
-    the spring's deflection.
+    the spring's deflection. A continuous joint's own angle is taken within +-pi.
     """
     call = Call(robot, q, v, a)
     if call.order < 2:

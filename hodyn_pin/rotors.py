@@ -55,6 +55,7 @@ class Rotors:
         self.allocation = np.hstack([thrust * axes, thrust * np.cross(hubs, axes) + drag * axes]).T
         self.allocation.flags.writeable = False
         self._inverse = np.linalg.pinv(self.allocation, ROUNDING)
+        self._rank = round(np.trace(self.allocation @ self._inverse))
 
     def wrench(
         self, speeds: ArrayLike, *, convention: str = "local", motion: State | None = None
@@ -81,7 +82,8 @@ class Rotors:
         """The speeds and their derivatives that give a base wrench, such as `tau[..., :6]`.
 
         The shapes and keywords are those of `wrench`. Redundant rotors share the load by least
-        squares. `times`, one for each state of a batch, is used in errors.
+        squares, but none goes below zero speed.
+        `times`, one for each state of a batch, is used in errors.
 
         Raises:
             InfeasibleWrenchError: At the first instant with a wrench that the rotors cannot give.
@@ -90,6 +92,9 @@ class Rotors:
         wanted = self._convert(_as_rows(given, "wrench", 6), convention, "local", motion)
         clock = None if times is None else finite_array(times, "times", wanted.shape[:-2])
         squares = without_overflow(wanted @ self._inverse.T)
+        if len(self.frames) > self._rank:
+            for state in map(tuple, np.argwhere((squares[..., 0, :] < 0).any(axis=-1))):
+                squares[state] = self._with_some_stopped(wanted[state], squares[state])
 
         # Rounding in a row is set by the rows before it too: the rate of a steady wrench is noise.
         size = np.maximum.accumulate(np.abs(wanted).max(axis=-1, keepdims=True), axis=-2)
@@ -111,12 +116,25 @@ class Rotors:
         speeds = without_overflow(series.power(squares, 0.5))
         return speeds.reshape(*given.shape[:-1], len(self.frames))
 
+    def _with_some_stopped(self, wrench: Array, squares: Array) -> Array:
+        """The least squared speeds with none negative, if any give the wrench; else `squares`."""
+        from scipy.optimize import nnls
+
+        count, size = len(self.frames), np.abs(self.allocation).max()
+        # The faint second block picks the least of the solutions; it only finds who must stop.
+        problem = np.vstack([self.allocation / size, 1e-6 * np.eye(count)])
+        turning = (
+            nnls(problem, np.append(wrench[0] / size, np.zeros(count)), maxiter=100 * count)[0] > 0
+        )
+        shared = wrench @ np.linalg.pinv(self.allocation * turning, ROUNDING).T * turning
+        shortfall = np.abs(shared @ self.allocation.T - wrench).max()
+        return shared if shortfall <= ROUNDING * np.abs(wrench).max() else squares
+
     def _cause(self, unmet: Array, negative: Array, restarting: Array) -> str:
         if unmet.any():
             row = np.argwhere(unmet)[0, 0]
-            rank = round(np.trace(self.allocation @ self._inverse))
             return (
-                f"too few rotors: they span {rank} of the 6 directions, and row {row} leaves them"
+                f"too few rotors: they span {self._rank} of 6 directions, and row {row} leaves them"
             )
         if negative.any():
             return f"rotor {self.frames[np.argmax(negative)]!r} would need negative thrust"

@@ -111,9 +111,10 @@ def test_wrong_loads(tilthex, keywords, message):
 
 def test_wrong_prescriptions(tilthex):
     q, v, a = state(tilthex, 1)
+    hp.hybrid_dynamics(tilthex, q, v, a, a, np.arange(12) > 10, convention="spatial")
     for prescribed, message in [
         (["q9"], "unknown joint 'q9'"),
-        ([0, 1], "boolean mask of 12"),
+        ([0] * 11 + [1], "boolean mask, not 0"),
         (np.ones(11, bool), "boolean mask of 12"),
         (None, "prescribed must be"),
         (np.arange(12) < 3, "only under convention 'local'"),

@@ -58,7 +58,7 @@ def test_infeasible_wrenches_are_reported_with_the_instant(tilthex, rotors):
     assert raised.value.index == (3,)
     three = hp.Rotors(tilthex, FRAMES[::2], THRUST, DRAG[::2])
     assert np.allclose(three.speeds(three.wrench([1, 2, 3])), [1, 2, 3])
-    with pytest.raises(hp.InfeasibleWrenchError, match=r"instant 0.*too few rotors.* 3 of the 6"):
+    with pytest.raises(hp.InfeasibleWrenchError, match=r"instant 0.*too few rotors.* 3 of 6"):
         three.speeds(wrench)
     assert not rotors.speeds(np.zeros((3, 6))).any()
     with pytest.raises(hp.InfeasibleWrenchError, match="zero thrust"):
@@ -82,3 +82,17 @@ def test_rotor_frames(tilthex):
             hp.Rotors(tilthex, *arguments)
     with pytest.raises(hp.InputError, match="needs motion"):
         hp.Rotors(tilthex, FRAMES, 1, 0).wrench(np.ones(6), convention="spatial")
+
+
+def test_redundant_rotors_stop_rather_than_pull():
+    mounts = [urdf.link("body")]
+    for i in range(6):
+        place = f'<origin xyz="{0.3 * np.cos(i * np.pi / 3)} {0.3 * np.sin(i * np.pi / 3)} 0"/>'
+        ends = f'<parent link="body"/><child link="r{i}"/>'
+        mounts += [urdf.link(f"r{i}", 0), f'<joint name="m{i}" type="fixed">{ends}{place}</joint>']
+    flat = hp.Rotors(hp.load_urdf(urdf.robot(*mounts)), [f"r{i}" for i in range(6)], THRUST, DRAG)
+    wrench = flat.wrench([[700, 300, 300, 300, 300, 300], [5, 0, 1, 0, 0, 2]])
+    assert (np.linalg.pinv(flat.allocation) @ wrench[0]).min() < 0
+    assert_rows(flat.wrench(flat.speeds(wrench)), wrench, 1e-12)
+    with pytest.raises(hp.InfeasibleWrenchError, match="negative thrust"):
+        flat.speeds([0, 0, 1, 5, 0, 0])

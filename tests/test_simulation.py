@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pinocchio as pin
 import pytest
@@ -179,3 +181,49 @@ def test_a_saved_run_reads_back_as_a_motion(tmp_path):
     q, v, _ = hp.read_trajectory(robot, tmp_path / "run.csv")()
     assert np.allclose(q, result.q, 0, 1e-13)
     assert np.allclose(v, result.v, 0, 1e-6)
+
+
+@pytest.mark.parametrize("power", [1, 4, 9])
+@pytest.mark.parametrize("tol", [1e-7, 1e-9, 1e-10, 1e-13])
+def test_a_start_from_rest_whose_series_has_gaps(power, tol):
+    robot = hp.load_urdf(urdf.chain(("a",), ("b", "revolute", "1 0 0")), "fixed", gravity=[0, 0, 0])
+    data, rows = robot.model.createData(), np.zeros((power + 1, 2))
+    rows[power, 0] = math.factorial(power) / 2**power
+
+    def rates(t, x):
+        return np.append(
+            x[2:], pin.aba(robot.model, data, x[:2], x[2:], np.array([(t / 2) ** power, 0]))
+        )
+
+    result = hp.simulate(
+        robot, [0, 0], [0, 0], 2, dt=0.5, tol=tol, controller=lambda *_: rows, period=2
+    )
+    expected = solve_ivp(
+        rates, (0, 2), np.zeros(4), "DOP853", result.t, rtol=1e-13, atol=1e-14, max_step=0.01
+    )
+    assert np.allclose(result.q, expected.y[:2].T, 0, 100 * tol)
+
+
+def test_a_sample_at_a_tick_sees_the_new_torque():
+    class Logger(list):  # empty, so false, and still a controller
+        def __call__(self, t, q, v):
+            return [t]
+
+    robot = hp.load_urdf(PENDULUM, "fixed")
+    result = hp.simulate(robot, [1, 0], [0], 2.4, dt=0.3, controller=Logger(), period=0.1)
+    assert np.allclose(result.tau[:-1, 0], result.t[:-1])
+
+
+def test_a_far_spatial_twist_is_no_divergence(tilthex):
+    q, v, _ = hp.motion_from_coordinates(
+        tilthex, position=np.diag([5e5, 0, 0]), yaw=[0, 0.3, 0], convention="spatial"
+    )
+    assert hp.simulate(tilthex, q, v, 0.1, convention="spatial").q[-1, 2] == pytest.approx(
+        -0.049, abs=1e-3
+    )
+
+
+def test_a_follower_that_would_jump_is_refused():
+    text = urdf.chain(("a", "continuous"), ("b", "continuous", "0 1 0", urdf.mimic("a", 0.5)))
+    with pytest.raises(hp.InputError, match="'b' would jump"):
+        hp.simulate(hp.load_urdf(text, "fixed", mimic=True), [1, 0], [3], 3)

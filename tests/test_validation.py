@@ -1,9 +1,10 @@
+import numpy as np
 import pinocchio as pin
 import pytest
 
 import hodyn_pin as hp
 from tests.support import urdf
-from tests.support.robots import REAL_ROBOTS, assert_rows, bundled, load_quietly, state
+from tests.support.robots import REAL_ROBOTS, assert_rows, bundled, load_quietly, placement, state
 
 FILES = sorted(path for path in REAL_ROBOTS.rglob("*.urdf") if path.name != "ur3.urdf")
 WITH_MIMICS = [path for path in FILES if b"<mimic" in path.read_bytes()]
@@ -13,6 +14,7 @@ MASSLESS_HANDS = ("romeo", "romeo_laas_small")
 def assert_valid(robot, path):
     report = hp.validate(robot, samples=4)
     assert report.ok, str(report)
+    assert all((check.error or 0) < 1e-11 for check in report.checks[:2])
     skipped = [check for check in report.checks if check.skipped]
     if path.stem in MASSLESS_HANDS:
         assert [check.name.split()[0].strip(",") for check in skipped][:3] == ["forward"] * 3
@@ -78,3 +80,29 @@ def test_a_large_robot_skips_what_needs_pinocchios_data():
 def test_a_robot_with_singular_postures_passes_at_any_seed(seed):
     report = hp.validate(load_quietly(REAL_ROBOTS / "icub_description/robots/icub.urdf"), seed=seed)
     assert report.ok, str(report)
+
+
+def wheel_on_a_rail(limit=1.0, mount=0.0, inertia=1e-6, parents=(0, 1)):
+    model, rng = pin.Model(), np.random.default_rng(0)
+    for i, parent in enumerate(parents):
+        pose = pin.SE3(placement(rng).homogeneous.astype(np.float32).astype(float))
+        pose.translation += mount
+        joint = pin.JointModelRY() if i else pin.JointModelPX()
+        model.addJoint(parent, joint, pose, f"j{i}", *np.array([[1.0], [1.0], [-limit], [limit]]))
+        body = pin.Inertia(1.0, np.zeros(3), inertia * np.eye(3))
+        model.appendBodyToJoint(i + 1, body, pin.SE3.Identity())
+    return hp.from_pinocchio(model)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"limit": 1e3, "inertia": 1}, {"mount": 100, "inertia": 1}, {"parents": (0, 1, 1, 2, 3)}],
+)
+def test_what_pinocchio_rounds_or_cannot_do_is_no_failure(options):
+    report = hp.validate(wheel_on_a_rail(**options))
+    assert report.ok, str(report)
+    assert report.checks[0].status == "ok"
+
+
+def test_the_highest_order(tilthex):
+    assert {check.status for check in hp.validate(tilthex, order=40).checks} == {"ok"}

@@ -26,11 +26,11 @@ class Settings(NamedTuple):
 
     kernel: Kernel
     order: int
-    batched: bool
-    convention: str
-    frames: tuple[str, ...]
-    frame_convention: str
-    prescribed: tuple[Any, ...] | None  # joint names or a mask; None outside hybrid dynamics
+    batched: bool = False
+    convention: str = "local"
+    frames: tuple[str, ...] = ()
+    frame_convention: str = "local"
+    prescribed: tuple[Any, ...] | None = None  # joint names or a mask, in hybrid dynamics only
 
 
 class Plan:
@@ -160,6 +160,7 @@ def plan_for(robot: Robot, settings: tuple[Any, ...]) -> Plan:
         raise InputError("conventions and the names of frames and joints must be strings") from None
     if len(robot._plans) >= MOST_PLANS:
         robot._plans.clear()
+        robot._shortcuts.clear()
     robot._plans[settings] = plan
     return plan
 

@@ -18,7 +18,7 @@ from hodyn_pin.checks import FLOAT
 def remember(call: Call, settings: tuple[Any, ...], plan: Plan) -> None:
     """Note that these settings and shapes are sound."""
     if not call.batch and not plan.settings.frames:
-        call.robot._plans[settings, call.q.shape, call.v.shape, call.shape] = plan
+        call.robot._shortcuts[settings, call.q.shape, call.v.shape, call.shape] = plan
 
 
 def repeat(robot: Any, settings: tuple[Any, ...], q: Any, v: Any, a: Any, tau: Any = None) -> Any:
@@ -30,7 +30,7 @@ def repeat(robot: Any, settings: tuple[Any, ...], q: Any, v: Any, a: Any, tau: A
         return None
     shape = a.shape
     try:
-        plan = robot._plans[settings, q.shape, v.shape, shape]
+        plan = robot._shortcuts[settings, q.shape, v.shape, shape]
     except (AttributeError, KeyError, TypeError):
         return None
     result = out = empty(shape)

@@ -22,10 +22,14 @@ def centroidal(
         sound = follow_motion(tree, work, q, v, a)
         for body in blocks(work):
             _body_momentum(body, terms)
-        sum_wrenches(tree, work, 0, len(tree.nodes), terms + 1)
+        sum_wrenches(tree, work, 0, len(tree.nodes), terms)
         total = work[0]
-        inverse_mass = 1.0 / entry(total.wrench[terms], 3)
-        total.com[0] = angular(total.wrench[terms]) * inverse_mass
+        mass, moment = total.mass, total.mass * total.com[0]
+        for j in range(1, len(tree.nodes)):
+            mass += work[j].mass
+            moment += work[j].mass * work[j].com[0]
+        inverse_mass = 1.0 / mass
+        total.com[0] = moment * inverse_mass
         for i in range(3):
             sound &= store(work, com, 0, i, entry(total.com[0] + total.origin, i))
         for k in range(terms):
@@ -43,7 +47,7 @@ def centroidal(
 
 @routine
 def _body_momentum(body: Record, terms: int) -> None:
-    """Pi = (I w + c x m c', m c') in the wrench series, and (m c, m) in the term after it."""
+    """Pi = (I w + c x m c', m c'), in the wrench series."""
     place_inertia(body, body)
     for k in range(terms):
         extend_point(body.com, body.twist, k + 1)
@@ -52,4 +56,3 @@ def _body_momentum(body: Record, terms: int) -> None:
         body.force[k] = body.mass * body.com[k + 1] * (k + 1)
         spin = convolve(spin_momentum, body.inertia, body.twist, k)
         body.wrench[k] = vector(spin + convolve(cross, body.com, body.force, k), body.force[k])
-    body.wrench[terms] = vector(body.mass * body.com[0], body.mass, 0.0, 0.0)

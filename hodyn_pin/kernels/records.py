@@ -17,6 +17,8 @@ class State(NamedTuple):
     a: NDArray
     tau: NDArray
     series: NDArray
+    start: NDArray  # (1, nq + nv): q and v to go back to, if the step is rejected
+    slope: NDArray  # their rates at the step's end, as predicted
 
 
 class Kinematics(NamedTuple):

@@ -5,6 +5,8 @@ intermediate products. The kinematics q' = f(q, v) is a table of products of tho
 loop knows no joint types.
 """
 
+import math
+
 from numpy.typing import NDArray
 
 from hodyn_pin.kernels.hybrid import hybrid
@@ -13,6 +15,7 @@ from hodyn_pin.kernels.layout import INVERSE_FACTORIAL, OK, Tree
 from hodyn_pin.kernels.records import Kinematics, Pieces, Samples, State
 
 SAFETY = 0.8
+ROUNDING = 1e-14  # no step is rejected for less
 JUDGED_TERMS = 4  # from rest, or by symmetry, some of the last terms may vanish
 
 _hybrid = routine(hybrid)
@@ -35,31 +38,61 @@ def advance(
     Returns the status of the dynamics.
     """
     q, v, series = state.q, state.v, state.series
+    is_expanded, longest = False, math.inf
     for _ in range(most_steps):
-        now = state.time[0]
+        now, filled = state.time[0], samples.filled[0]
         if now >= stop:
             break
-        end = min(
-            stop, _input_rows(motion, now, state.given_a), _input_rows(torque, now, state.given_tau)
-        )
-        status = _hybrid(
-            tree, memory, q, v, state.given_a, state.given_tau, state.f_ext, state.a, state.tau
-        )
-        if status != OK:
-            return status
-        _expand(state, kinematics)
-        end = min(end, now + _step_size(series, len(q), len(v), tolerance))
-        while samples.filled[0] < len(samples.t):
-            i = samples.filled[0]
-            if samples.t[i] > end or samples.t[i] == end < samples.t[-1]:
-                break
-            _evaluate(series, kinematics, samples.t[i] - now, samples.q[i], samples.v[i])
-            _shift(state.a, 0, samples.t[i] - now, samples.a[i])
-            _shift(state.tau, 0, samples.t[i] - now, samples.tau[i])
-            samples.filled[0] += 1
+        boundary = min(stop, _current_piece(motion, now), _current_piece(torque, now))
+        if not is_expanded:
+            status = _expand(tree, memory, state, kinematics, motion, torque, now)
+            if status != OK:
+                return status
+        end = min(boundary, now + min(longest, _step_size(series, len(q), len(v), tolerance)))
+        _record(state, kinematics, samples, now, end)
+        _predict(state, end - now)
         _evaluate(series, kinematics, end - now, q, v)
-        state.time[0] = end
+        # From rest, all the last terms may vanish and promise too long a step. So the next step's
+        # series must confirm the slope that this one predicted.
+        status = _expand(tree, memory, state, kinematics, motion, torque, end)
+        if status == OK and _drift(state, end - now) <= max(tolerance, ROUNDING):
+            state.time[0], is_expanded, longest = end, end < boundary, math.inf
+        else:
+            _evaluate(state.start, kinematics, 0.0, q, v)
+            samples.filled[0], is_expanded, longest = filled, False, (end - now) / 2
     return OK
+
+
+@routine
+def _record(state: State, kinematics: Kinematics, samples: Samples, now: float, end: float) -> None:
+    """Read the samples before `end` off this step's polynomials, and the run's last one at it."""
+    while samples.filled[0] < len(samples.t):
+        i = samples.filled[0]
+        if samples.t[i] > end or samples.t[i] == end < samples.t[-1]:
+            break
+        _evaluate(state.series, kinematics, samples.t[i] - now, samples.q[i], samples.v[i])
+        _shift(state.a, 0, samples.t[i] - now, samples.a[i])
+        _shift(state.tau, 0, samples.t[i] - now, samples.tau[i])
+        samples.filled[0] += 1
+
+
+@routine
+def _predict(state: State, step: float) -> None:
+    """Keep the step's start, and the slope of q and v that its series gives at its end."""
+    for i in range(len(state.slope)):
+        state.start[0, i], state.slope[i] = state.series[0, i], 0.0
+    for k in range(len(state.series) - 1, 0, -1):
+        for i in range(len(state.slope)):
+            state.slope[i] = state.slope[i] * step + k * state.series[k, i]
+
+
+@routine
+def _drift(state: State, step: float) -> float:
+    """The step's error, from the slope that it missed by: the error is of its degree or higher."""
+    missed = 0.0
+    for i in range(len(state.slope)):
+        missed = max(missed, abs(state.series[1, i] - state.slope[i]))
+    return missed * step / (len(state.series) * _speed(state.series, len(state.q), len(state.v)))
 
 
 @routine
@@ -74,18 +107,36 @@ def _shift(rows: NDArray, k: int, elapsed: float, out: NDArray) -> None:
 
 
 @routine
-def _input_rows(pieces: Pieces, now: float, rows: NDArray) -> float:
-    """Set the rows of a piecewise polynomial input, and return when its piece ends."""
+def _current_piece(pieces: Pieces, now: float) -> float:
+    """Move on to the piece of an input that holds this time, and return when it ends."""
     while pieces.current[0] < len(pieces.ends) - 1 and pieces.ends[pieces.current[0]] <= now:
         pieces.current[0] += 1
-    piece = pieces.current[0]
-    for k in range(len(rows)):
-        _shift(pieces.rows[piece], k, now - pieces.centres[piece], rows[k])
-    return pieces.ends[piece]
+    return pieces.ends[pieces.current[0]]
 
 
 @routine
-def _expand(state: State, kinematics: Kinematics) -> None:
+def _expand(
+    tree: Tree,
+    memory: NDArray,
+    state: State,
+    kinematics: Kinematics,
+    motion: Pieces,
+    torque: Pieces,
+    now: float,
+) -> int:
+    """The series about the present state, with the current pieces. Returns the dynamics' status."""
+    a, tau = state.given_a, state.given_tau
+    for pieces, rows in ((motion, a), (torque, tau)):
+        piece = pieces.current[0]
+        for k in range(len(rows)):
+            _shift(pieces.rows[piece], k, now - pieces.centres[piece], rows[k])
+    status = _hybrid(tree, memory, state.q, state.v, a, tau, state.f_ext, state.a, state.tau)
+    _integrate_series(state, kinematics)
+    return status
+
+
+@routine
+def _integrate_series(state: State, kinematics: Kinematics) -> None:
     """The series of v from the accelerations, then that of q, one order after another."""
     series, nq, nv = state.series, len(state.q), len(state.v)
     for k in range(len(series)):
@@ -111,11 +162,18 @@ def _expand(state: State, kinematics: Kinematics) -> None:
 
 
 @routine
-def _step_size(series: NDArray, nq: int, nv: int, tolerance: float) -> float:
-    """The radius of convergence that the last terms suggest, times tolerance^(1 / degree)."""
-    speed, degree = 1.0, len(series) - 2
+def _speed(series: NDArray, nq: int, nv: int) -> float:
+    """What errors in v are relative to."""
+    speed = 1.0
     for i in range(nv):
         speed = max(speed, abs(series[0, nq + i]))
+    return speed
+
+
+@routine
+def _step_size(series: NDArray, nq: int, nv: int, tolerance: float) -> float:
+    """The radius of convergence that the last terms suggest, times tolerance^(1 / degree)."""
+    speed, degree = _speed(series, nq, nv), len(series) - 2
     inverse_radius = 0.0
     for k in range(max(degree - JUDGED_TERMS + 1, 1), degree + 1):
         size = 0.0

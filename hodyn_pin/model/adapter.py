@@ -38,6 +38,17 @@ _TYPES = {
 }
 
 
+def rigid_copy(model: pin.Model) -> pin.Model:
+    """A copy whose joint placements are exact rotations, where they had been rounded."""
+    copy = pin.Model(model)
+    for i in range(1, model.njoints):
+        rotation = _rigid(model.jointPlacements[i], f"joint {model.names[i]!r}")[:3, :3]
+        if np.abs(rotation @ rotation.T - np.eye(3)).max() > 1e-13:
+            left, _, right = np.linalg.svd(rotation)
+            copy.jointPlacements[i].rotation = left @ right
+    return copy
+
+
 def skeleton_of(model: pin.Model, damping: bool) -> Skeleton:
     """Describe a Pinocchio model, refusing what the algorithms cannot compute."""
     leaders = dict(zip(model.mimicking_joints, model.mimicked_joints, strict=True))
@@ -46,14 +57,16 @@ def skeleton_of(model: pin.Model, damping: bool) -> Skeleton:
     # A link wins a name that it shares with a joint.
     for frame in sorted(model.frames, key=lambda frame: frame.type == pin.FrameType.BODY):
         placement = _rigid(frame.placement, f"frame {frame.name!r}")
+        if frame.parentJoint >= model.njoints:
+            raise InputError(f"frame {frame.name!r} is on a joint that the model does not have")
         frames[frame.name] = Frame(frame.parentJoint - 1, placement)
     if np.any(model.gravity.angular):
         raise InputError("model.gravity has an angular part; only a uniform field is supported")
     gravity, armature = model.gravity.linear.copy(), np.array(model.armature, ndmin=1)
     if armature.shape != (model.nv,):
         raise InputError(f"model.armature has shape {armature.shape}; expected ({model.nv},)")
-    if not (np.isfinite(gravity).all() and np.isfinite(armature).all()):
-        raise InputError("model.gravity and model.armature must be finite")
+    if not (np.isfinite(gravity).all() and np.isfinite(armature).all()) or (armature < 0).any():
+        raise InputError("model.gravity and model.armature must be finite, armature not negative")
     skeleton = Skeleton(model.name, joints, frames, gravity, armature)
     if len(skeleton.joint_index) < len(joints):
         twice = next(j.name for i, j in enumerate(joints) if skeleton.joint_index[j.name] != i)
@@ -77,12 +90,11 @@ def _joint(model: pin.Model, index: int, leaders: dict[int, int], damping: bool)
         viscosity = model.damping[in_v].copy() if damping else np.zeros(joint.nv)
     if not (np.isfinite([*body.toDynamicParameters(), *viscosity]).all() and body.mass >= 0):
         raise InputError(f"joint {name!r}: inertia and damping must be finite, mass not negative")
-    placement = _rigid(model.jointPlacements[index], f"joint {name!r}")
     return Joint(
         name=name,
         type=joint_type,
         parent=model.parents[index] - 1,
-        placement=placement,
+        placement=model.jointPlacements[index].homogeneous,
         motions=tuple(motions),
         mass=body.mass,
         com=body.lever.copy(),

@@ -8,9 +8,10 @@ import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike, NDArray
 
+from hodyn_pin.checks import whole
 from hodyn_pin.errors import InputError
 from hodyn_pin.model import configuration
-from hodyn_pin.model.adapter import skeleton_of
+from hodyn_pin.model.adapter import rigid_copy, skeleton_of
 from hodyn_pin.model.screws import Nodes, body_inertia
 from hodyn_pin.model.skeleton import Array, Skeleton
 
@@ -37,7 +38,8 @@ class Robot:
     _skeleton: Skeleton
     _make_model: Callable[[], pin.Model]
     _nodes: Nodes
-    _plans: dict[Any, Any]
+    _plans: dict[Any, Any]  # these two are the caches of `hodyn_pin.calls`
+    _shortcuts: dict[Any, Any]
 
     def __init__(self, skeleton: Skeleton, make_model: Callable[[], pin.Model]) -> None:
         attributes = {
@@ -50,6 +52,7 @@ class Robot:
             "_make_model": make_model,
             "_nodes": Nodes(skeleton),
             "_plans": {},
+            "_shortcuts": {},
         }
         for name, value in attributes.items():
             object.__setattr__(self, name, value)
@@ -114,6 +117,8 @@ class Robot:
 
     def random_configuration(self, seed: int | np.random.Generator | None = None) -> Array:
         """A configuration within the joint limits; unlimited coordinates lie within +-1."""
+        if not isinstance(seed, np.random.Generator | None):
+            seed = whole(seed, "seed", 0)
         return configuration.random(self._skeleton, np.random.default_rng(seed))
 
     def configuration(
@@ -131,7 +136,9 @@ class Robot:
             position: The floating base's position in the world (m).
             quaternion_xyzw: The floating base's orientation.
         """
-        return configuration.build(self._skeleton, joints or {}, position, quaternion_xyzw)
+        return configuration.build(
+            self._skeleton, {} if joints is None else joints, position, quaternion_xyzw
+        )
 
 
 def from_pinocchio(model: pin.Model, *, damping: bool = False) -> Robot:
@@ -146,7 +153,8 @@ def from_pinocchio(model: pin.Model, *, damping: bool = False) -> Robot:
     """
     if not isinstance(model, pin.Model):
         raise InputError(f"expected a pinocchio.Model, got {type(model).__name__}")
-    return Robot(skeleton_of(model, damping), partial(_copy_model, pin.Model(model)))
+    own = rigid_copy(model)
+    return Robot(skeleton_of(own, damping), partial(_copy_model, own))
 
 
 def require_robot(robot: object) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hodyn_pin.coordinates import Motion, motion_from_coordinates
+from hodyn_pin.coordinates import MotionState, motion_from_coordinates
 from hodyn_pin.model.configuration import finite_limits
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array, Kind
@@ -18,7 +18,7 @@ def wave(
     return amplitude * rate**k * np.cos(rate * t[:, None, None] + phase + k * np.pi / 2)
 
 
-def paper_motion(tilthex: Robot, t: Array, order: int, convention: str = "local") -> Motion:
+def paper_motion(tilthex: Robot, t: Array, order: int, convention: str = "local") -> MotionState:
     """TiltHex flies a circle and yaws, while its joints follow half-cosines for 30 s."""
     start, travel = np.radians([[10, -5, 15, -10, 7, -12], [60, 50, 40, 55, 45, 35]])
     joints = wave(t, order, 60.0, -travel / 2)
@@ -30,7 +30,7 @@ def paper_motion(tilthex: Robot, t: Array, order: int, convention: str = "local"
     )
 
 
-def sweep(robot: Robot, t: Array, order: int) -> Motion:
+def sweep(robot: Robot, t: Array, order: int) -> MotionState:
     """Each joint swings within its limits, as near to zero as they allow; the base rests."""
     lower, upper = finite_limits(robot._skeleton)
     middle, reach = np.zeros(robot.nv), np.full(robot.nv, 0.4)

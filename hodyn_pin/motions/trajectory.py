@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hodyn_pin.checks import finite_array, positive, rising_times, whole
-from hodyn_pin.coordinates import Joints, Motion, chart_of, gather_coordinates, motion_of_chart
+from hodyn_pin.coordinates import Joints, MotionState, chart_of, gather_coordinates, motion_of_chart
 from hodyn_pin.errors import InputError, MotionWarning
 from hodyn_pin.kernels.layout import MAX_ORDER
 from hodyn_pin.model.robot import Robot
@@ -57,7 +57,7 @@ class Trajectory:
 
     def __call__(
         self, t: ArrayLike | None = None, order: int | None = None, convention: str = "local"
-    ) -> Motion:
+    ) -> MotionState:
         """`q`, `v` and `a` at a time or an array of times; by default, at the waypoints' times."""
         elapsed = self._elapsed if t is None else finite_array(t, "t") - self.times[0]
         slack = 1e-9 * self.duration + 2 * np.spacing(np.abs(self.times[[0, -1]]).max())
@@ -66,7 +66,7 @@ class Trajectory:
         order = self.order if order is None else whole(order, "order", 0, MAX_ORDER)
         return self._at(np.asarray(elapsed), order, convention)
 
-    def _at(self, elapsed: Array, order: int, convention: str) -> Motion:
+    def _at(self, elapsed: Array, order: int, convention: str) -> MotionState:
         return motion_of_chart(self.robot, self._splines.rows(elapsed, order + 3), convention)
 
 

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from hodyn_pin.errors import InputError
 from hodyn_pin.kernels.records import Kinematics
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array, Kind
 from hodyn_pin.series import Bilinear, conjugate, quaternion_product, turn_pair
 
+_tables: WeakKeyDictionary[Robot, dict[str, tuple[Kinematics, int]]] = WeakKeyDictionary()
 _copy = Bilinear(np.multiply, 1, 1)
 _slide_in_plane = Bilinear(lambda pair, v: [pair @ [v[0], -v[1]], pair @ v[::-1]], 2, 2)
 _times_vector = Bilinear(lambda q, x: quaternion_product(q, np.append(x, 0.0)), 4, 3)
@@ -19,6 +22,26 @@ _times_conjugate = Bilinear(lambda x, q: quaternion_product(x, conjugate(q))[:3]
 
 def kinematics_of(robot: Robot, convention: str) -> tuple[Kinematics, int]:
     """The table, and how many columns the series needs."""
+    known = _tables.setdefault(robot, {})
+    if convention not in known:
+        _require_no_jumps(robot)
+        known[convention] = _build(robot, convention)
+    return known[convention]
+
+
+def _require_no_jumps(robot: Robot) -> None:
+    joints = robot._skeleton.joints
+    for joint in joints:
+        if joint.mimic and joints[joint.mimic.leader].nq == 2:
+            slides = joint.motions[0].screws[0, 3:].any() and joint.mimic.multiplier
+            if slides or joint.mimic.multiplier % 1:
+                raise InputError(
+                    f"joint {joint.name!r} would jump when its leader's angle wraps at pi; make "
+                    f"{joints[joint.mimic.leader].name!r} revolute, not continuous, to simulate it"
+                )
+
+
+def _build(robot: Robot, convention: str) -> tuple[Kinematics, int]:
     one, width = [robot.nq + robot.nv], robot.nq + robot.nv + 1
     terms, weights, unit_spans = [np.zeros((0, 3), np.int64)], [np.zeros(0)], []
 

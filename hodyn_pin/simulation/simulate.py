@@ -157,11 +157,17 @@ def _run(
             if mask[in_v].all():
                 state.q[in_q] = first.q[in_q]
         windows = follow(trajectory, mask, stepper.order, stepper.tolerance, convention)
-    motion, calls, next_call = next(windows), 0, 0.0 if controller else np.inf
+    motion, calls, next_call = next(windows), 0, np.inf if controller is None else 0.0
     while stepper.time < end:
         if stepper.time >= motion.ends[-1]:
             motion = next(windows)
-        if controller and stepper.time >= next_call:
+        if controller is not None and stepper.time >= next_call:
             torque, calls = ask(controller, stepper.time, state.q, state.v), calls + 1
-            next_call = calls * period if calls * period < end - 1e-9 * period else np.inf
+            next_call = _snapped(calls * period, stepper.samples.t, 1e-9 * period)
         stepper.advance(min(end, next_call, motion.ends[-1]), motion, torque)
+
+
+def _snapped(tick: float, times: Array, slack: float) -> float:
+    """A tick that is a sample's time but for rounding takes that time, so the sample sees it."""
+    nearest = float(times[min(int(np.searchsorted(times, tick - slack)), len(times) - 1)])
+    return nearest if abs(nearest - tick) <= slack else tick

@@ -7,7 +7,7 @@ import numpy as np
 
 from hodyn_pin.calls.call import NO_WRENCHES, singular_error
 from hodyn_pin.calls.kernel import Kernel
-from hodyn_pin.calls.plan import plan_for
+from hodyn_pin.calls.plan import Settings, plan_for
 from hodyn_pin.errors import SimulationError
 from hodyn_pin.kernels.layout import OK
 from hodyn_pin.kernels.records import Pieces, Samples, State
@@ -39,15 +39,16 @@ class Stepper:
         prescribed: tuple[Any, ...],
     ) -> None:
         self.robot, self.tolerance, self.order = robot, tolerance, order_for(tolerance)
-        self.plan = plan_for(
-            robot, (_ADVANCE, self.order, False, convention, (), "local", prescribed)
-        )
+        settings = Settings(_ADVANCE, self.order, convention=convention, prescribed=prescribed)
+        self.plan = plan_for(robot, settings)
         self.memory = self.plan.take_workspace()
-        key = kinematics_of, convention
-        known = robot._plans.get(key) or robot._plans.setdefault(
-            key, kinematics_of(robot, convention)
+        self.kinematics, width = kinematics_of(robot, convention)
+        # The linear part of a spatial twist grows with distance; it is no speed of the robot's.
+        self.speeds = (
+            np.setdiff1d(np.arange(robot.nv), [3, 4, 5])
+            if len(self.plan.tree.spatial_base)
+            else slice(None)
         )
-        self.kinematics, width = known
         rows, per_sample = (self.order + 1, robot.nv), (len(times), robot.nv)
         self.state = State(
             time=np.zeros(1),
@@ -59,6 +60,8 @@ class Stepper:
             a=np.zeros(rows),
             tau=np.zeros(rows),
             series=np.zeros((self.order + 3, width)),
+            start=np.zeros((1, robot.nq + robot.nv)),
+            slope=np.zeros(robot.nq + robot.nv),
         )
         self.samples = Samples(
             t=times,
@@ -80,7 +83,7 @@ class Stepper:
             status = _ADVANCE(
                 self.plan.packed, self.memory, *records, float(stop), self.tolerance, STEPS_AT_ONCE
             )
-            speed = np.abs(self.state.v).max(initial=0.0)
+            speed = np.abs(self.state.v[self.speeds]).max(initial=0.0)
             if not speed < MOST_SPEED:
                 raise SimulationError(self.time, f"a speed passed {MOST_SPEED:g}; is it unstable?")
             if status > OK:

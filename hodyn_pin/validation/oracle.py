@@ -24,7 +24,10 @@ class Oracle:
             for i in freed:
                 model.jointPlacements[i] *= pin.SE3(skeleton.joints[i - 1].motions[0].placement)
         self.model, self.data = model, model.createData()
-        self.has_derivatives = not any(j.type in _VARYING_SUBSPACE for j in skeleton.joints)
+        self.is_depth_first = all(
+            model.parents[i] in model.supports[i - 1] for i in range(1, model.njoints)
+        )
+        self.has_constant_subspaces = not any(j.type in _VARYING_SUBSPACE for j in skeleton.joints)
         self.coupling = np.zeros((model.nv, robot.nv))
         for i, joint in enumerate(skeleton.joints):
             owner, factor = (
@@ -34,6 +37,14 @@ class Oracle:
             self.coupling[start : start + size, skeleton.v_slice(owner)] = factor * np.eye(size)
         damping = np.concatenate([joint.damping for joint in skeleton.joints])
         self.damping = self.coupling.T @ (damping[:, None] * self.coupling)
+
+    def load(self, q: Array) -> float:
+        """A bound on the moments about the world's origin, where Pinocchio's derivatives work."""
+        pin.forwardKinematics(self.model, self.data, self._free(q))
+        bodies = list(zip(self.data.oMi, self.model.inertias, strict=True))[1:]
+        reach = np.array([np.linalg.norm(pose.act(body.lever)) for pose, body in bodies])
+        masses, gravity = [body.mass for _, body in bodies], self.model.gravity.linear
+        return float(masses @ ((1 + reach) * (reach + np.linalg.norm(gravity))))
 
     def mass_matrix(self, q: Array) -> Array:
         upper = np.triu(np.atleast_2d(pin.crba(self.model, self.data, self._free(q))))

@@ -18,6 +18,7 @@ from hodyn_pin.validation.report import Check, Report
 MOST_DATA = 200  # screws; Pinocchio's Data takes 0.3 GB at 200 and grows cubically
 EXACT = 1e-11
 ROUND_TRIP = 1e-9
+LOSS_PER_ORDER = 1.3  # past order 20, each order's sums cancel a little more
 MEANINGLESS = 1e-3  # a tolerance that a wrong model could meet
 
 Outcome = tuple[float, float]  # error, tolerance
@@ -31,7 +32,8 @@ def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -
     """Check the three algorithms on a robot, at seeded random states.
 
     Orders 0 and 1 are compared with Pinocchio; all orders, by the residuals of round trips. A
-    check that cannot run is skipped, with its reason.
+    check that cannot run is skipped, with its reason. Pinocchio runs on `robot.model`, so an edit
+    to that shows as a mismatch.
 
     Args:
         robot: The robot.
@@ -88,32 +90,35 @@ class _Trial:
             raise _CannotRun(f"Pinocchio's Data needs too much memory past {MOST_DATA} joints")
         return Oracle(self.robot)
 
-    def against_pinocchio(self, found: Array, answer: Callable[..., Array], given: Array) -> Array:
-        """Each state's error in the last row of `found`."""
-        order = found.shape[1] - 1
-        if order and not self.oracle.has_derivatives:
-            raise _CannotRun("Pinocchio's derivatives do not hold for this robot's joint types")
-        states = zip(self.q, self.v, given[:, : order + 1], strict=True)
-        expected = np.array([answer(q, v, *rows) for q, v, rows in states])
-        return _relative(
-            np.abs(found[:, order] - expected).max(axis=1), np.abs(expected).max(axis=1)
-        )
-
     def inverse(self, order: int) -> Outcome:
         answer = (self.oracle.inverse, self.oracle.inverse_rate)[order]
-        return float(self.against_pinocchio(self.tau[:, : order + 1], answer, self.a).max()), EXACT
+        return self._compare(self.tau[:, order], answer, self.a[:, : order + 1], 1.0)
 
     def forward(self, order: int) -> Outcome:
         answer = (self.oracle.forward, self.oracle.forward_rate)[order]
-        found = self.each(forward_dynamics, self.tau[:, : order + 1])
-        errors = self.against_pinocchio(found, answer, self.tau)
+        given = self.tau[:, : order + 1]
+        found = self.each(forward_dynamics, given)[:, order]
         # Any solver's result moves by the rounding of the torques over the smallest inertia.
         inertias = np.linalg.svd([self.oracle.mass_matrix(q) for q in self.q], compute_uv=False)
-        largest = np.maximum(inertias[:, 0], np.abs(self.tau[:, : order + 1]).max(axis=(1, 2)))
-        amplification = _relative(largest, inertias[:, -1] * np.abs(self.a[:, order]).max(axis=1))
-        tolerances = EXACT + (10, 1000)[order] * np.finfo(float).eps * amplification
+        return self._compare(found, answer, given, _relative(1.0, inertias[:, -1]))
+
+    def _compare(
+        self, found: Array, answer: Callable[..., Array], given: Array, gain: Array | float
+    ) -> Outcome:
+        """The worst state's error against Pinocchio, where rounding is amplified by `gain`."""
+        oracle, order = self.oracle, given.shape[1] - 1
+        if order and not oracle.has_constant_subspaces:
+            raise _CannotRun("Pinocchio's derivatives do not hold for this robot's joint types")
+        if (order or oracle.model.nv > self.robot.nv) and not oracle.is_depth_first:
+            raise _CannotRun("Pinocchio needs the joints in depth-first order")
+        states = zip(self.q, self.v, given, strict=True)
+        expected = np.array([answer(q, v, *rows) for q, v, rows in states])
+        size = np.abs(expected).max(axis=1)
+        errors = _relative(np.abs(found - expected).max(axis=1), size)
+        terms = np.abs(self.tau[:, : order + 1]).max(axis=(1, 2)) + [oracle.load(q) for q in self.q]
+        tolerances = EXACT + (10, 300)[order] * np.finfo(float).eps * _relative(gain * terms, size)
         if not (usable := tolerances < MEANINGLESS).any():
-            raise _CannotRun(f"the mass matrix amplifies rounding {amplification.min():.0e} times")
+            raise _CannotRun("rounding would hide an error: inertias too small, or bodies too far")
         worst = np.argmax(np.where(usable, errors / tolerances, -1))
         return float(errors[worst]), float(tolerances[worst])
 
@@ -130,9 +135,10 @@ class _Trial:
         # scrambled they do not, which shows the size that the residual is relative to.
         terms = self.each(inverse_dynamics, a * self.rng.choice([-1.0, 1.0], a.shape))
         scale = np.maximum(np.abs(tau).max(axis=(0, 2)), np.abs(terms).max(axis=2))
-        return float(_relative(residual, scale).max()), ROUND_TRIP
+        tolerance = ROUND_TRIP * LOSS_PER_ORDER ** max(a.shape[1] - 21, 0)
+        return float(_relative(residual, scale).max()), tolerance
 
 
-def _relative(error: Array, size: Array) -> Array:
+def _relative(error: NDArray | float, size: NDArray) -> Array:
     """A ratio that is large, not NaN, where either side is broken."""
     return np.nan_to_num(error / np.maximum(size, 1e-100), nan=1e100, posinf=1e100)
