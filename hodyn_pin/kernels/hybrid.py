@@ -117,7 +117,9 @@ def _move_base_reference(tree: Tree, work: Workspace, offset: Vector) -> None:
 @routine
 def _turn_order(tree: Tree, work: Workspace, k: int) -> None:
     """Complete order k - 1 and prepare order k, in one visit to each stage."""
-    for stage in range(len(tree.stages) - 1):
+    count = len(tree.stages) - 1
+    for visit in range(count):
+        stage = visit if k % 2 == 0 else count - 1 - visit  # start with what the cache still holds
         start, stop = tree.stages[stage, 0], tree.stages[stage + 1, 0]
         if k > 0:
             for body in blocks(work, start, stop):
