@@ -9,6 +9,7 @@ from pathlib import Path
 
 from benchmarks.against_casadi import casadi
 from benchmarks.against_pinocchio import batches, chain_rule, targets
+from benchmarks.passes import profile
 from benchmarks.processes import processes
 from benchmarks.scaling import scaling
 from benchmarks.simulation import simulation
@@ -33,7 +34,17 @@ def hardware() -> str:
 
 
 def main() -> None:
-    everything = (hardware, targets, chain_rule, scaling, simulation, processes, batches, casadi)
+    everything = (
+        hardware,
+        targets,
+        profile,
+        chain_rule,
+        scaling,
+        simulation,
+        processes,
+        batches,
+        casadi,
+    )
     sections = {section.__name__: section for section in everything}
     if unknown := set(sys.argv[1:]) - sections.keys():
         sys.exit(f"unknown benchmark {', '.join(unknown)}; known: {', '.join(sections)}")

@@ -16,7 +16,7 @@ from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.screws import BASE_NODES, move_screws, quaternion_pose
 from hodyn_pin.model.skeleton import Array
 
-STAGE = 4 * LANES  # nodes that one state takes through all the orders together
+STAGE_BLOCKS = 4  # go through all the orders together
 MOST_PLANS = 32  # per robot
 MOST_KEPT_BYTES = 100_000_000  # of workspaces, per plan
 
@@ -77,7 +77,7 @@ class Plan:
             nodes=table,
             carried=carried,
             balls=_pairs(nodes.balls),
-            stages=_stages(len(table), _pairs(nodes.carried), 1 if settings.batched else STAGE),
+            stages=_stages(len(table), _pairs(nodes.carried), STAGE_BLOCKS * self._per_block),
             slides=np.array(nodes.root_slides(), np.int64),
             followers=_pairs(followers),
             coupled=coupled,

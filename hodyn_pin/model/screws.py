@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pinocchio as pin
 
-from hodyn_pin.kernels.layout import CONSTANTS, COS_SIN, NODE, SCALAR, UNMOVED
+from hodyn_pin.kernels.layout import CONSTANTS, COS_SIN, LANES, NODE, SCALAR, UNMOVED
 from hodyn_pin.model.skeleton import Array, Joint, Kind, Motion, Skeleton
 
 # For each screw of a motion: where it finds its displacement, counted from the motion's first q.
@@ -122,8 +122,11 @@ class Nodes:
             parent = first + i
         if first == 1 and self.skeleton.floating:
             # The base's body gets a node of its own: its screws move with it only under "local".
-            self._rows.append((parent, UNMOVED, 0, -1, *coupling, False, False))
-            parent += 1
+            # Where that adds no block, an idle node goes first: block 0 then has no mass to move.
+            count = 2 + sum(len(joint.effort) for joint in self.skeleton.joints)
+            for _ in range(2 if count % LANES else 1):
+                self._rows.append((parent, UNMOVED, 0, -1, *coupling, False, False))
+                parent += 1
         self.carried += [(node, parent) for node in range(first, parent)]
         if kind.unit_size == 4:
             self.balls.append((parent, q + kind.nq - 4))

@@ -1,0 +1,122 @@
+"""Where a batch's time goes: the kernels' own passes, cut off after each in turn."""
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+import hodyn_pin as hp
+from benchmarks.against_pinocchio import order_0_peers
+from benchmarks.robots import motion, tree_urdf
+from benchmarks.timing import markdown, race
+from hodyn_pin.calls.kernel import Kernel
+from hodyn_pin.calls.plan import Settings, plan_for
+from hodyn_pin.kernels.algebra import plus_times
+from hodyn_pin.kernels.articulated import factor_inertias, solve_accelerations
+from hodyn_pin.kernels.hybrid import _copy_given, _read_inputs, _turn_order, _write_accelerations
+from hodyn_pin.kernels.inverse import body_wrench, find_efforts, write_efforts
+from hodyn_pin.kernels.jit import compile_kernel
+from hodyn_pin.kernels.kinematics import extend_twists, place_bodies, place_inertia, read_motion
+from hodyn_pin.kernels.layout import LANES, Tree
+from hodyn_pin.kernels.workspace import block_of, blocks, workspace
+
+STATES, REPEATS = 1024, 1000
+PASSES = {
+    "inverse": [
+        "read, and place the bodies",
+        "screws and twists",
+        "body wrenches",
+        "sum and project",
+        "write",
+    ],
+    "hybrid": [
+        "read, and place the bodies",
+        "articulated inertias",
+        "bias terms",
+        "sweeps",
+        "write",
+    ],
+}
+
+
+def _inverse(
+    tree: Tree, memory: NDArray, q: NDArray, v: NDArray, rows: NDArray, out: NDArray, last: int
+) -> None:
+    for first in range(0, len(q), LANES):
+        work = workspace(tree, memory, q, first)
+        scratch = block_of(work, tree.scratch)
+        read_motion(tree, work, q, v, rows)
+        for stage in range(len(tree.stages) - 1 if last >= 1 else 0):
+            extend_twists(tree, work, stage, tree.order + 2)
+            if last >= 2:
+                for body in blocks(work, tree.stages[stage, 0], tree.stages[stage + 1, 0]):
+                    place_inertia(body, scratch)
+                    for k in range(tree.order + 1):
+                        body.wrench[k] = body_wrench(body, scratch, tree.gravity, k)
+        if last >= 3:
+            find_efforts(tree, work)
+        if last >= 4:
+            write_efforts(tree, work, out, False)
+
+
+def _hybrid(
+    tree: Tree, memory: NDArray, q: NDArray, v: NDArray, rows: NDArray, out: NDArray, last: int
+) -> None:
+    for first in range(0, len(q), LANES):
+        work = workspace(tree, memory, q, first)
+        place_bodies(tree, work, q, v)
+        _read_inputs(tree, work, rows, rows)
+        if last >= 1:
+            for stage in range(len(tree.stages) - 1):
+                extend_twists(tree, work, stage, 1)
+            factor_inertias(tree, work)
+        for k in range(tree.order + 2 if last >= 2 else 0):
+            _turn_order(tree, work, k)
+            if last >= 3 and k <= tree.order:
+                solve_accelerations(tree, work, k)
+        if last >= 4:
+            _write_accelerations(tree, work, out)
+            write_efforts(tree, work, out, True)
+            _copy_given(tree, work, rows, rows, out, out)
+
+
+def _multiply_adds(tree: Tree, memory: NDArray, q: NDArray) -> None:
+    """21 independent ones in registers, REPEATS times: the most that the processor can do."""
+    block = block_of(workspace(tree, memory, q, 0), tree.scratch)
+    total, factor = block.articulated, block.mass
+    for _ in range(REPEATS):
+        total = plus_times(total, total, factor)
+    block.articulated = total
+
+
+def profile() -> str:
+    robot, table = hp.load_urdf(tree_urdf(20)), []
+    q, v, a, out = motion(robot, 5, (STATES,))
+    cases = (
+        ("inverse", _inverse, None, "rnea"),
+        ("hybrid", _hybrid, robot.joint_names[::2], "aba"),
+    )
+    for name, kernel, prescribed, peer in cases:
+        plan = plan_for(robot, Settings(Kernel(name, name), 5, True, prescribed=prescribed))
+        arguments = (plan.packed, plan.take_workspace(), q, v, a, out)
+        run, peak = (
+            compile_kernel(kernel, (*arguments, 0), name),
+            compile_kernel(_multiply_adds, arguments[:3], name),
+        )
+        calls = {last: partial(run, *arguments, last) for last in range(5)}
+        times = race(
+            calls | {"peer": order_0_peers(robot)[peer], "peak": partial(peak, *arguments[:3])}
+        )
+        shares = np.diff([times[last] for last in calls], prepend=0) / STATES / times["peer"]
+        table += [
+            [name, label, f"{share:.2f}"] for label, share in zip(PASSES[name], shares, strict=True)
+        ]
+        each = times["peak"] / (21 * REPEATS * LANES) / times["peer"]
+        table.append(
+            [
+                name,
+                "*for scale: 1,000 multiply-adds a body, at the peak rate*",
+                f"*{101_000 * each:.2f}*",
+            ]
+        )
+    return markdown(["101 bodies, order 5, batch", "pass", "of `rnea` or `aba`"], table)
