@@ -96,7 +96,7 @@ def casadi() -> str:
         ("inverse", hp.inverse_dynamics, a),
         ("forward", hp.forward_dynamics, tau),
     ):
-        start = time.perf_counter()
+        start, results = time.perf_counter(), []
         for order, function in enumerate(_derivatives(robot.model, algorithm)):
             built = time.perf_counter() - start
             state = ca.DM(np.concatenate([gravity, q[7:], v, *rows[: order + 1]]))
@@ -104,12 +104,15 @@ def casadi() -> str:
                 "ours": partial(ours, robot, q, v, rows[: order + 1]),
                 "casadi": partial(function, state),
             }
-            expected, found = calls["ours"]()[-1], calls["casadi"]().full().ravel()
-            difference = np.abs(found - expected).max() / np.abs(expected).max()
-            # Forward dynamics amplifies each side's rounding about tenfold at each order.
-            if not difference < (1e-11 if algorithm == "inverse" else 1e-10 * 20**order):
+            results.append(calls["casadi"]().full().ravel())
+            # Forward dynamics amplifies rounding at each order, so it is judged by its residual.
+            motion_rows = a[: order + 1] if algorithm == "inverse" else results
+            torques = results[-1] if algorithm == "inverse" else tau[order]
+            expected = hp.inverse_dynamics(robot, q, v, motion_rows)[-1]
+            difference = np.abs(torques - expected).max() / np.abs(expected).max()
+            if not difference < 1e-11:
                 raise AssertionError(
-                    f"CasADi differs by {difference:.1e}: {algorithm}, order {order}"
+                    f"CasADi is off by {difference:.1e}: {algorithm}, order {order}"
                 )
             times = race(calls, rounds=9)
             figures = [f"{difference:.0e}", f"{built:.1f}", *map(microseconds, times.values())]

@@ -28,11 +28,11 @@ def our_calls(
     q, v, a, tau = motion(robot, order, batch)
     if order == 0:
         a, tau = a[..., 0, :], tau[..., 0, :]
-    prescribed = robot.joint_names[::2]
+    prescribed, options = robot.joint_names[::2], {"threads": threads} if threads else {}
     return {
-        "inverse": partial(hp.inverse_dynamics, robot, q, v, a, threads=threads),
-        "forward": partial(hp.forward_dynamics, robot, q, v, tau, threads=threads),
-        "hybrid": partial(hp.hybrid_dynamics, robot, q, v, a, tau, prescribed, threads=threads),
+        "inverse": partial(hp.inverse_dynamics, robot, q, v, a, **options),
+        "forward": partial(hp.forward_dynamics, robot, q, v, tau, **options),
+        "hybrid": partial(hp.hybrid_dynamics, robot, q, v, a, tau, prescribed, **options),
     }
 
 

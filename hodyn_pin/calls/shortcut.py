@@ -9,7 +9,6 @@ from typing import Any
 
 from numpy import empty, ndarray
 
-from hodyn_pin.calls.batch import run_once
 from hodyn_pin.calls.call import NO_WRENCHES, Call
 from hodyn_pin.calls.plan import Plan
 from hodyn_pin.checks import FLOAT
@@ -31,20 +30,23 @@ def repeat(robot: Any, settings: tuple[Any, ...], q: Any, v: Any, a: Any, tau: A
     shape = a.shape
     try:
         plan = robot._shortcuts[settings, q.shape, v.shape, shape]
-    except (AttributeError, KeyError, TypeError):
+        memory = plan.idle.pop()
+    except (AttributeError, LookupError, TypeError):
         return None
-    result = out = empty(shape)
-    rows = a
-    if len(shape) == 1:
-        rows, out = a[None], out[None]
-    if not plan.completes:
-        if tau is None:
-            return None if run_once(plan, (q, v, rows, NO_WRENCHES, out)) else result
-        return None if run_once(plan, (q, v, rows, rows, NO_WRENCHES, out, out)) else result
-    if not (type(tau) is ndarray and tau.dtype is FLOAT and tau.shape == shape):
+    result: Any = empty(shape)
+    rows, out = (a, result) if len(shape) > 1 else (a[None], result[None])
+    kernel, tree = plan.entry_point, plan.packed
+    if not plan.completes and tau is None:
+        failed = kernel(tree, memory, q, v, rows, NO_WRENCHES, out)
+    elif not plan.completes:
+        failed = kernel(tree, memory, q, v, rows, rows, NO_WRENCHES, out, out)
+    elif type(tau) is ndarray and tau.dtype is FLOAT and tau.shape == shape:
+        result = result, empty(shape)
+        tau, tau_out = (tau, result[1]) if len(shape) > 1 else (tau[None], result[1][None])
+        failed = kernel(tree, memory, q, v, rows, tau, NO_WRENCHES, out, tau_out)
+    else:
+        failed, result = False, None
+    if failed:
         return None
-    efforts = tau_out = empty(shape)
-    if len(shape) == 1:
-        tau, tau_out = tau[None], tau_out[None]
-    failed = run_once(plan, (q, v, rows, tau, NO_WRENCHES, out, tau_out))
-    return None if failed else (result, efforts)
+    plan.idle.append(memory)
+    return result
