@@ -6,21 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 import hodyn_pin as hp
-from benchmarks.against_pinocchio import order_0_peers
+from benchmarks.against_pinocchio import BATCH, order_0_peers
 from benchmarks.robots import motion, tree_urdf
 from benchmarks.timing import markdown, race
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.plan import Settings, plan_for
 from hodyn_pin.kernels.algebra import plus_times
 from hodyn_pin.kernels.articulated import factor_inertias, solve_accelerations
-from hodyn_pin.kernels.hybrid import _copy_given, _read_inputs, _turn_order, _write_accelerations
+from hodyn_pin.kernels.hybrid import _read_inputs, _turn_order, _write_results
 from hodyn_pin.kernels.inverse import body_wrench, find_efforts, write_efforts
 from hodyn_pin.kernels.jit import compile_kernel
 from hodyn_pin.kernels.kinematics import extend_twists, place_bodies, place_inertia, read_motion
 from hodyn_pin.kernels.layout import LANES, Tree
 from hodyn_pin.kernels.workspace import block_of, blocks, workspace
 
-STATES, REPEATS = 1024, 1000
+REPEATS = 1000
 PASSES = {
     "inverse": [
         "read, and place the bodies",
@@ -39,13 +39,12 @@ PASSES = {
 }
 
 
-def _inverse(
-    tree: Tree, memory: NDArray, q: NDArray, v: NDArray, rows: NDArray, out: NDArray, last: int
-) -> None:
+def _inverse(tree: Tree, memory: NDArray, q: NDArray, arrays: tuple, last: int) -> None:
+    v, a, _, out, _ = arrays
     for first in range(0, len(q), LANES):
         work = workspace(tree, memory, q, first)
         scratch = block_of(work, tree.scratch)
-        read_motion(tree, work, q, v, rows)
+        read_motion(tree, work, q, v, a)
         for stage in range(len(tree.stages) - 1 if last >= 1 else 0):
             extend_twists(tree, work, stage, tree.order + 2)
             if last >= 2:
@@ -56,16 +55,15 @@ def _inverse(
         if last >= 3:
             find_efforts(tree, work)
         if last >= 4:
-            write_efforts(tree, work, out, False)
+            write_efforts(tree, work, out)
 
 
-def _hybrid(
-    tree: Tree, memory: NDArray, q: NDArray, v: NDArray, rows: NDArray, out: NDArray, last: int
-) -> None:
+def _hybrid(tree: Tree, memory: NDArray, q: NDArray, arrays: tuple, last: int) -> None:
+    v, a, tau, out, tau_out = arrays
     for first in range(0, len(q), LANES):
         work = workspace(tree, memory, q, first)
         place_bodies(tree, work, q, v)
-        _read_inputs(tree, work, rows, rows)
+        _read_inputs(tree, work, a, tau)
         if last >= 1:
             for stage in range(len(tree.stages) - 1):
                 extend_twists(tree, work, stage, 1)
@@ -75,9 +73,7 @@ def _hybrid(
             if last >= 3 and k <= tree.order:
                 solve_accelerations(tree, work, k)
         if last >= 4:
-            _write_accelerations(tree, work, out)
-            write_efforts(tree, work, out, True)
-            _copy_given(tree, work, rows, rows, out, out)
+            _write_results(tree, work, a, tau, out, tau_out)
 
 
 def _multiply_adds(tree: Tree, memory: NDArray, q: NDArray) -> None:
@@ -91,14 +87,14 @@ def _multiply_adds(tree: Tree, memory: NDArray, q: NDArray) -> None:
 
 def profile() -> str:
     robot, table = hp.load_urdf(tree_urdf(20)), []
-    q, v, a, out = motion(robot, 5, (STATES,))
+    q, v, a, tau = motion(robot, 5, (BATCH,))
     cases = (
         ("inverse", _inverse, None, "rnea"),
         ("hybrid", _hybrid, robot.joint_names[::2], "aba"),
     )
     for name, kernel, prescribed, peer in cases:
         plan = plan_for(robot, Settings(Kernel(name, name), 5, True, prescribed=prescribed))
-        arguments = (plan.packed, plan.take_workspace(), q, v, a, out)
+        arguments = (plan.packed, plan.take_workspace(), q, (v, a, tau, a.copy(), tau.copy()))
         run, peak = (
             compile_kernel(kernel, (*arguments, 0), name),
             compile_kernel(_multiply_adds, arguments[:3], name),
@@ -107,7 +103,7 @@ def profile() -> str:
         times = race(
             calls | {"peer": order_0_peers(robot)[peer], "peak": partial(peak, *arguments[:3])}
         )
-        shares = np.diff([times[last] for last in calls], prepend=0) / STATES / times["peer"]
+        shares = np.diff([times[last] for last in calls], prepend=0) / BATCH / times["peer"]
         table += [
             [name, label, f"{share:.2f}"] for label, share in zip(PASSES[name], shares, strict=True)
         ]

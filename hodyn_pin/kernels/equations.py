@@ -127,7 +127,7 @@ def _project(tree: Tree, work: Workspace, term: NDArray, damping_share: float) -
         for k in range(tree.order + 1):
             damping = damping_share * body.damping * body.rate[k]
             body.effort[k] = convolve(dot, body.screw, body.wrench, k) + damping
-    return write_efforts(tree, work, term, False)
+    return write_efforts(tree, work, term)
 
 
 @routine

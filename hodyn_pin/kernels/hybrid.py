@@ -19,7 +19,7 @@ from hodyn_pin.kernels.algebra import (
 from hodyn_pin.kernels.arrays import load, state_count, store
 from hodyn_pin.kernels.articulated import factor_inertias, solve_accelerations
 from hodyn_pin.kernels.frames import apply_wrenches
-from hodyn_pin.kernels.inverse import body_wrench, joint_effort, write_efforts
+from hodyn_pin.kernels.inverse import body_wrench, fold_followers, joint_effort
 from hodyn_pin.kernels.jit import inlined, routine
 from hodyn_pin.kernels.kinematics import (
     carry_screws,
@@ -71,11 +71,7 @@ def hybrid(
         _turn_order(tree, work, tree.order + 1)
         if len(tree.spatial_base):
             _move_base_reference(tree, work, -work[0].origin)
-        finite = _write_accelerations(tree, work, a_out)
-        if tree.completes:
-            finite &= write_efforts(tree, work, tau_out, True)
-            finite &= _copy_given(tree, work, a, tau, a_out, tau_out)
-        if not finite:
+        if not _write_results(tree, work, a, tau, a_out, tau_out):
             return BAD_NUMBER
     return OK
 
@@ -162,26 +158,23 @@ def _complete_order(tree: Tree, body: Record, k: int) -> None:
         body.force[k] += body.mass * at_com
 
 
-@inlined
-def _write_accelerations(tree: Tree, work: Workspace, a: NDArray) -> bool:
-    finite = True
-    for j in range(1, len(tree.nodes)):
-        node, rate = tree.nodes[j], work[j].rate
-        if node.v >= 0 and not node.follows and not node.prescribed:
-            for k in range(tree.order + 1):
-                finite &= store(work, a, k, node.v, rate[k + 1] * FACTORIAL[k + 1])
-    return finite
-
-
-@inlined
-def _copy_given(
+@routine
+def _write_results(
     tree: Tree, work: Workspace, a: NDArray, tau: NDArray, a_out: NDArray, tau_out: NDArray
 ) -> bool:
+    """What was solved for, and what was given as it came. Returns whether all is finite."""
+    fold_followers(tree, work)
     finite = True
     for j in range(1, len(tree.nodes)):
-        node = tree.nodes[j]
-        if node.v >= 0 and not node.follows:
-            source, target = (a, a_out) if node.prescribed else (tau, tau_out)
-            for k in range(tree.order + 1):
-                finite &= store(work, target, k, node.v, load(work, source, k, node.v))
+        node, body, i = tree.nodes[j], work[j], tree.nodes[j].v
+        if i < 0 or node.follows:
+            continue
+        for k in range(tree.order + 1):
+            if node.prescribed:
+                finite &= store(work, a_out, k, i, load(work, a, k, i))
+                finite &= store(work, tau_out, k, i, body.effort[k] * FACTORIAL[k])
+            else:
+                finite &= store(work, a_out, k, i, body.rate[k + 1] * FACTORIAL[k + 1])
+                if tree.completes:
+                    store(work, tau_out, k, i, load(work, tau, k, i))
     return finite

@@ -45,7 +45,7 @@ def inverse(
         for k in range(tree.order + 1):
             apply_wrenches(tree, work, f_ext, k)
         find_efforts(tree, work)
-        if not (usable and write_efforts(tree, work, tau, False)):
+        if not (usable and write_efforts(tree, work, tau)):
             return BAD_NUMBER
     return OK
 
@@ -102,17 +102,23 @@ def joint_effort(body: Record, k: int) -> Number:
     return convolve(dot, body.screw, body.wrench, k) + in_the_joint
 
 
-@routine
-def write_efforts(tree: Tree, work: Workspace, tau: NDArray, only_prescribed: bool) -> bool:
-    """Store the efforts, a follower's added to its leader's. Returns whether they are finite."""
+@inlined
+def fold_followers(tree: Tree, work: Workspace) -> None:
+    """Add each mimic follower's effort, through its multiplier, to its leader's."""
     for row in range(len(tree.followers)):
         follower, leader = tree.followers[row, 0], tree.followers[row, 1]
         for k in range(tree.order + 1):
             work[leader].effort[k] += tree.nodes[follower].multiplier * work[follower].effort[k]
+
+
+@routine
+def write_efforts(tree: Tree, work: Workspace, tau: NDArray) -> bool:
+    """Store the efforts. Returns whether they are finite."""
+    fold_followers(tree, work)
     finite = True
     for j in range(1, len(tree.nodes)):
         node, effort = tree.nodes[j], work[j].effort
-        if node.v >= 0 and not node.follows and (node.prescribed or not only_prescribed):
+        if node.v >= 0 and not node.follows:
             for k in range(tree.order + 1):
                 finite &= store(work, tau, k, node.v, effort[k] * FACTORIAL[k])
     return finite
