@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from hodyn_pin import series
 from hodyn_pin.calls.plan import convention_code
-from hodyn_pin.checks import finite_array, without_overflow
+from hodyn_pin.checks import finite_array, real_array, without_overflow
 from hodyn_pin.conventions import BasePose
 from hodyn_pin.errors import InputError
 from hodyn_pin.kernels.layout import MAX_ORDER
@@ -91,7 +91,7 @@ def gather_coordinates(
         given.append(("joints", joints, slice(6 * robot.floating, robot.nv)))
     coordinates = None
     for name, value, columns in given:
-        array, is_wide = finite_array(value, name), isinstance(columns, slice)
+        array, is_wide = real_array(value, name), isinstance(columns, slice)
         if array.ndim <= is_wide:
             raise InputError(f"{name} has shape {array.shape}; expected an axis of rows too")
         if coordinates is None:
@@ -119,14 +119,15 @@ def motion_of_chart(robot: Robot, chart: Array, convention: str) -> MotionState:
     convention_code(robot, convention)
     q = np.empty((*chart.shape[:-2], robot.nq))
     rates = np.empty((*chart.shape[:-2], chart.shape[-2] - 1, robot.nv))
-    start = 0
-    for joint, motion, in_q, in_v in robot._skeleton.layout:
-        kind = motion.kind
-        own, start = chart[..., start : start + kind.chart_size], start + kind.chart_size
+    skeleton = robot._skeleton
+    for (joint, motion, in_q, in_v), columns in zip(
+        skeleton.layout, skeleton.chart_slices, strict=True
+    ):
+        kind, own = motion.kind, chart[..., columns]
         if kind.unit_size == 4:
-            mount = joint.placement if joint.is_free and in_v.start == 0 else np.eye(4)
-            own_convention = convention if robot.floating and in_v.start == 0 else "local"
-            q[..., in_q], rates[..., in_v] = _rigid_motion(own, mount, own_convention)
+            is_base = robot.floating and in_v.start == 0
+            frame = (joint.placement, convention) if is_base else (np.eye(4), "local")
+            q[..., in_q], rates[..., in_v] = _rigid_motion(own, *frame)
             continue
         rates[..., in_v] = own[..., 1:, :]
         if kind.unit_size:

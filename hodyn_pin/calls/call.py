@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from hodyn_pin.calls.batch import run_batch, run_once
 from hodyn_pin.calls.kernel import Kernel
-from hodyn_pin.calls.plan import Plan, plan_for
+from hodyn_pin.calls.plan import Plan, Settings, plan_for
 from hodyn_pin.checks import finite_array, overflow_error, real_array, require_finite, whole
 from hodyn_pin.errors import HodynError, InputError, SingularInertiaError
 from hodyn_pin.kernels.layout import MAX_ORDER, OK
@@ -41,8 +41,7 @@ class Call:
     def __init__(
         self, robot: Robot, q: ArrayLike, v: ArrayLike, rows: ArrayLike, name: str = "a"
     ) -> None:
-        if type(robot) is not Robot:
-            require_robot(robot)
+        require_robot(robot)
         self.robot, self.name = robot, name
         self.q = q = real_array(q, "q")
         self.v = v = real_array(v, "v")
@@ -116,14 +115,8 @@ class Call:
     ) -> Plan:
         """Run `kernel(tree, memory, q, v, *arrays)`. Arrays that it fills must be contiguous."""
         batch = self.batch
-        settings = (
-            kernel,
-            self.order,
-            bool(batch),
-            convention,
-            frames,
-            frame_convention,
-            prescribed,
+        settings = Settings(
+            kernel, self.order, bool(batch), convention, frames, frame_convention, prescribed
         )
         plan = plan_for(self.robot, settings)
         if threads is not None:

@@ -150,12 +150,12 @@ class Plan:
         self._constants["home_screw"][BASE_NODES] = screws
 
 
-def plan_for(robot: Robot, settings: tuple[Any, ...]) -> Plan:
-    """The robot's plan for the fields of `Settings`, which are checked when it is made."""
+def plan_for(robot: Robot, settings: Settings) -> Plan:
+    """The robot's plan for these settings, which are checked when it is made."""
     try:
         return robot._plans[settings]
     except KeyError:
-        plan = Plan(robot, Settings(*settings))
+        plan = Plan(robot, settings)
     except TypeError:
         raise InputError("conventions and the names of frames and joints must be strings") from None
     if len(robot._plans) >= MOST_PLANS:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -177,6 +177,21 @@ class Skeleton:
                 entries.append((joint, motion, slice(q, q + nq), slice(v, v + nv)))
                 q, v = q + nq, v + nv
         return entries
+
+    @cached_property
+    def chart_slices(self) -> list[slice]:
+        """For each row of `layout`, its columns of the chart: q with angles for cos-sin pairs."""
+        starts = accumulate((motion.kind.chart_size for _, motion, _, _ in self.layout), initial=0)
+        return [slice(start, stop) for start, stop in pairwise(starts)]
+
+    def own_entries(self, joint: int, q: Array) -> Array:
+        """A joint's entries of q, or of a batch; for a mimic follower, its one coordinate."""
+        if not (mimic := self.joints[joint].mimic):
+            return q[..., self.q_slice(joint)]
+        leader = q[..., self.q_slice(mimic.leader)]
+        if leader.shape[-1] == 2:
+            leader = np.arctan2(leader[..., 1:], leader[..., :1])
+        return mimic.multiplier * leader + mimic.offset
 
     def v_slice(self, joint: int) -> slice:
         return slice(self.v_starts[joint], self.v_starts[joint + 1])

@@ -49,9 +49,8 @@ def doubts(skeleton: Skeleton, chart: Array, fitted: Array) -> Iterator[str]:
 
 
 def _columns(skeleton: Skeleton) -> Iterator[tuple[Joint, Motion, slice]]:
-    start = 0
-    for joint, motion, _, _ in skeleton.layout:
-        yield joint, motion, slice(start, start := start + motion.kind.chart_size)
+    for (joint, motion, _, _), columns in zip(skeleton.layout, skeleton.chart_slices, strict=True):
+        yield joint, motion, columns
 
 
 def _limits(joint: Joint, motion: Motion) -> tuple[float, float]:

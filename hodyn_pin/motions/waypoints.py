@@ -28,7 +28,7 @@ class _Group(NamedTuple):
     is_base: bool
 
     def titles(self, entry: str) -> tuple[str, ...]:
-        """The names that a column may have, the usual one first."""
+        """The names that a column may have, the least ambiguous first."""
         full = f"{self.prefix}.{entry}" if entry else self.prefix
         return (f"base.{entry}", full, entry) if self.is_base else (full,)
 

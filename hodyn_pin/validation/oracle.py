@@ -84,13 +84,9 @@ class Oracle:
     def _free(self, q: Array) -> Array:
         parts = []
         for i, joint in enumerate(self.skeleton.joints):
-            own = q[self.skeleton.q_slice(joint.mimic.leader if joint.mimic else i)]
-            if joint.mimic:
-                leader = own[0] if len(own) == 1 else np.arctan2(own[1], own[0])
-                angle = joint.mimic.multiplier * leader + joint.mimic.offset
-                own = np.array(
-                    [angle] if self.model.nqs[i + 1] == 1 else [np.cos(angle), np.sin(angle)]
-                )
+            own = self.skeleton.own_entries(i, q)
+            if joint.mimic and self.model.nqs[i + 1] == 2:
+                own = np.concatenate([np.cos(own), np.sin(own)])
             parts.append(own)
         return np.concatenate(parts)
 

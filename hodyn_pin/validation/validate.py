@@ -15,7 +15,7 @@ from hodyn_pin.model.skeleton import Array
 from hodyn_pin.validation.oracle import Oracle
 from hodyn_pin.validation.report import Check, Report
 
-MOST_DATA = 200  # screws; Pinocchio's Data takes 0.3 GB at 200 and grows cubically
+MOST_DATA = 200  # screws; Pinocchio's Data takes 0.5 GB for such a chain, and grows cubically
 EXACT = 1e-11
 ROUND_TRIP = 1e-9
 LOSS_PER_ORDER = 1.3  # past order 20, each order's sums cancel a little more

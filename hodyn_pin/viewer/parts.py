@@ -2,7 +2,8 @@
 
 import functools
 import warnings
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,7 +51,7 @@ def material(colour: Colour, **properties: Any) -> Any:
 def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]:
     """Every part. Warns about the meshes that are replaced by stand-ins."""
     if not skeleton.visuals:
-        return _inertia_parts(skeleton)
+        return _inertia_parts(skeleton, range(len(skeleton.joints)) or [-1], INERTIA)
     folder = Path(skeleton.folder)
     roots = search_roots(folder, (*package_dirs, *skeleton.package_dirs))
 
@@ -83,9 +84,7 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
         if names:
             message = f"a stand-in is drawn for mesh {listing(names, 3)}: {cause}"
             warnings.warn(message, UrdfWarning, stacklevel=3)
-    return parts + [
-        part for body in sorted(bare_bodies) for part in _body_parts(skeleton, body, STAND_IN)
-    ]
+    return parts + _inertia_parts(skeleton, sorted(bare_bodies), STAND_IN)
 
 
 def _means_y_up(skeleton: Skeleton, surfaces: Callable[[str], list[Surface]]) -> bool:
@@ -139,14 +138,17 @@ def _mesh_part(body: int, placement: Array, surface: Surface, colour: Colour | N
     return Part(body, placement, mesh, corners @ placement[:3, :3].T + placement[:3, 3])
 
 
-def _inertia_parts(skeleton: Skeleton) -> list[Part]:
-    bodies = range(len(skeleton.joints)) or [-1]
-    return [part for body in bodies for part in _body_parts(skeleton, body, INERTIA)]
+def _inertia_parts(skeleton: Skeleton, bodies: Iterable[int], colour: Colour) -> list[Part]:
+    mounts = defaultdict(list)
+    for joint in skeleton.joints:
+        if joint.parent >= 0:
+            mounts[joint.parent].append(joint.placement[:3, 3])
+    return [part for body in bodies for part in _body_parts(skeleton, body, mounts[body], colour)]
 
 
-def _body_parts(skeleton: Skeleton, body: int, colour: Colour) -> list[Part]:
+def _body_parts(skeleton: Skeleton, body: int, mounts: list[Array], colour: Colour) -> list[Part]:
     """The uniform box that has the body's inertia, and rods to it and to the next joints."""
-    rods = [joint.placement[:3, 3] for joint in skeleton.joints if joint.parent == body >= 0]
+    rods = list(mounts)
     placement, sides = np.eye(4), np.full(3, 0.03)
     if body >= 0 and (joint := skeleton.joints[body]).mass:
         moments, axes = np.linalg.eigh(joint.inertia)

@@ -3,28 +3,20 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from hodyn_pin.model.skeleton import Array, Joint, Kind, Motion, Skeleton
+from hodyn_pin.model.skeleton import Array, Kind, Motion, Skeleton
 
 
 def body_poses(skeleton: Skeleton, q: Array) -> Array:
     """(body, time, 4, 4) for configurations (time, nq). Body -1, the last, is the world."""
     poses = np.tile(np.eye(4), (len(skeleton.joints) + 1, len(q), 1, 1))
     for i, joint in enumerate(skeleton.joints):
-        pose, own = poses[joint.parent] @ joint.placement, _coordinates(skeleton, i, joint, q)
+        pose, own = poses[joint.parent] @ joint.placement, skeleton.own_entries(i, q)
         for motion in joint.motions:
             kind = Kind.SCREW if joint.mimic else motion.kind
             pose = pose @ motion.placement @ _transform(motion, kind, own[:, : kind.nq])
             own = own[:, kind.nq :]
         poses[i] = pose
     return poses
-
-
-def _coordinates(skeleton: Skeleton, index: int, joint: Joint, q: Array) -> Array:
-    if not joint.mimic:
-        return q[:, skeleton.q_slice(index)]
-    leader = q[:, skeleton.q_slice(joint.mimic.leader)]
-    angle = leader if leader.shape[1] == 1 else np.arctan2(leader[:, 1:], leader[:, :1])
-    return joint.mimic.multiplier * angle + joint.mimic.offset
 
 
 def _transform(motion: Motion, kind: Kind, q: Array) -> Array:
