@@ -1,3 +1,4 @@
+import asyncio
 import os
 import socket
 import subprocess
@@ -158,3 +159,12 @@ def test_the_server_is_loopback_only_and_dies_with_its_parent():
             process.kill()
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", port), 5)
+
+
+def test_the_live_viewer_embeds_itself_from_within_an_event_loop(arm):
+    async def notebook_cell():
+        return hp.animate(arm)
+
+    viewer = asyncio.run(notebook_cell())
+    assert f'<iframe src="{viewer.url()}"' in viewer._repr_html_()
+    assert urlparse(viewer.url()).hostname == "127.0.0.1"
