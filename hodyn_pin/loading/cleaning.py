@@ -12,6 +12,7 @@ from hodyn_pin.errors import unknown_name
 from hodyn_pin.loading.fields import UNLIMITED, XACRO_HINT, Fields
 from hodyn_pin.loading.parsing import Element
 from hodyn_pin.loading.reading import Source
+from hodyn_pin.loading.strays import has_own_origin, refuse_strays
 
 VERSIONS = ("1.0", "1.1", "1.2")
 SINGLE_AXIS = ("revolute", "continuous", "prismatic")
@@ -26,6 +27,7 @@ class Cleaned:
     xml: str = ""
     lines: dict[tuple[str, str], int] = field(default_factory=dict)  # of ("link", name) and so on
     spherical: set[str] = field(default_factory=set)  # written as floating, which parsers know
+    links_with_origins: list[str] = field(default_factory=list)
 
 
 def clean(source: Source, robot: Element) -> Cleaned:
@@ -38,6 +40,7 @@ def clean(source: Source, robot: Element) -> Cleaned:
         if element.tag.startswith("xacro:"):
             raise source.error(f"<{element.tag}> is not expanded; {XACRO_HINT}", element.line)
         if element.tag not in ("link", "joint"):
+            refuse_strays(Fields(source, ""), element)
             continue
         name = Fields(source, "").text(element, "name")
         fields = Fields(source, f"{element.tag} {name!r}")
@@ -49,6 +52,9 @@ def clean(source: Source, robot: Element) -> Cleaned:
             _clean_link(fields, element, copy)
         elif _clean_joint(fields, element, copy, version) == "spherical":
             cleaned.spherical.add(name)
+        refuse_strays(fields, element)
+        if element.tag == "link" and has_own_origin(element):
+            cleaned.links_with_origins.append(name)
     cleaned.xml = ElementTree.tostring(tree, encoding="unicode")
     return cleaned
 
@@ -76,8 +82,8 @@ def _clean_link(fields: Fields, link: Element, copy: ElementTree.Element) -> Non
     _refuse_misspelt_children(fields, link, "inertial")
     inertial = fields.optional(link, "inertial")
     if inertial is None:
-        for holder in (child for child in link.children if child.all("inertial")):
-            if holder.tag in ("visual", "collision"):
+        for holder in (*link.all("visual"), *link.all("collision")):
+            if holder.all("inertial"):
                 raise fields.error(holder, f"its <inertial> is inside <{holder.tag}>; move it out")
         return
     _refuse_misspelt_children(fields, inertial, "origin", "mass", "inertia")

@@ -25,6 +25,11 @@ def doubts(topology: Topology, skeleton: Skeleton, added_base: bool) -> Iterator
             f"no joint is named as mimic leader {listing(topology.completed_leaders.values())}; "
             f"with their followers' prefix they were taken as {listing(topology.completed_leaders)}"
         )
+    if links := topology.cleaned.links_with_origins:
+        yield (
+            f"the <origin> directly in link {listing(links)} is ignored, as in Pinocchio; "
+            "it belongs in the link's <inertial>, <visual> or joint"
+        )
     if unused := topology.source.unused_arguments:
         yield f"no file uses the xacro argument {listing(unused)}"
     if added_base and topology.root.lower() == "world":

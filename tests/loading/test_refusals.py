@@ -54,6 +54,16 @@ CASES = [
     (edited('<origin xyz="0.3 0 0.1" rpy="0 0.4 0"/>', "<origin>1 0 0</origin>"), "a pose must"),
     (edited('<origin xyz="0.3 0 0.1" rpy="0 0.4 0"/>', "<pose>1 0 0</pose>"), "a pose must be"),
     (re.sub("<inertial>.*</inertial>", r"<visual>\g<0></visual>", ARM), "inside <visual>"),
+    (extended(link("a", 0, '<mass value="2"/>')), ":9: link 'a': <mass> is inside <link>"),
+    (edited("</inertial>", "</inertial>" + INERTIA), "<inertia> is inside <link>"),
+    (edited("</link>", '<axis xyz="0 0 1"/></link>'), "<axis> is inside <link>.*in <joint>"),
+    (edited("</joint>", "<inertial/></joint>"), "'shoulder': <inertial> is inside <joint>"),
+    (edited("</link>", link("a") + joint("b", "l0", "a") + "</link>"), "<link> is inside <link>"),
+    (edited('"4"/>', f'"4">{mimic("slide")}</limit>'), "<mimic> is inside <limit>"),
+    (extended(mimic("slide")), ":9: <mimic> is inside <robot>"),
+    (extended("<leg>", link("a"), joint("b", "l0", "a"), "</leg>"), "<joint> is inside <leg>"),
+    (extended('<link name="a" mass="2"/>'), "<link> has the attribute 'mass'"),
+    (edited('type="revolute"', 'type="revolute" damping="1"'), "'damping'.*element <dynamics>"),
     (edited("rpy=", "ryp="), "did you mean 'rpy'"),
     (edited('rpy="0 0.4 0"', 'rpy="0 0 0" quat_xyzw="0 0 0 1"'), "both rpy and quat_xyzw"),
     (edited('rpy="0 0.4 0"', 'quat_xyzw="0 0 0 0"'), "quat_xyzw is zero"),
@@ -141,6 +151,21 @@ def test_each_kind_of_doubt_warns_once():
     assert all(
         re.search(pattern, str(x.message)) for pattern, x in zip(patterns, caught, strict=True)
     )
+
+
+def test_an_origin_directly_in_a_link_warns_unless_it_is_zero():
+    expected = hp.load_urdf(ARM).inertias
+    zero = edited("</link>", '<origin xyz="0 0 0" rpy="0 -0 0.0"/></link>')
+    assert np.array_equal(hp.load_urdf(zero).inertias, expected)
+    with pytest.warns(hp.UrdfWarning, match="<origin> directly in link 'l0' is ignored"):
+        moved = hp.load_urdf(edited("</link>", '<origin xyz="0 0 0.5"/></link>'))
+    assert np.array_equal(moved.inertias, expected)
+
+
+def test_foreign_tags_may_hold_joints_of_their_own():
+    loop = f"<gazebo>{joint('loop', 'l3', 'l0')}</gazebo>"
+    drive = '<transmission><joint name="slide"><limit/></joint></transmission>'
+    assert hp.load_urdf(extended(loop, drive)).joint_names == hp.load_urdf(ARM).joint_names
 
 
 def test_the_largest_trees_load():
