@@ -1,5 +1,6 @@
 import json
 import multiprocessing
+import pickle
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
@@ -13,7 +14,8 @@ from tests.support import urdf
 from tests.support.reference import Reference
 from tests.support.robots import CONVENTIONS, JOINTS, assert_rows, random_model, state
 
-SAMPLES = json.loads((Path(__file__).parent / "data/tilthex.json").read_text())["samples"]
+DATA = Path(__file__).parent / "data"
+SAMPLES = json.loads((DATA / "tilthex.json").read_text())["samples"]
 
 
 @pytest.mark.parametrize("convention", ["local", "spatial"])
@@ -187,3 +189,12 @@ def test_a_pickled_robot_works_in_another_process(tilthex):
                 pool.submit(getattr, robot, "model").result().names.tolist()
                 == robot.model.names.tolist()
             )
+
+
+def test_a_robot_pickled_by_release_0_1_opens_whole():
+    # Never rewrite the file: a class or function that it names needs a migration if it changes.
+    robot = pickle.loads((DATA / "tilthex-0.1.pickle").read_bytes())
+    q = np.array(SAMPLES[0]["q"])
+    v, a, tau = (np.array(SAMPLES[0]["local"][key]) for key in ("v", "a", "tau"))
+    assert_rows(hp.inverse_dynamics(robot, q, v, a), tau, 1e-11)
+    assert_rows([pin.rnea(robot.model, robot.model.createData(), q, v, a[0])], tau[:1], 1e-11)
