@@ -16,9 +16,10 @@ from hodyn_pin.text import decode
 
 TIME_NAMES = ("t", "time", "time_s", "timestamp")
 MOST_TITLE_LINES = 100
+LATEST_TIME, LONGEST_STEP = 1e11, 1e5  # s; past either, a title has to state the unit
 UNITS = {
     "time": dict.fromkeys(["s", "sec", "seconds"], 1.0)
-    | {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9},
+    | {"ms": 1e-3, "us": 1e-6, "\N{GREEK SMALL LETTER MU}s": 1e-6, "ns": 1e-9},
     "angle": {"rad": 1.0, "radians": 1.0} | dict.fromkeys(["deg", "degrees", "°"], np.pi / 180),
     "length": {"m": 1.0, "cm": 1e-2, "mm": 1e-3},
     "number": {"-": 1.0, "1": 1.0},
@@ -105,7 +106,16 @@ class Table:
             raise self.cell_error(
                 stalls[0] + 1, column, f"time must rise, but {after} follows {before}"
             )
+        is_vast = abs(times[0]) > LATEST_TIME or elapsed[-1] > LONGEST_STEP * len(elapsed)
+        if is_vast and not self.states_unit(column):
+            cause = "these are hardly seconds; put their unit in the title, as in 'time (ns)'"
+            raise self.cell_error(len(times) - 1, column, cause)
         return float(times[0]), elapsed
+
+    def states_unit(self, column: int) -> bool:
+        title = self.header[column].casefold()
+        has_brackets = _WITH_UNIT.fullmatch(title) and title not in self.expected
+        return bool(has_brackets) or title == "time_s"
 
     def _plain_cells(self, column: int) -> list[str]:
         """The cells with decimal points. A file that uses both marks is ambiguous."""
@@ -125,7 +135,7 @@ class Table:
         found = _WITH_UNIT.fullmatch(self.header[column])
         if not found or self.header[column].casefold() in self.expected:
             return default
-        if (unit := found[2].strip().lower()) not in UNITS[quantity]:
+        if (unit := found[2].strip().casefold()) not in UNITS[quantity]:
             known = listing(UNITS[quantity])
             raise self.error(f"column {self.header[column]!r} has unit {unit!r}; expected {known}")
         return UNITS[quantity][unit]
@@ -179,7 +189,7 @@ def _keys(title: str) -> set[str]:
 
 def _has_known_unit(title: str) -> bool:
     found = _WITH_UNIT.fullmatch(title)
-    return not found or any(found[2].strip().lower() in units for units in UNITS.values())
+    return not found or any(found[2].strip().casefold() in units for units in UNITS.values())
 
 
 def _holds_data(cells: list[str], width: int) -> bool:

@@ -1,8 +1,6 @@
-"""The motion file: which columns a robot has, and reading them into a trajectory."""
+"""Reading a motion file into a trajectory."""
 
-import re
 import warnings
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,27 +8,11 @@ from hodyn_pin import series
 from hodyn_pin.errors import InputError, MotionWarning, listing
 from hodyn_pin.files import PathLike
 from hodyn_pin.model.robot import Robot, require_robot
-from hodyn_pin.model.skeleton import Array, Joint, Kind
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.columns import QUATERNION, RPY, Group, column_groups
+from hodyn_pin.motions.misreadings import Found, misreadings
 from hodyn_pin.motions.table import TIME_NAMES, Table
 from hodyn_pin.motions.trajectory import Trajectory, off_unit
-
-POSITION, QUATERNION, RPY = ("x", "y", "z"), ("qx", "qy", "qz", "qw"), ("roll", "pitch", "yaw")
-_ENTRIES = {Kind.PLANAR: ("x", "y", "yaw"), Kind.BALL: QUATERNION, Kind.FREE: POSITION + QUATERNION}
-
-
-class _Group(NamedTuple):
-    """Columns that come together or not at all: a joint's, or a pose's position or orientation."""
-
-    joint: Joint
-    prefix: str
-    entries: tuple[str, ...]
-    quantities: tuple[str, ...]
-    is_base: bool
-
-    def titles(self, entry: str) -> tuple[str, ...]:
-        """The names that a column may have, the least ambiguous first."""
-        full = f"{self.prefix}.{entry}" if entry else self.prefix
-        return (f"base.{entry}", full, entry) if self.is_base else (full,)
 
 
 def read_trajectory(
@@ -55,28 +37,18 @@ def read_trajectory(
         InputError: Naming the row or column at fault.
     """
     require_robot(robot)
-    groups = _groups(robot)
-    titles = [
-        title for group in groups for entry in _all_entries(group) for title in group.titles(entry)
-    ]
+    groups = column_groups(robot)
+    titles = [title for x in groups for entry in x.all_entries for title in x.titles(entry)]
     table = Table(path, titles)
-    # Joints choose first, exact names before others: one may be called "yaw", "T" or "Elbow".
-    wanted = [(i, entry) for i, group in enumerate(groups) for entry in _all_entries(group)]
-    columns: dict[tuple[int, str], int] = {}
-    for is_base, exactly in ((False, True), (False, False), (True, False)):
-        for i, entry in wanted:
-            if groups[i].is_base == is_base and (i, entry) not in columns:
-                column = table.take(*groups[i].titles(entry), exactly=exactly)
-                columns |= {} if column is None else {(i, entry): column}
+    found = _find_columns(table, groups)
     if (time := table.take(*TIME_NAMES)) is None:
         raise table.error("a joint has the name of the time column; add a column 't' or 'time'")
     start, elapsed = table.clock(time)
 
     chart, given, missing = [np.zeros((len(elapsed), 0))], [], []
-    for i, group in enumerate(groups):
-        found = {entry: columns[i, entry] for entry in _all_entries(group) if (i, entry) in columns}
-        chart.append(_read_group(table, group, found, np.pi / 180 if degrees else 1.0))
-        if found:
+    for group, columns in found:
+        chart.append(_read_group(table, group, columns, np.pi / 180 if degrees else 1.0))
+        if columns:
             given.append(group.joint.name)
         elif not (group.is_base or partial):
             missing.append(group.titles(group.entries[0])[0])
@@ -85,11 +57,8 @@ def read_trajectory(
             f"no column for joint {listing(missing)}" if missing else "no column names a joint"
         )
         raise table.error(f"{problem}; the header has {listing(table.header, 40)}")
-    if robot.floating and robot.joint_names[0] not in given:
-        ignored = [x for i, x in enumerate(table.header) if i not in table.taken]
-        if alike := [x for x in ignored if re.search(r"(?i)(^|[_. ])(q?[xyz]|yaw)$", x)]:
-            message = f"column {listing(alike)} is ignored; the base's are named x, y, z and so on"
-            warnings.warn(f"{table.label}: {message}", MotionWarning, stacklevel=2)
+    for doubt in misreadings(table, found, time, degrees):
+        warnings.warn(f"{table.label}: {doubt}", MotionWarning, stacklevel=2)
     try:
         joints = tuple(dict.fromkeys(given))
         return Trajectory(robot, start, elapsed, np.hstack(chart), joints, order, smooth)
@@ -97,57 +66,29 @@ def read_trajectory(
         raise table.error(str(error)) from None
 
 
-def chart_columns(robot: Robot, q: Array) -> tuple[list[str], Array]:
-    """The titles and the values with which a motion file holds these configurations."""
-    names = {joint.name.casefold() for joint in robot._skeleton.joints}
-    shares_a_name = names & {*POSITION, *QUATERNION, *RPY}
-    titles = [
-        group.titles(entry)[0 if shares_a_name else -1]
-        for group in _groups(robot)
-        for entry in group.entries
-    ]
-    values = [q[:, :0]]
-    for _, motion, in_q, _ in robot._skeleton.layout:
-        own = q[:, in_q]
-        if motion.kind.unit_size == 2:
-            own = np.column_stack([own[:, :-2], np.unwrap(np.arctan2(own[:, -1], own[:, -2]))])
-        values.append(own)
-    return titles, np.hstack(values)
+def _find_columns(table: Table, groups: list[Group]) -> Found:
+    """Joints choose first, exact names before others: one may be called "yaw", "T" or "Elbow"."""
+    found: Found = [(group, {}) for group in groups]
+    for is_base, exactly in ((False, True), (False, False), (True, False)):
+        for group, columns in found:
+            for entry in group.all_entries:
+                if group.is_base == is_base and entry not in columns:
+                    column = table.take(*group.titles(entry), exactly=exactly)
+                    columns |= {} if column is None else {entry: column}
+    return found
 
 
-def _groups(robot: Robot) -> list[_Group]:
-    """In the order of the chart."""
-    groups = []
-    for joint, motion, _, in_v in robot._skeleton.layout:
-        prefix = joint.name
-        if len(joint.motions) > 1:
-            prefix += f".{joint.motions.index(motion)}"
-        entries, is_base = _ENTRIES.get(motion.kind, ("",)), robot.floating and in_v.start == 0
-        quantities = tuple("angle" if screw[:3].any() else "length" for screw in motion.screws)
-        if motion.kind is Kind.FREE:
-            groups.append(_Group(joint, prefix, POSITION, quantities[:3], is_base))
-        if motion.kind.unit_size == 4:
-            entries, quantities = QUATERNION, ("number",) * 4
-        groups.append(_Group(joint, prefix, entries, quantities, is_base))
-    return groups
-
-
-def _all_entries(group: _Group) -> tuple[str, ...]:
-    return QUATERNION + RPY if group.entries == QUATERNION else group.entries
-
-
-def _read_group(table: Table, group: _Group, found: dict[str, int], angle_unit: float) -> Array:
+def _read_group(table: Table, group: Group, found: dict[str, int], angle_unit: float) -> Array:
     is_orientation = group.entries == QUATERNION
-    entries, quantities = group.entries, group.quantities
-    if is_orientation and not found.keys() & set(QUATERNION):
-        entries, quantities = RPY, ("angle",) * 3
+    entries = RPY if is_orientation and not found.keys() & set(QUATERNION) else group.entries
     absent = [group.titles(entry)[-1] for entry in entries if entry not in found]
     if found and absent and not (is_orientation and list(found) == ["yaw"]):
         present = listing(table.header[column] for column in found.values())
         raise table.error(f"it has column {present}, but not {listing(absent)}")
     values = np.zeros((len(table.lines), len(entries)))
-    for i, (entry, quantity) in enumerate(zip(entries, quantities, strict=True)):
+    for i, entry in enumerate(entries):
         if entry in found:
+            quantity = group.quantity(entry)
             values[:, i] = table.numbers(
                 found[entry], quantity, angle_unit if quantity == "angle" else 1
             )

@@ -16,9 +16,9 @@ from hodyn_pin.errors import InputError
 from hodyn_pin.files import PathLike, save_table
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.columns import chart_columns
 from hodyn_pin.motions.profile import base_entries, effort_names
 from hodyn_pin.motions.trajectory import Trajectory
-from hodyn_pin.motions.waypoints import chart_columns
 from hodyn_pin.simulation.inputs import Controller, ask, follow, held
 from hodyn_pin.simulation.stepper import Stepper
 

@@ -162,8 +162,57 @@ def test_doubtful_waypoints_warn(arm, tilthex, tmp_path):
         assert np.allclose(hp.fit_trajectory(arm, range(6), {"elbow": degrees})().q[:, 3], degrees)
     with pytest.warns(hp.MotionWarning, match="far from the waypoints of joint 'elbow'"):
         hp.fit_trajectory(arm, t, {"elbow": np.sin(4 * t)}, smooth=2)
-    with pytest.warns(hp.MotionWarning, match="'pos_x'.* is ignored"):
-        read(tilthex, tmp_path, CLEAN.replace("x,y,z,roll,pitch,yaw", "pos_x,b,c,d,e,f"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("x,y,z", "pos_x,pos_y,pos_z", "'pos_x', 'pos_y', 'pos_z' is ignored.* x, y, z"),
+        ("x,y,z", "x_m,y_m,z_m", "'x_m'.* is ignored"),
+        ("roll,pitch,yaw", "quat_x,quat_y,quat_z", "'quat_x'.* is ignored.* qx, qy"),
+        ("roll,pitch,yaw", "rx,ry,rz", "'rx'.* is ignored"),
+        ("roll,pitch", "base_roll,base_pitch", "'base_roll', 'base_pitch' is ignored"),
+        ("q3", "qq3", "'qq3' is ignored; did you mean 'q3'"),
+    ],
+)
+def test_columns_that_were_meant_to_be_read_warn(tilthex, tmp_path, old, new, message):
+    with pytest.warns(hp.MotionWarning, match=message):
+        read(tilthex, tmp_path, CLEAN.replace(old, new, 1), partial=True)
+
+
+def test_a_joints_other_columns_are_not_taken_for_the_bases(tmp_path):
+    robot, t = hp.load_urdf(urdf.chain(("hip_roll",), ("hip_rol",))), np.arange(6.0)
+    text = table("t,hip_roll,hip_roll.v", t, t / 10, t)
+    assert read(robot, tmp_path, text, partial=True).joints == ("hip_roll",)
+
+
+def test_times_that_are_not_seconds(tmp_path):
+    robot, steps = hp.load_urdf(urdf.chain(("a",)), "fixed"), np.arange(11)
+
+    def duration(title, times):
+        rows = [f"{t},0" for t in times]
+        return read(robot, tmp_path, "\n".join([f"{title},a", *rows])).duration
+
+    stamps = 1_700_000_000 * 10**9 + steps * 10**8
+    for times in (stamps, stamps // 10**6, steps * 10**8):
+        with pytest.raises(hp.InputError, match=r"column '%time': .*hardly seconds"):
+            duration("%time", times)
+    with pytest.warns(hp.MotionWarning, match=r"lasts 2000 s.*time \(ms\)"):
+        duration("t", steps * 200)
+    assert duration("t (s)", steps * 200) == 2000
+    assert duration("%time (ns)", stamps) == pytest.approx(1)
+    for micro in "\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}":
+        assert duration(f"t ({micro}s)", steps * 10**5) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("column", ["wheel", "yaw"])
+def test_degrees_where_no_limit_shows_them(tmp_path, column):
+    robot = hp.load_urdf(urdf.chain(("wheel", "continuous")))
+    angles = range(6), [0, 10, 30, 60, 80, 90]
+    with pytest.warns(hp.MotionWarning, match=f"'{column}' makes many turns.*--degrees"):
+        read(robot, tmp_path, table(f"t,{column}", *angles), partial=True)
+    read(robot, tmp_path, table(f"t,{column}", *angles), partial=True, degrees=True)
+    read(robot, tmp_path, table(f"t,{column} (rad)", *angles), partial=True)
 
 
 def test_smoothing_uneven_sparse_and_filtered_data(arm):
