@@ -18,7 +18,7 @@ from hodyn_pin.errors import InputError
 PathLike = str | os.PathLike[str]
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-OTHER_FORMATS = (".html", ".json", ".mat", ".npy", ".parquet", ".xls", ".xlsx")
+OTHER_FORMATS = (".html", ".json", ".mat", ".npy", ".parquet", ".urdf", ".xacro", ".xls", ".xlsx")
 CHUNK_ROWS = 2_000
 
 

@@ -40,7 +40,7 @@ def clean(source: Source, robot: Element) -> Cleaned:
         if element.tag.startswith("xacro:"):
             raise source.error(f"<{element.tag}> is not expanded; {XACRO_HINT}", element.line)
         if element.tag not in ("link", "joint"):
-            refuse_strays(Fields(source, ""), element)
+            refuse_strays(Fields(source, ""), element, robot)
             continue
         name = Fields(source, "").text(element, "name")
         fields = Fields(source, f"{element.tag} {name!r}")
@@ -52,7 +52,7 @@ def clean(source: Source, robot: Element) -> Cleaned:
             _clean_link(fields, element, copy)
         elif _clean_joint(fields, element, copy, version) == "spherical":
             cleaned.spherical.add(name)
-        refuse_strays(fields, element)
+        refuse_strays(fields, element, robot)
         if element.tag == "link" and has_own_origin(element):
             cleaned.links_with_origins.append(name)
     cleaned.xml = ElementTree.tostring(tree, encoding="unicode")
@@ -117,11 +117,13 @@ def _clean_joint(fields: Fields, joint: Element, copy: ElementTree.Element, vers
     if joint_type in SINGLE_AXIS and (limit or joint_type != "continuous"):
         _add(copy, "limit", **_limits(fields, limit or Element("limit", {}, 0), version))
     if dynamics := fields.optional(joint, "dynamics"):
-        fields.refuse_misspelt(dynamics, dynamics.attributes, {"damping"})
+        fields.refuse_misspelt(dynamics, dynamics.attributes, {"damping"}, 0.7)
         damping, friction = (fields.number(dynamics, name, 0.0) for name in ("damping", "friction"))
         _add(copy, "dynamics", damping=damping, friction=abs(friction))
     if mimic := fields.optional(joint, "mimic"):
         fields.refuse_misspelt(mimic, mimic.attributes, {"multiplier", "offset"})
+        others = [x for x in mimic.attributes if ":" not in x and x not in ("joint", "offset")]
+        fields.refuse_misspelt(mimic, others, {"multiplier"}, 0.0)  # "ratio", "gain" and so on
         _add(
             copy,
             "mimic",

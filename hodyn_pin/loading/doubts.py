@@ -20,6 +20,8 @@ def doubts(topology: Topology, skeleton: Skeleton, added_base: bool) -> Iterator
             f"joint {listing(joints)} moves a massless subtree; forward dynamics needs mass or "
             "armature there, or the joint prescribed"
         )
+    if joints := [joint.name for joint in skeleton.joints if joint.damping.min() < 0]:
+        yield f"negative damping, which adds energy, in joint {listing(joints)}; it is kept"
     if topology.completed_leaders and any(joint.mimic for joint in skeleton.joints):
         yield (
             f"no joint is named as mimic leader {listing(topology.completed_leaders.values())}; "

@@ -85,7 +85,7 @@ class Fields:
         known = {"xyz", "rpy", "quat_xyzw"}
         self.refuse_misspelt(origin, origin.attributes, known, 0.6)
         strays = {name for name in origin.attributes if ":" not in name} - known - {"xmlns"}
-        if strays or origin.children or origin.has_text or parent.all("pose"):
+        if strays or origin.children or origin.text or parent.all("pose"):
             raise self.error(origin, 'a pose must be written <origin xyz="x y z" rpy="r p y"/>')
         xyz, rpy = (
             self.numbers(origin, name, 3) if name in origin.attributes else [0.0] * 3
@@ -107,13 +107,13 @@ class Fields:
         for name in sorted(set(names) - known):
             if name.startswith("xacro:"):
                 raise self.error(element, f"<{name}> is not expanded; {XACRO_HINT}")
-            for meant in _resembling(name[:40], frozenset(known.difference(names)), likeness):
+            for meant in resembling(name, frozenset(known.difference(names)), likeness):
                 raise self.error(element, f"<{element.tag}> has {name!r}; did you mean {meant!r}?")
 
 
 @functools.lru_cache(256)
-def _resembling(name: str, known: frozenset[str], likeness: float) -> list[str]:
-    return difflib.get_close_matches(name, known, 1, likeness)
+def resembling(name: str, known: frozenset[str], likeness: float) -> list[str]:
+    return difflib.get_close_matches(name[:40], known, 1, likeness)
 
 
 def pose_matrix(xyz: list[float], rpy: list[float]) -> Array:

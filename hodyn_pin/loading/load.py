@@ -77,13 +77,15 @@ def load_urdf(
         while base_name in topology.joints:
             base_name += "_"
     joints, frames = describe(topology, base_name, mimic, damping)
+    visuals, broken_visuals = read_visuals(source, document)
     skeleton = Skeleton(
         name=topology.name,
         joints=joints,
         frames=frames,
         gravity=gravity,
         armature=np.zeros(0),  # its layout needs the skeleton
-        visuals=read_visuals(source, document),
+        visuals=visuals,
+        broken_visuals=broken_visuals,
         folder=str(source.folder),
         package_dirs=folders,
     )

@@ -13,6 +13,7 @@ MOST_ELEMENTS = 2_000_000
 MOST_NESTING = 500
 MOST_ENTITY_TEXT = 1_000_000  # characters that entities may add in all
 MOST_ENTITY_NESTING = 20
+MOST_KEPT_TEXT = 1_000
 
 _REFERENCE = re.compile(r"&([^\s&;#<>\"']+);")
 _PREDEFINED = {"amp", "lt", "gt", "quot", "apos"}
@@ -27,7 +28,7 @@ class Element:
     attributes: dict[str, str]
     line: int
     children: list["Element"] = field(default_factory=list)
-    has_text: bool = False
+    text: str = ""  # its beginning, without blank stretches
 
     def all(self, tag: str) -> list["Element"]:
         return [child for child in self.children if child.tag == tag]
@@ -87,7 +88,8 @@ class _Parser:
         self.open.append(element)
 
     def note_text(self, text: str) -> None:
-        self.open[-1].has_text |= not text.isspace()
+        if len(self.open[-1].text) < MOST_KEPT_TEXT and not text.isspace():
+            self.open[-1].text += text[:MOST_KEPT_TEXT]
 
     def declare_entity(self, name: str, is_parameter: bool, value: str | None, *_: Any) -> None:
         if is_parameter:

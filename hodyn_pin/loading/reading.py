@@ -23,6 +23,7 @@ class Source:
     label: str  # for messages
     path: Path | None = None
     unused_arguments: tuple[str, ...] = ()  # of xacro
+    macros: frozenset[str] = frozenset()  # the names that xacro knew, in lower case
 
     @property
     def folder(self) -> Path:
@@ -87,7 +88,10 @@ def expand_xacro(source: Source, arguments: Mapping[str, object], roots: list[Pa
         raise expanded.error(f"it is larger than the limit of {MOST_BYTES // 10**6} MB")
     result = json.loads(run.stdout)
     return replace(
-        expanded, text=tidy_xml(result["text"]), unused_arguments=tuple(result["unused"])
+        expanded,
+        text=tidy_xml(result["text"]),
+        unused_arguments=tuple(result["unused"]),
+        macros=frozenset(result["macros"]),
     )
 
 

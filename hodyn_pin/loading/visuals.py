@@ -1,4 +1,4 @@
-"""The shapes that a description draws. A broken one is left out: it cannot change the dynamics."""
+"""The shapes that a description draws. A broken one is only noted: the dynamics is sound."""
 
 from contextlib import suppress
 
@@ -19,7 +19,8 @@ _SIZES = {
 }
 
 
-def read_visuals(source: Source, robot: Element) -> tuple[Visual, ...]:
+def read_visuals(source: Source, robot: Element) -> tuple[tuple[Visual, ...], dict[str, str]]:
+    """The sound visuals, and for each link that has a broken one, the cause."""
     fields = Fields(source, "")
     drawn = [(link, visual) for link in robot.all("link") for visual in link.all("visual")]
     palette: dict[str, Colour] = {}
@@ -27,11 +28,13 @@ def read_visuals(source: Source, robot: Element) -> tuple[Visual, ...]:
         for material in owner.all("material"):
             if (colour := _colour(fields, material)) and material.attributes.get("name"):
                 palette.setdefault(material.attributes["name"], colour)
-    visuals = []
+    visuals, broken = [], {}
     for link, visual in drawn:
-        with suppress(UrdfError):
+        try:
             visuals.append(_visual(fields, link.attributes["name"], visual, palette))
-    return tuple(visuals)
+        except UrdfError as error:
+            broken[link.attributes["name"]] = str(error)
+    return tuple(visuals), broken
 
 
 def _visual(fields: Fields, link: str, visual: Element, palette: dict[str, Colour]) -> Visual:

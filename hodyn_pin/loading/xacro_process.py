@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import Any
 from xml.parsers.expat import ExpatError
 
+import xacro
+import xacro.substitution_args
+
 # Importing the package would load Pinocchio, which takes longer than the expansion.
 HERE = Path(__file__).parent
 packages = runpy.run_path(str(HERE / "packages.py"))
@@ -15,9 +18,6 @@ text = runpy.run_path(str(HERE.parent / "text.py"))
 
 
 def expand(job: dict[str, Any]) -> dict[str, Any]:
-    import xacro
-    import xacro.substitution_args
-
     parse_text, texts = xacro.parse, []
 
     def find(name: str) -> str:
@@ -41,7 +41,21 @@ def expand(job: dict[str, Any]) -> dict[str, Any]:
     xacro.process_doc(document, mappings=dict(job["arguments"]))
     words = set(re.findall(r"""arg\b[^<>()]*?[\s"']([\w./-]+)["')]""", " ".join(texts)))
     unused = [name for name in job["arguments"] if name not in words]
-    return {"text": document.toprettyxml(indent="  "), "unused": unused}
+    macros = re.findall(r"""<xacro:macro\s[^<>]*?\bname\s*=\s*["']([^"']+)""", " ".join(texts))
+    expanded = document.toprettyxml(indent="  ")
+    return {"text": expanded, "unused": unused, "macros": [name.lower() for name in macros]}
+
+
+def explain(error: Exception) -> str:
+    """The cause, with the macro and the included file that xacro was in. It keeps no lines."""
+    cause = " ".join(str(error).split()) or type(error).__name__
+    if isinstance(error, RecursionError) or "maximum recursion depth" in cause:
+        cause = "a file includes itself, or a macro calls itself, without end"
+    for macro in (xacro.macrostack or [])[-1:]:
+        cause += f", in macro {macro.body.getAttribute('name')!r} of {macro.history[-1][-1]}"
+    for included in (xacro.filestack or [])[1:][-1:]:
+        cause += f", while including {included}"
+    return cause
 
 
 def with_prefixes_declared(xml: str) -> str:
@@ -56,4 +70,4 @@ if __name__ == "__main__":
     try:
         json.dump(expand(json.load(sys.stdin)), output)
     except Exception as error:
-        sys.exit(" ".join(str(error).split()) or type(error).__name__)
+        sys.exit(explain(error))

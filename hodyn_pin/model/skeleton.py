@@ -146,6 +146,7 @@ class Skeleton:
     gravity: Array
     armature: Array  # (nv,)
     visuals: tuple[Visual, ...] = ()
+    broken_visuals: dict[str, str] = field(default_factory=dict)  # link: what is wrong
     folder: str = ""  # where relative mesh paths start
     package_dirs: tuple[str, ...] = ()
 

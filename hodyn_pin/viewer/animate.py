@@ -21,6 +21,7 @@ from hodyn_pin.motions.samples import SWEEP_SECONDS, sweep
 
 MOST_KEYFRAMES = 3_000
 MOST_POSES = 300_000  # keyframes times bodies
+LATEST_START = 1e5  # s; a later one is a timestamp, and the page counts from it
 
 
 def animate(
@@ -53,7 +54,7 @@ def animate(
         The page's path, or else the visualizer, which shows itself in a notebook.
 
     Warns:
-        UrdfWarning: If a mesh cannot be found or read. A stand-in is drawn.
+        UrdfWarning: For a broken visual, or a missing or unreadable mesh. A stand-in is drawn.
     """
     import meshcat
 
@@ -62,6 +63,8 @@ def animate(
     t, q, tau = _checked_motion(robot, t, q, tau, convention)
     if viewer is not None and not isinstance(viewer, meshcat.Visualizer):
         raise InputError(f"viewer must be a meshcat.Visualizer, got {type(viewer).__name__}")
+    if html is not None and Path(html).suffix.lower() not in ("", ".html", ".htm"):
+        raise InputError(f"cannot write {html}: a page is saved as .html")
     count = min(len(t), MOST_KEYFRAMES, max(MOST_POSES // (1 + len(robot.joint_names)), 2))
     keys = np.linspace(0, len(t) - 1, count).round().astype(int)
     wrench = None
@@ -83,7 +86,7 @@ def animate(
     recorder = page.Recorder()
     draw(meshcat.Visualizer(window=recorder), is_ours=True, on_page=True)
     facts = {
-        "start": float(t[0]),
+        "start": float(t[0]) if abs(t[0]) < LATEST_START else 0.0,
         "duration": float(t[-1] - t[0]),
         "floating": robot.floating,
         "wrench": None

@@ -49,7 +49,10 @@ def material(colour: Colour, **properties: Any) -> Any:
 
 
 def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]:
-    """Every part. Warns about the meshes that are replaced by stand-ins."""
+    """Every part. Warns about the visuals that are replaced by stand-ins."""
+    if broken := skeleton.broken_visuals:
+        message = f"a stand-in is drawn for link {listing(broken)}: {next(iter(broken.values()))}"
+        warnings.warn(message, UrdfWarning, stacklevel=3)
     if not skeleton.visuals:
         return _inertia_parts(skeleton, range(len(skeleton.joints)) or [-1], INERTIA)
     folder = Path(skeleton.folder)
@@ -62,7 +65,7 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
 
     parts, turn_y_up = [], _means_y_up(skeleton, surfaces)
     missing: dict[str, None] = {}
-    bare_bodies = set()
+    bare_bodies = {skeleton.frames[link].joint for link in broken}
     for visual in skeleton.visuals:
         frame = skeleton.frames[visual.link]
         body, placement = frame.joint, frame.placement @ visual.placement

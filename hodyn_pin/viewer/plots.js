@@ -116,7 +116,7 @@ class Plots {
       rule(MARGIN.left, Math.round(y(value)), right - MARGIN.left, 1);
       label(format(value), MARGIN.left - 6, y(value) + 4, "right");
     }
-    for (const t of ticks(this.start, this.start + this.span, width / (this.start > 1e5 ? 150 : 75))) {
+    for (const t of ticks(this.start, this.start + this.span, width / 75)) {
       rule(Math.round(x(t - this.start)), MARGIN.top, 1, bottom - MARGIN.top);
       label(`${Number(t.toPrecision(14))} s`, x(t - this.start), height - 6, "center");
     }

@@ -64,6 +64,12 @@ CASES = [
     (extended("<leg>", link("a"), joint("b", "l0", "a"), "</leg>"), "<joint> is inside <leg>"),
     (extended('<link name="a" mass="2"/>'), "<link> has the attribute 'mass'"),
     (edited('type="revolute"', 'type="revolute" damping="1"'), "'damping'.*element <dynamics>"),
+    (edited('<origin xyz="0.3', 'origin xyz="0.3'), ":4: .*'origin xyz='; is a '<' missing"),
+    (edited("<origin", "<com"), "<inertial> has 'com'; did you mean 'origin'"),
+    (edited("</joint>", '<dynamics damp="1"/></joint>'), "did you mean 'damping'"),
+    (edited("</joint>", '<mimic joint="slide" ratio="2"/></joint>'), "did you mean 'multiplier'"),
+    (extended('<include filename="leg.urdf"/>'), ":9: <include> is not expanded"),
+    (extended('<xarco:leg side="left"/>'), "write <xacro:leg>"),
     (edited("rpy=", "ryp="), "did you mean 'rpy'"),
     (edited('rpy="0 0.4 0"', 'rpy="0 0 0" quat_xyzw="0 0 0 1"'), "both rpy and quat_xyzw"),
     (edited('rpy="0 0.4 0"', 'quat_xyzw="0 0 0 0"'), "quat_xyzw is zero"),
@@ -160,6 +166,31 @@ def test_an_origin_directly_in_a_link_warns_unless_it_is_zero():
     with pytest.warns(hp.UrdfWarning, match="<origin> directly in link 'l0' is ignored"):
         moved = hp.load_urdf(edited("</link>", '<origin xyz="0 0 0.5"/></link>'))
     assert np.array_equal(moved.inertias, expected)
+
+
+def test_negative_damping_warns_where_it_is_used():
+    text = edited("</joint>", '<dynamics damping="-1"/></joint>')
+    hp.load_urdf(text)
+    with pytest.warns(hp.UrdfWarning, match="negative damping.*'shoulder'"):
+        hp.load_urdf(text, damping=True)
+
+
+@pytest.mark.parametrize(
+    ("element", "message"),
+    [
+        ('<Tool n="a"/>', "<tool> is not expanded; write <xacro:tool>"),
+        (link("a", 0, '<Tool n="a"/>') + joint("b", "l3", "a"), "link 'a': <tool> is not expanded"),
+        ("<xacro:Tool/>", r"Undefined parameters \[n\], in macro 'Tool' of .*arm\.xacro"),
+        ('<xacro:include filename="arm.xacro"/>', r"includes itself.*including .*arm\.xacro"),
+    ],
+    ids=["no prefix", "no prefix in a link", "no parameter", "cycle"],
+)
+def test_xacro_mistakes(element, message, tmp_path):
+    macros = '<xacro:macro name="Tool" params="n"/><xacro:macro name="gazebo"/>'
+    path = tmp_path / "arm.xacro"
+    path.write_text(extended(macros, "<gazebo/>", element))
+    with pytest.raises(hp.UrdfError, match=message):
+        hp.load_urdf(path)
 
 
 def test_foreign_tags_may_hold_joints_of_their_own():

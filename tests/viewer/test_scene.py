@@ -98,6 +98,21 @@ def test_every_way_to_name_a_mesh(tmp_path, monkeypatch):
             assert robot_parts(with_mesh(elsewhere, filename)._skeleton, ())
 
 
+def test_a_broken_visual_gets_a_stand_in():
+    box = '<visual><geometry><box size="{}"/></geometry></visual>'.format
+    links = urdf.link("a", extra=box("1 1 1")), urdf.link("b", extra=box("0,4 1 1"))
+    robot = hp.load_urdf(urdf.robot(*links, urdf.joint("j", "a", "b")))
+    with pytest.warns(hp.UrdfWarning, match="stand-in is drawn for link 'b'.*:3: .*decimal point"):
+        assert {part.body for part in robot_parts(robot._skeleton, ())} == {0, 1}
+
+
+def test_a_page_does_not_replace_a_file_of_another_kind(arm, tmp_path):
+    (path := tmp_path / "motion.csv").write_text("t")
+    with pytest.raises(hp.InputError, match=r"a page is saved as \.html"):
+        hp.animate(arm, html=path)
+    assert path.read_text() == "t"
+
+
 def test_icubs_thigh_is_drawn_around_its_centre_of_mass():
     robot = load_quietly(REAL_ROBOTS / "icub_description/robots/icub.urdf")
     body = robot.joint_names.index("l_hip_yaw")
