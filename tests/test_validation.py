@@ -59,6 +59,23 @@ def test_a_corrupted_screw_or_inertia_fails(constant):
     assert "FAILED" in str(report)
 
 
+def test_a_wrong_mimic_coupling_fails():
+    text = urdf.chain(("a",), ("b",), ("c", "revolute", "1 0 0", urdf.mimic("a")))
+    robot = hp.load_urdf(text, mimic=True)
+    assert hp.validate(robot)
+    other = hp.load_urdf(text.replace('mimic joint="a"', 'mimic joint="b"'), mimic=True)
+    vars(robot)["model"] = other.model
+    assert not hp.validate(robot)
+
+
+def test_a_model_edited_beyond_use_fails():
+    longer, broken = bundled("tilthex"), bundled("tilthex")
+    longer.model.addJoint(1, pin.JointModelRX(), pin.SE3.Identity(), "extra")
+    broken.model.inertias[3].mass = np.nan
+    for robot in (longer, broken):
+        assert [check.status for check in hp.validate(robot).checks[:4]] == ["FAILED"] * 4
+
+
 def test_a_wrong_high_order_fails_the_round_trip(tilthex, monkeypatch):
     def flawed(*arguments):
         a = hp.forward_dynamics(*arguments)

@@ -34,6 +34,8 @@ def build_model(
             model = pin.transformJointIntoMimic(
                 model, mimic.leader + 1, i, mimic.multiplier, mimic.offset
             )
+        for k, mimic in enumerate(followers.values()):  # paired, as from Pinocchio's parser
+            model.mimicked_joints[k] = mimic.leader + 1
 
     armature = np.zeros(model.nv)
     for i, joint in joints.items():

@@ -51,8 +51,7 @@ def rigid_copy(model: pin.Model) -> pin.Model:
 
 def skeleton_of(model: pin.Model, damping: bool) -> Skeleton:
     """Describe a Pinocchio model, refusing what the algorithms cannot compute."""
-    leaders = dict(zip(model.mimicking_joints, model.mimicked_joints, strict=True))
-    joints = tuple(_joint(model, i, leaders, damping) for i in range(1, model.njoints))
+    joints = tuple(_joint(model, i, damping) for i in range(1, model.njoints))
     frames = {joint.name: Frame(i, np.eye(4)) for i, joint in enumerate(joints)}
     # A link wins a name that it shares with a joint.
     for frame in sorted(model.frames, key=lambda frame: frame.type == pin.FrameType.BODY):
@@ -74,11 +73,11 @@ def skeleton_of(model: pin.Model, damping: bool) -> Skeleton:
     return skeleton
 
 
-def _joint(model: pin.Model, index: int, leaders: dict[int, int], damping: bool) -> Joint:
+def _joint(model: pin.Model, index: int, damping: bool) -> Joint:
     joint, name, body = model.joints[index], model.names[index], model.inertias[index]
     joint_type, mimic = _type_of(joint, name), None
     if joint_type == "mimic":
-        motion, mimic = _follower(model, index, leaders)
+        motion, mimic = _follower(model, index)
         motions, unlimited = [motion], np.full(1, np.inf)
         lower, upper, effort, viscosity = -unlimited, unlimited, unlimited, np.zeros(1)
     else:
@@ -138,10 +137,18 @@ def _motions(joint: Any, name: str) -> list[Motion]:
     return [Motion(kind, _unit_screw(screw, name)[None]) for screw in subspace]
 
 
-def _follower(model: pin.Model, index: int, leaders: dict[int, int]) -> tuple[Motion, Mimic]:
-    joint, name, leader = model.joints[index], model.names[index], leaders[index]
-    if leader in leaders or model.joints[leader].nv != 1:
-        raise InputError(f"joint {name!r} must mimic an independent joint of one degree of freedom")
+def _follower(model: pin.Model, index: int) -> tuple[Motion, Mimic]:
+    joint, name = model.joints[index], model.names[index]
+    # `mimicked_joints` may be sorted on its own. What pairs them is the entry of v that they share.
+    leader = next((i for i in model.mimicked_joints if model.idx_vs[i] == joint.idx_v), None)
+    for i in model.mimicked_joints:
+        if model.nvs[i] != 1:
+            raise InputError(
+                f"joint {model.names[i]!r} is mimicked, so it must be an independent joint of one "
+                "degree of freedom"
+            )
+    if leader is None:
+        raise InputError(f"mimic joint {name!r} shares its entry of v with no leader")
     # Only its text tells a follower's own type. Pinocchio crashes on a helical one.
     own_type = re.search(r"joint type: JointModel(\w+)", str(joint.extract()))
     if own_type and not own_type[1].startswith(("R", "P")):

@@ -18,8 +18,9 @@ class Oracle:
 
     def __init__(self, robot: Robot) -> None:
         self.skeleton = skeleton = robot._skeleton
-        model = robot.model
+        model, self.coupled = robot.model, None
         if freed := {i: _free_joint(skeleton.joints[i - 1]) for i in model.mimicking_joints}:
+            self.coupled = model, model.createData()
             model = rebuild(model, freed, {})
             for i in freed:
                 model.jointPlacements[i] *= pin.SE3(skeleton.joints[i - 1].motions[0].placement)
@@ -51,7 +52,9 @@ class Oracle:
         return self.coupling.T @ (upper + np.triu(upper, 1).T) @ self.coupling
 
     def inverse(self, q: Array, v: Array, a: Array) -> Array:
-        """`pin.rnea`."""
+        """`pin.rnea`: with Pinocchio's own mimic joints if it can, to check our couplings too."""
+        if self.coupled:
+            return pin.rnea(*self.coupled, q, v, a) + self.damping @ v
         tau = pin.rnea(self.model, self.data, self._free(q), self.coupling @ v, self.coupling @ a)
         return self.coupling.T @ tau + self.damping @ v
 

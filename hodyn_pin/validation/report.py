@@ -40,6 +40,9 @@ class Report:
         """Whether no check failed."""
         return all(check.status != "FAILED" for check in self.checks)
 
+    def __bool__(self) -> bool:
+        return self.ok
+
     def as_dict(self) -> dict[str, Any]:
         """The report as plain data, for JSON."""
         checks = [vars(check) | {"status": check.status} for check in self.checks]

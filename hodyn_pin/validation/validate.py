@@ -20,12 +20,17 @@ EXACT = 1e-11
 ROUND_TRIP = 1e-9
 LOSS_PER_ORDER = 1.3  # past order 20, each order's sums cancel a little more
 MEANINGLESS = 1e-3  # a tolerance that a wrong model could meet
+BROKEN = 1e100  # an error that has no size; JSON has no infinity
 
 Outcome = tuple[float, float]  # error, tolerance
 
 
 class _CannotRun(Exception):
     pass
+
+
+class _ModelEdited(Exception):
+    """So far that Pinocchio has no answer to compare with."""
 
 
 def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -> Report:
@@ -63,8 +68,11 @@ def _run(robot: Robot, name: str, check: Callable[[], Outcome]) -> Check:
         return Check(name, *check())
     except _CannotRun as reason:
         return Check(name, skipped=str(reason))
+    except _ModelEdited:
+        return Check(name, BROKEN, EXACT)
     except SingularInertiaError as error:
-        return Check(name, skipped=f"joint {error.joint!r} moves no inertia (a massless subtree)")
+        cause = "a massless subtree, or a repeated axis"
+        return Check(name, skipped=f"joint {error.joint!r} moves no inertia ({cause})")
     except InputError as error:  # the states are sound, so it is an overflow at a high order
         return Check(name, skipped=str(error))
 
@@ -88,7 +96,12 @@ class _Trial:
     def oracle(self) -> Oracle:
         if len(self.robot.screws) > MOST_DATA:
             raise _CannotRun(f"Pinocchio's Data needs too much memory past {MOST_DATA} joints")
-        return Oracle(self.robot)
+        if tuple(self.robot.model.names)[1:] != self.robot.joint_names:
+            raise _ModelEdited
+        oracle = Oracle(self.robot)
+        if not np.isfinite(oracle.mass_matrix(self.q[0])).all():
+            raise _ModelEdited
+        return oracle
 
     def inverse(self, order: int) -> Outcome:
         answer = (self.oracle.inverse, self.oracle.inverse_rate)[order]
@@ -141,4 +154,4 @@ class _Trial:
 
 def _relative(error: NDArray | float, size: NDArray) -> Array:
     """A ratio that is large, not NaN, where either side is broken."""
-    return np.nan_to_num(error / np.maximum(size, 1e-100), nan=1e100, posinf=1e100)
+    return np.nan_to_num(error / np.maximum(size, 1e-100), nan=BROKEN, posinf=BROKEN)

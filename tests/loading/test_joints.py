@@ -105,6 +105,20 @@ def test_mimic_joints(name):
         robot.configuration({next(iter(mimics)): 0.1})
 
 
+def test_leaders_in_another_order_than_their_followers():
+    followers = ("c", "revolute", "1 0 0", mimic("b", 2)), ("d", "revolute", "0 0 1", mimic("a", 3))
+    text = urdf.chain(("a",), ("b",), *followers)
+    parsed, loaded = pin.buildModelFromXML(text, mimic=True), hp.load_urdf(text, "fixed", True)
+    assert loaded.model == parsed
+    # This function sorts the list of leaders, which then no longer pairs with the followers.
+    transformed = pin.transformJointIntoMimic(pin.buildModelFromXML(text), 2, 3, 2.0, 0.0)
+    transformed = pin.transformJointIntoMimic(transformed, 1, 4, 3.0, 0.0)
+    for robot in (loaded, hp.from_pinocchio(parsed), hp.from_pinocchio(transformed)):
+        q, v, a = state(robot, 0)
+        expected = pin.rnea(parsed, parsed.createData(), q, v, a[0])
+        assert_rows(hp.inverse_dynamics(robot, q, v, a), [expected], 1e-13)
+
+
 def test_a_massless_follower_is_no_obstacle():
     text = urdf.chain(("a",), ("b", "revolute", "1 0 0", mimic("a"))).replace(
         urdf.link("l2"), urdf.link("l2", 0)
