@@ -28,6 +28,7 @@ from hodyn_pin.simulation.simulate import simulate
 from hodyn_pin.validation.validate import validate
 from hodyn_pin.viewer.animate import animate
 
+__version__ = "0.1.0"
 __all__ = [
     "MAX_ORDER",
     "HodynError",

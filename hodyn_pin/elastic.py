@@ -1,12 +1,12 @@
 """Feedforward for joints with a spring between the motor and the link."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin.calls.call import Call
+from hodyn_pin.calls.call import Call, Wrenches
 from hodyn_pin.checks import without_overflow
 from hodyn_pin.dynamics import inverse_dynamics
 from hodyn_pin.errors import InputError
@@ -32,7 +32,12 @@ def elastic_feedforward(
     a: ArrayLike,
     stiffness: PerJoint,
     motor_inertia: PerJoint,
-    **keywords: Any,
+    *,
+    convention: str = "local",
+    f_ext: Wrenches | None = None,
+    f_ext_convention: str = "local",
+    tau_ext: ArrayLike | None = None,
+    threads: int | None = None,
 ) -> ElasticFeedforward:
     """The motor angles and torques that make elastic joints follow a motion of the links.
 
@@ -62,7 +67,17 @@ def elastic_feedforward(
         name = robot.velocity_names[np.argmax(slack)]
         raise InputError(f"the stiffness of {name!r} is 0; it must be above zero")
 
-    torque = inverse_dynamics(robot, call.q, call.v, call.rows, **keywords)
+    torque = inverse_dynamics(
+        robot,
+        call.q,
+        call.v,
+        call.rows,
+        convention=convention,
+        f_ext=f_ext,
+        f_ext_convention=f_ext_convention,
+        tau_ext=tau_ext,
+        threads=threads,
+    )
     link = np.concatenate([_angles(call), call.v[..., None, :], call.rows[..., :-2, :]], axis=-2)
     with np.errstate(over="ignore", invalid="ignore"):
         angle = link + torque / np.where(elastic, springs, np.inf)

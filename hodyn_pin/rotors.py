@@ -62,8 +62,9 @@ class Rotors:
     ) -> Array:
         """The base wrench `(r + 1, 6)` from the speeds and their derivatives, `(r + 1, n)`.
 
-        Leading axes make a batch, and `(n,)` gives `(6,)`. A convention other than "local" needs
-        the robot's `motion`, `(q, v, a)`, of the same order and batch.
+        Leading axes make a batch, and `(n,)` gives `(6,)`. Two axes are always rows of derivatives:
+        a batch at order 0 is `(B, 1, n)`. A convention other than "local" needs the robot's
+        `motion`, `(q, v, a)`, of the same order and batch.
         """
         given = finite_array(speeds, "speeds")
         by_rotor = np.moveaxis(_as_rows(given, "speeds", len(self.frames)), -1, 0)[..., None]
@@ -81,9 +82,9 @@ class Rotors:
     ) -> Array:
         """The speeds and their derivatives that give a base wrench, such as `tau[..., :6]`.
 
-        The shapes and keywords are those of `wrench`. Redundant rotors share the load by least
-        squares, but none goes below zero speed.
-        `times`, one for each state of a batch, is used in errors.
+        The shapes and keywords are those of `wrench`, so from a batch's `(B, nv)` torques, give
+        `tau[:, None, :6]`. Redundant rotors share the load by least squares, but none goes below
+        zero speed. `times`, one for each state of a batch, is used in errors.
 
         Raises:
             InfeasibleWrenchError: At the first instant with a wrench that the rotors cannot give.

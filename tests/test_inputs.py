@@ -192,3 +192,17 @@ def test_a_batch_needs_no_memory_that_grows(tilthex):
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak - result.nbytes < 2e6
+
+
+def test_what_a_convention_would_misread_is_refused(tilthex):
+    force = {"rotor_1": [pin.Force(np.arange(6.0))]}
+    motion = state(tilthex, 0)
+    expected = hp.inverse_dynamics(tilthex, *motion, f_ext={"rotor_1": [np.arange(6.0)]})
+    assert np.array_equal(hp.inverse_dynamics(tilthex, *motion, f_ext=force), expected)
+    with pytest.raises(hp.InputError, match="Force in f_ext is linear first"):
+        hp.inverse_dynamics(tilthex, *motion, f_ext=force, f_ext_convention="spatial")
+    root, model = pin.JointModelComposite(pin.JointModelTranslation()), pin.Model()
+    root.addJoint(pin.JointModelSphericalZYX())
+    model.addJoint(0, root, pin.SE3.Identity(), "root")
+    with pytest.raises(hp.InputError, match="needs joint 'root' to be a free-flyer"):
+        hp.inverse_dynamics(hp.from_pinocchio(model), *np.zeros((3, 6)), convention="spatial")

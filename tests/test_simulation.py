@@ -227,3 +227,10 @@ def test_a_follower_that_would_jump_is_refused():
     text = urdf.chain(("a", "continuous"), ("b", "continuous", "0 1 0", urdf.mimic("a", 0.5)))
     with pytest.raises(hp.InputError, match="'b' would jump"):
         hp.simulate(hp.load_urdf(text, "fixed", mimic=True), [1, 0], [3], 3)
+
+
+def test_half_a_base_cannot_follow_a_trajectory(tilthex):
+    turn = hp.fit_trajectory(tilthex, range(6), yaw=np.arange(6) / 5)
+    options = {"trajectory": turn, "prescribed": np.arange(12) < 3}
+    with pytest.raises(hp.InputError, match="'root_joint' can only follow a trajectory as a whole"):
+        hp.simulate(tilthex, tilthex.neutral(), np.zeros(12), 1, **options)

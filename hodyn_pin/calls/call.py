@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from hodyn_pin.calls.batch import run_batch, run_once
@@ -95,6 +96,8 @@ class Call:
         batch = self.batch if any(rows.shape != own for rows in given) else ()
         stacked = np.empty((*batch, len(given), self.order + 1, 6))
         split = 0 if convention == "spatial" else 3
+        if not split and any(map(_holds_forces, f_ext.values())):
+            raise InputError("a pin.Force in f_ext is linear first, but 'spatial' is angular first")
         for i, rows in enumerate(given):
             rows = rows[..., None, :] if self.flat else rows
             stacked[..., i, :, :split] = rows[..., 6 - split :]
@@ -163,6 +166,12 @@ class Call:
         if robot.nq - robot.floating != robot.nv:
             message += "; a continuous joint takes two entries, its cosine and sine"
         return InputError(message)
+
+
+def _holds_forces(rows: object) -> bool:
+    if isinstance(rows, list | tuple):
+        return any(map(_holds_forces, rows))
+    return isinstance(rows, pin.Force)
 
 
 def order_error(name: str, order: int) -> InputError:

@@ -170,8 +170,9 @@ def convention_code(robot: Robot, name: object) -> int:
     code = _code_of(name)
     if code != LOCAL and not robot.floating:
         for joint in robot._skeleton.joints:
-            if joint.is_free and joint.parent < 0:
-                raise InputError(f"convention {name!r} needs joint {joint.name!r} to come first")
+            if joint.nv >= 6 and joint.parent < 0:
+                need = "come first" if joint.is_free else "be a free-flyer"
+                raise InputError(f"convention {name!r} needs joint {joint.name!r} to {need}")
     return code
 
 

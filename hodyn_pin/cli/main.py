@@ -7,8 +7,8 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib.metadata import version
 
+import hodyn_pin as hp
 from hodyn_pin.cli import animate, demo, dynamics, info, simulate, validate
 from hodyn_pin.cli.common import complain
 from hodyn_pin.errors import HodynError, MotionWarning, UrdfWarning
@@ -22,7 +22,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Exact time derivatives of any order of a URDF robot's dynamics.",
         epilog="Exit codes: 0 success, 1 a failed validation or check, 2 bad input.",
     )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {version('hodyn-pin')}")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {hp.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in COMMANDS:
         name = module.__name__.rpartition(".")[2]

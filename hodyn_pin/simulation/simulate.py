@@ -153,9 +153,11 @@ def _run(
     if trajectory is not None:
         first = trajectory._at(np.zeros(()), 0, convention)
         state.v[mask] = first.v[mask]
-        for _, _, in_q, in_v in stepper.robot._skeleton.layout:
+        for joint, _, in_q, in_v in stepper.robot._skeleton.layout:
             if mask[in_v].all():
                 state.q[in_q] = first.q[in_q]
+            elif mask[in_v].any():  # the free entries would turn the axes of the others
+                raise InputError(f"joint {joint.name!r} can only follow a trajectory as a whole")
         windows = follow(trajectory, mask, stepper.order, stepper.tolerance, convention)
     motion, calls, next_call = next(windows), 0, np.inf if controller is None else 0.0
     while stepper.time < end:
