@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from hodyn_pin.errors import unknown_name
-from hodyn_pin.loading.fields import UNLIMITED, XACRO_HINT, Fields
+from hodyn_pin.loading.fields import UNLIMITED, Fields
 from hodyn_pin.loading.parsing import Element
 from hodyn_pin.loading.reading import Source
 from hodyn_pin.loading.strays import has_own_origin, refuse_strays
@@ -37,8 +37,6 @@ def clean(source: Source, robot: Element) -> Cleaned:
     name = robot.attributes.get("name", "").strip() or "robot"
     cleaned, tree = Cleaned(), ElementTree.Element("robot", name=name)
     for element in robot.children:
-        if element.tag.startswith("xacro:"):
-            raise source.error(f"<{element.tag}> is not expanded; {XACRO_HINT}", element.line)
         if element.tag not in ("link", "joint"):
             refuse_strays(Fields(source, ""), element, robot)
             continue
@@ -82,9 +80,6 @@ def _clean_link(fields: Fields, link: Element, copy: ElementTree.Element) -> Non
     _refuse_misspelt_children(fields, link, "inertial")
     inertial = fields.optional(link, "inertial")
     if inertial is None:
-        for holder in (*link.all("visual"), *link.all("collision")):
-            if holder.all("inertial"):
-                raise fields.error(holder, f"its <inertial> is inside <{holder.tag}>; move it out")
         return
     _refuse_misspelt_children(fields, inertial, "origin", "mass", "inertia")
     mass_element, tensor = fields.required(inertial, "mass"), fields.required(inertial, "inertia")

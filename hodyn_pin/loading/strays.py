@@ -2,7 +2,7 @@
 
 import re
 
-from hodyn_pin.loading.fields import Fields, resembling
+from hodyn_pin.loading.fields import XACRO_HINT, Fields, resembling
 from hodyn_pin.loading.parsing import Element
 
 HOMES = {
@@ -50,6 +50,8 @@ def has_own_origin(link: Element) -> bool:
 
 
 def _check_foreign(fields: Fields, element: Element, parent: Element) -> None:
+    if element.tag.startswith("xacro:"):
+        raise fields.error(element, f"<{element.tag}> is not expanded; {XACRO_HINT}")
     prefix, _, name = element.tag.rpartition(":")
     is_call = name in fields.source.macros and name not in USUAL_TAGS
     if resembling(prefix, frozenset(["xacro"]), 0.75) or (
@@ -59,6 +61,9 @@ def _check_foreign(fields: Fields, element: Element, parent: Element) -> None:
         raise fields.error(element, cause)
     if name != "gazebo" and any(map(_is_whole_joint, element.all("joint"))):
         raise fields.error(element, f"a <joint> is inside <{element.tag}>; move it out")
+    is_shape = parent.tag == "link" and element.tag in ("visual", "collision")
+    if is_shape and element.all("inertial") and not parent.all("inertial"):
+        raise fields.error(element, f"its <inertial> is inside <{element.tag}>; move it out")
     is_pose = not prefix and element.attributes.keys() & {"xyz", "rpy"}
     if is_pose and parent.tag in HOMES["origin"] and not parent.all("origin"):
         raise fields.error(element, f"<{parent.tag}> has {name!r}; did you mean 'origin'?")

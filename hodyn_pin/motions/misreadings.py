@@ -8,6 +8,7 @@ import numpy as np
 
 from hodyn_pin.errors import listing
 from hodyn_pin.model.configuration import UNLIMITED
+from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.columns import POSITION, QUATERNION, Group
 from hodyn_pin.motions.continuity import SLACK, TURN
 from hodyn_pin.motions.table import Table
@@ -22,15 +23,16 @@ _ORIENTATION = re.compile(
 _POSITION = re.compile(r"\b(p|pos|position)?[xyz]\b")
 
 
-def misreadings(table: Table, found: Found, time: int, degrees: bool) -> Iterator[str]:
+def misreadings(
+    table: Table, found: Found, time: int, elapsed: Array, degrees: bool
+) -> Iterator[str]:
     """At most one message of each kind."""
-    if not table.states_unit(time):
-        times = table.numbers(time, "time")
-        if np.ptp(times) > LONG_MOTION and np.median(np.diff(times)) >= SLOW_STEP:
-            yield (
-                f"the motion lasts {np.ptp(times):g} s; if its times are not in seconds, put their "
-                "unit in the title, as in 'time (ms)'"
-            )
+    is_slow = elapsed[-1] > LONG_MOTION and np.median(np.diff(elapsed)) >= SLOW_STEP
+    if is_slow and not table.states_unit(time):
+        yield (
+            f"the motion lasts {elapsed[-1]:g} s; if its times are not in seconds, put their unit "
+            "in the title, as in 'time (ms)'"
+        )
     if titles := [] if degrees else list(_in_degrees(table, found)):
         yield (
             f"column {listing(titles)} makes many turns; if it is in degrees, say so (--degrees), "

@@ -113,9 +113,13 @@ class Table:
         return float(times[0]), elapsed
 
     def states_unit(self, column: int) -> bool:
+        return self._unit(column) is not None or self.header[column].casefold() == "time_s"
+
+    def _unit(self, column: int) -> str | None:
+        """What the title has in brackets, unless they are part of a joint's name."""
         title = self.header[column].casefold()
-        has_brackets = _WITH_UNIT.fullmatch(title) and title not in self.expected
-        return bool(has_brackets) or title == "time_s"
+        found = _WITH_UNIT.fullmatch(title)
+        return found[2].strip() if found and title not in self.expected else None
 
     def _plain_cells(self, column: int) -> list[str]:
         """The cells with decimal points. A file that uses both marks is ambiguous."""
@@ -132,10 +136,9 @@ class Table:
         return text.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "?").split("\0")
 
     def _scale(self, column: int, quantity: str, default: float) -> float:
-        found = _WITH_UNIT.fullmatch(self.header[column])
-        if not found or self.header[column].casefold() in self.expected:
+        if (unit := self._unit(column)) is None:
             return default
-        if (unit := found[2].strip().casefold()) not in UNITS[quantity]:
+        if unit not in UNITS[quantity]:
             known = listing(UNITS[quantity])
             raise self.error(f"column {self.header[column]!r} has unit {unit!r}; expected {known}")
         return UNITS[quantity][unit]

@@ -57,7 +57,7 @@ def read_trajectory(
             f"no column for joint {listing(missing)}" if missing else "no column names a joint"
         )
         raise table.error(f"{problem}; the header has {listing(table.header, 40)}")
-    for doubt in misreadings(table, found, time, degrees):
+    for doubt in misreadings(table, found, time, elapsed, degrees):
         warnings.warn(f"{table.label}: {doubt}", MotionWarning, stacklevel=2)
     try:
         joints = tuple(dict.fromkeys(given))
