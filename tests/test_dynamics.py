@@ -193,7 +193,7 @@ def test_a_pickled_robot_works_in_another_process(tilthex):
 
 def test_a_robot_pickled_by_release_0_1_opens_whole():
     # Never rewrite the file: a class or function that it names needs a migration if it changes.
-    robot = pickle.loads((DATA / "tilthex-0.1.pickle").read_bytes())
+    robot = pickle.loads((DATA / "version_1/tilthex.pickle").read_bytes())
     q = np.array(SAMPLES[0]["q"])
     v, a, tau = (np.array(SAMPLES[0]["local"][key]) for key in ("v", "a", "tau"))
     assert_rows(hp.inverse_dynamics(robot, q, v, a), tau, 1e-11)
