@@ -15,10 +15,10 @@ from hodyn_pin.kernels.algebra import plus_times
 from hodyn_pin.kernels.articulated import factor_inertias, solve_accelerations
 from hodyn_pin.kernels.hybrid import _read_inputs, _turn_order, _write_results
 from hodyn_pin.kernels.inverse import body_wrench, find_efforts, write_efforts
-from hodyn_pin.kernels.jit import compile_kernel
 from hodyn_pin.kernels.kinematics import extend_twists, place_bodies, place_inertia, read_motion
-from hodyn_pin.kernels.layout import LANES, Tree
-from hodyn_pin.kernels.workspace import block_of, blocks, workspace
+from hodyn_pin.simd.jit import compile_kernel
+from hodyn_pin.simd.layout import LANES, Tree
+from hodyn_pin.simd.workspace import block_of, blocks, workspace
 
 REPEATS = 1000
 PASSES = {

@@ -1,11 +1,14 @@
 """Exact time derivatives of any order of robot dynamics, for Pinocchio and URDF robots."""
 
+from hodyn_pin import migration
+from hodyn_pin.algorithms.conventions import convert
+from hodyn_pin.algorithms.coordinates import motion_from_coordinates
+from hodyn_pin.algorithms.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
+from hodyn_pin.algorithms.elastic import elastic_feedforward
+from hodyn_pin.algorithms.equations import equations_of_motion
+from hodyn_pin.algorithms.kinematics import centroidal, frame_jacobian, frame_motion
+from hodyn_pin.algorithms.rotors import Rotors
 from hodyn_pin.bundled import bundled_motion, bundled_urdf
-from hodyn_pin.conventions import convert
-from hodyn_pin.coordinates import motion_from_coordinates
-from hodyn_pin.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
-from hodyn_pin.elastic import elastic_feedforward
-from hodyn_pin.equations import equations_of_motion
 from hodyn_pin.errors import (
     HodynError,
     InfeasibleWrenchError,
@@ -16,17 +19,17 @@ from hodyn_pin.errors import (
     UrdfError,
     UrdfWarning,
 )
-from hodyn_pin.kernels.layout import MAX_ORDER
-from hodyn_pin.kinematics import centroidal, frame_jacobian, frame_motion
 from hodyn_pin.loading.load import load_urdf
 from hodyn_pin.model.robot import Robot, from_pinocchio
 from hodyn_pin.motions.profile import torque_profile
 from hodyn_pin.motions.trajectory import Trajectory, fit_trajectory
 from hodyn_pin.motions.waypoints import read_trajectory
-from hodyn_pin.rotors import Rotors
+from hodyn_pin.simd.layout import MAX_ORDER
 from hodyn_pin.simulation.simulate import simulate
 from hodyn_pin.validation.validate import validate
 from hodyn_pin.viewer.animate import animate
+
+migration.install()
 
 __version__ = "0.1.0"
 __all__ = [

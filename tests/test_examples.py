@@ -70,7 +70,7 @@ def test_the_code_and_the_links_of_a_page(page):
     for target in re.findall(r"]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
     for file, test in re.findall(r"`(test_\w+\.py)::(\w+)`", text):
-        assert f"def {test}(" in (ROOT / "tests" / file).read_text()
+        assert f"def {test}(" in next((ROOT / "tests").rglob(file)).read_text()
 
 
 def test_the_api_page_lists_every_public_name():

@@ -13,15 +13,16 @@ ROOT = Path(__file__).parents[1]
 # A module may import from its own layer and from earlier ones.
 LAYERS = [
     {"errors", "text", "checks", "files", "bundled"},
+    {"simd"},
     {"kernels"},
     {"model"},
-    {"loading"},
-    {"calls"},
-    {"series", "dynamics", "kinematics", "equations", "conventions", "coordinates"},
-    {"rotors", "elastic", "motions", "validation"},
+    {"loading", "calls"},
+    {"algorithms"},
+    {"formats"},
+    {"motions", "validation"},
     {"simulation"},
     {"viewer"},
-    {"__init__", "cli", "__main__"},
+    {"__init__", "migration", "cli", "__main__"},
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 
@@ -33,7 +34,7 @@ def test_imports_run_one_way():
             if isinstance(node, ast.ImportFrom) and node.module.startswith("hodyn_pin"):
                 other = [*node.module.split("."), node.names[0].name][1]
                 assert RANK[other] <= RANK[own], f"{path} imports {other}"
-                assert own != "kernels" or other == "kernels"
+                assert own != "kernels" or other in ("kernels", "simd")
 
 
 def test_importing_and_loading_stay_light():

@@ -6,8 +6,8 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
 from hodyn_pin.calls.plan import Plan
-from hodyn_pin.kernels.layout import LANES, OK
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.simd.layout import LANES, OK
 
 # A chunk takes about two milliseconds: long enough to hide its hand-over to a thread, short
 # enough to share the load evenly and to notice Ctrl-C.

@@ -17,10 +17,10 @@ from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.plan import Plan, Settings, plan_for
 from hodyn_pin.checks import finite_array, overflow_error, real_array, require_finite, whole
 from hodyn_pin.errors import HodynError, InputError, SingularInertiaError
-from hodyn_pin.kernels.layout import MAX_ORDER, OK
 from hodyn_pin.model.configuration import normalised
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.simd.layout import MAX_ORDER, OK
 
 Wrenches = Mapping[str, ArrayLike]
 

@@ -32,7 +32,7 @@ class Kernel:
         return self.compiled(arguments)(*arguments)
 
     def _compile(self, arguments: tuple[Any, ...], batched: bool) -> Callable[..., Any]:
-        from hodyn_pin.kernels.jit import compile_kernel
+        from hodyn_pin.simd.jit import compile_kernel
 
         module = importlib.import_module(f"hodyn_pin.kernels.{self.module}")
         label = f"the {self.name} kernel" + " for batches" * batched

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.errors import InputError, unknown_name
-from hodyn_pin.kernels import layout
-from hodyn_pin.kernels.layout import CONVENTIONS, LANES, LOCAL, SPATIAL, PackedTree, Tree
 from hodyn_pin.model.configuration import independent_joint
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.screws import BASE_NODES, move_screws, quaternion_pose
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.simd import layout
+from hodyn_pin.simd.layout import CONVENTIONS, LANES, LOCAL, SPATIAL, PackedTree, Tree
 
 STAGE_BLOCKS = 4  # go through all the orders together
 MOST_PLANS = 32  # per robot

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 import hodyn_pin as hp
 from hodyn_pin.cli import common
-from hodyn_pin.kernels.layout import CONVENTIONS
 from hodyn_pin.motions.profile import Peak, effort_units
+from hodyn_pin.simd.layout import CONVENTIONS
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -68,7 +68,7 @@ def _text(facts: dict[str, Any], robot: hp.Robot) -> str:
     rows = [["joint", "type", "q", "v", "mass (kg)", ""]]
     for joint, own in zip(facts["joints"], robot._skeleton.joints, strict=True):
         depths[joint["name"]] = depth = depths[joint["parent"]] + 1
-        kind, note = own.motions[0].kind, ""
+        kind, note = own.primitives[0].kind, ""
         if mimic := joint["mimic"]:
             note = "mimics {multiplier:g} * {leader} {offset:+g}".format(**mimic)
             note += "" if mimic["applied"] else " (independent without --mimic)"

@@ -95,6 +95,6 @@ def _set_starts(arguments: Namespace, robot: hp.Robot, q: Array, following: list
             value = float(text)
         except ValueError:
             raise hp.InputError(f"--start {name}={text}: {text!r} is not a number") from None
-        if arguments.degrees and skeleton.joints[index].motions[0].screws[0, :3].any():
+        if arguments.degrees and skeleton.joints[index].primitives[0].screws[0, :3].any():
             value = np.radians(value)
         q[skeleton.q_slice(index)] = robot.configuration({name: value})[skeleton.q_slice(index)]

@@ -1,4 +1,4 @@
-"""Compiled recursions. They know arrays and nothing else, and check no bounds.
+"""The recursions. They know arrays and nothing else, and check no bounds.
 
-Only `layout` and `records` can be imported without loading Numba.
+Only `records` can be imported without loading Numba.
 """

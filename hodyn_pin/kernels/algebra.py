@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from hodyn_pin.kernels.lanes import formula
+from hodyn_pin.simd.lanes import formula
 
 # Floats when called from Python, registers in a kernel.
 Vector: TypeAlias = Any

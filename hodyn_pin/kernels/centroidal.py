@@ -3,13 +3,13 @@
 from numpy.typing import NDArray
 
 from hodyn_pin.kernels.algebra import angular, cross, linear, spin_momentum, vector
-from hodyn_pin.kernels.arrays import state_count, store
 from hodyn_pin.kernels.inverse import sum_wrenches
-from hodyn_pin.kernels.jit import routine
 from hodyn_pin.kernels.kinematics import extend_inertia, extend_point, follow_motion, place_inertia
-from hodyn_pin.kernels.lanes import entry
-from hodyn_pin.kernels.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
-from hodyn_pin.kernels.workspace import Record, blocks, convolve, workspace
+from hodyn_pin.simd.arrays import state_count, store
+from hodyn_pin.simd.jit import routine
+from hodyn_pin.simd.lanes import entry
+from hodyn_pin.simd.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
+from hodyn_pin.simd.workspace import Record, blocks, convolve, workspace
 
 
 def centroidal(

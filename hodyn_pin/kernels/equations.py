@@ -21,14 +21,14 @@ from hodyn_pin.kernels.algebra import (
     times,
     vector,
 )
-from hodyn_pin.kernels.arrays import load, state_count, store
 from hodyn_pin.kernels.frames import apply_wrenches
 from hodyn_pin.kernels.inverse import sum_wrenches, write_efforts
-from hodyn_pin.kernels.jit import inlined, routine
 from hodyn_pin.kernels.kinematics import extend_inertia, extend_point, follow_motion, place_inertia
-from hodyn_pin.kernels.lanes import formula
-from hodyn_pin.kernels.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
-from hodyn_pin.kernels.workspace import Workspace, blocks, convolve, workspace
+from hodyn_pin.simd.arrays import load, state_count, store
+from hodyn_pin.simd.jit import inlined, routine
+from hodyn_pin.simd.lanes import formula
+from hodyn_pin.simd.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
+from hodyn_pin.simd.workspace import Workspace, blocks, convolve, workspace
 
 
 def equations(

@@ -3,13 +3,13 @@
 from numpy.typing import NDArray
 
 from hodyn_pin.kernels.algebra import Vector, angular, cross, linear, spin, vector
-from hodyn_pin.kernels.arrays import load, state_count, store
 from hodyn_pin.kernels.frames import extend_frame
-from hodyn_pin.kernels.jit import routine
 from hodyn_pin.kernels.kinematics import extend_screw, follow_motion
-from hodyn_pin.kernels.lanes import entry, formula
-from hodyn_pin.kernels.layout import BAD_NUMBER, FACTORIAL, LANES, LOCAL, OK, SPATIAL, Tree
-from hodyn_pin.kernels.workspace import Record, Series, Workspace, blocks, convolve, workspace
+from hodyn_pin.simd.arrays import load, state_count, store
+from hodyn_pin.simd.jit import routine
+from hodyn_pin.simd.lanes import entry, formula
+from hodyn_pin.simd.layout import BAD_NUMBER, FACTORIAL, LANES, LOCAL, OK, SPATIAL, Tree
+from hodyn_pin.simd.workspace import Record, Series, Workspace, blocks, convolve, workspace
 
 
 def frame_motion(

@@ -13,12 +13,12 @@ from hodyn_pin.kernels.algebra import (
     rotation_matrix,
     vector,
 )
-from hodyn_pin.kernels.arrays import load
-from hodyn_pin.kernels.jit import routine
 from hodyn_pin.kernels.kinematics import extend_point
-from hodyn_pin.kernels.lanes import formula
-from hodyn_pin.kernels.layout import INVERSE_FACTORIAL, LOCAL, SPATIAL, Tree
-from hodyn_pin.kernels.workspace import Record, Workspace, convolve
+from hodyn_pin.simd.arrays import load
+from hodyn_pin.simd.jit import routine
+from hodyn_pin.simd.lanes import formula
+from hodyn_pin.simd.layout import INVERSE_FACTORIAL, LOCAL, SPATIAL, Tree
+from hodyn_pin.simd.workspace import Record, Workspace, convolve
 
 
 @formula

@@ -16,11 +16,9 @@ from hodyn_pin.kernels.algebra import (
     times,
     vector,
 )
-from hodyn_pin.kernels.arrays import load, state_count, store
 from hodyn_pin.kernels.articulated import factor_inertias, solve_accelerations
 from hodyn_pin.kernels.frames import apply_wrenches
 from hodyn_pin.kernels.inverse import body_wrench, fold_followers, joint_effort
-from hodyn_pin.kernels.jit import inlined, routine
 from hodyn_pin.kernels.kinematics import (
     carry_screws,
     extend_screw,
@@ -29,10 +27,12 @@ from hodyn_pin.kernels.kinematics import (
     place_bodies,
     read_accelerations,
 )
-from hodyn_pin.kernels.lanes import always_less, entry
-from hodyn_pin.kernels.layout import BAD_NUMBER, FACTORIAL, INVERSE_FACTORIAL, LANES, OK, Tree
 from hodyn_pin.kernels.mimic import factor_leaders, solve_leaders
-from hodyn_pin.kernels.workspace import Record, Workspace, blocks, convolve, workspace, zero
+from hodyn_pin.simd.arrays import load, state_count, store
+from hodyn_pin.simd.jit import inlined, routine
+from hodyn_pin.simd.lanes import always_less, entry
+from hodyn_pin.simd.layout import BAD_NUMBER, FACTORIAL, INVERSE_FACTORIAL, LANES, OK, Tree
+from hodyn_pin.simd.workspace import Record, Workspace, blocks, convolve, workspace, zero
 
 
 def hybrid(

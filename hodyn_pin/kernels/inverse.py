@@ -3,9 +3,7 @@
 from numpy.typing import NDArray
 
 from hodyn_pin.kernels.algebra import Number, Vector, cross, dot, spin_momentum, vector
-from hodyn_pin.kernels.arrays import state_count, store
 from hodyn_pin.kernels.frames import apply_wrenches
-from hodyn_pin.kernels.jit import inlined, routine
 from hodyn_pin.kernels.kinematics import (
     extend_inertia,
     extend_point,
@@ -14,9 +12,11 @@ from hodyn_pin.kernels.kinematics import (
     place_inertia,
     read_motion,
 )
-from hodyn_pin.kernels.lanes import always_less, formula
-from hodyn_pin.kernels.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
-from hodyn_pin.kernels.workspace import (
+from hodyn_pin.simd.arrays import state_count, store
+from hodyn_pin.simd.jit import inlined, routine
+from hodyn_pin.simd.lanes import always_less, formula
+from hodyn_pin.simd.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
+from hodyn_pin.simd.workspace import (
     Record,
     Workspace,
     block_of,

@@ -29,10 +29,10 @@ from hodyn_pin.kernels.algebra import (
     turn_about,
     vector,
 )
-from hodyn_pin.kernels.arrays import load
-from hodyn_pin.kernels.jit import inlined, routine
-from hodyn_pin.kernels.lanes import always_less
-from hodyn_pin.kernels.layout import (
+from hodyn_pin.simd.arrays import load
+from hodyn_pin.simd.jit import inlined, routine
+from hodyn_pin.simd.lanes import always_less
+from hodyn_pin.simd.layout import (
     COS_SIN,
     INVERSE_FACTORIAL,
     MAX_ANGLE,
@@ -40,7 +40,7 @@ from hodyn_pin.kernels.layout import (
     UNIT_TOLERANCE,
     Tree,
 )
-from hodyn_pin.kernels.workspace import Record, Series, Workspace, blocks, convolve
+from hodyn_pin.simd.workspace import Record, Series, Workspace, blocks, convolve
 
 
 @routine

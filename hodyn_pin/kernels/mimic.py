@@ -8,10 +8,10 @@ n x n matrix, then a vector.
 
 from hodyn_pin.kernels.algebra import dot
 from hodyn_pin.kernels.articulated import SMALLEST_PIVOT, pivot_scale, solve_accelerations
-from hodyn_pin.kernels.jit import routine
-from hodyn_pin.kernels.lanes import always_less
-from hodyn_pin.kernels.layout import OK, Tree
-from hodyn_pin.kernels.workspace import Workspace, blocks, zero
+from hodyn_pin.simd.jit import routine
+from hodyn_pin.simd.lanes import always_less
+from hodyn_pin.simd.layout import OK, Tree
+from hodyn_pin.simd.workspace import Workspace, blocks, zero
 
 
 @routine

@@ -10,9 +10,9 @@ import math
 from numpy.typing import NDArray
 
 from hodyn_pin.kernels.hybrid import hybrid
-from hodyn_pin.kernels.jit import routine
-from hodyn_pin.kernels.layout import INVERSE_FACTORIAL, OK, Tree
 from hodyn_pin.kernels.records import Kinematics, Pieces, Samples, State
+from hodyn_pin.simd.jit import routine
+from hodyn_pin.simd.layout import INVERSE_FACTORIAL, OK, Tree
 
 SAFETY = 0.8
 ROUNDING = 1e-14  # no step is rejected for less

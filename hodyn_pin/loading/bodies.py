@@ -12,7 +12,7 @@ from hodyn_pin.loading.cleaning import SINGLE_AXIS
 from hodyn_pin.loading.fields import pose_matrix
 from hodyn_pin.loading.topology import Topology
 from hodyn_pin.model.screws import skew
-from hodyn_pin.model.skeleton import KIND_OF_TYPE, Array, Frame, Joint, Kind, Mimic, Motion
+from hodyn_pin.model.skeleton import KIND_OF_TYPE, Array, Frame, Joint, Kind, Mimic, Primitive
 
 Part = tuple[float, Array, Array]  # a link's mass, centre and inertia, in its body's frame
 
@@ -57,7 +57,7 @@ def describe(
                 type=joint_type,
                 parent=parent_index,
                 placement=placement,
-                motions=(motion,),
+                primitives=(motion,),
                 mass=mass,
                 com=com,
                 inertia=inertia,
@@ -86,12 +86,14 @@ def _unit(axis: list[float]) -> Array:
     return np.array(axis) / np.hypot.reduce(axis)
 
 
-def _motion(joint: Any, joint_type: str) -> Motion:
+def _motion(joint: Any, joint_type: str) -> Primitive:
     if joint_type not in SINGLE_AXIS:
-        return Motion.of_kind(KIND_OF_TYPE[joint_type])
+        return Primitive.of_kind(KIND_OF_TYPE[joint_type])
     if joint_type == "prismatic":
-        return Motion.slide(_unit(joint.axis))
-    return Motion.turn(_unit(joint.axis), Kind.CIRCLE if joint_type == "continuous" else Kind.SCREW)
+        return Primitive.slide(_unit(joint.axis))
+    return Primitive.turn(
+        _unit(joint.axis), Kind.CIRCLE if joint_type == "continuous" else Kind.SCREW
+    )
 
 
 def _coupling(topology: Topology, name: str, frames: dict[str, Frame]) -> Mimic | None:

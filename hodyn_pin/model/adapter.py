@@ -18,7 +18,7 @@ from hodyn_pin.model.skeleton import (
     Joint,
     Kind,
     Mimic,
-    Motion,
+    Primitive,
     Skeleton,
 )
 
@@ -77,11 +77,11 @@ def _joint(model: pin.Model, index: int, damping: bool) -> Joint:
     joint, name, body = model.joints[index], model.names[index], model.inertias[index]
     joint_type, mimic = _type_of(joint, name), None
     if joint_type == "mimic":
-        motion, mimic = _follower(model, index)
-        motions, unlimited = [motion], np.full(1, np.inf)
+        primitive, mimic = _follower(model, index)
+        primitives, unlimited = [primitive], np.full(1, np.inf)
         lower, upper, effort, viscosity = -unlimited, unlimited, unlimited, np.zeros(1)
     else:
-        motions = _motions(joint, name)
+        primitives = _primitives(joint, name)
         in_q = slice(joint.idx_q, joint.idx_q + joint.nq)
         in_v = slice(joint.idx_v, joint.idx_v + joint.nv)
         lower, upper = model.lowerPositionLimit[in_q].copy(), model.upperPositionLimit[in_q].copy()
@@ -94,7 +94,7 @@ def _joint(model: pin.Model, index: int, damping: bool) -> Joint:
         type=joint_type,
         parent=model.parents[index] - 1,
         placement=model.jointPlacements[index].homogeneous,
-        motions=tuple(motions),
+        primitives=tuple(primitives),
         mass=body.mass,
         com=body.lever.copy(),
         inertia=body.inertia.copy(),
@@ -114,30 +114,30 @@ def _type_of(joint: Any, name: str) -> str:
     raise InputError(f"joint {name!r} is a {joint.shortname()}; supported types: {supported}")
 
 
-def _motions(joint: Any, name: str) -> list[Motion]:
+def _primitives(joint: Any, name: str) -> list[Primitive]:
     joint_type = _type_of(joint, name)
     if joint_type in KIND_OF_TYPE:
-        return [Motion.of_kind(KIND_OF_TYPE[joint_type])]
+        return [Primitive.of_kind(KIND_OF_TYPE[joint_type])]
     if joint_type == "mimic":
         raise InputError(f"joint {name!r}: a JointModelMimic inside a composite is not supported")
     if joint_type == "composite":
-        composite, motions = joint.extract(), []
+        composite, primitives = joint.extract(), []
         for part, placement in zip(composite.joints, composite.jointPlacements, strict=True):
-            first, *rest = _motions(part, name)
+            first, *rest = _primitives(part, name)
             placement = _rigid(placement, f"joint {name!r}") @ first.placement
-            motions += [replace(first, placement=placement), *rest]
-        if not motions:
+            primitives += [replace(first, placement=placement), *rest]
+        if not primitives:
             raise InputError(f"joint {name!r} is an empty JointModelComposite")
-        return motions
+        return primitives
     # Every other joint is a chain of screws, which are its subspace at the neutral configuration.
     kind = Kind.CIRCLE if joint_type == "continuous" else Kind.SCREW
     subspace, _ = _evaluate(
         joint, np.array([1.0, 0.0]) if kind is Kind.CIRCLE else np.zeros(joint.nq)
     )
-    return [Motion(kind, _unit_screw(screw, name)[None]) for screw in subspace]
+    return [Primitive(kind, _unit_screw(screw, name)[None]) for screw in subspace]
 
 
-def _follower(model: pin.Model, index: int) -> tuple[Motion, Mimic]:
+def _follower(model: pin.Model, index: int) -> tuple[Primitive, Mimic]:
     joint, name = model.joints[index], model.names[index]
     # `mimicked_joints` may be sorted on its own. What pairs them is the entry of v that they share.
     leader = next((i for i in model.mimicked_joints if model.idx_vs[i] == joint.idx_v), None)
@@ -161,9 +161,9 @@ def _follower(model: pin.Model, index: int) -> tuple[Motion, Mimic]:
     if not np.isfinite([multiplier, offset]).all():
         raise InputError(f"joint {name!r}: the mimic scaling and offset must be finite")
     if multiplier == 0:  # it never moves, and Pinocchio does not reveal its axis
-        return replace(Motion.slide(np.eye(3)[0]), placement=pose), Mimic(leader - 1, 0.0, 0.0)
-    motion = Motion(Kind.SCREW, _unit_screw(screw / multiplier, name)[None])
-    return motion, Mimic(leader - 1, multiplier, offset)
+        return replace(Primitive.slide(np.eye(3)[0]), placement=pose), Mimic(leader - 1, 0.0, 0.0)
+    primitive = Primitive(Kind.SCREW, _unit_screw(screw / multiplier, name)[None])
+    return primitive, Mimic(leader - 1, multiplier, offset)
 
 
 def _evaluate(joint: Any, own_q: Array) -> tuple[Array, Array]:

@@ -7,17 +7,19 @@ from numpy.typing import ArrayLike
 
 from hodyn_pin.checks import finite_array, require_finite
 from hodyn_pin.errors import InputError, unknown_name
-from hodyn_pin.kernels.layout import MAX_ANGLE, UNIT_TOLERANCE
 from hodyn_pin.model.skeleton import Array, Kind, Skeleton
+from hodyn_pin.simd.layout import MAX_ANGLE, UNIT_TOLERANCE
 
 UNLIMITED = 1e6  # a limit past this stands for none
+SLACK = 0.05  # rad or m: how far past a limit a waypoint may be without remark
+TURN = 2 * np.pi
 
 
 def neutral(skeleton: Skeleton) -> Array:
     q = np.zeros(skeleton.q_starts[-1])
-    for _, motion, in_q, _ in skeleton.layout:
-        if motion.kind.unit_size:
-            q[in_q.stop - (1 if motion.kind.unit_size == 4 else 2)] = 1.0
+    for _, primitive, in_q, _ in skeleton.layout:
+        if primitive.kind.unit_size:
+            q[in_q.stop - (1 if primitive.kind.unit_size == 4 else 2)] = 1.0
     return q
 
 
@@ -32,8 +34,8 @@ def finite_limits(skeleton: Skeleton) -> tuple[Array, Array]:
 
 def random(skeleton: Skeleton, rng: np.random.Generator) -> Array:
     q = rng.uniform(*finite_limits(skeleton))
-    for _, motion, in_q, _ in skeleton.layout:
-        if size := motion.kind.unit_size:
+    for _, primitive, in_q, _ in skeleton.layout:
+        if size := primitive.kind.unit_size:
             direction = rng.standard_normal(size)
             q[in_q.stop - size : in_q.stop] = direction / np.linalg.norm(direction)
     return q
@@ -64,7 +66,7 @@ def build(
         joint = skeleton.joints[index]
         shapes: list[tuple[int, ...]] = [(), (joint.nq,)] if joint.nv == 1 else [(joint.nq,)]
         entries = finite_array(value, f"joint {name!r}", *shapes)
-        if joint.motions[0].kind is Kind.CIRCLE and entries.ndim == 0:
+        if joint.primitives[0].kind is Kind.CIRCLE and entries.ndim == 0:
             entries = np.array([np.cos(entries), np.sin(entries)])
         q[skeleton.q_slice(index)] = entries
     if (position is not None or quaternion_xyzw is not None) and not skeleton.floating:
@@ -84,8 +86,8 @@ def normalised(skeleton: Skeleton, q: Array) -> Array:
     """
     require_finite(q, "q")
     q = q.copy()
-    for joint, motion, in_q, _ in skeleton.layout:
-        if size := motion.kind.unit_size:
+    for joint, primitive, in_q, _ in skeleton.layout:
+        if size := primitive.kind.unit_size:
             unit = q[..., in_q.stop - size : in_q.stop]
             lengths = np.hypot.reduce(unit, axis=-1, keepdims=True)
             if (off := np.abs(lengths - 1) >= UNIT_TOLERANCE).any():
@@ -94,11 +96,11 @@ def normalised(skeleton: Skeleton, q: Array) -> Array:
                 raise InputError(
                     f"the {what} q[{state}{in_q.stop - size}:{in_q.stop}] of joint "
                     f"{joint.name!r} has length {lengths[off][0]:.6g}; expected 1. Its layout is "
-                    f"({', '.join(motion.kind.q_names)}){', so xyzw' * (size == 4)}; "
+                    f"({', '.join(primitive.kind.q_names)}){', so xyzw' * (size == 4)}; "
                     "robot.configuration(...) builds q from angles"
                 )
             unit /= lengths
-        elif motion.screws[0, :3].any() and (np.abs(q[..., in_q]) >= MAX_ANGLE).any():
+        elif primitive.screws[0, :3].any() and (np.abs(q[..., in_q]) >= MAX_ANGLE).any():
             raise InputError(
                 f"the angle of joint {joint.name!r} is past {MAX_ANGLE:g} rad, where rounding "
                 "hides the turn; wrap it"

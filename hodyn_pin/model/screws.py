@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pinocchio as pin
 
-from hodyn_pin.kernels.layout import CONSTANTS, COS_SIN, LANES, NODE, SCALAR, UNMOVED
-from hodyn_pin.model.skeleton import Array, Joint, Kind, Motion, Skeleton
+from hodyn_pin.model.skeleton import Array, Joint, Kind, Primitive, Skeleton
+from hodyn_pin.simd.layout import CONSTANTS, COS_SIN, LANES, NODE, SCALAR, UNMOVED
 
-# For each screw of a motion: where it finds its displacement, counted from the motion's first q.
+# For each screw of a primitive: where it finds its displacement, counted from its first q.
 _SOURCES = {
     Kind.SCREW: [(SCALAR, 0)],
     Kind.CIRCLE: [(COS_SIN, 0)],
@@ -92,10 +92,10 @@ class Nodes:
         owner = joint.mimic.leader if joint.mimic else index
         q, v = self.skeleton.q_starts[owner], self.skeleton.v_starts[owner]
         first = len(self._rows)
-        for motion in joint.motions:
-            home = home @ motion.placement
-            node = self._add_motion(joint, motion, home, node, q, v)
-            q, v = q + motion.kind.nq, v + motion.kind.nv
+        for primitive in joint.primitives:
+            home = home @ primitive.placement
+            node = self._add_primitive(joint, primitive, home, node, q, v)
+            q, v = q + primitive.kind.nq, v + primitive.kind.nv
         for offset, damping in enumerate(joint.damping):
             self._constants["damping"][first + offset] = damping
         self.joint_of += [index] * (len(self._rows) - first)
@@ -107,15 +107,15 @@ class Nodes:
         inertia = rotation @ joint.inertia @ rotation.T
         self._constants["home_inertia"][node] = inertia.ravel()[[0, 1, 2, 4, 5, 8]]
 
-    def _add_motion(
-        self, joint: Joint, motion: Motion, home: Array, parent: int, q: int, v: int
+    def _add_primitive(
+        self, joint: Joint, primitive: Primitive, home: Array, parent: int, q: int, v: int
     ) -> int:
         """Add a chain of nodes, and return the last."""
-        first, kind, coupling = len(self._rows), motion.kind, (1.0, 0.0, False)
+        first, kind, coupling = len(self._rows), primitive.kind, (1.0, 0.0, False)
         if joint.mimic:
-            kind = self.skeleton.joints[joint.mimic.leader].motions[0].kind
+            kind = self.skeleton.joints[joint.mimic.leader].primitives[0].kind
             coupling = (joint.mimic.multiplier, joint.mimic.offset, True)
-        for i, screw in enumerate(move_screws(home, motion.screws)):
+        for i, screw in enumerate(move_screws(home, primitive.screws)):
             source, at = _SOURCES[kind][i]
             self._rows.append((parent, source, q + at, v + i, *coupling, False, False))
             self._constants["joint_screw"][first + i] = screw

@@ -39,24 +39,24 @@ _SUBSPACES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Motion:
+class Primitive:
     """One elementary motion of a joint."""
 
     kind: Kind
     screws: Array  # (nv, 6), angular first, in the moved frame
-    placement: Array = field(default_factory=lambda: np.eye(4))  # after the previous motion
+    placement: Array = field(default_factory=lambda: np.eye(4))  # after the previous primitive
 
     @classmethod
-    def of_kind(cls, kind: Kind) -> "Motion":
+    def of_kind(cls, kind: Kind) -> "Primitive":
         """A planar, ball or free motion."""
         return cls(kind, _SUBSPACES[kind])
 
     @classmethod
-    def turn(cls, axis: Array, kind: Kind = Kind.SCREW) -> "Motion":
+    def turn(cls, axis: Array, kind: Kind = Kind.SCREW) -> "Primitive":
         return cls(kind, np.concatenate([axis, np.zeros(3)])[None])
 
     @classmethod
-    def slide(cls, axis: Array) -> "Motion":
+    def slide(cls, axis: Array) -> "Primitive":
         return cls(Kind.SCREW, np.concatenate([np.zeros(3), axis])[None])
 
 
@@ -77,7 +77,7 @@ class Joint:
     type: str
     parent: int  # -1 for the world
     placement: Array  # 4x4, in the parent joint's frame
-    motions: tuple[Motion, ...]
+    primitives: tuple[Primitive, ...]
     mass: float
     com: Array
     inertia: Array  # 3x3, about the centre of mass
@@ -102,16 +102,20 @@ class Joint:
 
     @property
     def q_names(self) -> list[str]:
-        return self._label([name for motion in self.motions for name in motion.kind.q_names])
+        return self._label(
+            [name for primitive in self.primitives for name in primitive.kind.q_names]
+        )
 
     @property
     def v_names(self) -> list[str]:
-        return self._label([name for motion in self.motions for name in motion.kind.v_names])
+        return self._label(
+            [name for primitive in self.primitives for name in primitive.kind.v_names]
+        )
 
     def _label(self, entries: list[str]) -> list[str]:
         if self.mimic:
             return []
-        if len(self.motions) > 1:
+        if len(self.primitives) > 1:
             entries = [f"{entry}{i}" for i, entry in enumerate(entries)]
         return [f"{self.name}.{entry}" if entry else self.name for entry in entries]
 
@@ -169,20 +173,22 @@ class Skeleton:
         return bool(self.joints) and self.joints[0].is_free
 
     @cached_property
-    def layout(self) -> list[tuple[Joint, Motion, slice, slice]]:
+    def layout(self) -> list[tuple[Joint, Primitive, slice, slice]]:
         """Each independent elementary motion, with its joint and its entries of q and v."""
         entries, q, v = [], 0, 0
         for joint in self.joints:
-            for motion in () if joint.mimic else joint.motions:
-                nq, nv = motion.kind.nq, motion.kind.nv
-                entries.append((joint, motion, slice(q, q + nq), slice(v, v + nv)))
+            for primitive in () if joint.mimic else joint.primitives:
+                nq, nv = primitive.kind.nq, primitive.kind.nv
+                entries.append((joint, primitive, slice(q, q + nq), slice(v, v + nv)))
                 q, v = q + nq, v + nv
         return entries
 
     @cached_property
     def chart_slices(self) -> list[slice]:
         """For each row of `layout`, its columns of the chart: q with angles for cos-sin pairs."""
-        starts = accumulate((motion.kind.chart_size for _, motion, _, _ in self.layout), initial=0)
+        starts = accumulate(
+            (primitive.kind.chart_size for _, primitive, _, _ in self.layout), initial=0
+        )
         return [slice(start, stop) for start, stop in pairwise(starts)]
 
     def own_entries(self, joint: int, q: Array) -> Array:

@@ -5,11 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hodyn_pin.errors import listing
-from hodyn_pin.model.configuration import UNLIMITED
-from hodyn_pin.model.skeleton import Array, Joint, Kind, Motion, Skeleton
+from hodyn_pin.model.configuration import SLACK, TURN, UNLIMITED
+from hodyn_pin.model.skeleton import Array, Joint, Kind, Primitive, Skeleton
 
-TURN = 2 * np.pi
-SLACK = 0.05  # rad or m: how far past a limit a waypoint may be without remark
 SMALL_STEP = 1.0  # rad
 POOR_FIT = 0.1  # of a coordinate's range
 
@@ -17,23 +15,23 @@ POOR_FIT = 0.1  # of a coordinate's range
 def made_continuous(skeleton: Skeleton, chart: Array) -> Array:
     """The waypoints, (time, chart), with unit quaternions of one sign and angles unwrapped."""
     chart = chart.copy()
-    for joint, motion, columns in _columns(skeleton):
+    for joint, primitive, columns in _columns(skeleton):
         own = chart[:, columns]
-        if motion.kind.unit_size == 4:
+        if primitive.kind.unit_size == 4:
             quaternions = own[:, -4:]
             quaternions /= np.linalg.norm(quaternions, axis=1, keepdims=True)
             flips = np.where(np.sum(quaternions[1:] * quaternions[:-1], axis=1) < 0, -1.0, 1.0)
             quaternions[1:] *= np.cumprod(flips)[:, None]
-        elif not motion.screws[-1, 3:].any():
-            own[:, -1] = _unwrapped(own[:, -1], *_limits(joint, motion))
+        elif not primitive.screws[-1, 3:].any():
+            own[:, -1] = _unwrapped(own[:, -1], *_limits(joint, primitive))
     return chart
 
 
 def doubts(skeleton: Skeleton, chart: Array, fitted: Array) -> Iterator[str]:
     """At most one message of each kind."""
     outside, poor = {}, []
-    for joint, motion, columns in _columns(skeleton):
-        own, (lower, upper) = chart[:, columns], _limits(joint, motion)
+    for joint, primitive, columns in _columns(skeleton):
+        own, (lower, upper) = chart[:, columns], _limits(joint, primitive)
         if own.any() and not _within(own, lower, upper):
             farthest = own.flat[np.abs(own - np.clip(own, lower, upper)).argmax()]
             outside[joint.name] = f"{farthest:.4g}, against {lower:.4g} to {upper:.4g}"
@@ -48,13 +46,15 @@ def doubts(skeleton: Skeleton, chart: Array, fitted: Array) -> Iterator[str]:
         yield f"the smoothed motion is far from the waypoints of joint {listing(poor)}; smooth less"
 
 
-def _columns(skeleton: Skeleton) -> Iterator[tuple[Joint, Motion, slice]]:
-    for (joint, motion, _, _), columns in zip(skeleton.layout, skeleton.chart_slices, strict=True):
-        yield joint, motion, columns
+def _columns(skeleton: Skeleton) -> Iterator[tuple[Joint, Primitive, slice]]:
+    for (joint, primitive, _, _), columns in zip(
+        skeleton.layout, skeleton.chart_slices, strict=True
+    ):
+        yield joint, primitive, columns
 
 
-def _limits(joint: Joint, motion: Motion) -> tuple[float, float]:
-    if motion.kind is Kind.SCREW and joint.nq == 1 and joint.lower[0] < joint.upper[0]:
+def _limits(joint: Joint, primitive: Primitive) -> tuple[float, float]:
+    if primitive.kind is Kind.SCREW and joint.nq == 1 and joint.lower[0] < joint.upper[0]:
         return float(joint.lower[0]), float(joint.upper[0])
     return -np.inf, np.inf
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hodyn_pin.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.checks import positive
-from hodyn_pin.dynamics import inverse_dynamics
 from hodyn_pin.errors import InputError
 from hodyn_pin.files import PathLike, chunks, save_table
 from hodyn_pin.model.robot import Robot
@@ -114,7 +114,7 @@ def base_entries(convention: str) -> tuple[str, ...]:
 
 def effort_units(robot: Robot, convention: str) -> list[str]:
     """The unit of each entry of tau."""
-    screws = [screw for _, motion, _, _ in robot._skeleton.layout for screw in motion.screws]
+    screws = [screw for _, primitive, _, _ in robot._skeleton.layout for screw in primitive.screws]
     units = ["N m" if screw[:3].any() else "N" for screw in screws]
     if robot.floating and convention == "spatial":
         units[:6] = units[5::-1]

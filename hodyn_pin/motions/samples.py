@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hodyn_pin.coordinates import MotionState, motion_from_coordinates
+from hodyn_pin.algorithms.coordinates import MotionState, motion_from_coordinates
 from hodyn_pin.model.configuration import finite_limits
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array, Kind
@@ -34,8 +34,8 @@ def sweep(robot: Robot, t: Array, order: int) -> MotionState:
     """Each joint swings within its limits, as near to zero as they allow; the base rests."""
     lower, upper = finite_limits(robot._skeleton)
     middle, reach = np.zeros(robot.nv), np.full(robot.nv, 0.4)
-    for _, motion, in_q, in_v in robot._skeleton.layout:
-        if motion.kind is Kind.SCREW:
+    for _, primitive, in_q, in_v in robot._skeleton.layout:
+        if primitive.kind is Kind.SCREW:
             reach[in_v] = np.minimum(0.4 * (upper[in_q] - lower[in_q]), 0.7)
             middle[in_v] = np.clip(0.0, lower[in_q] + reach[in_v], upper[in_q] - reach[in_v])
     joints = wave(t, order, SWEEP_SECONDS, reach, 0.7 * np.arange(robot.nv, dtype=float))

@@ -6,14 +6,20 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hodyn_pin.algorithms.coordinates import (
+    Joints,
+    MotionState,
+    chart_of,
+    gather_coordinates,
+    motion_of_chart,
+)
 from hodyn_pin.checks import finite_array, positive, rising_times, whole
-from hodyn_pin.coordinates import Joints, MotionState, chart_of, gather_coordinates, motion_of_chart
 from hodyn_pin.errors import InputError, MotionWarning
-from hodyn_pin.kernels.layout import MAX_ORDER
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.continuity import doubts, made_continuous
 from hodyn_pin.motions.splines import Splines, least_degree
+from hodyn_pin.simd.layout import MAX_ORDER
 
 MOST_ORDER = 12  # splines of a higher degree are too ill-conditioned to differentiate
 QUATERNION_TOLERANCE = 0.02  # files round, and sensors drift

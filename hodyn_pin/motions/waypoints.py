@@ -4,14 +4,14 @@ import warnings
 
 import numpy as np
 
-from hodyn_pin import series
+from hodyn_pin.algorithms import derivative_rows
 from hodyn_pin.errors import InputError, MotionWarning, listing
 from hodyn_pin.files import PathLike
+from hodyn_pin.formats.columns import QUATERNION, RPY, Group, column_groups
+from hodyn_pin.formats.misreadings import Found, misreadings
+from hodyn_pin.formats.table import TIME_NAMES, Table
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.columns import QUATERNION, RPY, Group, column_groups
-from hodyn_pin.motions.misreadings import Found, misreadings
-from hodyn_pin.motions.table import TIME_NAMES, Table
 from hodyn_pin.motions.trajectory import Trajectory, off_unit
 
 
@@ -93,7 +93,7 @@ def _read_group(table: Table, group: Group, found: dict[str, int], angle_unit: f
                 found[entry], quantity, angle_unit if quantity == "angle" else 1
             )
     if entries == RPY:
-        return series.quaternion_of_rpy(values[:, None])[:, 0]
+        return derivative_rows.quaternion_of_rpy(values[:, None])[:, 0]
     if is_orientation and (off := off_unit(values)).size:
         cause = f"the quaternion has length {np.hypot.reduce(values[off[0]]):.4g}; expected 1"
         raise table.cell_error(off[0], found["qw"], cause)

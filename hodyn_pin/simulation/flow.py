@@ -6,11 +6,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from hodyn_pin.algorithms.derivative_rows import Bilinear, conjugate, quaternion_product, turn_pair
 from hodyn_pin.errors import InputError
 from hodyn_pin.kernels.records import Kinematics
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array, Kind
-from hodyn_pin.series import Bilinear, conjugate, quaternion_product, turn_pair
 
 _tables: WeakKeyDictionary[Robot, dict[str, tuple[Kinematics, int]]] = WeakKeyDictionary()
 _copy = Bilinear(np.multiply, 1, 1)
@@ -33,7 +33,7 @@ def _require_no_jumps(robot: Robot) -> None:
     joints = robot._skeleton.joints
     for joint in joints:
         if joint.mimic and joints[joint.mimic.leader].nq == 2:
-            slides = joint.motions[0].screws[0, 3:].any() and joint.mimic.multiplier
+            slides = joint.primitives[0].screws[0, 3:].any() and joint.mimic.multiplier
             if slides or joint.mimic.multiplier % 1:
                 raise InputError(
                     f"joint {joint.name!r} would jump when its leader's angle wraps at pi; make "
@@ -50,10 +50,10 @@ def _build(robot: Robot, convention: str) -> tuple[Kinematics, int]:
         terms.append(np.column_stack([np.array(c)[indices[:, i]] for i, c in enumerate(columns)]))
         weights.append(values)
 
-    for joint, motion, in_q, in_v in robot._skeleton.layout:
+    for joint, primitive, in_q, in_v in robot._skeleton.layout:
         q = list(range(in_q.start, in_q.stop))
         v = list(range(robot.nq + in_v.start, robot.nq + in_v.stop))
-        kind = motion.kind
+        kind = primitive.kind
         if kind.unit_size:
             unit_spans.append((in_q.stop - kind.unit_size, in_q.stop))
         if kind is Kind.FREE and robot.floating and in_v.start == 0 and convention != "local":

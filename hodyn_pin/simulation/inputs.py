@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from hodyn_pin.checks import real_array
 from hodyn_pin.errors import InputError, SimulationError
-from hodyn_pin.kernels.layout import INVERSE_FACTORIAL
 from hodyn_pin.kernels.records import Pieces
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.trajectory import Trajectory
+from hodyn_pin.simd.layout import INVERSE_FACTORIAL
 
 Controller = Callable[[float, Array, Array], ArrayLike]
 

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hodyn_pin.algorithms.dynamics import as_selection
 from hodyn_pin.calls.call import Call
 from hodyn_pin.checks import positive, real_array
-from hodyn_pin.dynamics import as_selection
 from hodyn_pin.errors import InputError
 from hodyn_pin.files import PathLike, save_table
+from hodyn_pin.formats.columns import chart_columns
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.columns import chart_columns
 from hodyn_pin.motions.profile import base_entries, effort_names
 from hodyn_pin.motions.trajectory import Trajectory
 from hodyn_pin.simulation.inputs import Controller, ask, follow, held

@@ -9,10 +9,10 @@ from hodyn_pin.calls.call import NO_WRENCHES, singular_error
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.plan import Settings, plan_for
 from hodyn_pin.errors import SimulationError
-from hodyn_pin.kernels.layout import OK
 from hodyn_pin.kernels.records import Pieces, Samples, State
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.simd.layout import OK
 from hodyn_pin.simulation.flow import kinematics_of
 
 STEPS_AT_ONCE = 5_000  # then Python looks at the run, and at Ctrl-C

@@ -23,7 +23,7 @@ class Oracle:
             self.coupled = model, model.createData()
             model = rebuild(model, freed, {})
             for i in freed:
-                model.jointPlacements[i] *= pin.SE3(skeleton.joints[i - 1].motions[0].placement)
+                model.jointPlacements[i] *= pin.SE3(skeleton.joints[i - 1].primitives[0].placement)
         self.model, self.data = model, model.createData()
         self.is_depth_first = all(
             model.parents[i] in model.supports[i - 1] for i in range(1, model.njoints)
@@ -95,7 +95,7 @@ class Oracle:
 
 
 def _free_joint(follower: Joint) -> Any:
-    axis, moment = np.split(follower.motions[0].screws[0], 2)
+    axis, moment = np.split(follower.primitives[0].screws[0], 2)
     if axis.any():
         return pin.JointModelRevoluteUnaligned(axis)
     return pin.JointModelPrismaticUnaligned(moment)

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from hodyn_pin.algorithms.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
 from hodyn_pin.checks import whole
-from hodyn_pin.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
 from hodyn_pin.errors import InputError, SingularInertiaError
-from hodyn_pin.kernels.layout import MAX_ORDER
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.simd.layout import MAX_ORDER
 from hodyn_pin.validation.oracle import Oracle
 from hodyn_pin.validation.report import Check, Report
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hodyn_pin.algorithms.conventions import convert
+from hodyn_pin.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.calls.plan import convention_code
 from hodyn_pin.checks import finite_array, rising_times
-from hodyn_pin.conventions import convert
-from hodyn_pin.dynamics import inverse_dynamics
 from hodyn_pin.errors import InputError
 from hodyn_pin.files import PathLike, atomic_write
 from hodyn_pin.loading.load import as_folders

@@ -6,19 +6,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin import series
+from hodyn_pin.algorithms import derivative_rows
+from hodyn_pin.algorithms.conventions import BasePose
 from hodyn_pin.calls.plan import convention_code
 from hodyn_pin.checks import finite_array, real_array, without_overflow
-from hodyn_pin.conventions import BasePose
 from hodyn_pin.errors import InputError
-from hodyn_pin.kernels.layout import MAX_ORDER
 from hodyn_pin.model.configuration import independent_joint
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array, Kind
+from hodyn_pin.simd.layout import MAX_ORDER
 
 Joints = ArrayLike | Mapping[str, ArrayLike]
 
-_into_plane = series.Bilinear(lambda pair, x: [pair @ x, pair[0] * x[1] - pair[1] * x[0]], 2, 2)
+_into_plane = derivative_rows.Bilinear(
+    lambda pair, x: [pair @ x, pair[0] * x[1] - pair[1] * x[0]], 2, 2
+)
 
 
 class MotionState(NamedTuple):
@@ -105,10 +107,10 @@ def gather_coordinates(
 def chart_of(robot: Robot, coordinates: Array) -> Array:
     """Rows laid out as the *chart*: q, but with an angle in place of each cos-sin pair."""
     parts = [coordinates[..., :0]]
-    for _, motion, _, in_v in robot._skeleton.layout:
+    for _, primitive, _, in_v in robot._skeleton.layout:
         own = coordinates[..., in_v]
-        if motion.kind.unit_size == 4:
-            parts += [own[..., :-3], series.quaternion_of_rpy(own[..., -3:])]
+        if primitive.kind.unit_size == 4:
+            parts += [own[..., :-3], derivative_rows.quaternion_of_rpy(own[..., -3:])]
         else:
             parts.append(own)
     return np.concatenate(parts, axis=-1)
@@ -120,10 +122,10 @@ def motion_of_chart(robot: Robot, chart: Array, convention: str) -> MotionState:
     q = np.empty((*chart.shape[:-2], robot.nq))
     rates = np.empty((*chart.shape[:-2], chart.shape[-2] - 1, robot.nv))
     skeleton = robot._skeleton
-    for (joint, motion, in_q, in_v), columns in zip(
+    for (joint, primitive, in_q, in_v), columns in zip(
         skeleton.layout, skeleton.chart_slices, strict=True
     ):
-        kind, own = motion.kind, chart[..., columns]
+        kind, own = primitive.kind, chart[..., columns]
         if kind.unit_size == 4:
             is_base = robot.floating and in_v.start == 0
             frame = (joint.placement, convention) if is_base else (np.eye(4), "local")
@@ -131,7 +133,7 @@ def motion_of_chart(robot: Robot, chart: Array, convention: str) -> MotionState:
             continue
         rates[..., in_v] = own[..., 1:, :]
         if kind.unit_size:
-            own = np.concatenate([own[..., :-1], series.cos_sin(own[..., -1:])], axis=-1)
+            own = np.concatenate([own[..., :-1], derivative_rows.cos_sin(own[..., -1:])], axis=-1)
         if kind is Kind.PLANAR:
             rates[..., in_v][..., :2] = _into_plane(own[..., 2:], own[..., 1:, :2])
         q[..., in_q] = own[..., 0, :]
@@ -142,17 +144,23 @@ def motion_of_chart(robot: Robot, chart: Array, convention: str) -> MotionState:
 @np.errstate(over="ignore", invalid="ignore")
 def _rigid_motion(chart: Array, mount: Array, convention: str) -> tuple[Array, Array]:
     """The entries of q and the rows of v of a spherical or floating joint."""
-    position, quaternion = chart[..., :-4], series.unit_quaternion(chart[..., -4:])
+    position, quaternion = chart[..., :-4], derivative_rows.unit_quaternion(chart[..., -4:])
     q = np.concatenate([position[..., 0, :], quaternion[..., 0, :]], axis=-1)
-    turning = series.multiply_quaternions(series.conjugate(quaternion), quaternion[..., 1:, :])
+    turning = derivative_rows.multiply_quaternions(
+        derivative_rows.conjugate(quaternion), quaternion[..., 1:, :]
+    )
     spin = 2 * turning[..., :3]
     if not position.shape[-1]:
         return q, spin
-    rotation = series.rotation_of(quaternion, quaternion)
+    rotation = derivative_rows.rotation_of(quaternion, quaternion)
     rotation = (mount[:3, :3] @ rotation.reshape(*chart.shape[:-1], 3, 3)).reshape(rotation.shape)
     position = position @ mount[:3, :3].T
     position[..., 0, :] += mount[:3, 3]
     if convention == "local":
-        return q, np.concatenate([series.unrotate(rotation, position[..., 1:, :]), spin], axis=-1)
-    aligned = np.concatenate([position[..., 1:, :], series.rotate(rotation, spin)], axis=-1)
+        return q, np.concatenate(
+            [derivative_rows.unrotate(rotation, position[..., 1:, :]), spin], axis=-1
+        )
+    aligned = np.concatenate(
+        [position[..., 1:, :], derivative_rows.rotate(rotation, spin)], axis=-1
+    )
     return q, BasePose(rotation, position).convert(aligned, "world_aligned", convention)

@@ -27,8 +27,8 @@ from numba.extending import (
     register_model,
 )
 
-from hodyn_pin.kernels import layout
-from hodyn_pin.kernels.lanes import (
+from hodyn_pin.simd import layout
+from hodyn_pin.simd.lanes import (
     DOUBLE,
     WIDE,
     declare,
@@ -40,8 +40,8 @@ from hodyn_pin.kernels.lanes import (
     trace,
     unpack,
 )
-from hodyn_pin.kernels.layout import LANES
-from hodyn_pin.kernels.tree import tree_field
+from hodyn_pin.simd.layout import LANES
+from hodyn_pin.simd.tree import tree_field
 
 # For the kernels' annotations: these values exist only in compiled code.
 Workspace: TypeAlias = Any

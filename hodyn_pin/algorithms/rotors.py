@@ -5,20 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin import series
+from hodyn_pin.algorithms import derivative_rows
+from hodyn_pin.algorithms.conventions import base_motion
 from hodyn_pin.calls.call import Call, order_error
 from hodyn_pin.checks import finite_array, without_overflow
-from hodyn_pin.conventions import base_motion
 from hodyn_pin.errors import InfeasibleWrenchError, InputError, unknown_name
-from hodyn_pin.kernels.layout import MAX_ORDER
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.simd.layout import MAX_ORDER
 
 State = tuple[ArrayLike, ArrayLike, ArrayLike]
 
 ROUNDING = 1e-9  # of a wrench's size: less than this is no shortfall
 
-_square = series.Bilinear(np.multiply, 1, 1)
+_square = derivative_rows.Bilinear(np.multiply, 1, 1)
 
 
 class Rotors:
@@ -114,7 +114,7 @@ class Rotors:
                 cause, index, None if clock is None else float(clock[index])
             )
         squares = np.where(stopped[..., None, :] & (squares[..., :1, :] <= 0), 0.0, squares)
-        speeds = without_overflow(series.power(squares, 0.5))
+        speeds = without_overflow(derivative_rows.power(squares, 0.5))
         return speeds.reshape(*given.shape[:-1], len(self.frames))
 
     def _with_some_stopped(self, wrench: Array, squares: Array) -> Array:
@@ -175,10 +175,10 @@ def _pose_on_base(robot: Robot, name: str) -> Array:
     index, pose = skeleton.frames[name].joint, skeleton.frames[name].placement
     if index > 0 and skeleton.joints[index].parent == 0:
         joint = skeleton.joints[index]
-        screws = np.vstack([motion.screws for motion in joint.motions])
+        screws = np.vstack([primitive.screws for primitive in joint.primitives])
         thrust_line = np.append(pose[:3, 2], np.cross(pose[:3, 3], pose[:3, 2]))
         if len(screws) == 1 and any(np.allclose(screws[0], s * thrust_line) for s in (1, -1)):
-            return joint.placement @ joint.motions[0].placement @ pose
+            return joint.placement @ joint.primitives[0].placement @ pose
     if index != 0:
         raise InputError(
             f"frame {name!r} moves relative to the base; a rotor may only spin about its own z axis"

@@ -14,7 +14,7 @@ from numba.extending import (
     unbox,
 )
 
-from hodyn_pin.kernels.layout import HEADER, NODE, PackedTree, Pairs, Tree
+from hodyn_pin.simd.layout import HEADER, NODE, PackedTree, Pairs, Tree
 
 
 class TreeType(types.Type):

@@ -7,11 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from hodyn_pin.errors import listing
-from hodyn_pin.model.configuration import UNLIMITED
+from hodyn_pin.formats.columns import POSITION, QUATERNION, Group
+from hodyn_pin.formats.table import Table
+from hodyn_pin.model.configuration import SLACK, TURN, UNLIMITED
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.columns import POSITION, QUATERNION, Group
-from hodyn_pin.motions.continuity import SLACK, TURN
-from hodyn_pin.motions.table import Table
 
 Found = list[tuple[Group, dict[str, int]]]  # each group, with the column of each entry that it has
 

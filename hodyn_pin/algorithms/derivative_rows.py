@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.model.skeleton import Array
 
-_BILINEAR = Kernel("series", "bilinear")
-_POWER = Kernel("series", "power")
+_BILINEAR = Kernel("leibniz", "bilinear")
+_POWER = Kernel("leibniz", "power")
 
 
 class Bilinear:

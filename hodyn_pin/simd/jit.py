@@ -37,7 +37,9 @@ class _Announcer(event.Listener):
 
 @functools.cache
 def _sources() -> bytes:
-    return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    package = Path(__file__).parents[1]
+    paths = [path for folder in ("simd", "kernels") for path in (package / folder).glob("*.py")]
+    return b"".join(path.read_bytes() for path in sorted(paths))
 
 
 def _type_of(argument: Any) -> Any:

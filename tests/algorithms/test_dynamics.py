@@ -14,7 +14,7 @@ from tests.support import urdf
 from tests.support.reference import Reference
 from tests.support.robots import CONVENTIONS, JOINTS, assert_rows, random_model, state
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[1] / "data"
 SAMPLES = json.loads((DATA / "tilthex.json").read_text())["samples"]
 
 

@@ -37,15 +37,15 @@ class Group(NamedTuple):
 def column_groups(robot: Robot) -> list[Group]:
     """In the order of the chart."""
     groups = []
-    for joint, motion, _, in_v in robot._skeleton.layout:
+    for joint, primitive, _, in_v in robot._skeleton.layout:
         prefix = joint.name
-        if len(joint.motions) > 1:
-            prefix += f".{joint.motions.index(motion)}"
-        entries, is_base = _ENTRIES.get(motion.kind, ("",)), robot.floating and in_v.start == 0
-        quantities = tuple("angle" if screw[:3].any() else "length" for screw in motion.screws)
-        if motion.kind is Kind.FREE:
+        if len(joint.primitives) > 1:
+            prefix += f".{joint.primitives.index(primitive)}"
+        entries, is_base = _ENTRIES.get(primitive.kind, ("",)), robot.floating and in_v.start == 0
+        quantities = tuple("angle" if screw[:3].any() else "length" for screw in primitive.screws)
+        if primitive.kind is Kind.FREE:
             groups.append(Group(joint, prefix, POSITION, quantities[:3], is_base))
-        if motion.kind.unit_size == 4:
+        if primitive.kind.unit_size == 4:
             entries, quantities = QUATERNION, ("number",) * 4
         groups.append(Group(joint, prefix, entries, quantities, is_base))
     return groups
@@ -61,9 +61,9 @@ def chart_columns(robot: Robot, q: Array) -> tuple[list[str], Array]:
         for entry in group.entries
     ]
     values = [q[:, :0]]
-    for _, motion, in_q, _ in robot._skeleton.layout:
+    for _, primitive, in_q, _ in robot._skeleton.layout:
         own = q[:, in_q]
-        if motion.kind.unit_size == 2:
+        if primitive.kind.unit_size == 2:
             own = np.column_stack([own[:, :-2], np.unwrap(np.arctan2(own[:, -1], own[:, -2]))])
         values.append(own)
     return titles, np.hstack(values)

@@ -16,7 +16,7 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
-from hodyn_pin.kernels.layout import LANES
+from hodyn_pin.simd.layout import LANES
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

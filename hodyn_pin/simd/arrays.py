@@ -9,9 +9,9 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from hodyn_pin.kernels.lanes import INDEX, merge, numbers, pack, primitive, split, unpack
-from hodyn_pin.kernels.layout import LANES
-from hodyn_pin.kernels.workspace import INTEGER
+from hodyn_pin.simd.lanes import INDEX, merge, numbers, pack, primitive, split, unpack
+from hodyn_pin.simd.layout import LANES
+from hodyn_pin.simd.workspace import INTEGER
 
 AHEAD = INTEGER(16)  # entries
 

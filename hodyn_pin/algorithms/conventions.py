@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin import series
+from hodyn_pin.algorithms import derivative_rows
 from hodyn_pin.calls.call import Call
 from hodyn_pin.calls.plan import convention_code
 from hodyn_pin.checks import require_finite, without_overflow
@@ -16,9 +16,11 @@ from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.screws import skew
 from hodyn_pin.model.skeleton import Array
 
-_turn_locally = series.Bilinear(lambda rotation, w: rotation.reshape(3, 3) @ skew(w), 9, 3)
-_turn_in_world = series.Bilinear(lambda rotation, w: skew(w) @ rotation.reshape(3, 3), 9, 3)
-_carry_point = series.Bilinear(
+_turn_locally = derivative_rows.Bilinear(lambda rotation, w: rotation.reshape(3, 3) @ skew(w), 9, 3)
+_turn_in_world = derivative_rows.Bilinear(
+    lambda rotation, w: skew(w) @ rotation.reshape(3, 3), 9, 3
+)
+_carry_point = derivative_rows.Bilinear(
     lambda point, twist: [*(np.cross(twist[:3], point[:3]) + point[3] * twist[3:]), 0.0], 4, 6
 )
 
@@ -72,11 +74,11 @@ class BasePose(NamedTuple):
             return rows
         linear, angular = rows[..., :3], rows[..., 3:]
         if source == "local":
-            linear, angular = (series.rotate(self.rotation, x) for x in (linear, angular))
+            linear, angular = (derivative_rows.rotate(self.rotation, x) for x in (linear, angular))
         elif source == "spatial":
             linear, angular = self._shift(angular, linear, -1.0, is_wrench)
         if target == "local":
-            parts = [series.unrotate(self.rotation, x) for x in (linear, angular)]
+            parts = [derivative_rows.unrotate(self.rotation, x) for x in (linear, angular)]
         elif target == "spatial":
             parts = self._shift(linear, angular, 1.0, is_wrench)[::-1]
         else:
@@ -86,8 +88,8 @@ class BasePose(NamedTuple):
     def _shift(self, linear: Array, angular: Array, sign: float, is_wrench: bool) -> list[Array]:
         """From the base's origin to the world's; with a sign of -1, back."""
         if is_wrench:
-            return [linear, angular + sign * series.cross(self.position, linear)]
-        return [linear + sign * series.cross(self.position, angular), angular]
+            return [linear, angular + sign * derivative_rows.cross(self.position, linear)]
+        return [linear + sign * derivative_rows.cross(self.position, angular), angular]
 
 
 def base_motion(call: Call, convention: str, *others: str) -> tuple[Array, BasePose | None]:
@@ -99,7 +101,7 @@ def base_motion(call: Call, convention: str, *others: str) -> tuple[Array, BaseP
     if not call.robot.floating:
         return rates, None
     mount, quaternion = call.robot._skeleton.joints[0].placement, q[..., None, 3:7]
-    turned = series.rotation_of(quaternion, quaternion).reshape(*call.batch, 3, 3)
+    turned = derivative_rows.rotation_of(quaternion, quaternion).reshape(*call.batch, 3, 3)
     rotation = (mount[:3, :3] @ turned).reshape(*call.batch, 9)
     position = q[..., :3] @ mount[:3, :3].T + mount[:3, 3]
     if convention == "spatial":
@@ -108,7 +110,7 @@ def base_motion(call: Call, convention: str, *others: str) -> tuple[Array, BaseP
         return rates, BasePose(_turn_in_world.solve(rotation, rates[..., :3]), positions)
     if convention == "local":
         rotations = _turn_locally.solve(rotation, rates[..., 3:6])
-        velocity = series.rotate(rotations, rates[..., :3])
+        velocity = derivative_rows.rotate(rotations, rates[..., :3])
     else:
         rotations, velocity = _turn_in_world.solve(rotation, rates[..., 3:6]), rates[..., :3]
     return rates, BasePose(rotations, np.concatenate([position[..., None, :], velocity], axis=-2))

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hodyn_pin.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.calls.call import Call, Wrenches
 from hodyn_pin.checks import without_overflow
-from hodyn_pin.dynamics import inverse_dynamics
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.configuration import per_velocity
 from hodyn_pin.model.robot import Robot
@@ -87,10 +87,10 @@ def elastic_feedforward(
 
 def _angles(call: Call) -> Array:
     angles = np.zeros((*call.batch, 1, call.robot.nv))
-    for _, motion, in_q, in_v in call.robot._skeleton.layout:
+    for _, primitive, in_q, in_v in call.robot._skeleton.layout:
         own = call.q[..., in_q]
-        if motion.kind is Kind.SCREW:
+        if primitive.kind is Kind.SCREW:
             angles[..., 0, in_v] = own
-        elif motion.kind is Kind.CIRCLE:
+        elif primitive.kind is Kind.CIRCLE:
             angles[..., 0, in_v.start] = np.arctan2(own[..., 1], own[..., 0])
     return angles

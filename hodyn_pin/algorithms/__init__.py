@@ -1,0 +1,1 @@
+"""The public functions of one instant."""

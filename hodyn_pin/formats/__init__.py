@@ -1,0 +1,1 @@
+"""Motion files: one reader for each format."""
