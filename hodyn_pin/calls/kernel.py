@@ -1,11 +1,22 @@
 """Kernels by name, so that Numba is imported only when one is first called."""
 
 import importlib
+import logging  # noqa: F401 (its fork hook must be registered before ours)
+import os
+import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-_compiling = threading.Lock()
+_compiling = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    # A fork waits: the child would inherit this lock and LLVM's, held by a thread that it lacks.
+    os.register_at_fork(
+        before=_compiling.acquire,
+        after_in_parent=_compiling.release,
+        after_in_child=_compiling.release,
+    )
 
 
 class Kernel:
@@ -32,8 +43,31 @@ class Kernel:
         return self.compiled(arguments)(*arguments)
 
     def _compile(self, arguments: tuple[Any, ...], batched: bool) -> Callable[..., Any]:
-        from hodyn_pin.simd.jit import compile_kernel
-
-        module = importlib.import_module(f"hodyn_pin.kernels.{self.module}")
         label = f"the {self.name} kernel" + " for batches" * batched
-        return compile_kernel(getattr(module, self.name), arguments, label)
+        with _interrupts_held() as deliver:
+            from hodyn_pin.simd.jit import compile_kernel
+
+            module = importlib.import_module(f"hodyn_pin.kernels.{self.module}")
+            return compile_kernel(getattr(module, self.name), arguments, label, deliver)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[Callable[[], None]]:
+    """Ctrl-C waits for the function that this gives: a half-imported Numba stays broken."""
+    handler, main = signal.getsignal(signal.SIGINT), threading.main_thread()
+    pending: list[tuple[Any, ...]] = []
+    if threading.current_thread() is not main or not callable(handler):
+        yield lambda: None
+        return
+
+    def deliver() -> None:
+        if pending and threading.current_thread() is main:
+            arrival, pending[:] = pending[0], []
+            handler(*arrival)
+
+    signal.signal(signal.SIGINT, lambda *arrival: pending.append(arrival))
+    try:
+        yield deliver
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        deliver()

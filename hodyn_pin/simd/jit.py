@@ -1,9 +1,8 @@
 """Compilation on first use, with a disk cache that cannot go stale."""
 
-import functools
-import hashlib
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -13,33 +12,45 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
+from hodyn_pin.simd.cache import VerifiedFile, cache_key
+
 # Without reference counts, passing an array is free; in exchange, kernels cannot allocate.
-OPTIONS = {"_nrt": False, "error_model": "numpy"}
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-routine = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
-inlined = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **OPTIONS)
+_keep_alive: list[Any] = []  # an entry point does not own its machine code
 
 
-class _Announcer(event.Listener):
-    """Logs once when Numba starts to compile, which it does not on a cache hit."""
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Coverage tools set NUMBA_DISABLE_JIT, but the kernels exist only as compiled code."""
+    setting, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = setting
 
-    def __init__(self, name: str) -> None:
-        self.pending = [name]
+
+@_jit_enabled()
+def routine(function: Callable[..., Any]) -> Any:
+    """A function that kernels call."""
+    return numba.njit(no_cpython_wrapper=True, **OPTIONS)(function)
+
+
+@_jit_enabled()
+def inlined(function: Callable[..., Any]) -> Any:
+    """A function that is compiled into each kernel that calls it."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function)
+
+
+class _AtStart(event.Listener):
+    def __init__(self, action: Callable[[], object]) -> None:
+        self.action = action
 
     def on_start(self, _event: Any) -> None:
-        if self.pending:
-            message = "compiling %s (once; later runs load it from a cache)"
-            logging.getLogger("hodyn_pin").info(message, self.pending.pop())
+        self.action()
 
     def on_end(self, _event: Any) -> None:
         pass
-
-
-@functools.cache
-def _sources() -> bytes:
-    package = Path(__file__).parents[1]
-    paths = [path for folder in ("simd", "kernels") for path in (package / folder).glob("*.py")]
-    return b"".join(path.read_bytes() for path in sorted(paths))
 
 
 def _type_of(argument: Any) -> Any:
@@ -49,34 +60,35 @@ def _type_of(argument: Any) -> Any:
     return kind
 
 
+@_jit_enabled()
 def compile_kernel(
-    function: FunctionType, arguments: tuple[Any, ...], label: str
+    function: FunctionType,
+    arguments: tuple[Any, ...],
+    label: str,
+    between_passes: Callable[[], object] = lambda: None,
 ) -> Callable[..., Any]:
     """Compile `function` for arguments like these, and return its raw entry point.
 
     The entry point checks no types: later arguments must have the same dtypes and dimensions.
+    `between_passes` is called wherever it is safe to raise an exception.
     """
-    signature = tuple(map(_type_of, arguments))
-    # Numba names cache files after the function and watches only its own file. A name made from
-    # all sources and the signature notices edits anywhere, and gives each variant its own index,
-    # so that two processes compiling different variants cannot mix them up.
-    digest = hashlib.sha256(_sources() + repr(signature).encode()).hexdigest()[:16]
-    variant = FunctionType(function.__code__, function.__globals__, function.__name__)
-    variant.__qualname__ = f"{function.__name__}_{digest}"
-    kernel = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(variant)
+    signature, logger = tuple(map(_type_of, arguments)), logging.getLogger("hodyn_pin")
+    kernel = numba.njit(nogil=True, **OPTIONS)(function)
     try:
         kernel.enable_caching()
+        name = f"{function.__name__}-{cache_key(kernel, signature)}.nbc"
+        kernel._cache._cache_file = VerifiedFile(Path(kernel._cache.cache_path, name))
     except RuntimeError:
-        logging.getLogger("hodyn_pin").info("no writable folder for a cache: set NUMBA_CACHE_DIR")
+        logger.info("no writable folder for a cache: set NUMBA_CACHE_DIR")
     _keep_alive.append(kernel)
-    if _load_quickly(kernel, signature):
-        return kernel.overloads[signature].entry_point
-    with event.install_listener("numba:compile", _Announcer(label)):
-        try:
-            kernel.compile(signature)
-        except OSError:  # a full disk costs the cache, not the result
-            if signature not in kernel.overloads:
-                raise
+    if not _load_quickly(kernel, signature):
+        logger.info("compiling %s (once; later runs load it from a cache)", label)
+        with event.install_listener("numba:run_pass", _AtStart(between_passes)):
+            try:
+                kernel.compile(signature)
+            except OSError:  # the cache's folder has gone
+                if signature not in kernel.overloads:
+                    raise
     return kernel.overloads[signature].entry_point
 
 
@@ -92,6 +104,3 @@ def _load_quickly(kernel: Any, signature: tuple[Any, ...]) -> bool:
     except Exception:
         return False
     return True
-
-
-_keep_alive: list[Any] = []  # an entry point does not own its machine code

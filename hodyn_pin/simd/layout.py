@@ -44,7 +44,7 @@ NODE = np.dtype(
         ("offset", np.float64),
         ("follows", np.bool_),  # a mimic follower: q and v are its leader's
         ("prescribed", np.bool_),
-        ("hollow", np.bool_),  # its joint's own body lacks some inertia, so its pivot may vanish
+        ("hollow", np.bool_),  # its pivot may vanish, or that of a node above it
     ],
     align=True,
 )
@@ -71,6 +71,7 @@ class Tree(NamedTuple):
     scratch: int  # the record at which the scratch cells start
     unknowns: int  # driven mimic leaders
     frame_convention: int
+    has_hollows: bool
     completes: bool  # hybrid dynamics: whether both arrays come back, or only `a`
 
 
@@ -117,6 +118,7 @@ VALUES = {
     "joint_acceleration": 1,
     "acceleration": 6,
     "saved_wrench": 6,
+    "response": 21,  # the size of the terms in V . M^A V, as the subtree gives way to V
 }
 SERIES = {
     "rate": 1,  # the node's entry of v
