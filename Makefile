@@ -1,13 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
+OLD := .venv/oldest/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-oldest lint bench
 
 demo: .venv/installed
 	$(BIN)/hodyn-pin demo
 
 test: .venv/installed-test
 	$(BIN)/pytest -n 2
+
+# As under ROS. PyPI's Pinocchio asks for NumPy 2, so the older one is forced afterwards; and its
+# 3.9 does not bound the two libraries that it was linked with.
+test-oldest:
+	test -x $(OLD)/pip || $(PYTHON) -m venv .venv/oldest
+	$(OLD)/pip install --quiet --editable ".[test]" "pin==3.9.*" "cmeel-urdfdom<5" "cmeel-tinyxml2<11" "scipy<1.18"
+	$(OLD)/pip install --quiet --no-deps "numpy==1.26.*"
+	$(OLD)/pytest -n 2
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

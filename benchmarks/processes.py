@@ -62,7 +62,7 @@ def processes() -> str:
                 f"{float(_run(MILLION, folder)[2][0]):.0f} MB",
             ],
         ]
-        for length, target in ((199, "2 s, 300 MB"), (1999, "ten times that")):
+        for length, target in ((199, "2 s, 300 MB"), (1999, "")):
             Path(folder, "tree.urdf").write_text(tree_urdf(length))
             _, peak, (seconds,) = _run(LOAD, folder)
             rows.append(

@@ -3,7 +3,12 @@
 from hodyn_pin import migration
 from hodyn_pin.algorithms.conventions import convert
 from hodyn_pin.algorithms.coordinates import motion_from_coordinates
-from hodyn_pin.algorithms.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
+from hodyn_pin.algorithms.dynamics import (
+    forward_dynamics,
+    hybrid_dynamics,
+    inverse_dynamics,
+    joint_wrenches,
+)
 from hodyn_pin.algorithms.elastic import elastic_feedforward
 from hodyn_pin.algorithms.equations import equations_of_motion
 from hodyn_pin.algorithms.kinematics import centroidal, frame_jacobian, frame_motion
@@ -21,6 +26,7 @@ from hodyn_pin.errors import (
 )
 from hodyn_pin.loading.load import load_urdf
 from hodyn_pin.model.robot import Robot, from_pinocchio
+from hodyn_pin.model.stored import _restore as _restore  # what pickles name
 from hodyn_pin.motions.profile import torque_profile
 from hodyn_pin.motions.trajectory import Trajectory, fit_trajectory
 from hodyn_pin.motions.waypoints import read_trajectory
@@ -59,6 +65,7 @@ __all__ = [
     "from_pinocchio",
     "hybrid_dynamics",
     "inverse_dynamics",
+    "joint_wrenches",
     "load_urdf",
     "motion_from_coordinates",
     "read_trajectory",

@@ -1,12 +1,13 @@
 """Checks that turn a caller's arguments into numbers, or say why they cannot."""
 
+import sys
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.errors import InputError
+from hodyn_pin.errors import InputError, listing, unknown_name
 
 FLOAT = np.dtype(np.float64)
 
@@ -15,10 +16,8 @@ def real_array(value: Any, name: str) -> NDArray[np.float64]:
     """`value` as a plain float64 array, which is `value` itself when it already is one."""
     if type(value) is np.ndarray and value.dtype is FLOAT:
         return value
-    if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "iuf":
-        value = np.ma.filled(value.astype(FLOAT), np.nan)
     try:
-        array = np.asarray(value)
+        array = np.asarray(_unmasked(value))
     except (ValueError, TypeError) as error:
         raise InputError(f"{name} must be a rectangular array of numbers: {error}") from None
     if array.dtype.kind not in "biuf":
@@ -26,6 +25,31 @@ def real_array(value: Any, name: str) -> NDArray[np.float64]:
         raise InputError(f"{name} must hold real numbers, got {came}")
     with np.errstate(over="ignore"):
         return array.astype(FLOAT, copy=False)
+
+
+def _unmasked(value: Any, depth: int = 0) -> Any:
+    """NaN for masked entries, in rows too: NumPy would take the numbers under the masks."""
+    if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "biuf":
+        return np.ma.filled(value.astype(FLOAT), np.nan)
+    if isinstance(value, list | tuple) and depth < 64 and not {*map(type, value)} <= {float, int}:
+        return [_unmasked(item, depth + 1) for item in value]
+    return value
+
+
+def flag(value: Any, name: str) -> bool:
+    """`value` as true or false."""
+    if isinstance(value, np.ndarray) and value.size != 1:
+        raise InputError(f"{name} must be True or False, got an array of shape {value.shape}")
+    return bool(value)
+
+
+def choice(value: Any, name: str, known: tuple[str, ...]) -> str:
+    """`value` as one of the known words."""
+    if not isinstance(value, str):
+        raise InputError(f"a {name} is one of the strings {listing(known)}, got {value!r}")
+    if value not in known:
+        raise InputError(unknown_name(name, value, known))
+    return value
 
 
 def require_finite(array: NDArray[np.float64], name: str, read: Any = True) -> None:
@@ -61,7 +85,7 @@ def rising_times(value: Any, name: str) -> NDArray[np.float64]:
 
 def positive(value: Any, name: str) -> float:
     """`value` as a finite float above zero."""
-    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+    if not isinstance(value, Real) or not value < sys.float_info.max or not float(value) > 0:
         raise InputError(f"{name} must be a finite number above zero, got {value!r}")
     return float(value)
 

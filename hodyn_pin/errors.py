@@ -1,6 +1,9 @@
 """The exceptions and the warning that the package raises."""
 
 import difflib
+import os
+import sys
+import warnings
 from collections.abc import Iterable
 
 
@@ -31,7 +34,8 @@ class SingularInertiaError(HodynError):
         return (
             f"joint {self.joint!r} moves no inertia along an axis (a massless subtree, or joints "
             "that repeat an axis), so its acceleration is undetermined. Give its links mass, give "
-            "it armature, prescribe it with hybrid_dynamics, or use a fixed base if it is the base"
+            "it armature, prescribe it with hybrid_dynamics, or if it is the base use a fixed base "
+            '(base="fixed", --fixed-base)'
         )
 
 
@@ -75,7 +79,15 @@ class UrdfWarning(UserWarning):
 
 
 class MotionWarning(UserWarning):
-    """Waypoints were fitted, but something in them is doubtful."""
+    """A motion was accepted, but it may not have been read as it was meant."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn at the line of the first caller outside this package."""
+    package, frame, level = os.path.dirname(__file__) + os.sep, sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def listing(names: Iterable[str], most: int = 12) -> str:

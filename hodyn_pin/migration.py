@@ -1,25 +1,180 @@
-"""Opening the pickles of version 1, which name the modules and classes of their time."""
+"""Opening the pickles of version 1, which name the modules and classes of their time.
+
+`install` gives those names a meaning again. Nothing else in the package knows of them.
+"""
 
 import importlib
+import logging
 import sys
+import threading
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any
 
-from hodyn_pin.model import skeleton
+import numpy as np
+import pinocchio as pin
 
-_ALGORITHMS = [
-    "conventions",
-    "coordinates",
-    "dynamics",
-    "elastic",
-    "equations",
-    "kinematics",
-    "rotors",
-]
+from hodyn_pin.algorithms.rotors import Rotors
+from hodyn_pin.loading import pinocchio_model
+from hodyn_pin.model import robot, skeleton
+from hodyn_pin.model.adapter import indexed_frames, rate_limits
+from hodyn_pin.model.plain_model import joint_data, model_as_data, model_from_data
+from hodyn_pin.model.skeleton import Array, Joint, Kind, Primitive, Skeleton, Visual
+from hodyn_pin.model.stored import Data
+from hodyn_pin.motions.trajectory import Trajectory
+
+_NOW_IN_ALGORITHMS = "conventions coordinates dynamics elastic equations kinematics rotors"
+_CLASS_OF_TYPE = {"spherical_zyx": "SphericalZYX", "translation": "Translation"}
+_CLASS_OF_TYPE |= {"universal": "Universal"}
+_CLASS_OF_KIND = {Kind.PLANAR: "Planar", Kind.BALL: "Spherical", Kind.FREE: "FreeFlyer"}
+
+_make_robot, _read_archive = robot.Robot.__init__, pin.Model.__setstate__
+_opening = threading.local()
 
 
 def install() -> None:
-    for name in _ALGORITHMS:
+    for name in _NOW_IN_ALGORITHMS.split():
         sys.modules[f"hodyn_pin.{name}"] = importlib.import_module(f"hodyn_pin.algorithms.{name}")
-    vars(skeleton)["Motion"] = skeleton.Primitive
-    skeleton.Joint.__setstate__ = lambda joint, state: vars(joint).update(
-        state, primitives=state.get("motions") or state["primitives"]
-    )  # type: ignore[attr-defined]
+    hooks = [
+        (skeleton, "Motion", Primitive),
+        (robot, "_copy_model", _copy_model),
+        (pinocchio_model, "build_model", _build_model),
+        (Skeleton, "__setstate__", _open_skeleton),
+        (robot.Robot, "__init__", _open_robot),
+        (Trajectory, "__setstate__", _upgrading(_trajectory_data)),
+        (Rotors, "__setstate__", _upgrading(_rotors_data)),
+    ]
+    for owner, name, value in hooks:
+        setattr(owner, name, value)
+
+
+def _upgrading(upgrade: Any) -> Any:
+    """A `__setstate__` that turns version 1's attributes into today's stored data."""
+    return lambda self, state: self.__dict__.update(vars(self._from_data(upgrade(state))))
+
+
+def _trajectory_data(state: Data) -> Data:
+    splines = vars(state["_splines"])
+    groups = [(columns, x.t, x.c) for columns, x in splines["groups"]]
+    curve = {key: splines[key] for key in ("degree", "start", "breaks")} | {"groups": groups}
+    data = {key: state[key] for key in ("robot", "joints", "order", "times")}
+    return data | {"elapsed": state["_elapsed"], "splines": curve}
+
+
+def _rotors_data(state: Data) -> Data:
+    return {"robot": state["_robot"], "frames": state["frames"], "allocation": state["allocation"]}
+
+
+def _open_skeleton(old: Skeleton, state: Data) -> None:
+    """A `from_pinocchio` robot's archive comes next, and may be of another Pinocchio.
+
+    Pickle offers no other way to survive it than to catch its failure in Pinocchio's class.
+    """
+    vars(old).update(state)
+    _opening.robot, _opening.is_lost = True, False
+    pin.Model.__setstate__ = _try_archive
+
+
+def _try_archive(model: pin.Model, state: Any) -> None:
+    try:
+        _read_archive(model, state)
+    except (RuntimeError, ValueError, MemoryError):
+        if not getattr(_opening, "robot", False):
+            raise
+        _opening.is_lost = True
+    finally:
+        _opening.robot = False
+
+
+def _copy_model(model: pin.Model) -> pin.Model:
+    return pin.Model(model)
+
+
+def _build_model(
+    xml: str, base_name: str | None, old: Skeleton, planes: dict[int, Array]
+) -> pin.Model:
+    balls = frozenset(joint.name for joint in old.joints if joint.type == "spherical")
+    turns = {old.joints[i].name: turn for i, turn in planes.items()}
+    return pinocchio_model.Recipe(xml, base_name, balls, turns, {}).model(old)
+
+
+def _open_robot(self: robot.Robot, old: Skeleton, make_model: Any) -> None:
+    if "indexed_frames" in vars(old):
+        return _make_robot(self, old, make_model)
+    _opening.robot = False
+    joints = tuple(map(_joint, old.joints))
+    if make_model.func is _copy_model and _opening.is_lost:
+        logging.getLogger("hodyn_pin").warning(
+            "this Pinocchio cannot read the archive in the old pickle of %r, so robot.model is "
+            "rebuilt without its velocity limits, friction and named configurations",
+            old.name,
+        )
+        make_model = partial(model_from_data, _model_data(old, joints))
+    model = make_model()
+    visuals = tuple(_visual(old, vars(visual)) for visual in old.visuals)
+    joints = tuple(
+        joint if joint.mimic else replace(joint, **rate_limits(model, i))
+        for i, joint in enumerate(joints, start=1)
+    )
+    new = replace(old, joints=joints, visuals=visuals, indexed_frames=indexed_frames(model))
+    return _make_robot(self, new, partial(model_from_data, model_as_data(model)))
+
+
+def _joint(old: Joint) -> Joint:
+    unlimited = np.full(len(old.effort), np.inf)
+    state: Data = {"velocity": unlimited, "lower_velocity": -unlimited, "lower_effort": -old.effort}
+    state |= vars(old) | {"primitives": vars(old)["motions"]}
+    return Joint(**{field.name: state[field.name] for field in fields(Joint)})
+
+
+def _visual(old: Skeleton, state: Data) -> Visual:
+    frame = old.frames[state["link"]]
+    look = (state[key] for key in ("shape", "size", "colour", "filename"))
+    return Visual(frame.joint, frame.placement @ state["placement"], *look)
+
+
+def _model_data(old: Skeleton, joints: tuple[Joint, ...]) -> Data:
+    """A model of what the skeleton holds."""
+    nothing = 0.0, np.zeros(3), np.zeros((3, 3))
+    kinds = dict.fromkeys(old.joint_index, pin.FrameType.JOINT)
+    frames = [
+        (name, x.joint + 1, 0, x.placement, int(kinds.get(name, pin.FrameType.BODY)), nothing)
+        for name, x in old.frames.items()
+        if name != "universe"
+    ]
+    vectors = {"lowerPositionLimit": old.gather("lower"), "upperPositionLimit": old.gather("upper")}
+    vectors |= {"upperEffortLimit": old.gather("effort"), "damping": old.gather("damping")}
+    return {
+        "name": old.name,
+        "gravity": np.append(old.gravity, np.zeros(3)),
+        "joints": [_joint_of_model(joint, joints) for joint in joints],
+        "bodies": [nothing, *((joint.mass, joint.com, joint.inertia) for joint in joints)],
+        "nbodies": 1 + len(joints),
+        "frames": frames,
+        "vectors": vectors | {"armature": old.armature},
+        "postures": {},
+    }
+
+
+def _joint_of_model(joint: Joint, joints: tuple[Joint, ...]) -> Data:
+    data = {"name": joint.name, "parent": joint.parent + 1, "placement": joint.placement}
+    first = joint.primitives[0]
+    if mimic := joint.mimic:
+        data["mimic"] = mimic.leader, mimic.multiplier, mimic.offset
+        data["placement"] = joint.placement @ first.placement
+        if first.screws[0, :3].any():
+            first = replace(first, kind=joints[mimic.leader].primitives[0].kind)
+    if joint.type == "composite":
+        parts = [(_primitive(x), x.placement) for x in joint.primitives]
+        return data | {"class": "Composite", "parts": parts}
+    if joint.type in _CLASS_OF_TYPE:
+        screws = np.vstack([x.screws for x in joint.primitives])
+        return data | joint_data(_CLASS_OF_TYPE[joint.type], screws)
+    return data | _primitive(first)
+
+
+def _primitive(primitive: Primitive) -> Data:
+    turns, slides = primitive.screws.reshape(-1, 2, 3)[0].any(axis=1)
+    screw = "Helical" if turns and slides else "Revolute" if turns else "Prismatic"
+    name = "RevoluteUnbounded" if primitive.kind is Kind.CIRCLE else screw
+    return joint_data(_CLASS_OF_KIND.get(primitive.kind, f"{name}Unaligned"), primitive.screws)

@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -35,6 +36,13 @@ def test_imports_run_one_way():
                 other = [*node.module.split("."), node.names[0].name][1]
                 assert RANK[other] <= RANK[own], f"{path} imports {other}"
                 assert own != "kernels" or other in ("kernels", "simd")
+
+
+def test_llvm_stays_in_simd_and_pinocchio_out_of_the_kernels():
+    for path in (ROOT / "hodyn_pin").rglob("*.py"):
+        imported = set(re.findall(r"(?m)^\s*(?:from|import) (\w+)", path.read_text("utf-8")))
+        assert path.parent.name == "simd" or not imported & {"numba", "llvmlite"}, path
+        assert path.parent.name not in ("simd", "kernels") or "pinocchio" not in imported
 
 
 def test_importing_and_loading_stay_light():

@@ -15,6 +15,7 @@ from hodyn_pin.checks import require_finite, without_overflow
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.screws import skew
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.model.stored import stored
 
 _turn_locally = derivative_rows.Bilinear(lambda rotation, w: rotation.reshape(3, 3) @ skew(w), 9, 3)
 _turn_in_world = derivative_rows.Bilinear(
@@ -25,6 +26,7 @@ _carry_point = derivative_rows.Bilinear(
 )
 
 
+@stored("Converted")
 class Converted(NamedTuple):
     """The same motion and torques in another convention."""
 

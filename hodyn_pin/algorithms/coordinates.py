@@ -14,6 +14,7 @@ from hodyn_pin.errors import InputError
 from hodyn_pin.model.configuration import independent_joint
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array, Kind
+from hodyn_pin.model.stored import stored
 from hodyn_pin.simd.layout import MAX_ORDER
 
 Joints = ArrayLike | Mapping[str, ArrayLike]
@@ -23,6 +24,7 @@ _into_plane = derivative_rows.Bilinear(
 )
 
 
+@stored("MotionState")
 class MotionState(NamedTuple):
     """A state and its derivatives. `inverse_dynamics(robot, *motion)` takes it."""
 

@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin.calls.call import Call, Wrenches
+from hodyn_pin.calls.call import Call
 from hodyn_pin.calls.kernel import Kernel
+from hodyn_pin.calls.loads import Wrenches
 from hodyn_pin.calls.shortcut import remember, repeat
 from hodyn_pin.checks import quiet_sum, without_overflow
 from hodyn_pin.errors import InputError
+from hodyn_pin.model.frames import JointFrame
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 
 _INVERSE = Kernel("inverse", "inverse")
 _HYBRID = Kernel("hybrid", "hybrid")
+_JOINT_WRENCHES = Kernel("joint_wrenches", "joint_wrenches")
 _NAME_OR_FLAG = (str, bool, np.bool_)
 
 
@@ -41,7 +44,8 @@ def inverse_dynamics(
         convention: What a floating base's six entries mean: "local" (base frame, linear first),
             "world_aligned" (base origin, world axes, linear first) or "spatial" (world origin and
             axes, angular first).
-        f_ext: Wrenches on the robot, `{frame name: (r + 1, 6)}`. A batch may share them.
+        f_ext: Wrenches on the robot, `{frame: (r + 1, 6)}`, by name or by Pinocchio's index. A
+            batch may share them. At order 0, Pinocchio's list of a `pin.Force` for each joint.
         f_ext_convention: The same three names, for each wrench relative to its frame.
         tau_ext: External joint torques, shaped as `a`. They are subtracted from the result.
         threads: Threads for a batch. By default, the cores that this process may use.
@@ -147,6 +151,37 @@ def hybrid_dynamics(
     if tau_ext is not None:
         tau_out = without_overflow(np.where(plan.prescribed, quiet_sum(tau_out, -external), given))
     return call.shaped(a_out), call.shaped(tau_out)
+
+
+def joint_wrenches(
+    robot: Robot,
+    q: ArrayLike,
+    v: ArrayLike,
+    a: ArrayLike,
+    *,
+    convention: str = "local",
+    f_ext: Wrenches | None = None,
+    f_ext_convention: str = "local",
+    tau_ext: ArrayLike | None = None,
+    threads: int | None = None,
+) -> Array:
+    """What each joint transmits to its body, and the time derivatives of that.
+
+    The arguments are those of `inverse_dynamics`. Armature, damping and `tau_ext` act within a
+    joint, so they change what its motor gives but not what its body receives.
+
+    Returns:
+        `(r + 1, N, 6)`, in each joint's frame, linear first. Row 0 is `data.f[1:]` of `pin.rnea`.
+    """
+    call = Call(robot, q, v, a)
+    frames, wrenches = call.wrenches(f_ext, f_ext_convention)
+    if tau_ext is not None:
+        call.external_torques(tau_ext)
+    frames += tuple(map(JointFrame, range(len(robot.joint_names))))
+    out = call.zeros(1, len(robot.joint_names), 6)
+    arrays = (call.rows, wrenches, out)
+    call.run(_JOINT_WRENCHES, arrays, convention, threads, frames, f_ext_convention)
+    return call.shaped(out)
 
 
 def as_selection(prescribed: Any) -> tuple[Any, ...]:

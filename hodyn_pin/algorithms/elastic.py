@@ -7,16 +7,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hodyn_pin.algorithms.dynamics import inverse_dynamics
-from hodyn_pin.calls.call import Call, Wrenches
+from hodyn_pin.calls.call import Call
+from hodyn_pin.calls.loads import Wrenches
 from hodyn_pin.checks import without_overflow
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.configuration import per_velocity
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array, Kind
+from hodyn_pin.model.stored import stored
 
 PerJoint = ArrayLike | Mapping[str, float]
 
 
+@stored("ElasticFeedforward")
 class ElasticFeedforward(NamedTuple):
     """What the motors must do, with columns as `v`. Row k is the k-th time derivative."""
 

@@ -4,15 +4,18 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from hodyn_pin.calls.call import Call, Wrenches
+from hodyn_pin.calls.call import Call
 from hodyn_pin.calls.kernel import Kernel
+from hodyn_pin.calls.loads import Wrenches
 from hodyn_pin.checks import quiet_sum, without_overflow
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.model.stored import stored
 
 _EQUATIONS = Kernel("equations", "equations", last_series="transposed_bias")
 
 
+@stored("EquationsOfMotion")
 class EquationsOfMotion(NamedTuple):
     """The terms of tau = M v' + h + g + external. Row k of each is its k-th time derivative."""
 

@@ -8,14 +8,17 @@ from numpy.typing import ArrayLike
 from hodyn_pin.calls.call import Call
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.errors import InputError
+from hodyn_pin.model.frames import frame_key
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.model.stored import stored
 
 _MOTION = Kernel("frame_motion", "frame_motion")
 _JACOBIAN = Kernel("frame_motion", "frame_jacobian")
 _CENTROIDAL = Kernel("centroidal", "centroidal")
 
 
+@stored("FrameMotion")
 class FrameMotion(NamedTuple):
     """A frame's pose and twist. Row k of each is its k-th time derivative."""
 
@@ -23,6 +26,7 @@ class FrameMotion(NamedTuple):
     twist: Array  #: (r + 2, 6), in the `reference` convention
 
 
+@stored("Centroidal")
 class Centroidal(NamedTuple):
     """The centre of mass and the momentum. Row k of each is its k-th time derivative."""
 
@@ -35,7 +39,7 @@ def frame_motion(
     q: ArrayLike,
     v: ArrayLike,
     a: ArrayLike,
-    frame: str,
+    frame: str | int,
     reference: str = "local",
     *,
     convention: str = "local",
@@ -50,7 +54,7 @@ def frame_motion(
     call = Call(robot, q, v, a)
     pose, twist = call.zeros(3, 4, 4), call.zeros(2, 6)
     pose[..., 0, 3, 3] = 1.0
-    call.run(_MOTION, (call.rows, pose, twist), convention, threads, (frame,), reference)
+    call.run(_MOTION, (call.rows, pose, twist), convention, threads, (frame_key(frame),), reference)
     return FrameMotion(pose, twist)
 
 
@@ -59,7 +63,7 @@ def frame_jacobian(
     q: ArrayLike,
     v: ArrayLike,
     a: ArrayLike,
-    frame: str,
+    frame: str | int,
     reference: str = "local",
     *,
     convention: str = "local",
@@ -71,7 +75,7 @@ def frame_jacobian(
     """
     call = Call(robot, q, v, a)
     jacobian = call.zeros(3, 6, robot.nv)
-    call.run(_JACOBIAN, (call.rows, jacobian), convention, threads, (frame,), reference)
+    call.run(_JACOBIAN, (call.rows, jacobian), convention, threads, (frame_key(frame),), reference)
     return jacobian
 
 

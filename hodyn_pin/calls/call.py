@@ -5,26 +5,22 @@ almost no cost; only when it objects does this module look for the cause.
 """
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from hodyn_pin.calls.batch import run_batch, run_once
 from hodyn_pin.calls.kernel import Kernel
+from hodyn_pin.calls.loads import NO_WRENCHES, Wrenches, stack_wrenches
 from hodyn_pin.calls.plan import Plan, Settings, plan_for
-from hodyn_pin.checks import finite_array, overflow_error, real_array, require_finite, whole
+from hodyn_pin.checks import overflow_error, real_array, require_finite, whole
 from hodyn_pin.errors import HodynError, InputError, SingularInertiaError
 from hodyn_pin.model.configuration import normalised
+from hodyn_pin.model.frames import FrameKey
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.simd.layout import MAX_ORDER, OK
-
-Wrenches = Mapping[str, ArrayLike]
-
-NO_WRENCHES = np.zeros((0, 1, 6))
 
 
 class Call:
@@ -80,31 +76,16 @@ class Call:
         require_finite(rows.reshape(self.shape), "tau_ext")
         return rows
 
-    def wrenches(self, f_ext: Wrenches | None, convention: str) -> tuple[tuple[str, ...], Array]:
+    def wrenches(
+        self, f_ext: Wrenches | None, convention: str
+    ) -> tuple[tuple[FrameKey, ...], Array]:
         """The frames of `f_ext`, and their rows stacked as (frame, order, 6), angular first."""
         if f_ext is None:
             if self.batch:
                 return (), np.zeros((*self.batch, 0, 1, 6))
             return (), NO_WRENCHES
-        if not isinstance(f_ext, Mapping):
-            raise InputError(f"f_ext must map frame names to wrenches, got {type(f_ext).__name__}")
-        own = (6,) if self.flat else (self.order + 1, 6)
-        given = [
-            finite_array(rows, f"f_ext[{frame!r}]", (*self.batch, *own), own)
-            for frame, rows in f_ext.items()
-        ]
-        batch = self.batch if any(rows.shape != own for rows in given) else ()
-        stacked = np.empty((*batch, len(given), self.order + 1, 6))
-        split = 0 if convention == "spatial" else 3
-        if not split and any(map(_holds_forces, f_ext.values())):
-            raise InputError("a pin.Force in f_ext is linear first, but 'spatial' is angular first")
-        for i, rows in enumerate(given):
-            rows = rows[..., None, :] if self.flat else rows
-            stacked[..., i, :, :split] = rows[..., 6 - split :]
-            stacked[..., i, :, split:] = rows[..., : 6 - split]
-        if batch != self.batch:
-            stacked = np.broadcast_to(stacked, (*self.batch, *stacked.shape))
-        return tuple(f_ext), stacked
+        rows = () if self.flat else (self.order + 1,)
+        return stack_wrenches(self.robot, f_ext, convention, self.batch, rows)
 
     def run(
         self,
@@ -112,7 +93,7 @@ class Call:
         arrays: tuple[Array, ...],
         convention: str,
         threads: int | None,
-        frames: tuple[str, ...] = (),
+        frames: tuple[FrameKey, ...] = (),
         frame_convention: str = "local",
         prescribed: tuple[Any, ...] | None = None,
     ) -> Plan:
@@ -166,12 +147,6 @@ class Call:
         if robot.nq - robot.floating != robot.nv:
             message += "; a continuous joint takes two entries, its cosine and sine"
         return InputError(message)
-
-
-def _holds_forces(rows: object) -> bool:
-    if isinstance(rows, list | tuple):
-        return any(map(_holds_forces, rows))
-    return isinstance(rows, pin.Force)
 
 
 def order_error(name: str, order: int) -> InputError:

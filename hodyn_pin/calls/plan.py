@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hodyn_pin.calls.kernel import Kernel
-from hodyn_pin.errors import InputError, unknown_name
+from hodyn_pin.checks import choice
+from hodyn_pin.errors import InputError
 from hodyn_pin.model.configuration import independent_joint
+from hodyn_pin.model.frames import FrameKey, find_frame
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.screws import BASE_NODES, move_screws, quaternion_pose
-from hodyn_pin.model.skeleton import Array
+from hodyn_pin.model.skeleton import Array, Joint, Skeleton
 from hodyn_pin.simd import layout
 from hodyn_pin.simd.layout import CONVENTIONS, LANES, LOCAL, SPATIAL, PackedTree, Tree
 
@@ -28,7 +30,7 @@ class Settings(NamedTuple):
     order: int
     batched: bool = False
     convention: str = "local"
-    frames: tuple[str, ...] = ()
+    frames: tuple[FrameKey, ...] = ()
     frame_convention: str = "local"
     prescribed: tuple[Any, ...] | None = None  # joint names or a mask, in hybrid dynamics only
 
@@ -69,7 +71,7 @@ class Plan:
         self._slots = layout.block_slots(settings.order, settings.kernel.last_series)
         if len(frames):
             self._slots = max(self._slots, layout.block_slots(settings.order, "position"))
-        self._blocks = scratch_block + 1 + unknowns * (unknowns + 1) // self._slots
+        self._blocks = scratch_block + 1 + unknowns * (unknowns + 2) // self._slots
         size = 8 * LANES * self._blocks * self._slots
         self.idle: deque[Array] = deque(maxlen=MOST_KEPT_BYTES // size)
         x, y, z = map(float, robot._skeleton.gravity)
@@ -89,6 +91,7 @@ class Plan:
             scratch=scratch_block * self._per_block,
             unknowns=unknowns,
             frame_convention=frame_convention,
+            has_hollows=bool(table["hollow"].any()),
             completes=self.completes,
         )
         self.packed = PackedTree(self.tree)
@@ -123,12 +126,11 @@ class Plan:
         return -(-records // self._per_block)
 
     def _place_frames(self, robot: Robot) -> NDArray[np.int64]:
-        known, nodes, poses, rows = robot._skeleton.frames, robot._nodes, [], []
-        for i, name in enumerate(self.settings.frames):
-            if name not in known:
-                raise InputError(unknown_name("frame", name, known))
-            poses.append(quaternion_pose(nodes.home[known[name].joint] @ known[name].placement))
-            rows.append((self._first_frame + i, nodes.body_node[known[name].joint]))
+        nodes, poses, rows = robot._nodes, [], []
+        for i, key in enumerate(self.settings.frames):
+            frame = find_frame(robot._skeleton, key)
+            poses.append(quaternion_pose(nodes.home[frame.joint] @ frame.placement))
+            rows.append((self._first_frame + i, nodes.body_node[frame.joint]))
         self._frame_poses = np.reshape(poses, (-1, 7))
         return _pairs(rows)
 
@@ -168,18 +170,27 @@ def plan_for(robot: Robot, settings: Settings) -> Plan:
 def convention_code(robot: Robot, name: object) -> int:
     """The kernels' number for a convention of the robot's base."""
     code = _code_of(name)
-    if code != LOCAL and not robot.floating:
-        for joint in robot._skeleton.joints:
-            if joint.nv >= 6 and joint.parent < 0:
-                need = "come first" if joint.is_free else "be a free-flyer"
-                raise InputError(f"convention {name!r} needs joint {joint.name!r} to {need}")
+    if code != LOCAL and not robot.floating and (joint := _base_like(robot._skeleton)):
+        need = "come first" if joint.is_free and joint.parent < 0 else "be a free-flyer base"
+        raise InputError(f"convention {name!r} needs joint {joint.name!r} to {need}")
     return code
 
 
+def _base_like(skeleton: Skeleton) -> Joint | None:
+    """A joint that serves as a base, and whose entries of v are in axes that turn."""
+    reached = {-1: 0}  # the degrees of freedom up to each joint that only slides, or is massless
+    for i, joint in enumerate(skeleton.joints):
+        if joint.parent in reached:
+            count = reached[joint.parent] + joint.nv
+            if any(x.kind.nv > 1 for x in joint.primitives) or (joint.nv > 1 and count >= 6):
+                return joint
+            if not joint.mass or joint.type == "translation":
+                reached[i] = count
+    return None
+
+
 def _code_of(name: object) -> int:
-    if not isinstance(name, str) or name not in CONVENTIONS:
-        raise InputError(unknown_name("convention", name, CONVENTIONS))
-    return CONVENTIONS.index(name)
+    return CONVENTIONS.index(choice(name, "convention", CONVENTIONS))
 
 
 def prescribed_mask(

@@ -9,7 +9,8 @@ from typing import Any
 
 from numpy import empty, ndarray
 
-from hodyn_pin.calls.call import NO_WRENCHES, Call
+from hodyn_pin.calls.call import Call
+from hodyn_pin.calls.loads import NO_WRENCHES
 from hodyn_pin.calls.plan import Plan
 from hodyn_pin.checks import FLOAT
 

@@ -1,6 +1,7 @@
 """The options and the printing that the subcommands share."""
 
 import os
+import re
 import sys
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -28,9 +29,14 @@ def add_robot(parser: ArgumentParser, **positional: Any) -> None:
     add("--damping", action="store_true", help="add the file's viscous damping")
     add("--armature", type=float, default=0.0, metavar="KG_M2", help="rotor inertia of each joint")
     add("--gravity", type=float, default=9.81, metavar="M_S2", help="along -z (default 9.81)")
+    add("--no-strict", action="store_true", help="pass over what Pinocchio does, with warnings")
+    about = "expand with xacro, as any .xacro file is; xacro runs the code in the file, so trust it"
+    add("--xacro", action="store_true", help=about)
     repeated: dict[str, Any] = {"action": "append", "default": []}
     add("--package-dir", metavar="DIR", help="a folder of ROS packages; repeatable", **repeated)
     add("--xacro-arg", type=assignment, metavar="NAME=VALUE", help="repeatable", **repeated)
+    about = "a point mass that a frame carries, at this offset in metres; repeatable"
+    add("--payload", type=payload, metavar="FRAME=KG[,X,Y,Z]", help=about, **repeated)
 
 
 def add_motion(parser: ArgumentParser, **positional: Any) -> None:
@@ -56,6 +62,15 @@ def assignment(text: str) -> tuple[str, str]:
     return name, value
 
 
+def payload(text: str) -> tuple[str, float, list[float]]:
+    try:
+        frame, numbers = re.split(r"[=:](?=[^=:]*$)", text)
+        mass, *com = map(float, numbers.split(","))
+    except ValueError:
+        raise ArgumentTypeError(f"expected FRAME=KG or FRAME=KG,X,Y,Z, got {text!r}") from None
+    return frame, mass, com or [0.0] * 3
+
+
 def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
     name = arguments.robot if name is None else name
     if arguments.gravity < 0:
@@ -67,7 +82,7 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
         raise hp.UrdfError(
             f"{name}: no such file; the bundled robots are {listing(bundled_names())}"
         )
-    return hp.load_urdf(
+    robot = hp.load_urdf(
         hp.bundled_urdf(name) if _is_bundled(name) else Path(name),
         "fixed" if arguments.fixed_base else "floating",
         arguments.mimic,
@@ -76,7 +91,12 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
         gravity=(0.0, 0.0, -arguments.gravity),
         armature=arguments.armature,
         xacro_args=dict(arguments.xacro_arg) or None,
+        strict=not arguments.no_strict,
+        xacro=arguments.xacro or None,
     )
+    for load in arguments.payload:
+        robot = robot.with_payload(*load)
+    return robot
 
 
 def load_motion(arguments: Namespace, robot: hp.Robot, partial: bool = False) -> hp.Trajectory:

@@ -37,12 +37,15 @@ def run(arguments: Namespace) -> int:
         )
     common.say(common.table(rows))
     exceeded = sum(peak.exceeded for own in peaks.values() for peak in own)
-    common.say(f"\n{exceeded} limit(s) exceeded" if exceeded else "\nno limit is exceeded")
+    verdict = f"{exceeded} limit(s) exceeded" if exceeded else "no limit is exceeded"
+    if is_massless := not robot.inertias.any():
+        verdict = "undecided: the robot has no masses, so every torque is zero"
+    common.say(f"\n{verdict}")
     if arguments.output:
         common.say(f"wrote {arguments.output} ({len(profile.t)} rows)")
     if arguments.html or arguments.serve:
         common.show_trajectory(arguments, trajectory, arguments.convention)
-    return int(arguments.check and exceeded > 0)
+    return int(arguments.check and (exceeded > 0 or is_massless))
 
 
 def _cells(peak: Peak, unit: str) -> list[str]:

@@ -20,7 +20,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="hodyn-pin",
         description="Exact time derivatives of any order of a URDF robot's dynamics.",
-        epilog="Exit codes: 0 success, 1 a failed validation or check, 2 bad input.",
+        epilog="Exit codes: 0 success, 1 a failed validation or check, 2 bad input. "
+        "Expanding a xacro file runs the code in it.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {hp.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

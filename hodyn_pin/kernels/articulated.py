@@ -15,6 +15,7 @@ from hodyn_pin.kernels.algebra import (
     inertia_matrix,
     plus_times,
     point_inertia,
+    symmetric,
     vector,
 )
 from hodyn_pin.kernels.kinematics import place_inertia
@@ -25,7 +26,6 @@ from hodyn_pin.simd.workspace import Record, Workspace, blocks, zero
 
 # Rounding leaves a few 1e-16 of the subtree's inertia in a pivot that should be zero.
 SMALLEST_PIVOT = 1e-14
-DOUBTFUL_PIVOT = 1e-6
 
 
 @formula
@@ -40,7 +40,7 @@ def _magnitude(mass: Number, com: Vector, inertia: Vector) -> Vector:
 
 
 @formula
-def _magnitude_along(magnitude: Vector, screw: Vector) -> Number:
+def magnitude_along(magnitude: Vector, screw: Vector) -> Number:
     return magnitude[0] * dot(screw[:3], screw[:3]) + magnitude[1] * dot(screw[3:], screw[3:])
 
 
@@ -53,24 +53,35 @@ def _release(inertia: Vector, coupling: Vector, inverse_pivot: Number) -> Vector
 @inlined
 def pivot_scale(body: Record) -> Number:
     """The size of the terms that a node's pivot is the sum of."""
-    return _magnitude_along(body.magnitude, body.screw[0]) + abs(body.armature)
+    return magnitude_along(body.magnitude, body.screw[0]) + abs(body.armature)
+
+
+@formula
+def _with_magnitude(response: Vector, magnitude: Vector) -> Vector:
+    return response + np.diag(magnitude.repeat(3))[UPPER_6]
+
+
+@formula
+def _give_way(response: Vector, screw: Vector, gain: Vector) -> Vector:
+    """P^T E P, where P = 1 - S gain^T takes the parent's acceleration to the node's."""
+    along = symmetric(response) @ screw
+    mixed = np.outer(gain, along - gain * (0.5 * dot(screw, along)))
+    return response - (mixed + mixed.T)[UPPER_6]
 
 
 @routine
-def _response_scale(tree: Tree, work: Workspace, j: int) -> Number:
-    """The size of the inertias that move, as node j's subtree gives way to its unit acceleration.
+def _response_scale(body: Record) -> Number:
+    """The size of the inertias that move, as the subtree gives way to this node's acceleration.
 
-    Small pivots below j make that motion large, and the rounding in j's own pivot with it.
+    Small pivots below it make that motion large, and the rounding in its own pivot with it.
     """
-    work[j].acceleration = work[j].screw[0]
-    scale = zero(work)
-    for i in range(j + 1, len(tree.nodes)):
-        body, parent = work[i], tree.nodes[i].parent
-        inherited = work[parent if parent >= j else 0].acceleration
-        yielding = -body.inverse_pivot * dot(body.coupling, inherited)
-        body.acceleration = plus_times(inherited, body.screw[0], yielding)
-        scale += _magnitude_along(body.magnitude, body.acceleration)
-    return scale
+    body.response = _with_magnitude(body.response, body.magnitude)
+    return abs(dot(body.screw[0], apply_symmetric(body.response, body.screw[0])))
+
+
+@routine
+def _pass_response(body: Record, parent: Record) -> None:
+    parent.response += _give_way(body.response, body.screw[0], body.coupling * body.inverse_pivot)
 
 
 @routine
@@ -80,16 +91,17 @@ def factor_inertias(tree: Tree, work: Workspace) -> int:
         place_inertia(body, body)
         body.articulated = _spatial_inertia(body.mass, body.com[0], body.inertia[0])
         body.magnitude = _magnitude(body.mass, body.com[0], body.inertia[0])
+        if tree.has_hollows:
+            body.response = 0.0 * body.articulated
     for j in range(len(tree.nodes) - 1, 0, -1):
         body, parent = work[j], work[tree.nodes[j].parent]
         inertia, screw = body.articulated, body.screw[0]
         coupling = apply_symmetric(inertia, screw)
-        inverse_pivot = zero(work)
+        inverse_pivot, scale = zero(work), pivot_scale(body)
+        if tree.nodes[j].hollow:
+            scale += _response_scale(body)
         if always_less(0.5, body.driven):
             pivot = dot(screw, coupling) + body.armature
-            scale = pivot_scale(body)
-            if tree.nodes[j].hollow and not always_less(DOUBTFUL_PIVOT * scale, abs(pivot)):
-                scale += _response_scale(tree, work, j)
             if not always_less(SMALLEST_PIVOT * scale, abs(pivot)):
                 return j
             inverse_pivot = 1.0 / pivot
@@ -97,6 +109,8 @@ def factor_inertias(tree: Tree, work: Workspace) -> int:
         body.inverse_pivot = inverse_pivot
         parent.articulated += _release(inertia, coupling, inverse_pivot)
         parent.magnitude += body.magnitude
+        if tree.nodes[j].hollow:
+            _pass_response(body, parent)
     return OK
 
 

@@ -3,11 +3,11 @@
 from numpy.typing import NDArray
 
 from hodyn_pin.kernels.algebra import Vector, angular, cross, linear, spin, vector
-from hodyn_pin.kernels.frames import extend_frame
+from hodyn_pin.kernels.frames import extend_frame, to_frame_axes
 from hodyn_pin.kernels.kinematics import extend_screw, follow_motion
 from hodyn_pin.simd.arrays import load, state_count, store
 from hodyn_pin.simd.jit import routine
-from hodyn_pin.simd.lanes import entry, formula
+from hodyn_pin.simd.lanes import entry
 from hodyn_pin.simd.layout import BAD_NUMBER, FACTORIAL, LANES, LOCAL, OK, SPATIAL, Tree
 from hodyn_pin.simd.workspace import Record, Series, Workspace, blocks, convolve, workspace
 
@@ -64,11 +64,6 @@ def frame_jacobian(
     return OK
 
 
-@formula
-def _to_frame_axes(rotation: Vector, screw: Vector) -> Vector:
-    return screw.reshape(2, 3) @ rotation.reshape(3, 3)
-
-
 @routine
 def _express(tree: Tree, work: Workspace, frame: Record, screws: Series, k: int) -> Vector:
     """Coefficient k of a spatial screw in the frame's convention. Called for each k in turn."""
@@ -77,5 +72,5 @@ def _express(tree: Tree, work: Workspace, frame: Record, screws: Series, k: int)
         return vector(axis, moment + cross(work[0].origin, axis))
     frame.twist[k] = vector(moment + convolve(spin, screws, frame.position, k), axis)
     if tree.frame_convention == LOCAL:
-        return convolve(_to_frame_axes, frame.rotation, frame.twist, k)
+        return convolve(to_frame_axes, frame.rotation, frame.twist, k)
     return frame.twist[k]

@@ -32,6 +32,11 @@ def _spin_axes(twist: Vector, rotation: Vector) -> Vector:
 
 
 @formula
+def to_frame_axes(rotation: Vector, screw: Vector) -> Vector:
+    return screw.reshape(2, 3) @ rotation.reshape(3, 3)
+
+
+@formula
 def _to_world_axes(rotation: Vector, screw: Vector) -> Vector:
     return screw.reshape(2, 3) @ rotation.reshape(3, 3).T
 
@@ -51,7 +56,7 @@ def extend_frame(frame: Record, body: Record, k: int) -> None:
 @routine
 def apply_wrenches(tree: Tree, work: Workspace, f_ext: NDArray, k: int) -> None:
     """Subtract coefficient k of each applied wrench, Ad(C)^-T W^b, from its body's wrench."""
-    for row in range(len(tree.frames)):
+    for row in range(f_ext.shape[-3]):
         frame, body = work[tree.frames[row, 0]], work[tree.frames[row, 1]]
         applied = INVERSE_FACTORIAL[k] * vector(
             load(work, f_ext, row, k, 0),

@@ -33,21 +33,30 @@ def inverse(
     """Fill `tau`, for one state or a batch."""
     for first in range(0, state_count(q), LANES):
         work = workspace(tree, memory, q, first)
-        scratch = block_of(work, tree.scratch)  # one block for all bodies stays in the cache
-        usable = read_motion(tree, work, q, v, a)
-        move_with_root(tree, work)
-        for stage in range(len(tree.stages) - 1):
-            extend_twists(tree, work, stage, tree.order + 2)
-            for body in blocks(work, tree.stages[stage, 0], tree.stages[stage + 1, 0]):
-                place_inertia(body, scratch)
-                for k in range(tree.order + 1):
-                    body.wrench[k] = body_wrench(body, scratch, tree.gravity, k)
-        for k in range(tree.order + 1):
-            apply_wrenches(tree, work, f_ext, k)
+        usable = body_wrenches(tree, work, q, v, a, f_ext)
         find_efforts(tree, work)
         if not (usable and write_efforts(tree, work, tau)):
             return BAD_NUMBER
     return OK
+
+
+@inlined
+def body_wrenches(
+    tree: Tree, work: Workspace, q: NDArray, v: NDArray, a: NDArray, f_ext: NDArray
+) -> bool:
+    """The forward recursion: each body's own W = Pi' - W_grav - W_ext. Is q usable?"""
+    scratch = block_of(work, tree.scratch)  # one block for all bodies stays in the cache
+    usable = read_motion(tree, work, q, v, a)
+    move_with_root(tree, work)
+    for stage in range(len(tree.stages) - 1):
+        extend_twists(tree, work, stage, tree.order + 2)
+        for body in blocks(work, tree.stages[stage, 0], tree.stages[stage + 1, 0]):
+            place_inertia(body, scratch)
+            for k in range(tree.order + 1):
+                body.wrench[k] = body_wrench(body, scratch, tree.gravity, k)
+    for k in range(tree.order + 1):
+        apply_wrenches(tree, work, f_ext, k)
+    return usable
 
 
 @formula

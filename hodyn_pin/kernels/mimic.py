@@ -3,11 +3,16 @@
 The sweeps treat a leader and its followers as prescribed. The effort left unbalanced at the
 leaders is then affine in their accelerations, and its matrix, the reduced articulated inertia, is
 the same at every order. It is factored once as L D L^T, in the workspace's scratch cells: an
-n x n matrix, then a vector.
+n x n matrix, a vector, and the size of the terms in each pivot.
 """
 
 from hodyn_pin.kernels.algebra import dot
-from hodyn_pin.kernels.articulated import SMALLEST_PIVOT, pivot_scale, solve_accelerations
+from hodyn_pin.kernels.articulated import (
+    SMALLEST_PIVOT,
+    magnitude_along,
+    pivot_scale,
+    solve_accelerations,
+)
 from hodyn_pin.simd.jit import routine
 from hodyn_pin.simd.lanes import always_less
 from hodyn_pin.simd.layout import OK, Tree
@@ -29,8 +34,12 @@ def factor_leaders(tree: Tree, work: Workspace) -> int:
         _find_imbalance(tree, work, 0)
         for i in range(n):
             cells[i * n + column] = -cells[n * n + i]
-    for column in range(n):
         scale = zero(work)
+        for j in range(1, len(tree.nodes)):
+            scale += magnitude_along(work[j].magnitude, work[j].acceleration)
+        cells[n * n + n + column] = scale
+    for column in range(n):
+        scale = cells[n * n + n + column]
         for row in range(len(tree.coupled)):
             j = tree.coupled[row, 0]
             if tree.coupled[row, 1] == column:
@@ -41,6 +50,7 @@ def factor_leaders(tree: Tree, work: Workspace) -> int:
         for i in range(column + 1, n):
             factor = cells[column * n + i] / pivot
             cells[i * n + column] = factor
+            cells[n * n + n + i] += factor * factor * scale
             for other in range(i, n):
                 cells[i * n + other] -= factor * cells[column * n + other]
     return OK

@@ -9,6 +9,7 @@ class State(NamedTuple):
     """The state of a run, and room for one step."""
 
     time: NDArray
+    longest: NDArray  # the next step's limit, after one was rejected
     q: NDArray
     v: NDArray
     given_a: NDArray

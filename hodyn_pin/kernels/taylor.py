@@ -38,7 +38,7 @@ def advance(
     Returns the status of the dynamics.
     """
     q, v, series = state.q, state.v, state.series
-    is_expanded, longest = False, math.inf
+    is_expanded, longest = False, state.longest[0]
     for _ in range(most_steps):
         now, filled = state.time[0], samples.filled[0]
         if now >= stop:
@@ -60,6 +60,7 @@ def advance(
         else:
             _evaluate(state.start, kinematics, 0.0, q, v)
             samples.filled[0], is_expanded, longest = filled, False, (end - now) / 2
+    state.longest[0] = longest
     return OK
 
 

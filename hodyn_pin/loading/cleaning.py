@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 from hodyn_pin.errors import unknown_name
 from hodyn_pin.loading.fields import UNLIMITED, Fields
+from hodyn_pin.loading.lapses import Lapses
 from hodyn_pin.loading.parsing import Element
 from hodyn_pin.loading.reading import Source
 from hodyn_pin.loading.strays import has_own_origin, refuse_strays
@@ -30,7 +31,7 @@ class Cleaned:
     links_with_origins: list[str] = field(default_factory=list)
 
 
-def clean(source: Source, robot: Element) -> Cleaned:
+def clean(source: Source, robot: Element, lapses: Lapses) -> Cleaned:
     version = robot.attributes.get("version", "1.0").strip()
     if version not in VERSIONS:
         raise source.error(unknown_name("URDF version", version, VERSIONS), robot.line)
@@ -38,14 +39,17 @@ def clean(source: Source, robot: Element) -> Cleaned:
     cleaned, tree = Cleaned(), ElementTree.Element("robot", name=name)
     for element in robot.children:
         if element.tag not in ("link", "joint"):
-            refuse_strays(Fields(source, ""), element, robot)
+            refuse_strays(Fields(source, "", lapses), element, robot)
             continue
         name = Fields(source, "").text(element, "name")
-        fields = Fields(source, f"{element.tag} {name!r}")
+        fields = Fields(source, f"{element.tag} {name!r}", lapses)
         if first_line := cleaned.lines.get((element.tag, name)):
             raise fields.error(element, f"duplicate name, first used on line {first_line}")
         cleaned.lines[element.tag, name] = element.line
         copy = _add(tree, element.tag, name=name)
+        for child in element.children:
+            if child.tag.startswith("xacro:"):  # before all that its absence leads to
+                fields.unexpanded(child)
         if element.tag == "link":
             _clean_link(fields, element, copy)
         elif _clean_joint(fields, element, copy, version) == "spherical":
@@ -53,6 +57,9 @@ def clean(source: Source, robot: Element) -> Cleaned:
         refuse_strays(fields, element, robot)
         if element.tag == "link" and has_own_origin(element):
             cleaned.links_with_origins.append(name)
+    if ("link", "world") not in cleaned.lines and tree.find("*/parent[@link='world']") is not None:
+        cleaned.lines["link", "world"] = robot.line  # Drake's files take it for granted
+        _add(tree, "link", name="world")
     cleaned.xml = ElementTree.tostring(tree, encoding="unicode")
     return cleaned
 
@@ -82,14 +89,24 @@ def _clean_link(fields: Fields, link: Element, copy: ElementTree.Element) -> Non
     if inertial is None:
         return
     _refuse_misspelt_children(fields, inertial, "origin", "mass", "inertia")
-    mass_element, tensor = fields.required(inertial, "mass"), fields.required(inertial, "inertia")
+    mass_element, tensor = fields.optional(inertial, "mass"), fields.optional(inertial, "inertia")
+    if mass_element is None or "value" not in mass_element.attributes:
+        refuse_strays(fields, inertial, link)
+        cause = "<mass> has no value" if mass_element else "<inertial> has no <mass>"
+        fields.lapse(mass_element or inertial, cause, "the link is massless")
+        return
     mass = fields.number(mass_element, "value")
     if mass < 0:
         raise fields.error(mass_element, f"negative mass, {mass:g} kg")
     copy = _add(copy, "inertial")
     _copy_origin(fields, inertial, copy)
     _add(copy, "mass", value=mass)
-    _add(copy, "inertia", **{entry: fields.number(tensor, entry) for entry in INERTIA_ENTRIES})
+    entries = {x: fields.number(tensor, x, 0.0) if tensor else 0.0 for x in INERTIA_ENTRIES}
+    if missing := [x for x in INERTIA_ENTRIES if not tensor or x not in tensor.attributes]:
+        cause = f"<inertia> has no {missing[0]}" if tensor else "<inertial> has no <inertia>"
+        fields.lapse(tensor or inertial, cause, "the link is a point mass")
+        entries = dict.fromkeys(entries, 0.0)
+    _add(copy, "inertia", **entries)
 
 
 def _clean_joint(fields: Fields, joint: Element, copy: ElementTree.Element, version: str) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from hodyn_pin.errors import listing
 from hodyn_pin.loading.topology import Topology
+from hodyn_pin.model.screws import body_inertia, move_screws
 from hodyn_pin.model.skeleton import Skeleton
 
 
@@ -15,7 +16,10 @@ def doubts(topology: Topology, skeleton: Skeleton, added_base: bool) -> Iterator
             f"non-physical inertia (a negative principal moment, or one above the sum of the other "
             f"two) in link {listing(links)}; it is used as it is"
         )
-    if joints := _massless_subtrees(skeleton):
+    is_bolted = added_base and topology.root.lower() == "world"
+    if not any(map(topology.mass_of, topology.links)):
+        yield "the file has no masses at all, so every torque is zero; its links need <inertial>"
+    elif joints := _massless_subtrees(skeleton):
         yield (
             f"joint {listing(joints)} moves a massless subtree; forward dynamics needs mass or "
             "armature there, or the joint prescribed"
@@ -34,7 +38,12 @@ def doubts(topology: Topology, skeleton: Skeleton, added_base: bool) -> Iterator
         )
     if unused := topology.source.unused_arguments:
         yield f"no file uses the xacro argument {listing(unused)}"
-    if added_base and topology.root.lower() == "world":
+    if not is_bolted and _base_moves_nothing(skeleton):
+        yield (
+            "the floating base can move without moving any mass, since its own link has none, so "
+            'forward dynamics is singular at every state; you may want base="fixed" (--fixed-base)'
+        )
+    if is_bolted:
         yield (
             f"a floating base was added to a robot that is bolted to {topology.root!r}; "
             'you may want base="fixed" (--fixed-base)'
@@ -63,3 +72,21 @@ def _massless_subtrees(skeleton: Skeleton) -> list[str]:
         if not (loaded[i] or i in leads_load or skeleton.armature[skeleton.v_slice(i)].all())
     }
     return [joints[i].name for i in sorted(undetermined) if joints[i].parent not in undetermined]
+
+
+def _base_moves_nothing(skeleton: Skeleton) -> bool:
+    """Whether the base has a twist that costs no energy, and that each joint on it can undo."""
+    joints = skeleton.joints
+    children = [i for i, joint in enumerate(joints) if joint.parent == 0]
+    leaders = {joint.mimic.leader for joint in joints if joint.mimic}
+    if not (skeleton.floating and children and any(joint.mass for joint in joints)):
+        return False
+    if joints[0].mass or skeleton.armature[:6].all():
+        return False
+    resisted = [body_inertia(joints[0])]
+    for i in children:
+        if joints[i].mimic or i in leaders or skeleton.armature[skeleton.v_slice(i)].all():
+            return False
+        screws = move_screws(joints[i].placement, joints[i].primitives[0].screws)
+        resisted.append(np.eye(6) - np.linalg.pinv(screws) @ screws)
+    return bool(np.linalg.svd(np.vstack(resisted), compute_uv=False)[-1] < 1e-12)

@@ -10,16 +10,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from hodyn_pin.errors import UrdfError
+from hodyn_pin.loading.lapses import Lapses
 from hodyn_pin.loading.parsing import Element
 from hodyn_pin.loading.reading import Source
+from hodyn_pin.model.payload import LARGEST
 from hodyn_pin.model.skeleton import Array
 
-LARGEST = 1e30  # past this, products of a robot's parameters could overflow
 UNLIMITED = float(np.finfo(float).max)  # Pinocchio's parser takes this, but not inf
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE | re.ASCII)
-XACRO_HINT = "to have xacro expand it, give the file the extension .xacro"
+XACRO_DIRECTIVES = {"if", "unless", "include", "insert_block", "macro"}
+XACRO_SETTINGS = {"property", "arg", "element", "attribute", "call"}
+XACRO_HINT = "--xacro (xacro=True) expands it as a .xacro file, which runs the code in it"
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,19 @@ class Fields:
 
     source: Source
     owner: str
+    lapses: Lapses | None = None  # without a place to note them, they are errors
+
+    def lapse(self, element: Element, cause: str, remedy: str = "it is ignored") -> None:
+        """Note a mistake that Pinocchio passes over."""
+        if self.lapses is None:
+            raise self.error(element, cause)
+        self.lapses[str(self.error(element, cause))] = remedy
+
+    def unexpanded(self, element: Element) -> None:
+        is_defined = re.search(r"(?i)<xacro:(macro|include)\b", self.source.text)
+        is_call = element.tag.removeprefix("xacro:") not in XACRO_DIRECTIVES | XACRO_SETTINGS
+        advice = "no macro of that name is defined" if is_call and not is_defined else XACRO_HINT
+        self.lapse(element, f"<{element.tag}> is not expanded; {advice}", "it is skipped")
 
     def error(self, element: Element, cause: str) -> UrdfError:
         return self.source.error(cause, element.line, self.owner)
@@ -39,7 +55,8 @@ class Fields:
         first, *repeats = found
         for repeat in repeats:
             if _content(repeat) != _content(first):
-                raise self.error(repeat, f"a second <{tag}> contradicts that of line {first.line}")
+                cause = f"a second <{tag}> contradicts that of line {first.line}"
+                self.lapse(repeat, cause, "the first is taken")
         return first
 
     def required(self, parent: Element, tag: str) -> Element:
@@ -86,7 +103,8 @@ class Fields:
         self.refuse_misspelt(origin, origin.attributes, known, 0.6)
         strays = {name for name in origin.attributes if ":" not in name} - known - {"xmlns"}
         if strays or origin.children or origin.text or parent.all("pose"):
-            raise self.error(origin, 'a pose must be written <origin xyz="x y z" rpy="r p y"/>')
+            cause = 'a pose must be written <origin xyz="x y z" rpy="r p y"/>'
+            self.lapse(origin, cause, "any other form is ignored")
         xyz, rpy = (
             self.numbers(origin, name, 3) if name in origin.attributes else [0.0] * 3
             for name in ("xyz", "rpy")
@@ -94,7 +112,8 @@ class Fields:
         if "quat_xyzw" in origin.attributes:
             quaternion = self.numbers(origin, "quat_xyzw", 4)
             if "rpy" in origin.attributes:
-                raise self.error(origin, "<origin> has both rpy and quat_xyzw; keep one")
+                self.lapse(origin, "<origin> has both rpy and quat_xyzw; keep one", "rpy is taken")
+                return xyz, rpy
             if not any(quaternion):
                 raise self.error(origin, "quat_xyzw is zero; no rotation is 0 0 0 1")
             rpy = _roll_pitch_yaw(*(x / math.hypot(*quaternion) for x in quaternion))
@@ -106,9 +125,9 @@ class Fields:
         """Unknown names are ignored, unless one is nearly a known name that is missing."""
         for name in sorted(set(names) - known):
             if name.startswith("xacro:"):
-                raise self.error(element, f"<{name}> is not expanded; {XACRO_HINT}")
+                continue  # the check for strays names it
             for meant in resembling(name, frozenset(known.difference(names)), likeness):
-                raise self.error(element, f"<{element.tag}> has {name!r}; did you mean {meant!r}?")
+                self.lapse(element, f"<{element.tag}> has {name!r}; did you mean {meant!r}?")
 
 
 @functools.lru_cache(256)

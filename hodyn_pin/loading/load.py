@@ -1,29 +1,27 @@
 """`load_urdf`."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin.checks import finite_array
-from hodyn_pin.errors import InputError, UrdfWarning, unknown_name
+from hodyn_pin.checks import choice, finite_array, flag
+from hodyn_pin.errors import InputError, UrdfWarning, warn
 from hodyn_pin.files import PathLike
-from hodyn_pin.loading.bodies import describe, plane_frame
 from hodyn_pin.loading.cleaning import clean
 from hodyn_pin.loading.doubts import doubts
+from hodyn_pin.loading.lapses import judged
 from hodyn_pin.loading.packages import search_roots
 from hodyn_pin.loading.parsing import parse
-from hodyn_pin.loading.pinocchio_model import build_model
-from hodyn_pin.loading.reading import expand_xacro, read_source
+from hodyn_pin.loading.pinocchio_model import Recipe, coupled
+from hodyn_pin.loading.reading import Source, expand_xacro, read_source
 from hodyn_pin.loading.topology import Topology
 from hodyn_pin.loading.visuals import read_visuals
+from hodyn_pin.model.adapter import skeleton_of
 from hodyn_pin.model.configuration import per_velocity
 from hodyn_pin.model.robot import Robot
-from hodyn_pin.model.skeleton import Skeleton
 
 
 def load_urdf(
@@ -36,6 +34,8 @@ def load_urdf(
     gravity: ArrayLike = (0.0, 0.0, -9.81),
     armature: ArrayLike | Mapping[str, float] = 0.0,
     xacro_args: Mapping[str, object] | None = None,
+    strict: bool = True,
+    xacro: bool | None = None,
 ) -> Robot:
     """Load a URDF or xacro robot.
 
@@ -50,6 +50,9 @@ def load_urdf(
         armature: Reflected rotor inertia (kg m^2, or kg): one value for all joints but a floating
             base, values by joint name, or `nv` values.
         xacro_args: Values for `$(arg ...)`. Giving any, even `{}`, has xacro expand the text.
+        strict: With False, what Pinocchio skips or resolves is skipped or resolved, with a warning
+            for each, and not refused.
+        xacro: Whether to expand the file, whatever its extension.
 
     Raises:
         UrdfError: If the description cannot be read or is not a sound tree.
@@ -58,46 +61,48 @@ def load_urdf(
     Warns:
         UrdfWarning: Once for each kind of doubt about the robot.
     """
-    if base not in ("floating", "fixed"):
-        raise InputError(unknown_name("base", base, ("floating", "fixed")))
-    if not isinstance(xacro_args, Mapping | None):
-        raise InputError(f"xacro_args must map names to values, got {type(xacro_args).__name__}")
+    base, mimic = choice(base, "base", ("floating", "fixed")), flag(mimic, "mimic")
+    damping, strict = flag(damping, "damping"), flag(strict, "strict")
     gravity, folders = finite_array(gravity, "gravity", (3,)).copy(), as_folders(package_dirs)
-    source = read_source(path)
-    if xacro_args is not None or (source.path and source.path.suffix.lower() == ".xacro"):
-        source = expand_xacro(source, xacro_args or {}, search_roots(source.folder, folders))
+    source = _expanded(read_source(path), xacro, xacro_args, folders)
     document = parse(source)
-    topology = Topology(source, clean(source, document))
-    if mimic:
-        topology.require_single_axis_mimics()
+    with judged(strict) as lapses:
+        topology = Topology(source, clean(source, document, lapses), lapses)
+        if mimic:
+            topology.require_single_axis_mimics()
 
     base_name = None
     if base == "floating" and not topology.floats_by_itself():
         base_name = "root_joint"
         while base_name in topology.joints:
             base_name += "_"
-    joints, frames = describe(topology, base_name, mimic, damping)
-    visuals, broken_visuals = read_visuals(source, document)
-    skeleton = Skeleton(
-        name=topology.name,
-        joints=joints,
-        frames=frames,
+    recipe = Recipe.of(topology, base_name)
+    skeleton = coupled(skeleton_of(recipe.free_model(), damping), topology, mimic)
+    visuals, broken_visuals = read_visuals(source, document, skeleton.frames)
+    skeleton = replace(
+        skeleton,
         gravity=gravity,
-        armature=np.zeros(0),  # its layout needs the skeleton
+        armature=per_velocity(skeleton, armature, "armature"),
         visuals=visuals,
         broken_visuals=broken_visuals,
         folder=str(source.folder),
         package_dirs=folders,
     )
-    skeleton = replace(skeleton, armature=per_velocity(skeleton, armature, "armature"))
     for doubt in doubts(topology, skeleton, added_base=bool(base_name)):
-        warnings.warn(f"{source.label}: {doubt}", UrdfWarning, stacklevel=2)
+        warn(f"{source.label}: {doubt}", UrdfWarning)
+    return Robot(skeleton, partial(recipe.model, skeleton))
 
-    turns = {
-        i: plane_frame(topology.joints[j.name]) for i, j in enumerate(joints) if j.type == "planar"
-    }
-    planes = {i: turn for i, turn in turns.items() if not np.array_equal(turn, np.eye(4))}
-    return Robot(skeleton, partial(build_model, topology.cleaned.xml, base_name, skeleton, planes))
+
+def _expanded(source: Source, xacro: object, arguments: object, folders: tuple[str, ...]) -> Source:
+    if not isinstance(arguments, Mapping | None):
+        raise InputError(f"xacro_args must map names to values, got {type(arguments).__name__}")
+    if xacro is None:
+        xacro = arguments is not None or (source.path and source.path.suffix.lower() == ".xacro")
+    if flag(xacro, "xacro"):
+        return expand_xacro(source, arguments or {}, search_roots(source.folder, folders))
+    if arguments:
+        raise InputError("xacro_args need xacro to run, but xacro is False")
+    return source
 
 
 def as_folders(package_dirs: PathLike | Iterable[PathLike]) -> tuple[str, ...]:

@@ -30,11 +30,16 @@ def search_roots(folder: Path, package_dirs: Iterable[str]) -> list[Path]:
 
 def package_folders(name: str, roots: Iterable[Path]) -> Iterator[Path]:
     """The folders that may be the package `name`, best first."""
+    found = []
     for root in roots:
         if root.name == name or _manifest_name(root) == name:
-            yield root
+            found.append(root)
         if os.path.isdir(root / name):
-            yield root / name
+            found.append(root / name)
+    # A repository often has the name of a package within it.
+    inner = [x.parent for folder in found for x in sorted(folder.glob("*/package.xml"))]
+    found += [folder for folder in inner if _manifest_name(folder) == name]
+    return iter(sorted(found, key=lambda folder: _manifest_name(folder) != name))
 
 
 def _manifest_name(folder: Path) -> str | None:

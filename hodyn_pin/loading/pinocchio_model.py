@@ -1,45 +1,88 @@
-"""Pinocchio's model of a cleaned description."""
+"""Pinocchio's model of a cleaned description, and what such a model cannot carry."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pinocchio as pin
 
-from hodyn_pin.model.rebuild import rebuild
-from hodyn_pin.model.skeleton import Array, Skeleton
+from hodyn_pin.loading.topology import Topology
+from hodyn_pin.model.editing import rebuild, with_mimics
+from hodyn_pin.model.screws import skew
+from hodyn_pin.model.skeleton import Array, Mimic, Skeleton
 
 
-def build_model(
-    xml: str, base_name: str | None, skeleton: Skeleton, planes: dict[int, Array]
-) -> pin.Model:
-    """Parse the text with Pinocchio, then add what its parser does not know.
+@dataclass(frozen=True)
+class Recipe:
+    """A cleaned description, and by joint name what Pinocchio's parser does not read from it."""
 
-    Args:
-        xml: The cleaned description.
-        base_name: The name of the floating base to add, if any.
-        skeleton: The same robot.
-        planes: For each planar joint not about z, the turn from z to its axis.
-    """
-    root = (pin.JointModelFreeFlyer(), base_name) if base_name else ()
-    model = pin.buildModelFromXML(xml, *root)
-    joints = dict(enumerate(skeleton.joints, start=1))
-    balls = {i: pin.JointModelSpherical() for i, j in joints.items() if j.type == "spherical"}
-    if balls or planes:
-        model = rebuild(model, balls, {i + 1: turn for i, turn in planes.items()})
+    xml: str
+    base_name: str | None  # of the floating base to add, if any
+    balls: frozenset[str]
+    planes: dict[str, Array]  # the turn from z to a planar joint's axis
+    damping: dict[str, float]  # of joints with several degrees of freedom
 
-    followers = {i: joint.mimic for i, joint in joints.items() if joint.mimic}
-    # Pinocchio needs a leader before its follower, and both or neither to be continuous.
-    if all(
-        m.leader + 1 < i and model.nqs[m.leader + 1] == model.nqs[i] for i, m in followers.items()
-    ):
-        for i, mimic in followers.items():
-            model = pin.transformJointIntoMimic(
-                model, mimic.leader + 1, i, mimic.multiplier, mimic.offset
+    @classmethod
+    def of(cls, topology: Topology, base_name: str | None) -> "Recipe":
+        joints = [x for x in topology.joints.values() if x.type in ("planar", "floating")]
+        turns = {x.name: _plane_frame(x.axis) for x in joints if x.type == "planar"}
+        return cls(
+            topology.cleaned.xml,
+            base_name,
+            frozenset(topology.cleaned.spherical & topology.joints.keys()),
+            {name: turn for name, turn in turns.items() if not np.array_equal(turn, np.eye(4))},
+            {x.name: x.dynamics.damping for x in joints if x.dynamics},
+        )
+
+    def free_model(self) -> pin.Model:
+        """The model in which every joint is independent."""
+        root = (pin.JointModelFreeFlyer(), self.base_name) if self.base_name else ()
+        model = pin.buildModelFromXML(self.xml, *root)
+        if self.balls or self.planes:
+            balls = {model.getJointId(name): pin.JointModelSpherical() for name in self.balls}
+            model = rebuild(
+                model, balls, {model.getJointId(x): self.planes[x] for x in self.planes}
             )
-        for k, mimic in enumerate(followers.values()):  # paired, as from Pinocchio's parser
-            model.mimicked_joints[k] = mimic.leader + 1
+        for name, damping in self.damping.items():
+            joint = model.joints[model.getJointId(name)]
+            model.damping[joint.idx_v : joint.idx_v + joint.nv] = damping
+        return model
 
-    armature = np.zeros(model.nv)
-    for i, joint in joints.items():
-        start = model.idx_vs[i]
-        armature[start : start + joint.nv] = skeleton.armature[skeleton.v_slice(i - 1)]
-    model.armature, model.gravity = armature, pin.Motion(skeleton.gravity, np.zeros(3))
-    return model
+    def model(self, skeleton: Skeleton) -> pin.Model:
+        """`robot.model`: with the robot's gravity, armature and, where it can, mimic joints."""
+        model, joints = self.free_model(), skeleton.joints
+        followers = {i: joint.mimic for i, joint in enumerate(joints) if joint.mimic}
+        # Pinocchio needs a leader before its follower, and both or neither to be continuous.
+        if all(
+            x.leader < i and model.nqs[x.leader + 1] == model.nqs[i + 1]
+            for i, x in followers.items()
+        ):
+            model = with_mimics(model, followers)
+        armature = np.zeros(model.nv)
+        for i, joint in enumerate(joints):
+            start = model.idx_vs[i + 1]
+            armature[start : start + joint.nv] = skeleton.armature[skeleton.v_slice(i)]
+        model.armature, model.gravity = (
+            armature,
+            pin.Motion(np.array(skeleton.gravity), np.zeros(3)),
+        )
+        return model
+
+
+def coupled(skeleton: Skeleton, topology: Topology, mimic: bool) -> Skeleton:
+    """The skeleton of the free model, with the file's mimics applied or only noted."""
+    joints, index = list(skeleton.joints), skeleton.joint_index
+    for name, (leader, multiplier, offset) in topology.couplings.items():
+        if leader in index:  # a fixed joint leads nothing
+            own, coupling = joints[index[name]], Mimic(index[leader], multiplier, offset)
+            joints[index[name]] = (
+                replace(own, mimic=coupling) if mimic else replace(own, unused_mimic=coupling)
+            )
+    return replace(skeleton, joints=tuple(joints))
+
+
+def _plane_frame(axis: list[float]) -> Array:
+    """The shortest turn that takes z to the axis."""
+    turn, (x, y, z) = np.eye(4), np.array(axis) / np.hypot.reduce(axis)
+    pivot = skew(np.array([-y, x, 0.0]) / np.hypot(x, y) if x or y else np.eye(3)[0])
+    turn[:3, :3] += np.hypot(x, y) * pivot + (1 - z) * pivot @ pivot
+    return turn

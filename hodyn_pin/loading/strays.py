@@ -2,7 +2,7 @@
 
 import re
 
-from hodyn_pin.loading.fields import XACRO_HINT, Fields, resembling
+from hodyn_pin.loading.fields import XACRO_DIRECTIVES, Fields, resembling
 from hodyn_pin.loading.parsing import Element
 
 HOMES = {
@@ -16,7 +16,6 @@ HOMES = {
 }
 ELEMENT_OF_ATTRIBUTE = {"xyz": "origin", "rpy": "origin", "damping": "dynamics"}
 HOLDERS = ("link", "joint", "inertial")  # their data is all in their children
-XACRO_DIRECTIVES = {"if", "unless", "include", "insert_block", "macro"}
 # A macro is often named after the tag that it writes.
 USUAL_TAGS = {"visual", "collision", "contact", "material", "sensor"}
 USUAL_TAGS |= {"gazebo", "transmission", "ros2_control", "mujoco"}
@@ -32,13 +31,14 @@ def refuse_strays(fields: Fields, element: Element, parent: Element) -> None:
         return
     if parent.tag not in HOMES[tag] and (parent.tag, tag) != ("link", "origin"):
         homes = " or ".join(f"<{home}>" for home in HOMES[tag])
-        raise fields.error(element, f"<{tag}> is inside <{parent.tag}>; it belongs in {homes}")
+        fields.lapse(element, f"<{tag}> is inside <{parent.tag}>; it belongs in {homes}")
+        return
     if found := _TAG_AS_TEXT.search(element.text):
-        raise fields.error(element, f"<{tag}> holds the text {found[0]!r}; is a '<' missing?")
+        fields.lapse(element, f"<{tag}> holds the text {found[0]!r}; is a '<' missing?")
     for name in element.attributes if tag in HOLDERS else ():
         if (meant := ELEMENT_OF_ATTRIBUTE.get(name, name)) in HOMES and not element.all(meant):
             cause = f"<{tag}> has the attribute {name!r}; give it in an element <{meant}>"
-            raise fields.error(element, cause)
+            fields.lapse(element, cause)
     for child in element.children:
         refuse_strays(fields, child, element)
 
@@ -51,22 +51,23 @@ def has_own_origin(link: Element) -> bool:
 
 def _check_foreign(fields: Fields, element: Element, parent: Element) -> None:
     if element.tag.startswith("xacro:"):
-        raise fields.error(element, f"<{element.tag}> is not expanded; {XACRO_HINT}")
+        fields.unexpanded(element)
+        return
     prefix, _, name = element.tag.rpartition(":")
     is_call = name in fields.source.macros and name not in USUAL_TAGS
     if resembling(prefix, frozenset(["xacro"]), 0.75) or (
         not prefix and (is_call or name in XACRO_DIRECTIVES)
     ):
         cause = f"<{element.tag}> is not expanded; write <xacro:{name}>, in a .xacro file"
-        raise fields.error(element, cause)
+        fields.lapse(element, cause)
     if name != "gazebo" and any(map(_is_whole_joint, element.all("joint"))):
-        raise fields.error(element, f"a <joint> is inside <{element.tag}>; move it out")
+        fields.lapse(element, f"a <joint> is inside <{element.tag}>; move it out")
     is_shape = parent.tag == "link" and element.tag in ("visual", "collision")
     if is_shape and element.all("inertial") and not parent.all("inertial"):
-        raise fields.error(element, f"its <inertial> is inside <{element.tag}>; move it out")
+        fields.lapse(element, f"its <inertial> is inside <{element.tag}>; move it out")
     is_pose = not prefix and element.attributes.keys() & {"xyz", "rpy"}
     if is_pose and parent.tag in HOMES["origin"] and not parent.all("origin"):
-        raise fields.error(element, f"<{parent.tag}> has {name!r}; did you mean 'origin'?")
+        fields.lapse(element, f"<{parent.tag}> has {name!r}; did you mean 'origin'?")
 
 
 def _is_whole_joint(joint: Element) -> bool:

@@ -7,6 +7,7 @@ from urdf_parser_py.urdf import URDF
 
 from hodyn_pin.errors import UrdfError, listing, unknown_name
 from hodyn_pin.loading.cleaning import SINGLE_AXIS, Cleaned
+from hodyn_pin.loading.lapses import Lapses
 from hodyn_pin.loading.reading import Source
 
 MOST_DEPTH = 2_500  # Pinocchio's parser recurses, and overflows the stack near 5,000
@@ -22,8 +23,8 @@ class Topology:
         completed_leaders: The leaders that the file names without their prefix, and those names.
     """
 
-    def __init__(self, source: Source, cleaned: Cleaned) -> None:
-        self.source, self.cleaned = source, cleaned
+    def __init__(self, source: Source, cleaned: Cleaned, lapses: Lapses) -> None:
+        self.source, self.cleaned, self._lapses = source, cleaned, lapses
         description = URDF.from_xml_string(cleaned.xml)
         self.name: str = description.name
         self.links: dict[str, Any] = description.link_map
@@ -33,7 +34,8 @@ class Topology:
         self.root = self._find_root(parent_joints)
         self.joints = self._walk(description.joints)
         if stray := [joint for joint in description.joints if joint.name not in self.joints]:
-            raise self._loop_error(stray[0], parent_joints)
+            lapses[str(self._loop_error(stray[0], parent_joints))] = "they are left out"
+            self.links = {x: self.links[x] for x in self.links.keys() - {j.child for j in stray}}
         self.couplings: dict[str, tuple[str, float, float]] = {}
         self.completed_leaders: dict[str, str] = {}
         for joint in self.joints.values():
@@ -120,10 +122,11 @@ class Topology:
     def _follow_mimics(self, joint: Any) -> None:
         chain: dict[str, Any] = {}
         while joint.mimic and joint.name not in self.couplings:
-            if joint.name in chain:
-                raise self.error("joint", joint.name, f"a mimic cycle through {listing(chain)}")
-            chain[joint.name] = joint.mimic
-            joint = self.joints[self._leader_of(joint)]
+            leader = self._leader_of(joint)
+            if leader in chain or leader == joint.name:
+                self._ignore_mimic(joint, f"a mimic cycle through {listing([*chain, joint.name])}")
+            if joint.mimic:
+                chain[joint.name], joint = joint.mimic, self.joints[leader]
         leader, multiplier, offset = self.couplings.get(joint.name, (joint.name, 1.0, 0.0))
         for name, mimic in reversed(chain.items()):
             multiplier, offset = (
@@ -133,6 +136,10 @@ class Topology:
             if not max(abs(multiplier), abs(offset)) < 1e100:
                 raise self.error("joint", name, "its chain of mimic multipliers overflows")
             self.couplings[name] = leader, multiplier, offset
+
+    def _ignore_mimic(self, joint: Any, cause: str) -> None:
+        self._lapses[str(self.error("joint", joint.name, cause))] = "the joint is independent"
+        joint.mimic = None
 
     def _leader_of(self, follower: Any) -> str:
         """The leader as named, or with the follower's prefix, which a macro may have dropped."""
@@ -144,8 +151,7 @@ class Topology:
         ]
         candidates = [prefix + name for prefix in prefixes if prefix + name in self.joints]
         if len(candidates) != 1 or candidates[0] == follower.name:
-            raise self.error(
-                "joint", follower.name, unknown_name("mimic leader", name, self.joints)
-            )
+            self._ignore_mimic(follower, unknown_name("mimic leader", name, self.joints))
+            return ""
         self.completed_leaders[candidates[0]] = name
         return str(candidates[0])

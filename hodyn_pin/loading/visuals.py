@@ -6,7 +6,7 @@ from hodyn_pin.errors import UrdfError
 from hodyn_pin.loading.fields import Fields, pose_matrix
 from hodyn_pin.loading.parsing import Element
 from hodyn_pin.loading.reading import Source
-from hodyn_pin.model.skeleton import Visual
+from hodyn_pin.model.skeleton import Frame, Visual
 
 Colour = tuple[float, ...]
 
@@ -19,10 +19,13 @@ _SIZES = {
 }
 
 
-def read_visuals(source: Source, robot: Element) -> tuple[tuple[Visual, ...], dict[str, str]]:
+def read_visuals(
+    source: Source, robot: Element, frames: dict[str, Frame]
+) -> tuple[tuple[Visual, ...], dict[str, str]]:
     """The sound visuals, and for each link that has a broken one, the cause."""
     fields = Fields(source, "")
     drawn = [(link, visual) for link in robot.all("link") for visual in link.all("visual")]
+    drawn = [(link, visual) for link, visual in drawn if link.attributes["name"] in frames]
     palette: dict[str, Colour] = {}
     for owner in [robot, *(visual for _, visual in drawn)]:
         for material in owner.all("material"):
@@ -31,13 +34,13 @@ def read_visuals(source: Source, robot: Element) -> tuple[tuple[Visual, ...], di
     visuals, broken = [], {}
     for link, visual in drawn:
         try:
-            visuals.append(_visual(fields, link.attributes["name"], visual, palette))
+            visuals.append(_visual(fields, frames[link.attributes["name"]], visual, palette))
         except UrdfError as error:
             broken[link.attributes["name"]] = str(error)
     return tuple(visuals), broken
 
 
-def _visual(fields: Fields, link: str, visual: Element, palette: dict[str, Colour]) -> Visual:
+def _visual(fields: Fields, link: Frame, visual: Element, palette: dict[str, Colour]) -> Visual:
     shapes = [
         child for child in fields.required(visual, "geometry").children if child.tag in _SIZES
     ]
@@ -53,7 +56,12 @@ def _visual(fields: Fields, link: str, visual: Element, palette: dict[str, Colou
         colour = _colour(fields, material) or palette.get(material.attributes.get("name", ""))
     filename = fields.text(shape, "filename").strip() if shape.tag == "mesh" else ""
     return Visual(
-        link, pose_matrix(*fields.origin(visual)), shape.tag, tuple(size), colour, filename
+        link.joint,
+        link.placement @ pose_matrix(*fields.origin(visual)),
+        shape.tag,
+        tuple(size),
+        colour,
+        filename,
     )
 
 

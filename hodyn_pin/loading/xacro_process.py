@@ -36,6 +36,10 @@ def expand(job: dict[str, Any]) -> dict[str, Any]:
 
     xacro.parse = parse  # so that included files are read as forgivingly
     xacro.substitution_args._eval_find = find  # private, so the version of xacro is bounded
+    xacro.substitution_args._eval_dirname = lambda _: str(
+        Path(xacro.filestack[-1]).absolute().parent
+    )
+    xacro.substitution_args_context["filename"] = job["path"]
     xacro.init_stacks(job["path"])
     document = parse(job["text"], job["path"])
     xacro.process_doc(document, mappings=dict(job["arguments"]))

@@ -11,6 +11,7 @@ import numpy as np
 import pinocchio as pin
 
 from hodyn_pin.errors import InputError
+from hodyn_pin.model.editing import PER_V
 from hodyn_pin.model.skeleton import (
     KIND_OF_TYPE,
     Array,
@@ -53,12 +54,9 @@ def skeleton_of(model: pin.Model, damping: bool) -> Skeleton:
     """Describe a Pinocchio model, refusing what the algorithms cannot compute."""
     joints = tuple(_joint(model, i, damping) for i in range(1, model.njoints))
     frames = {joint.name: Frame(i, np.eye(4)) for i, joint in enumerate(joints)}
+    indexed, is_link = indexed_frames(model), [x.type == pin.FrameType.BODY for x in model.frames]
     # A link wins a name that it shares with a joint.
-    for frame in sorted(model.frames, key=lambda frame: frame.type == pin.FrameType.BODY):
-        placement = _rigid(frame.placement, f"frame {frame.name!r}")
-        if frame.parentJoint >= model.njoints:
-            raise InputError(f"frame {frame.name!r} is on a joint that the model does not have")
-        frames[frame.name] = Frame(frame.parentJoint - 1, placement)
+    frames |= dict(indexed[i] for i in np.argsort(is_link, kind="stable"))
     if np.any(model.gravity.angular):
         raise InputError("model.gravity has an angular part; only a uniform field is supported")
     gravity, armature = model.gravity.linear.copy(), np.array(model.armature, ndmin=1)
@@ -66,11 +64,36 @@ def skeleton_of(model: pin.Model, damping: bool) -> Skeleton:
         raise InputError(f"model.armature has shape {armature.shape}; expected ({model.nv},)")
     if not (np.isfinite(gravity).all() and np.isfinite(armature).all()) or (armature < 0).any():
         raise InputError("model.gravity and model.armature must be finite, armature not negative")
-    skeleton = Skeleton(model.name, joints, frames, gravity, armature)
+    skeleton = Skeleton(model.name, joints, frames, indexed, gravity, armature)
     if len(skeleton.joint_index) < len(joints):
         twice = next(j.name for i, j in enumerate(joints) if skeleton.joint_index[j.name] != i)
         raise InputError(f"two joints are named {twice!r}; joints are addressed by name")
     return skeleton
+
+
+def indexed_frames(model: pin.Model) -> tuple[tuple[str, Frame], ...]:
+    for frame in model.frames:
+        if frame.parentJoint >= model.njoints:
+            raise InputError(f"frame {frame.name!r} is on a joint that the model does not have")
+    return tuple(
+        (x.name, Frame(x.parentJoint - 1, _rigid(x.placement, f"frame {x.name!r}")))
+        for x in model.frames
+    )
+
+
+def rate_limits(model: pin.Model, index: int) -> dict[str, Any]:
+    """A joint's limits on effort and velocity. Without a lower one, the upper holds both ways."""
+    joint = model.joints[index]
+    limits: dict[str, Any] = {}
+    in_v = slice(joint.idx_v, joint.idx_v + joint.nv)
+    for kind in ("Effort", "Velocity"):
+        upper = getattr(model, PER_V[f"upper{kind}Limit"])[in_v].copy()
+        lower = (
+            getattr(model, f"lower{kind}Limit")[in_v] if f"lower{kind}Limit" in PER_V else -upper
+        )
+        lower = np.where(lower > -1e100, lower, -upper)
+        limits |= {kind.lower(): upper, f"lower_{kind.lower()}": lower}
+    return limits
 
 
 def _joint(model: pin.Model, index: int, damping: bool) -> Joint:
@@ -79,13 +102,19 @@ def _joint(model: pin.Model, index: int, damping: bool) -> Joint:
     if joint_type == "mimic":
         primitive, mimic = _follower(model, index)
         primitives, unlimited = [primitive], np.full(1, np.inf)
-        lower, upper, effort, viscosity = -unlimited, unlimited, unlimited, np.zeros(1)
+        lower, upper, viscosity = -unlimited, unlimited, np.zeros(1)
+        limits: dict[str, Any] = {
+            "effort": upper,
+            "velocity": upper,
+            "lower_effort": lower,
+            "lower_velocity": lower,
+        }
     else:
         primitives = _primitives(joint, name)
         in_q = slice(joint.idx_q, joint.idx_q + joint.nq)
         in_v = slice(joint.idx_v, joint.idx_v + joint.nv)
         lower, upper = model.lowerPositionLimit[in_q].copy(), model.upperPositionLimit[in_q].copy()
-        effort = model.upperEffortLimit[in_v].copy()
+        limits = rate_limits(model, index)
         viscosity = model.damping[in_v].copy() if damping else np.zeros(joint.nv)
     if not (np.isfinite([*body.toDynamicParameters(), *viscosity]).all() and body.mass >= 0):
         raise InputError(f"joint {name!r}: inertia and damping must be finite, mass not negative")
@@ -100,9 +129,9 @@ def _joint(model: pin.Model, index: int, damping: bool) -> Joint:
         inertia=body.inertia.copy(),
         lower=lower,
         upper=upper,
-        effort=effort,
         damping=viscosity,
         mimic=mimic,
+        **limits,
     )
 
 
@@ -131,32 +160,40 @@ def _primitives(joint: Any, name: str) -> list[Primitive]:
         return primitives
     # Every other joint is a chain of screws, which are its subspace at the neutral configuration.
     kind = Kind.CIRCLE if joint_type == "continuous" else Kind.SCREW
-    subspace, _ = _evaluate(
-        joint, np.array([1.0, 0.0]) if kind is Kind.CIRCLE else np.zeros(joint.nq)
-    )
+    subspace, _ = evaluate_joint(joint, neutral_of(joint.nq, joint.nv))
     return [Primitive(kind, _unit_screw(screw, name)[None]) for screw in subspace]
 
 
-def _follower(model: pin.Model, index: int) -> tuple[Primitive, Mimic]:
-    joint, name = model.joints[index], model.names[index]
-    # `mimicked_joints` may be sorted on its own. What pairs them is the entry of v that they share.
-    leader = next((i for i in model.mimicked_joints if model.idx_vs[i] == joint.idx_v), None)
+def leader_of(model: pin.Model, index: int) -> int:
     for i in model.mimicked_joints:
         if model.nvs[i] != 1:
             raise InputError(
                 f"joint {model.names[i]!r} is mimicked, so it must be an independent joint of one "
                 "degree of freedom"
             )
-    if leader is None:
-        raise InputError(f"mimic joint {name!r} shares its entry of v with no leader")
-    # Only its text tells a follower's own type. Pinocchio crashes on a helical one.
-    own_type = re.search(r"joint type: JointModel(\w+)", str(joint.extract()))
-    if own_type and not own_type[1].startswith(("R", "P")):
-        raise InputError(
-            f"joint {name!r} is a mimic JointModel{own_type[1]}, which is not supported"
-        )
-    at_zero = np.array([1.0, 0.0]) if model.joints[leader].nq == 2 else np.zeros(1)
-    (screw,), pose = _evaluate(joint, at_zero)
+    # `mimicked_joints` may be sorted on its own. What pairs them is the entry of v that they share.
+    for i in model.mimicked_joints:
+        if model.idx_vs[i] == model.joints[index].idx_v:
+            return int(i)
+    raise InputError(f"mimic joint {model.names[index]!r} shares its entry of v with no leader")
+
+
+def follower_class(joint: Any) -> str:
+    """Only its text tells a follower's own type."""
+    found = re.search(r"joint type: JointModel(\w+)", str(joint.extract()))
+    return found[1] if found else "RevoluteUnaligned"
+
+
+def neutral_of(nq: int, nv: int) -> Array:
+    """A joint's own entries of q at zero."""
+    return np.zeros(nq) if nq == nv else np.eye(nq)[0 if nq == 2 else -1]
+
+
+def _follower(model: pin.Model, index: int) -> tuple[Primitive, Mimic]:
+    joint, name, leader = model.joints[index], model.names[index], leader_of(model, index)
+    if not (own_type := follower_class(joint)).startswith(("R", "P")):  # Pinocchio would crash
+        raise InputError(f"joint {name!r} is a mimic JointModel{own_type}, which is not supported")
+    (screw,), pose = evaluate_joint(joint, neutral_of(model.nqs[leader], 1))
     multiplier, offset = joint.extract().scaling, joint.extract().offset
     if not np.isfinite([multiplier, offset]).all():
         raise InputError(f"joint {name!r}: the mimic scaling and offset must be finite")
@@ -166,7 +203,7 @@ def _follower(model: pin.Model, index: int) -> tuple[Primitive, Mimic]:
     return primitive, Mimic(leader - 1, multiplier, offset)
 
 
-def _evaluate(joint: Any, own_q: Array) -> tuple[Array, Array]:
+def evaluate_joint(joint: Any, own_q: Array) -> tuple[Array, Array]:
     """A joint's screws, angular first, and its transform."""
     data = joint.createData()
     joint.calc(data, np.concatenate([np.zeros(joint.idx_q), own_q]))

@@ -6,14 +6,42 @@ from typing import Any
 import numpy as np
 import pinocchio as pin
 
-from hodyn_pin.model.skeleton import Array
+from hodyn_pin.model.skeleton import Array, Mimic
 
-_PER_Q = ("lowerPositionLimit", "upperPositionLimit")
-_PER_V = ["damping", "armature"] + [
-    f"{side}{kind}Limit"
-    for side in ("lower", "upper")
-    for kind in ("Effort", "Velocity", "DryFriction")
-]
+_IN_PINOCCHIO_3 = {
+    "upperEffortLimit": "effortLimit",
+    "upperVelocityLimit": "velocityLimit",
+    "upperDryFrictionLimit": "friction",
+}
+
+
+def _vectors(*names: str) -> dict[str, str]:
+    """Those that this Pinocchio's models have: its name for each of Pinocchio 4's."""
+    own = {x: x if hasattr(pin.Model, x) else _IN_PINOCCHIO_3.get(x, "") for x in names}
+    return {name: own[name] for name in names if own[name]}
+
+
+PER_Q = _vectors("lowerPositionLimit", "upperPositionLimit", "positionLimitMargin")
+PER_V = _vectors(
+    *("damping", "armature", "rotorInertia", "rotorGearRatio"),
+    *(f"{x}{y}Limit" for x in ("lower", "upper") for y in ("Effort", "Velocity", "DryFriction")),
+)
+
+
+def inertia_of(mass: float, com: Array, inertia: Array) -> pin.Inertia:
+    """Through its parts, since the constructor refuses the unphysical inertias of real files."""
+    body = pin.Inertia.Zero()
+    body.mass, body.lever, body.inertia = mass, np.array(com), (inertia + inertia.T) / 2
+    return body
+
+
+def with_mimics(model: pin.Model, followers: Mapping[int, Mimic]) -> pin.Model:
+    """A model whose joints follow their leaders. Both are numbered as bodies, from 0."""
+    for i, x in followers.items():
+        model = pin.transformJointIntoMimic(model, x.leader + 1, i + 1, x.multiplier, x.offset)
+    for k, mimic in enumerate(followers.values()):  # paired, as from Pinocchio's parser
+        model.mimicked_joints[k] = mimic.leader + 1
+    return model
 
 
 def rebuild(model: pin.Model, joints: Mapping[int, Any], turns: Mapping[int, Array]) -> pin.Model:
@@ -32,12 +60,12 @@ def rebuild(model: pin.Model, joints: Mapping[int, Any], turns: Mapping[int, Arr
         copy.addJoint(model.parents[i], joints.get(i, model.joints[i]), placement, model.names[i])
         copy.appendBodyToJoint(i, model.inertias[i], turn[i].inverse())
     kept = [i for i in range(1, model.njoints) if i not in joints]
-    for names, starts, sizes in ((_PER_Q, "idx_qs", "nqs"), (_PER_V, "idx_vs", "nvs")):
+    for names, starts, sizes in ((PER_Q, "idx_qs", "nqs"), (PER_V, "idx_vs", "nvs")):
         old, new = (
             [getattr(m, starts)[i] + k for i in kept for k in range(getattr(m, sizes)[i])]
             for m in (model, copy)
         )
-        for name in names:
+        for name in names.values():
             getattr(copy, name)[new] = getattr(model, name)[old]
     for frame in list(model.frames)[1:]:
         frame = pin.Frame(frame)

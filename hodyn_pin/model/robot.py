@@ -1,6 +1,7 @@
 """The `Robot` that every function takes."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NoReturn
 
@@ -8,14 +9,20 @@ import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike, NDArray
 
-from hodyn_pin.checks import whole
+from hodyn_pin.checks import flag, whole
 from hodyn_pin.errors import InputError
 from hodyn_pin.model import configuration
 from hodyn_pin.model.adapter import rigid_copy, skeleton_of
+from hodyn_pin.model.geometry import visuals_of
+from hodyn_pin.model.payload import with_load
+from hodyn_pin.model.plain_model import model_as_data, model_from_data
+from hodyn_pin.model.plain_skeleton import skeleton_as_data, skeleton_from_data
 from hodyn_pin.model.screws import Nodes, body_inertia
 from hodyn_pin.model.skeleton import Array, Skeleton
+from hodyn_pin.model.stored import Data, stored
 
 
+@stored("Robot")
 class Robot:
     """A kinematic tree, ready for the algorithms. Get one from `load_urdf` or `from_pinocchio`.
 
@@ -62,8 +69,18 @@ class Robot:
 
     __delattr__ = __setattr__
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Robot, (self._skeleton, self._make_model)
+    def _as_data(self) -> Data:
+        return {"skeleton": skeleton_as_data(self._skeleton), "model": self._model_data}
+
+    @classmethod
+    def _from_data(cls, data: Data) -> "Robot":
+        robot = cls(skeleton_from_data(data["skeleton"]), partial(model_from_data, data["model"]))
+        vars(robot)["_model_data"] = data["model"]
+        return robot
+
+    @cached_property
+    def _model_data(self) -> Data:
+        return model_as_data(self._make_model())
 
     def __repr__(self) -> str:
         base = "floating" if self.floating else "fixed"
@@ -71,11 +88,18 @@ class Robot:
 
     @cached_property
     def model(self) -> pin.Model:
-        """The robot's own Pinocchio model. Editing it does not change the robot.
-
-        It is built on first use, because its time and memory grow with the square of N.
-        """
+        """The robot's own Pinocchio model. Editing it does not change the robot."""
         return self._make_model()
+
+    @cached_property
+    def gravity(self) -> Array:
+        """(3,): the acceleration of gravity in the world (m/s^2)."""
+        return _read_only(self._skeleton.gravity.copy())
+
+    @cached_property
+    def armature(self) -> Array:
+        """(nv,): the reflected inertia of each motor (kg m^2, or kg)."""
+        return _read_only(self._skeleton.armature.copy())
 
     @cached_property
     def parents(self) -> NDArray[np.int64]:
@@ -140,13 +164,40 @@ class Robot:
             self._skeleton, {} if joints is None else joints, position, quaternion_xyzw
         )
 
+    def with_payload(
+        self,
+        frame: str | int,
+        mass: float,
+        com: ArrayLike = (0, 0, 0),
+        inertia: ArrayLike | None = None,
+    ) -> "Robot":
+        """A new robot that carries a rigid load.
 
-def from_pinocchio(model: pin.Model, *, damping: bool = False) -> Robot:
+        Args:
+            frame: The frame that holds it.
+            mass: Its mass (kg).
+            com: Its centre of mass, in that frame (m).
+            inertia: Its 3x3 inertia about `com`, in that frame's axes (kg m^2). By default, none.
+        """
+        skeleton, joint, load = with_load(self._skeleton, frame, mass, com, inertia)
+
+        def make_model() -> pin.Model:
+            model = self._make_model()
+            model.appendBodyToJoint(joint + 1, load, pin.SE3.Identity())
+            return model
+
+        return Robot(skeleton, make_model)
+
+
+def from_pinocchio(
+    model: pin.Model, *, damping: bool = False, visual_model: "pin.GeometryModel | None" = None
+) -> Robot:
     """Make a robot from a Pinocchio model, fixed or floating, with its gravity and armature.
 
     Args:
         model: The model. It is copied, so later edits to it do not reach the robot.
         damping: Whether to add `model.damping` as viscous damping, which Pinocchio ignores.
+        visual_model: The geometry for the viewer to draw.
 
     Raises:
         InputError: If a joint's type is not supported, or a number in the model is not finite.
@@ -154,7 +205,10 @@ def from_pinocchio(model: pin.Model, *, damping: bool = False) -> Robot:
     if not isinstance(model, pin.Model):
         raise InputError(f"expected a pinocchio.Model, got {type(model).__name__}")
     own = rigid_copy(model)
-    return Robot(skeleton_of(own, damping), partial(_copy_model, own))
+    skeleton = skeleton_of(own, flag(damping, "damping"))
+    if visual_model is not None:
+        skeleton = replace(skeleton, visuals=visuals_of(visual_model, own.njoints))
+    return Robot(skeleton, partial(pin.Model, own))
 
 
 def require_robot(robot: object) -> None:
@@ -164,10 +218,6 @@ def require_robot(robot: object) -> None:
             f"expected a Robot, got {type(robot).__name__}; "
             "make one with load_urdf(path) or from_pinocchio(model)"
         )
-
-
-def _copy_model(model: pin.Model) -> pin.Model:
-    return pin.Model(model)
 
 
 def _read_only(array: NDArray[Any]) -> NDArray[Any]:

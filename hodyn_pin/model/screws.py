@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pinocchio as pin
+from numpy.typing import NDArray
 
 from hodyn_pin.model.skeleton import Array, Joint, Kind, Primitive, Skeleton
 from hodyn_pin.simd.layout import CONSTANTS, COS_SIN, LANES, NODE, SCALAR, UNMOVED
@@ -17,6 +18,7 @@ _SOURCES = {
     Kind.BALL: [(UNMOVED, 0)] * 3,
     Kind.FREE: [(SCALAR, 0), (SCALAR, 1), (SCALAR, 2)] + [(UNMOVED, 0)] * 3,
 }
+SLIGHT = 1e-8  # of a subtree's inertia
 BASE_NODES = np.arange(1, 7)  # of a floating base: three slides, then three turns
 
 
@@ -71,11 +73,7 @@ class Nodes:
         for index, joint in enumerate(skeleton.joints):
             self._add_joint(index, joint)
         self.table = np.array(self._rows, NODE)
-        moments = np.linalg.eigvalsh(np.reshape([j.inertia for j in skeleton.joints], (-1, 3, 3)))
-        is_solid = (moments[:, 0] > 1e-6 * moments[:, 2]) & (
-            np.array([j.mass for j in skeleton.joints]) > 0
-        )
-        self.table["hollow"] = ~np.append(is_solid, True)[self.joint_of]
+        self.table["hollow"] = self._hollow_joints()[self.joint_of]
         self.constants = {name: np.zeros((len(self.table), n)) for name, n in CONSTANTS.items()}
         for name, by_node in self._constants.items():
             values = np.reshape(list(by_node.values()), (len(by_node), -1))
@@ -86,6 +84,25 @@ class Nodes:
         independent = np.flatnonzero((self.table["v"] >= 0) & ~self.table["follows"])
         self.of_velocity = independent  # the node of each entry of v
         self.constants["armature"][independent, 0] = skeleton.armature
+
+    def _hollow_joints(self) -> NDArray[np.bool_]:
+        """Those whose body lacks some inertia beside its subtree's, and all below them.
+
+        Only at such a body can a pivot vanish. The last entry is the world's.
+        """
+        joints = self.skeleton.joints
+        moments = np.linalg.eigvalsh(np.reshape([j.inertia for j in joints], (-1, 3, 3)))
+        own = np.array([joint.mass for joint in joints])
+        reach = [np.sum((self.home[i][:3] @ [*j.com, 1.0]) ** 2) for i, j in enumerate(joints)]
+        mass, moment = np.append(own, 0.0), np.append(moments[:, 2] + own * reach, 0.0)
+        for i in reversed(range(len(joints))):
+            mass[joints[i].parent] += mass[i]
+            moment[joints[i].parent] += moment[i]
+        is_solid = (own > SLIGHT * mass[:-1]) & (moments[:, 0] > SLIGHT * moment[:-1])
+        hollow = np.append(~is_solid, False)
+        for i, joint in enumerate(joints):
+            hollow[i] |= hollow[joint.parent]
+        return hollow
 
     def _add_joint(self, index: int, joint: Joint) -> None:
         home, node = self.home[joint.parent] @ joint.placement, self.body_node[joint.parent]

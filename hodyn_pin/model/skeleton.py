@@ -1,4 +1,4 @@
-"""A robot as plain data: what the URDF loader and the Pinocchio adapter both produce."""
+"""A robot as plain data: what the adapter makes of a Pinocchio model."""
 
 from dataclasses import dataclass, field
 from enum import Enum
@@ -52,10 +52,6 @@ class Primitive:
         return cls(kind, _SUBSPACES[kind])
 
     @classmethod
-    def turn(cls, axis: Array, kind: Kind = Kind.SCREW) -> "Primitive":
-        return cls(kind, np.concatenate([axis, np.zeros(3)])[None])
-
-    @classmethod
     def slide(cls, axis: Array) -> "Primitive":
         return cls(Kind.SCREW, np.concatenate([np.zeros(3), axis])[None])
 
@@ -83,7 +79,10 @@ class Joint:
     inertia: Array  # 3x3, about the centre of mass
     lower: Array  # limits of its entries of q, as if it followed no leader
     upper: Array
-    effort: Array  # likewise for its entries of v
+    effort: Array  # upper limits for its entries of v, likewise
+    velocity: Array
+    lower_effort: Array
+    lower_velocity: Array
     damping: Array
     mimic: Mimic | None = None
     unused_mimic: Mimic | None = None  # the file's, when the joint was loaded as independent
@@ -130,14 +129,15 @@ class Frame:
 
 @dataclass(frozen=True, eq=False)
 class Visual:
-    """A shape drawn on a link."""
+    """A shape drawn on a body."""
 
-    link: str
-    placement: Array  # 4x4, in the link's frame
-    shape: str  # box, cylinder, capsule, sphere or mesh
+    body: int  # -1 for the world
+    placement: Array  # 4x4, in that joint's frame
+    shape: str  # box, ellipsoid, cylinder, capsule, cone, sphere or mesh
     size: tuple[float, ...]  # the sides; radius and length; the radius; a mesh's scale
     colour: tuple[float, ...] | None = None  # RGBA
     filename: str = ""
+    triangles: Array | None = None  # (n, 3, 3), for a mesh that has no file
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +147,7 @@ class Skeleton:
     name: str
     joints: tuple[Joint, ...]
     frames: dict[str, Frame]
+    indexed_frames: tuple[tuple[str, Frame], ...]  # in Pinocchio's order, where names may repeat
     gravity: Array
     armature: Array  # (nv,)
     visuals: tuple[Visual, ...] = ()
@@ -207,6 +208,6 @@ class Skeleton:
         return slice(self.q_starts[joint], self.q_starts[joint + 1])
 
     def gather(self, attribute: str) -> Array:
-        """The joints' `lower`, `upper`, `effort` or `damping`, laid out as q or v."""
+        """A limit of the joints, or their damping, laid out as q or v."""
         parts = [getattr(joint, attribute) for joint in self.joints if not joint.mimic]
         return np.concatenate([np.zeros(0), *parts])

@@ -6,17 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.algorithms.dynamics import inverse_dynamics
-from hodyn_pin.checks import positive
+from hodyn_pin.checks import flag, positive
 from hodyn_pin.errors import InputError
 from hodyn_pin.files import PathLike, chunks, save_table
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.model.stored import stored
 from hodyn_pin.motions.trajectory import Trajectory
 
 NO_LIMIT = 1e12  # N m or N
 _FORCES = {"vx": "fx", "vy": "fy", "vz": "fz", "wx": "mx", "wy": "my", "wz": "mz"}
 
 
+@stored("Peak")
 class Peak(NamedTuple):
     """The largest magnitude of one joint's torque or torque rate."""
 
@@ -29,6 +31,7 @@ class Peak(NamedTuple):
         return self.limit is not None and abs(self.value) > self.limit
 
 
+@stored("TorqueProfile")
 @dataclass(frozen=True)
 class TorqueProfile:
     """The torques that a trajectory needs, at its waypoints' times.
@@ -86,6 +89,7 @@ def torque_profile(
     """
     if not isinstance(trajectory, Trajectory):
         raise InputError(f"expected a Trajectory, got {type(trajectory).__name__}")
+    progress = flag(progress, "progress")
     robot, count, order = trajectory.robot, len(trajectory.times), trajectory.order
     q, tau = np.empty((count, robot.nq)), np.empty((count, order + 1, robot.nv))
     for chunk in chunks(count, "dynamics", progress):

@@ -6,6 +6,7 @@ import numpy as np
 
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.model.stored import Data
 
 MOST_SPANS_PER_SAMPLE = 0.7  # with more, too few residuals are left to judge a fit by
 
@@ -43,6 +44,19 @@ class Splines:
         except (np.linalg.LinAlgError, ValueError) as error:
             raise InputError(f"no spline fits these samples and times: {error}") from None
         self.breaks = np.unique(np.concatenate([elapsed[[0, -1]], *(s.t for _, s in self.groups)]))
+
+    def as_data(self) -> Data:
+        groups = [(columns, spline.t, spline.c) for columns, spline in self.groups]
+        return vars(self) | {"groups": groups}
+
+    @classmethod
+    def from_data(cls, data: Data) -> "Splines":
+        from scipy.interpolate import BSpline
+
+        splines = cls.__new__(cls)
+        groups = [(columns, BSpline(t, c, data["degree"])) for columns, t, c in data["groups"]]
+        vars(splines).update(data, groups=groups)
+        return splines
 
     def rows(self, elapsed: Array, count: int) -> Array:
         """The values and their first derivatives: (..., count, column)."""

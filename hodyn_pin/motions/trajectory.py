@@ -1,6 +1,5 @@
 """A smooth motion through waypoints."""
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -14,9 +13,10 @@ from hodyn_pin.algorithms.coordinates import (
     motion_of_chart,
 )
 from hodyn_pin.checks import finite_array, positive, rising_times, whole
-from hodyn_pin.errors import InputError, MotionWarning
+from hodyn_pin.errors import InputError, MotionWarning, warn
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.model.stored import Data, stored
 from hodyn_pin.motions.continuity import doubts, made_continuous
 from hodyn_pin.motions.splines import Splines, least_degree
 from hodyn_pin.simd.layout import MAX_ORDER
@@ -25,6 +25,7 @@ MOST_ORDER = 12  # splines of a higher degree are too ill-conditioned to differe
 QUATERNION_TOLERANCE = 0.02  # files round, and sensors drift
 
 
+@stored("Trajectory")
 class Trajectory:
     """A robot's motion as splines in time. Get one from `fit_trajectory` or `read_trajectory`.
 
@@ -59,7 +60,19 @@ class Trajectory:
         self._splines = Splines(elapsed, chart, order, smooth)
         fitted = self._splines.rows(elapsed, 1)[:, 0] if smooth else chart
         for doubt in doubts(robot._skeleton, chart, fitted):
-            warnings.warn(doubt, MotionWarning, stacklevel=3)
+            warn(doubt, MotionWarning)
+
+    def _as_data(self) -> Data:
+        data = {name: getattr(self, name) for name in ("robot", "joints", "order", "times")}
+        return data | {"elapsed": self._elapsed, "splines": self._splines.as_data()}
+
+    @classmethod
+    def _from_data(cls, data: Data) -> "Trajectory":
+        self = cls.__new__(cls)
+        self.robot, self.joints, self.order = data["robot"], data["joints"], data["order"]
+        self.times, self._elapsed = data["times"], data["elapsed"]
+        self.duration, self._splines = float(self._elapsed[-1]), Splines.from_data(data["splines"])
+        return self
 
     def __call__(
         self, t: ArrayLike | None = None, order: int | None = None, convention: str = "local"
@@ -70,6 +83,12 @@ class Trajectory:
         if np.any(elapsed < -slack) or np.any(elapsed > self.duration + slack):
             raise InputError(f"t must lie from {self.times[0]:g} to {self.times[-1]:g} s")
         order = self.order if order is None else whole(order, "order", 0, MAX_ORDER)
+        if order > (supported := self._splines.degree - 3):
+            warn(
+                f"this fit supports dynamics up to order {supported}, not {order}: the higher rows "
+                f"jump, or are zero. Fit it with order={order}",
+                MotionWarning,
+            )
         return self._at(np.asarray(elapsed), order, convention)
 
     def _at(self, elapsed: Array, order: int, convention: str) -> MotionState:

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 
 from hodyn_pin.algorithms import derivative_rows
+from hodyn_pin.checks import flag
 from hodyn_pin.errors import InputError, MotionWarning, listing
 from hodyn_pin.files import PathLike
 from hodyn_pin.formats.columns import QUATERNION, RPY, Group, column_groups
@@ -37,6 +38,7 @@ def read_trajectory(
         InputError: Naming the row or column at fault.
     """
     require_robot(robot)
+    degrees, partial = flag(degrees, "degrees"), flag(partial, "partial")
     groups = column_groups(robot)
     titles = [title for x in groups for entry in x.all_entries for title in x.titles(entry)]
     table = Table(path, titles)

@@ -1,12 +1,13 @@
 """A controller's torques and a trajectory's accelerations, as polynomial pieces."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hodyn_pin.checks import real_array
-from hodyn_pin.errors import InputError, SimulationError
+from hodyn_pin.errors import InputError, MotionWarning, SimulationError, warn
 from hodyn_pin.kernels.records import Pieces
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.trajectory import Trajectory
@@ -23,11 +24,17 @@ def held(rows: Array, start: float) -> Pieces:
     return Pieces(np.array([np.inf]), np.array([start]), np.array([rows]), np.zeros(1, np.int64))
 
 
-def ask(controller: Controller, time: float, q: Array, v: Array) -> Pieces:
+def ask(controller: Controller, time: float, q: Array, v: Array, batch: tuple[int, ...]) -> Pieces:
     """The controller's torques from now on."""
     given = real_array(controller(time, q.copy(), v.copy()), "the controller's result")
-    rows = np.atleast_2d(given)
-    if given.ndim not in (1, 2) or rows.shape[1] != len(v) or not len(rows):
+    if not time and given.shape[:-1] == batch and math.prod(batch) > 1:
+        warn(
+            f"the controller's result of shape {given.shape} is read as derivatives: it is called "
+            f"for each run. Give ({len(v)},) for a torque, or {(1, *given.shape)} for rows",
+            MotionWarning,
+        )
+    rows = given[0] if given.shape[:-2] == (1,) else np.atleast_2d(given)
+    if not given.ndim or rows.ndim != 2 or rows.shape[1] != len(v) or not len(rows):
         expected = f"({len(v)},) or (r + 1, {len(v)})"
         raise InputError(
             f"at t = {time:g} s the controller gave shape {given.shape}; expected {expected}"

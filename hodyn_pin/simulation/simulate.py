@@ -17,14 +17,17 @@ from hodyn_pin.files import PathLike, save_table
 from hodyn_pin.formats.columns import chart_columns
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.model.stored import stored
 from hodyn_pin.motions.profile import base_entries, effort_names
 from hodyn_pin.motions.trajectory import Trajectory
 from hodyn_pin.simulation.inputs import Controller, ask, follow, held
 from hodyn_pin.simulation.stepper import Stepper
 
 MOST_NUMBERS = 5e8  # in the samples: 4 GB
+MOST_CALLS = 1e9  # of a controller: some hours
 
 
+@stored("Simulation")
 @dataclass(frozen=True)
 class Simulation:
     """A simulated motion at its sample times, first and last included.
@@ -109,6 +112,11 @@ def simulate(
         )
     if duration / dt * (1 + robot.nq + 3 * robot.nv) * math.prod(call.batch) > MOST_NUMBERS:
         raise InputError(f"{duration / dt:.3g} samples would not fit in memory; raise dt")
+    if controller is not None and duration / period > MOST_CALLS:
+        raise InputError(
+            f"period is {period:g} s, so the controller would be called {duration / period:.3g} "
+            f"times; the limit is {MOST_CALLS:g}"
+        )
     selection = _followers(robot, trajectory, prescribed, duration)
     times = np.append(dt * np.arange(max(math.ceil(duration / dt - 1e-9), 1)), duration)
 
@@ -117,7 +125,7 @@ def simulate(
     for index in np.ndindex(call.batch):
         stepper = Stepper(robot, times, float(tol), convention, selection)
         stepper.state.q[:], stepper.state.v[:] = start[index], call.v[index]
-        _run(stepper, controller, period, trajectory, convention)
+        _run(stepper, controller, period, trajectory, convention, call.batch)
         stepper.plan.idle.append(stepper.memory)
         for output, samples in zip(outputs, stepper.samples[1:5], strict=True):
             output[index] = samples
@@ -146,6 +154,7 @@ def _run(
     period: float,
     trajectory: Trajectory | None,
     convention: str,
+    batch: tuple[int, ...],
 ) -> None:
     state, mask, end = stepper.state, stepper.plan.prescribed, stepper.samples.t[-1]
     torque = held(np.zeros((1, len(state.v))), 0.0)
@@ -164,7 +173,7 @@ def _run(
         if stepper.time >= motion.ends[-1]:
             motion = next(windows)
         if controller is not None and stepper.time >= next_call:
-            torque, calls = ask(controller, stepper.time, state.q, state.v), calls + 1
+            torque, calls = ask(controller, stepper.time, state.q, state.v, batch), calls + 1
             next_call = _snapped(calls * period, stepper.samples.t, 1e-9 * period)
         stepper.advance(min(end, next_call, motion.ends[-1]), motion, torque)
 

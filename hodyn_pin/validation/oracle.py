@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pinocchio as pin
 
-from hodyn_pin.model.rebuild import rebuild
+from hodyn_pin.model.editing import rebuild
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array, Joint
 
@@ -18,7 +18,7 @@ class Oracle:
 
     def __init__(self, robot: Robot) -> None:
         self.skeleton = skeleton = robot._skeleton
-        model, self.coupled = robot.model, None
+        model, self.coupled = robot._make_model(), None
         if freed := {i: _free_joint(skeleton.joints[i - 1]) for i in model.mimicking_joints}:
             self.coupled = model, model.createData()
             model = rebuild(model, freed, {})
@@ -71,9 +71,12 @@ class Oracle:
             return self._solve(q, tau - self.inverse(q, v, 0 * v))
         return pin.aba(self.model, self.data, q, v, tau - self.damping @ v).copy()
 
-    def forward_rate(self, q: Array, v: Array, tau: Array, tau_rate: Array) -> Array:
-        """The chain rule on `pin.computeABADerivatives`; with mimic joints, on RNEA's."""
-        a = self.forward(q, v, tau)
+    def forward_rate(self, q: Array, v: Array, tau: Array, tau_rate: Array, a: Array) -> Array:
+        """The chain rule on `pin.computeABADerivatives`; with mimic joints, on RNEA's.
+
+        `a` is the caller's own order 0. Damping over a tiny inertia would multiply the rounding
+        by which two solvers differ there, until it hid any error of order 1.
+        """
         if self.model.nv > len(v):
             return self._solve(q, tau_rate - self.inverse_rate(q, v, a, 0 * v))
         partials = pin.computeABADerivatives(self.model, self.data, q, v, tau - self.damping @ v)

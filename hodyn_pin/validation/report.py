@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from hodyn_pin.model.stored import stored
 
+
+@stored("Check")
 @dataclass(frozen=True)
 class Check:
     """One comparison.
@@ -28,6 +31,7 @@ class Check:
         return "ok" if self.error <= self.tolerance else "FAILED"
 
 
+@stored("Report")
 @dataclass(frozen=True)
 class Report:
     """The checks on one robot. Printing it gives a table."""

@@ -29,16 +29,11 @@ class _CannotRun(Exception):
     pass
 
 
-class _ModelEdited(Exception):
-    """So far that Pinocchio has no answer to compare with."""
-
-
 def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -> Report:
     """Check the three algorithms on a robot, at seeded random states.
 
     Orders 0 and 1 are compared with Pinocchio; all orders, by the residuals of round trips. A
-    check that cannot run is skipped, with its reason. Pinocchio runs on `robot.model`, so an edit
-    to that shows as a mismatch.
+    check that cannot run is skipped, with its reason. Edits to `robot.model` make no difference.
 
     Args:
         robot: The robot.
@@ -68,8 +63,6 @@ def _run(robot: Robot, name: str, check: Callable[[], Outcome]) -> Check:
         return Check(name, *check())
     except _CannotRun as reason:
         return Check(name, skipped=str(reason))
-    except _ModelEdited:
-        return Check(name, BROKEN, EXACT)
     except SingularInertiaError as error:
         cause = "a massless subtree, or a repeated axis"
         return Check(name, skipped=f"joint {error.joint!r} moves no inertia ({cause})")
@@ -96,30 +89,35 @@ class _Trial:
     def oracle(self) -> Oracle:
         if len(self.robot.screws) > MOST_DATA:
             raise _CannotRun(f"Pinocchio's Data needs too much memory past {MOST_DATA} joints")
-        if tuple(self.robot.model.names)[1:] != self.robot.joint_names:
-            raise _ModelEdited
-        oracle = Oracle(self.robot)
-        if not np.isfinite(oracle.mass_matrix(self.q[0])).all():
-            raise _ModelEdited
-        return oracle
+        return Oracle(self.robot)
 
     def inverse(self, order: int) -> Outcome:
         answer = (self.oracle.inverse, self.oracle.inverse_rate)[order]
-        return self._compare(self.tau[:, order], answer, self.a[:, : order + 1], 1.0)
+        return self._compare(self.tau[:, order], order, answer, self.a[:, : order + 1], 1.0)
 
     def forward(self, order: int) -> Outcome:
         answer = (self.oracle.forward, self.oracle.forward_rate)[order]
         given = self.tau[:, : order + 1]
-        found = self.each(forward_dynamics, given)[:, order]
+        found = self.each(forward_dynamics, given)
         # Any solver's result moves by the rounding of the torques over the smallest inertia.
         inertias = np.linalg.svd([self.oracle.mass_matrix(q) for q in self.q], compute_uv=False)
-        return self._compare(found, answer, given, _relative(1.0, inertias[:, -1]))
+        given = np.concatenate([given, found[:, :order]], axis=1)
+        # Damping may make that move large, and then the inertias' own rounding counts.
+        moved = inertias[:, 0] * np.abs(found - self.a[:, : order + 1]).max(axis=(1, 2))
+        gain = _relative(1.0, inertias[:, -1])
+        return self._compare(found[:, order], order, answer, given, gain, moved)
 
     def _compare(
-        self, found: Array, answer: Callable[..., Array], given: Array, gain: Array | float
+        self,
+        found: Array,
+        order: int,
+        answer: Callable[..., Array],
+        given: Array,
+        gain: Array | float,
+        more_terms: Array | float = 0.0,
     ) -> Outcome:
         """The worst state's error against Pinocchio, where rounding is amplified by `gain`."""
-        oracle, order = self.oracle, given.shape[1] - 1
+        oracle = self.oracle
         if order and not oracle.has_constant_subspaces:
             raise _CannotRun("Pinocchio's derivatives do not hold for this robot's joint types")
         if (order or oracle.model.nv > self.robot.nv) and not oracle.is_depth_first:
@@ -129,6 +127,7 @@ class _Trial:
         size = np.abs(expected).max(axis=1)
         errors = _relative(np.abs(found - expected).max(axis=1), size)
         terms = np.abs(self.tau[:, : order + 1]).max(axis=(1, 2)) + [oracle.load(q) for q in self.q]
+        terms += more_terms
         tolerances = EXACT + (10, 300)[order] * np.finfo(float).eps * _relative(gain * terms, size)
         if not (usable := tolerances < MEANINGLESS).any():
             raise _CannotRun("rounding would hide an error: inertias too small, or bodies too far")
@@ -148,6 +147,10 @@ class _Trial:
         # scrambled they do not, which shows the size that the residual is relative to.
         terms = self.each(inverse_dynamics, a * self.rng.choice([-1.0, 1.0], a.shape))
         scale = np.maximum(np.abs(tau).max(axis=(0, 2)), np.abs(terms).max(axis=2))
+        rates = np.abs(np.concatenate([self.v[:, None], a[:, :-1]], axis=1))
+        scale = np.maximum(
+            scale, (rates * np.abs(self.robot._skeleton.gather("damping"))).max(axis=2)
+        )
         tolerance = ROUND_TRIP * LOSS_PER_ORDER ** max(a.shape[1] - 21, 0)
         return float(_relative(residual, scale).max()), tolerance
 

@@ -43,9 +43,14 @@ def find_mesh(filename: str, folder: Path, roots: list[Path]) -> Path | None:
         package, inside = in_package.groups()
         starts = [*package_folders(package, roots), folder, folder.parent]  # it may be renamed
     else:
-        inside, starts = re.sub(r"^file://(localhost(?=/))?", "", filename), [folder, *roots]
+        inside, starts = _without_scheme(filename), [folder, *roots]
     paths = (start / name for start in starts for name in (inside, unquote(inside)))
     return next((path for path in paths if os.path.isfile(path)), None)
+
+
+def _without_scheme(name: str) -> str:
+    """A file URL's path: the slash before a drive letter is no part of it."""
+    return re.sub(r"^file://(localhost(?=/))?(/(?=[A-Za-z]:/))?", "", name)
 
 
 def read_mesh(path: Path) -> list[Surface]:
@@ -92,8 +97,14 @@ def _read_collada(path: Path) -> Iterator[Surface]:
 
 
 class _Neighbours(trimesh.resolvers.FilePathResolver):
+    """Since version 5, trimesh's own refuses a material or texture outside the mesh's folder."""
+
     def get(self, name: str) -> bytes:
-        return _tidied(super().get(name), Path(name).suffix.lower())
+        folder, name = Path(self.parent), name.strip().replace("\\", "/")
+        guesses = (find_mesh(x, folder, []) for x in (name, name.lstrip("/"), Path(name).name))
+        if (path := next(filter(None, guesses), None)) is None:
+            raise FileNotFoundError(name)
+        return _tidied(path.read_bytes(), path.suffix.lower())
 
 
 def _tidied(content: bytes, suffix: str) -> bytes:

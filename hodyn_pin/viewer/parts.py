@@ -67,9 +67,12 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
     missing: dict[str, None] = {}
     bare_bodies = {skeleton.frames[link].joint for link in broken}
     for visual in skeleton.visuals:
-        frame = skeleton.frames[visual.link]
-        body, placement = frame.joint, frame.placement @ visual.placement
-        if visual.shape != "mesh":
+        body, placement = visual.body, visual.placement
+        if visual.triangles is not None:
+            faces = np.arange(3 * len(visual.triangles)).reshape(-1, 3)
+            surface = Surface(visual.triangles.reshape(-1, 3), faces, None, None)
+            parts.append(_mesh_part(body, placement, surface, visual.colour))
+        elif visual.shape != "mesh":
             parts += _primitive_parts(body, placement, visual)
         elif found := surfaces(visual.filename):
             scaled = placement @ np.diag([*(x or 1e-9 for x in visual.size), 1.0])
@@ -98,16 +101,13 @@ def _means_y_up(skeleton: Skeleton, surfaces: Callable[[str], list[Surface]]) ->
     """
     distances = np.zeros(2)
     for visual in skeleton.visuals:
-        found, frame = (
-            surfaces(visual.filename) if visual.filename else [],
-            skeleton.frames[visual.link],
-        )
-        if found and found[0].says_y_up and frame.joint >= 0:
+        found = surfaces(visual.filename) if visual.filename else []
+        if found and found[0].says_y_up and visual.body >= 0:
             vertices = np.vstack([surface.vertices for surface in found])
             centre = np.append((vertices.min(axis=0) + vertices.max(axis=0)) / 2, 1.0)
-            placement = frame.placement @ visual.placement @ np.diag([*visual.size, 1.0])
+            placement = visual.placement @ np.diag([*visual.size, 1.0])
             centres = np.array([centre, _Y_UP_TO_Z_UP @ centre]) @ placement[:3].T
-            distances += np.linalg.norm(centres - skeleton.joints[frame.joint].com, axis=1)
+            distances += np.linalg.norm(centres - skeleton.joints[visual.body].com, axis=1)
     return bool(distances[1] < 0.7 * distances[0])
 
 
@@ -120,11 +120,15 @@ def _primitive_parts(body: int, placement: Array, visual: Visual) -> list[Part]:
     colour, size = visual.colour or PLAIN, np.abs(visual.size).tolist()
     if visual.shape == "box":
         return [_part(body, placement, geometry.Box(size), colour, np.array(size) / 2)]
+    if visual.shape == "ellipsoid":
+        return [_part(body, placement @ np.diag([*size, 1.0]), geometry.Sphere(1.0), colour, 1.0)]
     radius = size[0]
     if visual.shape == "sphere":
         return [_part(body, placement, geometry.Sphere(radius), colour, radius)]
     half = size[1] / 2
-    parts = [_part(body, placement, Cylinder(size[1], radius), colour, [radius, radius, half])]
+    top = 0.0 if visual.shape == "cone" else radius
+    shape = Cylinder(size[1], radiusTop=top, radiusBottom=radius)
+    parts = [_part(body, placement, shape, colour, [radius, radius, half])]
     for end in (-half, half) if visual.shape == "capsule" else ():
         parts.append(
             _part(body, placement @ shifted([0, 0, end]), geometry.Sphere(radius), colour, radius)

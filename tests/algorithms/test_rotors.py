@@ -96,3 +96,23 @@ def test_redundant_rotors_stop_rather_than_pull():
     assert_rows(flat.wrench(flat.speeds(wrench)), wrench, 1e-12)
     with pytest.raises(hp.InfeasibleWrenchError, match="negative thrust"):
         flat.speeds([0, 0, 1, 5, 0, 0])
+
+
+def test_a_batch_at_order_0(rotors):
+    hover = np.tile([0, 0, 4 * 9.81, 0, 0, 0], (3, 1))
+    each = np.sqrt(4 * 9.81 / (6 * THRUST * np.cos(np.radians(30)) * np.cos(np.radians(10))))
+    speeds = rotors.speeds(hover, batch=True)
+    assert np.allclose(speeds, np.full((3, 6), each))
+    assert np.allclose(rotors.wrench(speeds, batch=True), hover)
+    with pytest.warns(hp.MotionWarning, match="look like samples.*batch=True"):
+        assert np.allclose(rotors.speeds(hover)[:, 0], [each, each / 2, each / 4])
+    with pytest.warns(hp.MotionWarning, match="look like samples"):
+        rotors.wrench(speeds)
+
+
+def test_a_planners_rounding_is_within_a_tolerance(tilthex):
+    three = hp.Rotors(tilthex, FRAMES[::2], THRUST, DRAG[::2])
+    rounded = three.wrench([700, 800, 900]).round(5)
+    with pytest.raises(hp.InfeasibleWrenchError, match="tolerance="):
+        three.speeds(rounded)
+    assert np.allclose(three.speeds(rounded, tolerance=1e-5), [700, 800, 900], 1e-5)

@@ -273,3 +273,10 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
         file.write(b"new")
         raise KeyboardInterrupt
     assert [(x.name, x.read_text()) for x in tmp_path.iterdir()] == [("out.csv", "old")]
+
+
+def test_an_order_that_the_fit_does_not_support_warns(arm):
+    trajectory = hp.fit_trajectory(arm, range(9), {"elbow": np.sin(range(9))}, order=0)
+    trajectory(order=2)
+    with pytest.warns(hp.MotionWarning, match="up to order 2, not 4"):
+        trajectory(order=4)

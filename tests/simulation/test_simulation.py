@@ -234,3 +234,22 @@ def test_half_a_base_cannot_follow_a_trajectory(tilthex):
     options = {"trajectory": turn, "prescribed": np.arange(12) < 3}
     with pytest.raises(hp.InputError, match="'root_joint' can only follow a trajectory as a whole"):
         hp.simulate(tilthex, tilthex.neutral(), np.zeros(12), 1, **options)
+
+
+def test_runs_that_would_never_end_are_refused(arm, tilthex):
+    q, v = arm.configuration({"shoulder_lift": 1.0}), np.zeros(7)
+    with pytest.raises(hp.InputError, match=r"called 1e\+12 times"):
+        hp.simulate(arm, q, v, 1.0, controller=lambda *_: v, period=1e-12)
+    with pytest.raises(hp.InputError, match="finite number"):
+        hp.simulate(arm, q, v, 10**400)
+    with pytest.raises(hp.InputError, match="too long: in steps of"):
+        hp.simulate(arm, q, v, 1e12, dt=1e10)
+    with pytest.raises(hp.InputError, match="too long: with no ground"):
+        hp.simulate(tilthex, tilthex.neutral(), np.zeros(12), 1e12, dt=1e10)
+
+
+def test_how_often_python_looks_at_a_run_changes_nothing(arm, monkeypatch):
+    q, v = arm.configuration({"shoulder_lift": 1.0}), np.zeros(7)
+    expected = hp.simulate(arm, q, v, 1.0)
+    monkeypatch.setattr("hodyn_pin.simulation.stepper.COST_AT_ONCE", 1)
+    assert np.array_equal(hp.simulate(arm, q, v, 1.0).q, expected.q)

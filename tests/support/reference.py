@@ -167,7 +167,7 @@ class Reference:
         rows = self._base_rows(own, convention, False, self.order + 2)
         return rows[0], rows[1:]
 
-    def torques(self, convention="local", f_ext=None, f_ext_convention="local"):
+    def _wrenches(self, f_ext, f_ext_convention):
         model, wrenches = self.model, []
         gravity = coefficients([model.gravity.vector], self.count)
         for pose, twist, body in zip(self.poses, self.twists, model.inertias, strict=True):
@@ -182,12 +182,21 @@ class Reference:
             )
             local = product(undo, coefficients(rows, self.count))
             wrenches[joint] -= product(transposed(adjoint(invert(placement))), local)
-        tau = differentiate(self.rates) * model.armature + self.rates * self.damping
         for i in reversed(range(1, model.njoints)):
-            tau += product(transposed(self.subspaces[i]), wrenches[i])
             wrenches[model.parents[i]] += product(
                 transposed(adjoint(invert(self.steps[i]))), wrenches[i]
             )
+        return wrenches
+
+    def joint_wrenches(self, f_ext=None, f_ext_convention="local"):
+        wrenches = np.stack(self._wrenches(f_ext, f_ext_convention)[1:], axis=1)
+        return derivatives(wrenches, self.order + 1)
+
+    def torques(self, convention="local", f_ext=None, f_ext_convention="local"):
+        tau = differentiate(self.rates) * self.model.armature + self.rates * self.damping
+        wrenches = self._wrenches(f_ext, f_ext_convention)
+        for subspace, wrench in zip(self.subspaces[1:], wrenches[1:], strict=True):
+            tau += product(transposed(subspace), wrench)
         return self._base_rows(tau @ self.coupling, convention, True, self.order + 1)
 
     def frame(self, name, reference):

@@ -64,16 +64,22 @@ def test_a_wrong_mimic_coupling_fails():
     robot = hp.load_urdf(text, mimic=True)
     assert hp.validate(robot)
     other = hp.load_urdf(text.replace('mimic joint="a"', 'mimic joint="b"'), mimic=True)
-    vars(robot)["model"] = other.model
+    vars(robot)["_make_model"] = other._make_model
     assert not hp.validate(robot)
 
 
-def test_a_model_edited_beyond_use_fails():
-    longer, broken = bundled("tilthex"), bundled("tilthex")
-    longer.model.addJoint(1, pin.JointModelRX(), pin.SE3.Identity(), "extra")
-    broken.model.inertias[3].mass = np.nan
-    for robot in (longer, broken):
-        assert [check.status for check in hp.validate(robot).checks[:4]] == ["FAILED"] * 4
+def test_edits_to_the_model_change_neither_the_robot_nor_its_validation():
+    robot = bundled("tilthex")
+    robot.model.armature[:] = 0.1
+    robot.model.addJoint(1, pin.JointModelRX(), pin.SE3.Identity(), "extra")
+    assert {check.status for check in hp.validate(robot).checks} == {"ok"}
+
+
+@pytest.mark.parametrize("name", ["allegro_left_hand", "icub", "tiago_no_hand"])
+def test_real_robots_with_damping_on_light_links(name):
+    (path,) = (path for path in FILES if path.stem == name)
+    report = hp.validate(load_quietly(path, damping=True))
+    assert report.ok, str(report)
 
 
 def test_a_wrong_high_order_fails_the_round_trip(tilthex, monkeypatch):

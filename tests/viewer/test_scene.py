@@ -9,9 +9,10 @@ import meshcat
 import numpy as np
 import pinocchio as pin
 import pytest
+from PIL import Image
 
 import hodyn_pin as hp
-from hodyn_pin.viewer.meshes import read_mesh
+from hodyn_pin.viewer.meshes import _without_scheme, read_mesh
 from hodyn_pin.viewer.parts import robot_parts
 from hodyn_pin.viewer.plots import _thinned
 from hodyn_pin.viewer.poses import body_poses
@@ -183,3 +184,39 @@ def test_the_live_viewer_embeds_itself_from_within_an_event_loop(arm):
     viewer = asyncio.run(notebook_cell())
     assert f'<iframe src="{viewer.url()}"' in viewer._repr_html_()
     assert urlparse(viewer.url()).hostname == "127.0.0.1"
+
+
+def test_a_texture_outside_the_meshs_folder(tmp_path):
+    for folder in ("meshes", "materials"):
+        (tmp_path / folder).mkdir()
+    Image.new("RGB", (4, 4), (0, 255, 0)).save(tmp_path / "materials/x.png")
+    (tmp_path / "meshes/a.mtl").write_text("newmtl m\nmap_Kd ../materials/x.png\n")
+    faces = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0.5 0.5\nusemtl m\nf 1/1 2/1 3/1\n"
+    (tmp_path / "meshes/a.obj").write_text("mtllib a.mtl\n" + faces)
+    (surface,) = read_mesh(tmp_path / "meshes/a.obj")
+    assert np.allclose(surface.vertex_colours, [0, 1, 0])
+
+
+def test_a_file_url_with_a_drive_letter():
+    assert _without_scheme("file:///C:/robots/a.stl") == "C:/robots/a.stl"
+    assert _without_scheme("file:///robots/a.stl") == "/robots/a.stl"
+
+
+def test_pinocchios_visual_model_is_drawn(tmp_path):
+    (tmp_path / "a.stl").write_text(STL)
+    shapes = ['<box size="1 2 3"/>', '<cylinder radius="0.5" length="4"/>']
+    shapes.append(f'<mesh filename="{tmp_path}/a.stl" scale="2 2 2"/>')
+    visuals = "".join(
+        f'<visual><origin xyz="0 0 1"/><geometry>{x}</geometry></visual>' for x in shapes
+    )
+    path = tmp_path / "robot.urdf"
+    path.write_text(
+        urdf.robot(urdf.link("a"), urdf.link("b", extra=visuals), urdf.joint("j", "a", "b"))
+    )
+    model = pin.buildModelFromUrdf(str(path))
+    geometry = pin.buildGeomFromUrdf(model, str(path), pin.GeometryType.VISUAL)
+    robots = [hp.from_pinocchio(model, visual_model=geometry), hp.load_urdf(path, "fixed")]
+    found, expected = ([x.corners for x in robot_parts(r._skeleton, ())] for r in robots)
+    assert np.allclose(found, expected)
+    with pytest.raises(hp.InputError, match="GeometryModel"):
+        hp.from_pinocchio(model, visual_model=model)

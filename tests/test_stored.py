@@ -1,0 +1,112 @@
+"""Pickles: today's plain data, and everything that version 1 wrote."""
+
+import io
+import pickle
+import pickletools
+from pathlib import Path
+
+import numpy as np
+import pinocchio as pin
+import pytest
+
+import hodyn_pin as hp
+from tests.support import urdf
+from tests.support.robots import JOINTS, TALOS, assert_rows, load_quietly, random_model, state
+
+OLD = Path(__file__).parent / "data/version_1"
+
+
+def old(name):
+    return pickle.loads((OLD / f"{name}.pickle").read_bytes())
+
+
+class PlainData(pickle.Unpickler):
+    def find_class(self, module, name):
+        assert (module, name) == ("hodyn_pin", "_restore") or module.startswith("numpy"), module
+        return super().find_class(module, name)
+
+
+def copied(thing):
+    return PlainData(io.BytesIO(pickle.dumps(thing, 4))).load()
+
+
+@pytest.mark.parametrize("name", ["loaded", "adapted-pinocchio-4.1.0", "adapted-pinocchio-4.0.0"])
+def test_version_1_robots_compute_the_same(name):
+    is_whole = name == "loaded" or name.endswith(pin.__version__)
+    for case in old(name).values():
+        for robot in (case["robot"], copied(case["robot"])):
+            q, v, a = case["state"]
+            assert_rows(hp.inverse_dynamics(robot, q, v, a), case["tau"], 1e-13)
+            assert_rows(hp.frame_motion(robot, q, v, a, case["frame"]).pose, case["pose"], 1e-13)
+            assert robot.frame_names == case["frame_names"]
+            assert hp.validate(robot, samples=1).checks[0].status == "ok"
+            assert hp.validate(robot.with_payload(case["frame"], 2.0), samples=1).ok
+            if is_whole:
+                assert [frame.name for frame in robot.model.frames] == case["model_frames"]
+                assert np.array_equal(robot.model.velocityLimit, case["velocity_limit"])
+
+
+def test_a_users_own_unreadable_model_is_still_an_error():
+    old("adapted-pinocchio-4.0.0")
+    with pytest.raises(RuntimeError):
+        pin.Model().__setstate__(("no archive",))
+
+
+@pytest.mark.parametrize("again", [lambda x: x, copied], ids=["opened", "and pickled anew"])
+def test_version_1_records(again, tmp_path):
+    records = old("records")
+    for trajectory, expected in records["trajectories"]:
+        for found, wanted in zip(again(trajectory)(5.7), expected, strict=True):
+            assert np.allclose(found, wanted, 1e-12, 1e-12)
+    rotors, wrench, speeds = records["rotors"]
+    assert_rows(again(rotors).speeds(wrench), speeds, 1e-12)
+    for record, name, fields in records["tuples"]:
+        assert type(again(record)).__name__ == name
+        assert all(np.array_equal(getattr(again(record), x), fields[x]) for x in fields)
+    (profile, tau), (run, q) = records["profile"], records["run"]
+    assert np.array_equal(again(profile).tau, tau)
+    assert again(profile).peaks()["q2"][0].limit > 0
+    assert np.array_equal(again(run).q, q)
+    again(profile).save(tmp_path / "profile.csv")
+    again(run).save(tmp_path / "run.csv")
+    assert hp.animate(again(run).robot, run.t, run.q, html=tmp_path / "run.html").exists()
+    assert again(records["report"]).ok
+    assert [records["errors"][0].joint, records["errors"][2].time] == ["q2", 1.5]
+    assert all(value == getattr(hp, name) for name, value in records["functions"].items())
+    function, motion, tau = records["bound"]
+    assert_rows(function(*motion), tau, 1e-12)
+
+
+def coupled(leader, follower, multiplier):
+    model = random_model(2, [leader, "revolute", follower])
+    return hp.from_pinocchio(pin.transformJointIntoMimic(model, 2, 4, multiplier, -0.3))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: hp.from_pinocchio(random_model(1, list(JOINTS)), damping=True),
+        lambda: hp.load_urdf(urdf.ARM),
+        lambda: coupled("revolute", "prismatic", 2.0),
+        lambda: coupled("continuous", "continuous", -1.0),
+        lambda: coupled("prismatic", "revolute", 0.0),
+        lambda: load_quietly(TALOS, armature=0.1).with_payload("arm_left_7_link", 2, [0, 0, 0.1]),
+    ],
+)
+def test_a_robot_and_its_model_come_back_without_an_archive(make):
+    robot = make()
+    strings = [x for _, x, _ in pickletools.genops(pickle.dumps(robot)) if isinstance(x, str)]
+    assert not any("serialization::archive" in text for text in strings)
+    copy, (q, v, a) = copied(robot), state(robot, 2)
+    assert np.array_equal(hp.inverse_dynamics(copy, q, v, a), hp.inverse_dynamics(robot, q, v, a))
+    found, expected = (pin.rnea(x.model, x.model.createData(), q, v, a[0]) for x in (copy, robot))
+    assert_rows([found], [expected], 1e-14)
+    assert copy.model.frames.tolist() == robot.model.frames.tolist()
+    for name in ("names", "parents", "effortLimit", "velocityLimit", "damping", "armature"):
+        assert list(getattr(copy.model, name)) == list(getattr(robot.model, name))
+
+
+def test_a_later_version_is_named(tilthex):
+    restore, (kind, version, data) = tilthex.__reduce__()
+    with pytest.raises(hp.InputError, match="later release"):
+        restore(kind, version + 1, data)
