@@ -99,6 +99,7 @@ class Interrupter:
         if name == "numba.core.typing":
             signal.raise_signal(signal.SIGINT)
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 sys.meta_path.insert(0, Interrupter())
 try:
     call()

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pinocchio as pin
 import pytest
-from scipy.integrate import solve_ivp
+from scipy.integrate import solve_ivp, trapezoid
 from scipy.special import ellipk
 
 import hodyn_pin as hp
@@ -134,7 +134,7 @@ def test_mimic_and_damping_only_lose_energy():
         / 2
     )
     assert energy[0] - energy[-1] == pytest.approx(
-        np.trapezoid(0.3 * result.v[:, 0] ** 2, result.t), rel=1e-5
+        trapezoid(0.3 * result.v[:, 0] ** 2, result.t), rel=1e-5
     )
 
 
