@@ -13,7 +13,7 @@ from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.plan import Settings, plan_for
 from hodyn_pin.kernels.algebra import plus_times
 from hodyn_pin.kernels.articulated import factor_inertias, solve_accelerations
-from hodyn_pin.kernels.hybrid import _read_inputs, _turn_order, _write_results
+from hodyn_pin.kernels.hybrid import _read_inputs, _write_results, turn_order
 from hodyn_pin.kernels.inverse import body_wrench, find_efforts, write_efforts
 from hodyn_pin.kernels.kinematics import extend_twists, place_bodies, place_inertia, read_motion
 from hodyn_pin.simd.jit import compile_kernel
@@ -69,7 +69,7 @@ def _hybrid(tree: Tree, memory: NDArray, q: NDArray, arrays: tuple, last: int) -
                 extend_twists(tree, work, stage, 1)
             factor_inertias(tree, work)
         for k in range(tree.order + 2 if last >= 2 else 0):
-            _turn_order(tree, work, k)
+            turn_order(tree, work, k)
             if last >= 3 and k <= tree.order:
                 solve_accelerations(tree, work, k)
         if last >= 4:

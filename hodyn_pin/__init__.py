@@ -1,6 +1,11 @@
 """Exact time derivatives of any order of robot dynamics, for Pinocchio and URDF robots."""
 
 from hodyn_pin import migration
+from hodyn_pin.algorithms.constraints import (
+    constrained_forward_dynamics,
+    constrained_inverse_dynamics,
+    constrained_motion,
+)
 from hodyn_pin.algorithms.conventions import convert
 from hodyn_pin.algorithms.coordinates import motion_from_coordinates
 from hodyn_pin.algorithms.dynamics import (
@@ -25,6 +30,7 @@ from hodyn_pin.errors import (
     UrdfWarning,
 )
 from hodyn_pin.loading.load import load_urdf
+from hodyn_pin.model.constraint import Constraint
 from hodyn_pin.model.robot import Robot, from_pinocchio
 from hodyn_pin.model.stored import _restore as _restore  # what pickles name
 from hodyn_pin.motions.profile import torque_profile
@@ -40,6 +46,7 @@ migration.install()
 __version__ = "0.1.0"
 __all__ = [
     "MAX_ORDER",
+    "Constraint",
     "HodynError",
     "InfeasibleWrenchError",
     "InputError",
@@ -55,6 +62,9 @@ __all__ = [
     "bundled_motion",
     "bundled_urdf",
     "centroidal",
+    "constrained_forward_dynamics",
+    "constrained_inverse_dynamics",
+    "constrained_motion",
     "convert",
     "elastic_feedforward",
     "equations_of_motion",

@@ -19,6 +19,22 @@ class InputError(HodynError, ValueError):
     """An argument has a wrong shape, value or name, or the result overflows."""
 
 
+class ConstraintError(InputError):
+    """A state cannot obey its constraints, or is singular for them.
+
+    Attributes:
+        cause: Which constraint, and why.
+        index: The first such state of a batch; `()` for a single state.
+    """
+
+    def __init__(self, cause: str, index: tuple[int, ...] = ()) -> None:
+        super().__init__(cause, index)
+        self.cause, self.index = cause, index
+
+    def __str__(self) -> str:
+        return f"at state {', '.join(map(str, self.index))}: " * bool(self.index) + self.cause
+
+
 class SingularInertiaError(HodynError):
     """A joint moves no inertia, so no torque determines its acceleration.
 

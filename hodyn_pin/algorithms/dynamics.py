@@ -184,15 +184,15 @@ def joint_wrenches(
     return call.shaped(out)
 
 
-def as_selection(prescribed: Any) -> tuple[Any, ...]:
+def as_selection(prescribed: Any, name: str = "prescribed") -> tuple[Any, ...]:
     """Joint names or a mask as a tuple. A lone name stands for itself, not for its letters."""
     if type(prescribed) not in (list, tuple):
         if isinstance(prescribed, np.ndarray):
             prescribed = prescribed.tolist()
         if isinstance(prescribed, Mapping) or not isinstance(prescribed, Iterable):
-            raise InputError(f"prescribed must be joint names or a mask, got {prescribed!r}")
+            raise InputError(f"{name} must be joint names or a mask, got {prescribed!r}")
         prescribed = [prescribed] if isinstance(prescribed, str) else list(prescribed)
     # Checked here, because 0 and 1 would find the cached plan of False and True.
     if prescribed and not isinstance(prescribed[0], _NAME_OR_FLAG):
-        raise InputError(f"prescribed must be joint names or a boolean mask, not {prescribed[0]!r}")
+        raise InputError(f"{name} must be joint names or a boolean mask, not {prescribed[0]!r}")
     return tuple(prescribed)

@@ -61,6 +61,16 @@ def run_batch(plan: Plan, arrays: tuple[Array, ...], threads: int | None) -> int
     return failures[0] if failures else OK
 
 
+def first_failure(plan: Plan, arrays: tuple[Array, ...]) -> tuple[int, int]:
+    """The first state that fails in a batch that has failed, and its status."""
+    start, stop = 0, len(arrays[0])
+    while stop - start > 1:
+        middle = (start + stop) // 2
+        failed = run_batch(plan, tuple(x[start:middle] for x in arrays), 1) != OK
+        start, stop = (start, middle) if failed else (middle, stop)
+    return start, run_once(plan, tuple(x[start:stop] for x in arrays))
+
+
 def _usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin.calls.batch import run_batch, run_once
+from hodyn_pin.calls.batch import first_failure, run_batch, run_once
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.loads import NO_WRENCHES, Wrenches, stack_wrenches
 from hodyn_pin.calls.plan import Plan, Settings, plan_for
 from hodyn_pin.checks import overflow_error, real_array, require_finite, whole
-from hodyn_pin.errors import HodynError, InputError, SingularInertiaError
+from hodyn_pin.errors import ConstraintError, HodynError, InputError, SingularInertiaError
 from hodyn_pin.model.configuration import normalised
 from hodyn_pin.model.frames import FrameKey
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.simd.layout import MAX_ORDER, OK
+from hodyn_pin.simd.layout import BAD_NUMBER, CONFLICT, MAX_ORDER, OK, RANK_CHANGES
 
 
 class Call:
@@ -95,12 +95,12 @@ class Call:
         threads: int | None,
         frames: tuple[FrameKey, ...] = (),
         frame_convention: str = "local",
-        prescribed: tuple[Any, ...] | None = None,
+        *more_settings: Any,
     ) -> Plan:
         """Run `kernel(tree, memory, q, v, *arrays)`. Arrays that it fills must be contiguous."""
         batch = self.batch
         settings = Settings(
-            kernel, self.order, bool(batch), convention, frames, frame_convention, prescribed
+            kernel, self.order, bool(batch), convention, frames, frame_convention, *more_settings
         )
         plan = plan_for(self.robot, settings)
         if threads is not None:
@@ -110,6 +110,13 @@ class Call:
             count = math.prod(batch)
             flattened = tuple(x.reshape(count, *x.shape[len(batch) :]) for x in arguments)
             status = run_batch(plan, flattened, threads)
+            if status <= RANK_CHANGES:
+                index, status = first_failure(plan, flattened)
+                error = self._explain(status, plan, arrays)
+                if status <= RANK_CHANGES:
+                    state = tuple(map(int, np.unravel_index(index, batch)))
+                    error = ConstraintError(str(error), state)
+                raise error
         else:
             status = run_once(plan, arguments)
         if status != OK:
@@ -135,9 +142,9 @@ class Call:
         self.checked_configuration(plan.prescribed if plan.completes else True)
         if plan.completes:
             require_finite(self.shaped(arrays[1]), "tau", ~plan.prescribed)
-        if status < 0 or np.abs(self.q).max() > 1e100:
+        if status == BAD_NUMBER or np.abs(self.q).max() > 1e100:
             return overflow_error()
-        return singular_error(self.robot, status)
+        return status_error(self.robot, plan, status)
 
     def _wrong_configuration(self) -> InputError:
         robot = self.robot
@@ -153,5 +160,19 @@ def order_error(name: str, order: int) -> InputError:
     return InputError(f"the rows of {name} ask for order {order}; the limit is {MAX_ORDER}")
 
 
-def singular_error(robot: Robot, node: int) -> SingularInertiaError:
-    return SingularInertiaError(robot.joint_names[robot._nodes.joint_of[node]])
+def status_error(robot: Robot, plan: Plan, status: int) -> HodynError:
+    """What a kernel means by a status other than OK and BAD_NUMBER."""
+    if status > OK:
+        return SingularInertiaError(robot.joint_names[robot._nodes.joint_of[status]])
+    constraints = plan.settings.constraints
+    if status == RANK_CHANGES:
+        labels = ", ".join(x.label for x in constraints[:6]) + ", ..." * (len(constraints) > 6)
+        return ConstraintError(
+            f"the constraints ({labels}) change their rank at this pose, as at a dead point or "
+            "with links in line, so their wrenches have no derivatives here"
+        )
+    rows = [x for x in constraints for _ in range(x.rows)]
+    return ConstraintError(
+        f"no motion obeys {rows[CONFLICT - status].label}: the velocity or the prescribed joints "
+        "break it, or the pose is singular, as with a straight knee or links in line"
+    )

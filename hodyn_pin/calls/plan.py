@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hodyn_pin.calls.constraint_tables import constraint_tables
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.checks import choice
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.configuration import independent_joint
+from hodyn_pin.model.constraint import Constraint
 from hodyn_pin.model.frames import FrameKey, find_frame
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.screws import BASE_NODES, move_screws, quaternion_pose
@@ -33,6 +35,8 @@ class Settings(NamedTuple):
     frames: tuple[FrameKey, ...] = ()
     frame_convention: str = "local"
     prescribed: tuple[Any, ...] | None = None  # joint names or a mask, in hybrid dynamics only
+    constraints: tuple[Constraint, ...] = ()
+    free: tuple[bool, ...] | None = None  # for the constraints; by default, what is not prescribed
 
 
 class Plan:
@@ -71,7 +75,18 @@ class Plan:
         self._slots = layout.block_slots(settings.order, settings.kernel.last_series)
         if len(frames):
             self._slots = max(self._slots, layout.block_slots(settings.order, "position"))
-        self._blocks = scratch_block + 1 + unknowns * (unknowns + 2) // self._slots
+        is_free = ~self.prescribed if settings.free is None else np.array(settings.free, bool)
+        ends = frames[len(settings.frames) :]
+        tables = constraint_tables(settings.constraints, ends, table, is_free)
+        self.outputs = tables.outputs
+        sizes = {"leaders": unknowns}
+        if settings.constraints:
+            sizes |= {"entries": len(tables.entries), "free": tables.free, "loads": tables.rows}
+            sizes |= {"span": min(tables.free, tables.rows), "terms": settings.order + 2}
+            sizes |= {"screws": 6 * len(table) * self._per_block}
+        start = (scratch_block + 1) * self._slots
+        shapes, stop = layout.dense_shapes(sizes, start, self._per_block)
+        self._blocks = -(-stop // self._slots)
         size = 8 * LANES * self._blocks * self._slots
         self.idle: deque[Array] = deque(maxlen=MOST_KEPT_BYTES // size)
         x, y, z = map(float, robot._skeleton.gravity)
@@ -85,11 +100,16 @@ class Plan:
             coupled=coupled,
             frames=frames,
             spatial_base=BASE_NODES[: 6 * (robot.floating and convention == SPATIAL)],
+            ends=tables.ends,
+            entries=tables.entries,
+            row_of=tables.row_of,
+            shapes=shapes,
             gravity=(x, y, z),
             order=settings.order,
             blocks=blocks,
             scratch=scratch_block * self._per_block,
             unknowns=unknowns,
+            free=tables.free,
             frame_convention=frame_convention,
             has_hollows=bool(table["hollow"].any()),
             completes=self.completes,
@@ -127,7 +147,8 @@ class Plan:
 
     def _place_frames(self, robot: Robot) -> NDArray[np.int64]:
         nodes, poses, rows = robot._nodes, [], []
-        for i, key in enumerate(self.settings.frames):
+        ends = [frame for constraint in self.settings.constraints for frame in constraint.frames]
+        for i, key in enumerate([*self.settings.frames, *ends]):
             frame = find_frame(robot._skeleton, key)
             poses.append(quaternion_pose(nodes.home[frame.joint] @ frame.placement))
             rows.append((self._first_frame + i, nodes.body_node[frame.joint]))
@@ -194,19 +215,19 @@ def _code_of(name: object) -> int:
 
 
 def prescribed_mask(
-    robot: Robot, prescribed: tuple[Any, ...], convention: int
+    robot: Robot, prescribed: tuple[Any, ...], convention: int, name: str = "prescribed"
 ) -> NDArray[np.bool_]:
     """The entries of v that joint names, or a mask, select."""
     mask = np.zeros(robot.nv, bool)
     if all(isinstance(item, str) for item in prescribed):
-        for name in prescribed:
-            mask[robot._skeleton.v_slice(independent_joint(robot._skeleton, name))] = True
+        for joint in prescribed:
+            mask[robot._skeleton.v_slice(independent_joint(robot._skeleton, joint))] = True
     elif len(prescribed) == robot.nv and all(isinstance(x, bool | np.bool_) for x in prescribed):
         mask[:] = prescribed
     else:
         kinds = " and ".join(sorted({type(item).__name__ for item in prescribed}))
         raise InputError(
-            f"prescribed must list joint names, or be a boolean mask of {robot.nv} entries; "
+            f"{name} must list joint names, or be a boolean mask of {robot.nv} entries; "
             f"got {len(prescribed)} of type {kinds}"
         )
     if robot.floating and convention != LOCAL and 0 < mask[:6].sum() < 6:

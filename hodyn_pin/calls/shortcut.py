@@ -21,6 +21,17 @@ def remember(call: Call, settings: tuple[Any, ...], plan: Plan) -> None:
         call.robot._shortcuts[settings, call.q.shape, call.v.shape, call.shape] = plan
 
 
+def recall(robot: Any, settings: tuple[Any, ...], q: Any, v: Any, a: Any) -> Any:
+    """The plan of a remembered call and one of its workspaces, or None."""
+    if type(q) is type(v) is type(a) is ndarray and q.dtype is v.dtype is a.dtype is FLOAT:
+        try:
+            plan = robot._shortcuts[settings, q.shape, v.shape, a.shape]
+            return plan, plan.idle.pop()
+        except (AttributeError, LookupError, TypeError):
+            pass
+    return None
+
+
 def repeat(robot: Any, settings: tuple[Any, ...], q: Any, v: Any, a: Any, tau: Any = None) -> Any:
     """The result of a remembered call, or None.
 

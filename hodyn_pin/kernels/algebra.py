@@ -93,6 +93,11 @@ def cross(a: Vector, b: Vector) -> Vector:
 
 
 @formula
+def square_root(x: Number) -> Number:
+    return np.sqrt(x)
+
+
+@formula
 def length(a: Vector) -> Number:
     return np.sqrt(dot(a, a))
 

@@ -19,13 +19,11 @@ from hodyn_pin.kernels.algebra import (
     vector,
 )
 from hodyn_pin.kernels.kinematics import place_inertia
+from hodyn_pin.kernels.symmetric import SMALLEST_PIVOT
 from hodyn_pin.simd.jit import inlined, routine
 from hodyn_pin.simd.lanes import always_less, formula
 from hodyn_pin.simd.layout import OK, Tree
 from hodyn_pin.simd.workspace import Record, Workspace, blocks, zero
-
-# Rounding leaves a few 1e-16 of the subtree's inertia in a pivot that should be zero.
-SMALLEST_PIVOT = 1e-14
 
 
 @formula

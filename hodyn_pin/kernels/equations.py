@@ -22,7 +22,7 @@ from hodyn_pin.kernels.algebra import (
     vector,
 )
 from hodyn_pin.kernels.frames import apply_wrenches
-from hodyn_pin.kernels.inverse import sum_wrenches, write_efforts
+from hodyn_pin.kernels.inverse import fold_followers, sum_wrenches, write_efforts
 from hodyn_pin.kernels.kinematics import extend_inertia, extend_point, follow_motion, place_inertia
 from hodyn_pin.simd.arrays import load, state_count, store
 from hodyn_pin.simd.jit import inlined, routine
@@ -127,6 +127,7 @@ def _project(tree: Tree, work: Workspace, term: NDArray, damping_share: float) -
         for k in range(tree.order + 1):
             damping = damping_share * body.damping * body.rate[k]
             body.effort[k] = convolve(dot, body.screw, body.wrench, k) + damping
+    fold_followers(tree, work)
     return write_efforts(tree, work, term)
 
 

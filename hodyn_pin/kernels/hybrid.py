@@ -27,7 +27,7 @@ from hodyn_pin.kernels.kinematics import (
     place_bodies,
     read_accelerations,
 )
-from hodyn_pin.kernels.mimic import factor_leaders, solve_leaders
+from hodyn_pin.kernels.mimic import accelerate_leaders, factor_leaders, try_sweep
 from hodyn_pin.simd.arrays import load, state_count, store
 from hodyn_pin.simd.jit import inlined, routine
 from hodyn_pin.simd.lanes import always_less, entry
@@ -49,31 +49,49 @@ def hybrid(
     """Fill `a_out`, and `tau_out` if `tree.completes`, for one state or a batch."""
     for first in range(0, state_count(q), LANES):
         work = workspace(tree, memory, q, first)
-        if not place_bodies(tree, work, q, v):
-            return BAD_NUMBER
-        _read_inputs(tree, work, a, tau)
-        if len(tree.spatial_base):
-            _move_base_reference(tree, work, work[0].origin)
-        move_with_root(tree, work)
-        for stage in range(len(tree.stages) - 1):
-            extend_twists(tree, work, stage, 1)
-        status = factor_inertias(tree, work)
-        if status == OK and tree.unknowns:
-            status = factor_leaders(tree, work)
+        status = start_hybrid(tree, work, q, v, a, tau)
         if status != OK:
             return status
         for k in range(tree.order + 1):
-            _turn_order(tree, work, k)
+            turn_order(tree, work, k)
             apply_wrenches(tree, work, f_ext, k)
             if tree.unknowns:
-                solve_leaders(tree, work, k)
+                try_sweep(tree, work, k)
+                accelerate_leaders(tree, work, k)
             solve_accelerations(tree, work, k)
-        _turn_order(tree, work, tree.order + 1)
-        if len(tree.spatial_base):
-            _move_base_reference(tree, work, -work[0].origin)
-        if not _write_results(tree, work, a, tau, a_out, tau_out):
+        if not finish_hybrid(tree, work, a, tau, a_out, tau_out):
             return BAD_NUMBER
     return OK
+
+
+@inlined
+def start_hybrid(
+    tree: Tree, work: Workspace, q: NDArray, v: NDArray, a: NDArray, tau: NDArray
+) -> int:
+    """Place the bodies, and factor their inertias for all orders. Returns the status."""
+    if not place_bodies(tree, work, q, v):
+        return BAD_NUMBER
+    _read_inputs(tree, work, a, tau)
+    if len(tree.spatial_base):
+        move_base_reference(tree, work, work[0].origin)
+    move_with_root(tree, work)
+    for stage in range(len(tree.stages) - 1):
+        extend_twists(tree, work, stage, 1)
+    status = factor_inertias(tree, work)
+    if status == OK and tree.unknowns:
+        status = factor_leaders(tree, work)
+    return status
+
+
+@inlined
+def finish_hybrid(
+    tree: Tree, work: Workspace, a: NDArray, tau: NDArray, a_out: NDArray, tau_out: NDArray
+) -> bool:
+    """Complete the last order, and write the results. Returns whether they are finite."""
+    turn_order(tree, work, tree.order + 1)
+    if len(tree.spatial_base):
+        move_base_reference(tree, work, -work[0].origin)
+    return _write_results(tree, work, a, tau, a_out, tau_out)
 
 
 @inlined
@@ -91,7 +109,7 @@ def _read_inputs(tree: Tree, work: Workspace, a: NDArray, tau: NDArray) -> None:
 
 
 @routine
-def _move_base_reference(tree: Tree, work: Workspace, offset: Vector) -> None:
+def move_base_reference(tree: Tree, work: Workspace, offset: Vector) -> None:
     """Refer the base's spatial twist and wrench to a point `offset` further on.
 
     Far from the origin, the pivots of screws through it would cancel to nothing.
@@ -111,7 +129,7 @@ def _move_base_reference(tree: Tree, work: Workspace, offset: Vector) -> None:
 
 
 @routine
-def _turn_order(tree: Tree, work: Workspace, k: int) -> None:
+def turn_order(tree: Tree, work: Workspace, k: int) -> None:
     """Complete order k - 1 and prepare order k, in one visit to each stage."""
     count = len(tree.stages) - 1
     for visit in range(count):

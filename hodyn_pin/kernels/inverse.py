@@ -35,6 +35,7 @@ def inverse(
         work = workspace(tree, memory, q, first)
         usable = body_wrenches(tree, work, q, v, a, f_ext)
         find_efforts(tree, work)
+        fold_followers(tree, work)
         if not (usable and write_efforts(tree, work, tau)):
             return BAD_NUMBER
     return OK
@@ -123,7 +124,6 @@ def fold_followers(tree: Tree, work: Workspace) -> None:
 @routine
 def write_efforts(tree: Tree, work: Workspace, tau: NDArray) -> bool:
     """Store the efforts. Returns whether they are finite."""
-    fold_followers(tree, work)
     finite = True
     for j in range(1, len(tree.nodes)):
         node, effort = tree.nodes[j], work[j].effort

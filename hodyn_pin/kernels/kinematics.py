@@ -156,15 +156,20 @@ def extend_twists(tree: Tree, work: Workspace, stage: int, terms: int) -> None:
 
     A stage is a few whole joints: small enough to stay in the cache through all the orders.
     """
-    start, stop = tree.stages[stage, 0], tree.stages[stage + 1, 0]
     for k in range(terms):
-        for body in blocks(work, start, stop):
-            if k > 0:
-                extend_screw(body, k)
-            body.twist[k] = convolve(times, body.screw, body.rate, k)
-        for j in range(max(start, 1), stop):
-            work[j].twist[k] += work[tree.nodes[j].parent].twist[k]
-        carry_screws(tree, work, stage, k)
+        extend_twist(tree, work, stage, k)
+
+
+@inlined
+def extend_twist(tree: Tree, work: Workspace, stage: int, k: int) -> None:
+    start, stop = tree.stages[stage, 0], tree.stages[stage + 1, 0]
+    for body in blocks(work, start, stop):
+        if k > 0:
+            extend_screw(body, k)
+        body.twist[k] = convolve(times, body.screw, body.rate, k)
+    for j in range(max(start, 1), stop):
+        work[j].twist[k] += work[tree.nodes[j].parent].twist[k]
+    carry_screws(tree, work, stage, k)
 
 
 @routine

@@ -1,8 +1,11 @@
-"""The arrays that the Taylor integrator works on. All are contiguous; counters have one entry."""
+"""The arrays of the integrator and of Newton's method. Counters are arrays of one entry."""
 
 from typing import NamedTuple
 
 from numpy.typing import NDArray
+
+# A loop with more constraints than freedom closes only as well as its file's numbers are rounded.
+LARGEST_GAP = 2e-5  # m
 
 
 class State(NamedTuple):
@@ -22,12 +25,23 @@ class State(NamedTuple):
     slope: NDArray  # their rates at the step's end, as predicted
 
 
-class Kinematics(NamedTuple):
+class Flow(NamedTuple):
     """q' = f(q, v), as weighted products of two columns of the series."""
 
     terms: NDArray  # rows (x, y, out): adds to q' if `out` is a column of q, else to that column
     weights: NDArray
     unit_spans: NDArray  # rows (start, stop) of the quaternions and cos-sin pairs in q
+
+
+class Closure(NamedTuple):
+    """Room for bringing one state onto its constraints."""
+
+    anchors: NDArray  # (ends, 7): the pose that each contact keeps
+    gaps: NDArray  # (ends,): how far each constraint is from holding, at its last end
+    guess: NDArray  # (nq,)
+    step: NDArray  # (nv,)
+    series: NDArray  # two rows, for the flow
+    wrenches: NDArray
 
 
 class Pieces(NamedTuple):

@@ -1,31 +1,31 @@
-"""Integration by Taylor series: higher-order hybrid dynamics gives each step's polynomial.
-
-A step's `series` has a row for each Taylor coefficient, and the columns q, v, the number 1, and
-intermediate products. The kinematics q' = f(q, v) is a table of products of those columns, so this
-loop knows no joint types.
-"""
+"""Integration by Taylor series: higher-order hybrid dynamics gives each step's polynomial."""
 
 import math
 
 from numpy.typing import NDArray
 
+from hodyn_pin.kernels.closing import settle
+from hodyn_pin.kernels.constrained_forward import constrained_forward
+from hodyn_pin.kernels.flow import integrate_series, normalise, start_series
 from hodyn_pin.kernels.hybrid import hybrid
-from hodyn_pin.kernels.records import Kinematics, Pieces, Samples, State
+from hodyn_pin.kernels.records import Closure, Flow, Pieces, Samples, State
 from hodyn_pin.simd.jit import routine
-from hodyn_pin.simd.layout import INVERSE_FACTORIAL, OK, Tree
+from hodyn_pin.simd.layout import INVERSE_FACTORIAL, OK, RANK_CHANGES, Tree
 
 SAFETY = 0.8
 ROUNDING = 1e-14  # no step is rejected for less
+SHORTEST_STEP = 1e-9  # s, in trying to step over a pose where constraints are singular
 JUDGED_TERMS = 4  # from rest, or by symmetry, some of the last terms may vanish
 
-_hybrid = routine(hybrid)
+_hybrid, _constrained = routine(hybrid), routine(constrained_forward)
 
 
 def advance(
     tree: Tree,
     memory: NDArray,
     state: State,
-    kinematics: Kinematics,
+    flow: Flow,
+    closure: Closure | None,
     motion: Pieces,
     torque: Pieces,
     samples: Samples,
@@ -45,33 +45,37 @@ def advance(
             break
         boundary = min(stop, _current_piece(motion, now), _current_piece(torque, now))
         if not is_expanded:
-            status = _expand(tree, memory, state, kinematics, motion, torque, now)
+            status = _expand(tree, memory, state, flow, closure, motion, torque, now)
             if status != OK:
                 return status
         end = min(boundary, now + min(longest, _step_size(series, len(q), len(v), tolerance)))
-        _record(state, kinematics, samples, now, end)
+        _record(state, flow, samples, now, end)
         _predict(state, end - now)
-        _evaluate(series, kinematics, end - now, q, v)
+        _evaluate(series, flow, end - now, q, v)
+        if closure is not None:
+            settle(tree, memory, flow, closure, q, v)
         # From rest, all the last terms may vanish and promise too long a step. So the next step's
         # series must confirm the slope that this one predicted.
-        status = _expand(tree, memory, state, kinematics, motion, torque, end)
+        status = _expand(tree, memory, state, flow, closure, motion, torque, end)
         if status == OK and _drift(state, end - now) <= max(tolerance, ROUNDING):
             state.time[0], is_expanded, longest = end, end < boundary, math.inf
         else:
-            _evaluate(state.start, kinematics, 0.0, q, v)
+            _evaluate(state.start, flow, 0.0, q, v)
             samples.filled[0], is_expanded, longest = filled, False, (end - now) / 2
+            if status <= RANK_CHANGES and longest < SHORTEST_STEP:
+                return status
     state.longest[0] = longest
     return OK
 
 
 @routine
-def _record(state: State, kinematics: Kinematics, samples: Samples, now: float, end: float) -> None:
+def _record(state: State, flow: Flow, samples: Samples, now: float, end: float) -> None:
     """Read the samples before `end` off this step's polynomials, and the run's last one at it."""
     while samples.filled[0] < len(samples.t):
         i = samples.filled[0]
         if samples.t[i] > end or samples.t[i] == end < samples.t[-1]:
             break
-        _evaluate(state.series, kinematics, samples.t[i] - now, samples.q[i], samples.v[i])
+        _evaluate(state.series, flow, samples.t[i] - now, samples.q[i], samples.v[i])
         _shift(state.a, 0, samples.t[i] - now, samples.a[i])
         _shift(state.tau, 0, samples.t[i] - now, samples.tau[i])
         samples.filled[0] += 1
@@ -120,7 +124,8 @@ def _expand(
     tree: Tree,
     memory: NDArray,
     state: State,
-    kinematics: Kinematics,
+    flow: Flow,
+    closure: Closure | None,
     motion: Pieces,
     torque: Pieces,
     now: float,
@@ -131,35 +136,18 @@ def _expand(
         piece = pieces.current[0]
         for k in range(len(rows)):
             _shift(pieces.rows[piece], k, now - pieces.centres[piece], rows[k])
-    status = _hybrid(tree, memory, state.q, state.v, a, tau, state.f_ext, state.a, state.tau)
-    _integrate_series(state, kinematics)
+    q, v, series = state.q, state.v, state.series
+    if closure is None:
+        status = _hybrid(tree, memory, q, v, a, tau, state.f_ext, state.a, state.tau)
+    else:
+        outputs = state.a, state.tau, closure.wrenches
+        status = _constrained(tree, memory, q, v, a, tau, state.f_ext, *outputs)
+    start_series(series, q, v)
+    for k in range(len(state.a)):
+        for i in range(len(v)):
+            series[k + 1, len(q) + i] = state.a[k, i] * INVERSE_FACTORIAL[k + 1]
+    integrate_series(flow, series, len(q), len(v))
     return status
-
-
-@routine
-def _integrate_series(state: State, kinematics: Kinematics) -> None:
-    """The series of v from the accelerations, then that of q, one order after another."""
-    series, nq, nv = state.series, len(state.q), len(state.v)
-    for k in range(len(series)):
-        for i in range(series.shape[1]):
-            series[k, i] = 0.0
-    for i in range(nq):
-        series[0, i] = state.q[i]
-    for i in range(nv):
-        series[0, nq + i] = state.v[i]
-        for k in range(len(state.a)):
-            series[k + 1, nq + i] = state.a[k, i] * INVERSE_FACTORIAL[k + 1]
-    series[0, nq + nv] = 1.0
-    for k in range(len(series) - 1):
-        for row in range(len(kinematics.terms)):
-            x, y, out = kinematics.terms[row, 0], kinematics.terms[row, 1], kinematics.terms[row, 2]
-            total = 0.0
-            for m in range(1 if x == nq + nv else k + 1):
-                total += series[m, x] * series[k - m, y]
-            if out < nq:
-                series[k + 1, out] += kinematics.weights[row] * total / (k + 1)
-            else:
-                series[k, out] += kinematics.weights[row] * total
 
 
 @routine
@@ -185,9 +173,7 @@ def _step_size(series: NDArray, nq: int, nv: int, tolerance: float) -> float:
 
 
 @routine
-def _evaluate(
-    series: NDArray, kinematics: Kinematics, elapsed: float, q: NDArray, v: NDArray
-) -> None:
+def _evaluate(series: NDArray, flow: Flow, elapsed: float, q: NDArray, v: NDArray) -> None:
     """The state `elapsed` into the step, with its rotations put back on their groups."""
     for i in range(len(q) + len(v)):
         value = 0.0
@@ -197,9 +183,4 @@ def _evaluate(
             q[i] = value
         else:
             v[i - len(q)] = value
-    for row in range(len(kinematics.unit_spans)):
-        start, stop, squared = kinematics.unit_spans[row, 0], kinematics.unit_spans[row, 1], 0.0
-        for i in range(start, stop):
-            squared += q[i] * q[i]
-        for i in range(start, stop):
-            q[i] /= squared**0.5
+    normalise(flow, q)

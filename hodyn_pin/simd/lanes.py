@@ -257,3 +257,16 @@ def entry(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> i
         is_wanted = builder.icmp_signed("==", index, index.type(position))
         chosen = builder.select(is_wanted, part, chosen)
     return pack(builder, signature.return_type, [chosen])
+
+
+@primitive(lambda *kinds: numbers(getattr(kinds[2], "size", 1), any(map(is_wide, kinds))))
+def if_less(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+    """`if_less(a, b, x, y)`: in each lane, x if a < b and else y."""
+    wide = is_wide(signature.return_type)
+    (left,), (right,), chosen, otherwise = (
+        unpack(context, builder, kind, value, wide)
+        for kind, value in zip(signature.args, values, strict=True)
+    )
+    less = builder.fcmp_ordered("<", left, right)
+    parts = [builder.select(less, x, y) for x, y in zip(chosen, otherwise, strict=True)]
+    return pack(builder, signature.return_type, parts)

@@ -32,7 +32,8 @@ LOCAL, WORLD_ALIGNED, SPATIAL = range(3)
 UNMOVED, SCALAR, COS_SIN = range(3)
 
 # What a kernel returns. A positive number is the node whose inertia is singular.
-OK, BAD_NUMBER = 0, -1
+# From CONFLICT down, they count the row of the constraints that no motion can obey.
+OK, BAD_NUMBER, RANK_CHANGES, CONFLICT = 0, -1, -2, -3
 
 NODE = np.dtype(
     [
@@ -50,7 +51,26 @@ NODE = np.dtype(
 )
 
 
+# One of the one or two frames that a constraint acts on.
+END = np.dtype(
+    [
+        ("record", np.int64),
+        ("node", np.int64),  # that it is fixed to
+        ("first", np.int64),  # the record of the constraint's first end
+        ("column", np.int64),  # the constraint's first row in G
+        ("output", np.int64),  # its frame's place among the wrenches that are returned
+        ("sign", np.float64),  # -1 for the second end
+        ("welded", np.bool_),
+        ("contact", np.bool_),  # the constraint has no second end
+        ("adds", np.bool_),  # an earlier end has the same frame
+    ],
+    align=True,
+)
+# Where an array of `DENSE` lies. A register holds `LANES` numbers.
+SHAPE = np.dtype([(name, np.int64) for name in ("start", "rows", "entries", "registers")])
+
 Pairs = Annotated[NDArray[np.int64], "shape (n, 2)"]
+RECORDS = {"nodes": NODE, "ends": END, "shapes": SHAPE}
 
 
 class Tree(NamedTuple):
@@ -65,11 +85,16 @@ class Tree(NamedTuple):
     coupled: Pairs  # (node, unknown): driven mimic leaders, then followers
     frames: Pairs  # (record of a frame, the node that it is fixed to)
     spatial_base: NDArray[np.int64]  # the base's six nodes under "spatial", else empty
+    ends: NDArray[np.void]
+    entries: NDArray[np.int64]  # the node of each entry of v that moves an end; free ones first
+    row_of: NDArray[np.int64]  # each node's place in `entries`, a follower's leader's; or -1
+    shapes: NDArray[np.void]  # in the order of `DENSE`
     gravity: tuple[float, float, float]
     order: int
     blocks: int  # the blocks that hold nodes; frames and scratch come after them
-    scratch: int  # the record at which the scratch cells start
+    scratch: int  # the record of a spare block, after which the dense arrays lie
     unknowns: int  # driven mimic leaders
+    free: int  # how many of `entries` the constraints are solved with
     frame_convention: int
     has_hollows: bool
     completes: bool  # hybrid dynamics: whether both arrays come back, or only `a`
@@ -108,7 +133,7 @@ CONSTANTS = {
 VALUES = {
     "displacement": 1,
     "pose": 7,  # F, the product of exponentials
-    "origin": 3,  # world only: where the frame of the recursions is
+    "origin": 3,  # of the frame of the recursions; for a constraint's end, where it acts
     "articulated": 21,  # M^A
     "magnitude": 2,  # size of the subtree's rotational and linear inertia
     "coupling": 6,  # M^A S
@@ -141,6 +166,34 @@ SERIES = {
     "transposed_bias": 6,
 }
 
+# Arrays that belong to no node, by the names of their sizes. With X = G^T, the constraints have
+# `loads` rows of G and `entries` columns, of which `free` are solved with; `span` bounds its rank.
+DENSE = {
+    "leader_inertia": ("leaders", "leaders"),
+    "leader_scales": ("leaders",),
+    "leaders": ("leaders",),  # the effort that each has to spare, then its acceleration
+    "leader_reach": ("leaders", "span"),  # L^T q'' for a unit acceleration of each
+    "jacobian": ("terms", "entries", "loads"),  # X
+    "remainder": ("free", "loads"),
+    "remainder_sizes": ("free",),
+    "left": ("free", "span"),  # X[0] = L D Q on the free entries
+    "inverse_sizes": ("span",),  # 1 / D, and 0 past the rank
+    "dropped": ("span",),  # 1 past the rank, else 0
+    "basis": ("span", "loads"),  # Q
+    "gram": ("span", "span"),  # L^T L
+    "compliance": ("span", "span"),  # L^T M^-1 L
+    "scales": ("span",),
+    "reduced": ("span",),
+    "swept": ("free", "span"),  # what the backward sweep leaves of L
+    "swept_over_pivot": ("free", "span"),
+    "subtree_loads": ("screws",),
+    "loads": ("terms", "loads"),  # lambda
+    "residual": ("terms", "free"),
+    "generator": ("terms", "free"),  # y, with lambda = X^T y
+    "target": ("loads",),
+    "inherited": ("loads",),
+}
+
 SLOT_SIZES = CONSTANTS | VALUES
 SLOT_STARTS = dict(zip(SLOT_SIZES, accumulate(SLOT_SIZES.values(), initial=0), strict=False))
 SERIES_STARTS = dict(zip(SERIES, accumulate(SERIES.values(), initial=0), strict=False))
@@ -153,3 +206,14 @@ def block_slots(order: int, last_series: str) -> int:
     width = SERIES_STARTS[last_series] + SERIES[last_series]
     # An odd count spreads the same slot of successive blocks over all cache sets.
     return (FIXED_SLOTS + width * (order + SPARE_TERMS)) | 1
+
+
+def dense_shapes(sizes: dict[str, int], start: int, per_register: int) -> tuple[NDArray, int]:
+    """The rows of `SHAPE` for arrays laid out from register `start` on, and where they end."""
+    shapes = []
+    for axes in DENSE.values():
+        layers, rows, entries = [1, 1, *(sizes.get(axis, 0) for axis in axes)][-3:]
+        registers = -(-entries // per_register)
+        shapes.append((start, rows, entries, registers))
+        start += layers * rows * registers
+    return np.array(shapes, SHAPE), start

@@ -14,7 +14,7 @@ from numba.extending import (
     unbox,
 )
 
-from hodyn_pin.simd.layout import HEADER, NODE, PackedTree, Pairs, Tree
+from hodyn_pin.simd.layout import HEADER, RECORDS, PackedTree, Pairs, Tree
 
 
 class TreeType(types.Type):
@@ -36,7 +36,7 @@ def _field_type(name: str) -> types.Type:
         return types.UniTuple(types.float64, 3)
     if HEADER[name].shape == ():
         return types.int64
-    element = from_dtype(NODE) if name == "nodes" else types.int64
+    element = from_dtype(RECORDS[name]) if name in RECORDS else types.int64
     return types.Array(element, 2 if Tree.__annotations__[name] is Pairs else 1, "C")
 
 
@@ -66,7 +66,7 @@ def tree_field(context: Any, builder: Any, _type: TreeType, header: Any, name: s
     if not isinstance(kind, types.Array):
         return word(0, kind)
     array = context.make_array(kind)(context, builder)
-    item = NODE.itemsize if name == "nodes" else 8
+    item = RECORDS[name].itemsize if name in RECORDS else 8
     context.populate_array(
         array,
         data=builder.bitcast(word(0, types.voidptr), array.data.type),

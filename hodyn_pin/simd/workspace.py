@@ -51,7 +51,7 @@ Series: TypeAlias = Any
 INTEGER = ir.IntType(64)
 
 
-class _View(types.Type):
+class View(types.Type):
     """An address in the workspace, with the integers listed in `fields`."""
 
     fields: tuple[str, ...] = ()
@@ -61,15 +61,15 @@ class _View(types.Type):
         super().__init__(f"{type(self).__name__}({wide}, {size})")
 
 
-class WorkspaceType(_View):
+class WorkspaceType(View):
     fields = ("stride", "terms", "blocks", "first", "last")
 
 
-class RecordType(_View):
+class RecordType(View):
     fields = ("terms",)
 
 
-class SeriesType(_View):
+class SeriesType(View):
     pass
 
 
@@ -81,8 +81,8 @@ class BlocksType(types.SimpleIteratorType):
 @register_model(WorkspaceType)
 @register_model(RecordType)
 @register_model(SeriesType)
-class _ViewModel(models.StructModel):
-    def __init__(self, manager: Any, kind: _View) -> None:
+class ViewModel(models.StructModel):
+    def __init__(self, manager: Any, kind: View) -> None:
         integers = [(name, types.int64) for name in kind.fields]
         super().__init__(manager, kind, [("address", types.CPointer(types.float64)), *integers])
 
@@ -94,11 +94,11 @@ class _BlocksModel(models.StructModel):
         super().__init__(manager, kind, [("work", WorkspaceType(True)), ("index", counter)])
 
 
-def _make(builder: Any, **fields: ir.Value) -> ir.Value:
+def make_view(builder: Any, **fields: ir.Value) -> ir.Value:
     return cgutils.make_anonymous_struct(builder, list(fields.values()))
 
 
-def _slot(builder: Any, address: ir.Value, index: Any, size: int = 1) -> ir.Value:
+def slot_after(builder: Any, address: ir.Value, index: Any, size: int = 1) -> ir.Value:
     """The address `index * size` slots further on."""
     index = INTEGER(index) if isinstance(index, int) else index
     return builder.gep(address, [builder.mul(index, INTEGER(size * LANES))], inbounds=True)
@@ -106,7 +106,7 @@ def _slot(builder: Any, address: ir.Value, index: Any, size: int = 1) -> ir.Valu
 
 def _registers(builder: Any, address: ir.Value, size: int, wide: bool) -> list[ir.Value]:
     pointer = (WIDE if wide else DOUBLE).as_pointer()
-    return [builder.bitcast(_slot(builder, address, i), pointer) for i in range(size)]
+    return [builder.bitcast(slot_after(builder, address, i), pointer) for i in range(size)]
 
 
 def _read(builder: Any, address: ir.Value, size: int, wide: bool) -> ir.Value:
@@ -125,7 +125,7 @@ def workspace(context: Any, builder: Any, signature: Any, values: Any) -> ir.Val
     """`workspace(tree, memory, q, first)`: for the state q, or for rows `first` on of a batch."""
     order, count = (tree_field(context, builder, None, values[0], x) for x in ("order", "blocks"))
     memory, q = (context.make_array(signature.args[i])(context, builder, values[i]) for i in (1, 2))
-    return _make(
+    return make_view(
         builder,
         address=memory.data,
         stride=builder.extract_value(memory.shape, 1),
@@ -137,8 +137,10 @@ def workspace(context: Any, builder: Any, signature: Any, values: Any) -> ir.Val
 
 
 def _block(builder: Any, work: Any, index: ir.Value, lane: ir.Value) -> ir.Value:
-    address = builder.gep(_slot(builder, work.address, builder.mul(index, work.stride)), [lane])
-    return _make(builder, address=address, terms=work.terms)
+    address = builder.gep(
+        slot_after(builder, work.address, builder.mul(index, work.stride)), [lane]
+    )
+    return make_view(builder, address=address, terms=work.terms)
 
 
 @lower_builtin(operator.getitem, WorkspaceType, types.Integer)
@@ -167,7 +169,9 @@ def blocks(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
         start = builder.udiv(values[1], per_block)
         last = builder.udiv(builder.sub(values[2], INTEGER(1)), per_block)
         work.blocks = builder.add(last, INTEGER(1))
-    return _make(builder, work=work._getvalue(), index=cgutils.alloca_once_value(builder, start))
+    return make_view(
+        builder, work=work._getvalue(), index=cgutils.alloca_once_value(builder, start)
+    )
 
 
 @lower_builtin("iternext", BlocksType)
@@ -188,8 +192,6 @@ class _RecordAttributes(AttributeTemplate):
     def generic_resolve(self, record: RecordType, name: str) -> Any:
         if name in layout.SLOT_SIZES:
             return numbers(layout.SLOT_SIZES[name], record.wide)
-        if name == "cells":  # the memory from this record on, as plain numbers
-            return SeriesType(record.wide, 1)
         return SeriesType(record.wide, layout.SERIES[name]) if name in layout.SERIES else None
 
 
@@ -198,24 +200,24 @@ def _get_slot(context: Any, builder: Any, kind: RecordType, value: Any, name: st
     record = context.make_helper(builder, kind, value)
     address = record.address
     if name in layout.SLOT_SIZES:
-        address = _slot(builder, address, layout.SLOT_STARTS[name])
+        address = slot_after(builder, address, layout.SLOT_STARTS[name])
         return _read(builder, address, layout.SLOT_SIZES[name], kind.wide)
     if name in layout.SERIES:
-        address = _slot(builder, address, layout.FIXED_SLOTS)
-        address = _slot(builder, address, record.terms, layout.SERIES_STARTS[name])
-    return _make(builder, address=address)
+        address = slot_after(builder, address, layout.FIXED_SLOTS)
+        address = slot_after(builder, address, record.terms, layout.SERIES_STARTS[name])
+    return make_view(builder, address=address)
 
 
 @lower_setattr_generic(RecordType)
 def _set_slot(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
     record, kind = signature.args
-    address = _slot(builder, builder.extract_value(values[0], 0), layout.SLOT_STARTS[name])
+    address = slot_after(builder, builder.extract_value(values[0], 0), layout.SLOT_STARTS[name])
     parts = unpack(context, builder, kind, values[1], record.wide)
     _write(builder, address, layout.SLOT_SIZES[name], record.wide, parts)
 
 
 def _coefficient(builder: Any, kind: SeriesType, series: ir.Value, k: ir.Value) -> ir.Value:
-    address = _slot(builder, builder.extract_value(series, 0), k, kind.size)
+    address = slot_after(builder, builder.extract_value(series, 0), k, kind.size)
     return _read(builder, address, kind.size, kind.wide)
 
 
@@ -227,7 +229,7 @@ def _get_coefficient(context: Any, builder: Any, signature: Any, values: Any) ->
 @lower_builtin(operator.setitem, SeriesType, types.Integer, types.Any)
 def _set_coefficient(context: Any, builder: Any, signature: Any, values: Any) -> None:
     series, _, kind = signature.args
-    address = _slot(builder, builder.extract_value(values[0], 0), values[1], series.size)
+    address = slot_after(builder, builder.extract_value(values[0], 0), values[1], series.size)
     parts = unpack(context, builder, kind, values[2], series.wide)
     _write(builder, address, series.size, series.wide, parts)
 
@@ -247,7 +249,7 @@ def _product_type(product: Any, a: SeriesType, b: SeriesType, k: Any) -> types.T
 
 
 @contextmanager
-def _rolled_range(builder: Any, count: ir.Value) -> Iterator[ir.Value]:
+def rolled_range(builder: Any, count: ir.Value) -> Iterator[ir.Value]:
     """A loop that LLVM may not unroll: for so few terms, unrolling costs more than it saves."""
     with cgutils.for_range(builder, count) as loop:
         yield loop.index
@@ -277,7 +279,7 @@ def convolve(context: Any, builder: Any, signature: Any, values: Any) -> ir.Valu
 
     last = trace(product.typing_key, context, builder, total_type(*factor_types), factors(k))
     total = cgutils.alloca_once_value(builder, last)
-    with _rolled_range(builder, k) as i:
+    with rolled_range(builder, k) as i:
         operands = [builder.load(total), *factors(i)]
         adding = total_type(total_type, *factor_types)
         builder.store(trace(add_term, context, builder, adding, operands), total)

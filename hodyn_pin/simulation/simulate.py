@@ -15,6 +15,7 @@ from hodyn_pin.checks import positive, real_array
 from hodyn_pin.errors import InputError
 from hodyn_pin.files import PathLike, save_table
 from hodyn_pin.formats.columns import chart_columns
+from hodyn_pin.model.constraint import Constraints, as_constraints
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored
@@ -76,10 +77,11 @@ def simulate(
     trajectory: Trajectory | None = None,
     prescribed: Iterable[str] | ArrayLike | None = None,
     convention: str = "local",
+    constraints: Constraints = (),
 ) -> Simulation:
     """Integrate the dynamics by Taylor series, with an adaptive step.
 
-    There are no contacts and no joint stops: a robot under gravity falls for ever.
+    Nothing holds the robot but its `constraints`: there are no impacts, sliding or joint stops.
 
     Args:
         robot: The robot.
@@ -95,6 +97,8 @@ def simulate(
             entries of `q` and `v`.
         prescribed: The joints that follow it, as in `hybrid_dynamics`; by default, all that it has.
         convention: That of the base's entries of `v`, `a` and `tau`.
+        constraints: Contacts and loops, which hold throughout, pulling if they must. The first
+            state must obey them; `constrained_motion` gives one that does.
 
     Raises:
         SimulationError: If the run diverges, with the time reached.
@@ -117,13 +121,14 @@ def simulate(
             f"period is {period:g} s, so the controller would be called {duration / period:.3g} "
             f"times; the limit is {MOST_CALLS:g}"
         )
+    constraints = as_constraints(constraints)
     selection = _followers(robot, trajectory, prescribed, duration)
     times = np.append(dt * np.arange(max(math.ceil(duration / dt - 1e-9), 1)), duration)
 
     sizes = (robot.nq, robot.nv, robot.nv, robot.nv)
     q, v, a, tau = outputs = [np.empty((*call.batch, len(times), size)) for size in sizes]
     for index in np.ndindex(call.batch):
-        stepper = Stepper(robot, times, float(tol), convention, selection)
+        stepper = Stepper(robot, times, float(tol), convention, selection, constraints)
         stepper.state.q[:], stepper.state.v[:] = start[index], call.v[index]
         _run(stepper, controller, period, trajectory, convention, call.batch)
         stepper.plan.idle.append(stepper.memory)
@@ -168,6 +173,7 @@ def _run(
             elif mask[in_v].any():  # the free entries would turn the axes of the others
                 raise InputError(f"joint {joint.name!r} can only follow a trajectory as a whole")
         windows = follow(trajectory, mask, stepper.order, stepper.tolerance, convention)
+    stepper.hold_constraints()
     motion, calls, next_call = next(windows), 0, np.inf if controller is None else 0.0
     while stepper.time < end:
         if stepper.time >= motion.ends[-1]:

@@ -5,16 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from hodyn_pin.calls.call import singular_error
+from hodyn_pin.algorithms.closing import new_closure, widest_gap
+from hodyn_pin.algorithms.kinematics import frame_motion
+from hodyn_pin.calls.call import status_error
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.loads import NO_WRENCHES
 from hodyn_pin.calls.plan import Settings, plan_for
 from hodyn_pin.errors import InputError, SimulationError
-from hodyn_pin.kernels.records import Pieces, Samples, State
+from hodyn_pin.kernels.records import LARGEST_GAP, Pieces, Samples, State
+from hodyn_pin.model.constraint import Constraint
+from hodyn_pin.model.flow import flow_of
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.simd.layout import OK
-from hodyn_pin.simulation.flow import kinematics_of
+from hodyn_pin.simd.layout import BAD_NUMBER, OK
 
 COST_AT_ONCE = 2e7  # about 50 ms of steps; then Python looks at the run, and at Ctrl-C
 JUDGED_STEPS = 5_000  # their mean size tells whether a run will end
@@ -22,7 +25,8 @@ SOUND_STEP = 1e-4  # s
 MOST_STEPS = 1e9  # a run on course for more is given up
 MOST_SPEED = 1e5  # rad/s or m/s
 
-_ADVANCE = Kernel("taylor", "advance")
+_ADVANCE, _ADVANCE_CONSTRAINED = Kernel("taylor", "advance"), Kernel("taylor", "advance")
+_HOLD = Kernel("closing", "hold")
 
 
 def order_for(tolerance: float) -> int:
@@ -40,12 +44,18 @@ class Stepper:
         tolerance: float,
         convention: str,
         prescribed: tuple[Any, ...],
+        constraints: tuple[Constraint, ...],
     ) -> None:
         self.robot, self.tolerance, self.order = robot, tolerance, order_for(tolerance)
-        settings = Settings(_ADVANCE, self.order, convention=convention, prescribed=prescribed)
-        self.plan = plan_for(robot, settings)
+        self.kernel = _ADVANCE_CONSTRAINED if constraints else _ADVANCE
+        settings = Settings(self.kernel, self.order, False, convention, (), "world_aligned")
+        self.plan = plan_for(
+            robot, settings._replace(prescribed=prescribed, constraints=constraints)
+        )
+        self.closure = new_closure(robot, self.plan) if constraints else None
         self.memory = self.plan.take_workspace()
-        self.kinematics, width = kinematics_of(robot, convention)
+        _require_no_jumps(robot)
+        self.flow, width = flow_of(robot, convention)
         # The linear part of a spatial twist grows with distance; it is no speed of the robot's.
         self.speeds = (
             np.setdiff1d(np.arange(robot.nv), [3, 4, 5])
@@ -82,16 +92,37 @@ class Stepper:
     def time(self) -> float:
         return float(self.state.time[0])
 
+    def hold_constraints(self) -> None:
+        """Anchor the contacts where the state has them, and refuse one that breaks a constraint."""
+        if self.closure is None:
+            return
+        q, v, settings = self.state.q, self.state.v, self.plan.settings
+        advice = "; hp.constrained_motion gives a state that obeys it"
+        for constraint in settings.constraints:
+            twists = [
+                frame_motion(
+                    self.robot, q, v, 0 * v, x, "world_aligned", convention=settings.convention
+                ).twist[0]
+                for x in constraint.frames
+            ]
+            slip = np.abs(twists[0] - sum(twists[1:]))[: constraint.rows].max()
+            if slip > LARGEST_GAP * max(1.0, np.abs(v[self.speeds]).max(initial=0.0)):
+                raise InputError(
+                    f"the first v breaks {constraint.label}, by {slip:.2g} m/s or rad/s{advice}"
+                )
+        if not _HOLD(self.plan.packed, self.memory, self.flow, self.closure, q, v):
+            raise InputError(f"the first q leaves {widest_gap(self.plan, self.closure)}{advice}")
+
     def advance(self, stop: float, motion: Pieces, torque: Pieces) -> None:
         """Integrate up to `stop`."""
-        records = self.state, self.kinematics, motion, torque, self.samples
+        records = self.state, self.flow, self.closure, motion, torque, self.samples
         since, steps = self.time, 0
         while self.time < stop:
             settings = float(stop), self.tolerance, self.steps_at_once
-            status = _ADVANCE(self.plan.packed, self.memory, *records, *settings)
+            status = self.kernel(self.plan.packed, self.memory, *records, *settings)
             self._check_speed()
-            if status > OK:
-                error = singular_error(self.robot, status)
+            if status not in (OK, BAD_NUMBER):
+                error = status_error(self.robot, self.plan, status)
                 raise SimulationError(self.time, str(error)) if self.time else error
             if status != OK:
                 raise SimulationError(self.time, "a torque or an acceleration is not finite")
@@ -121,3 +152,15 @@ class Stepper:
 
     def _too_long(self, cause: str) -> InputError:
         return InputError(f"a duration of {self.samples.t[-1]:g} s is too long: {cause}")
+
+
+def _require_no_jumps(robot: Robot) -> None:
+    joints = robot._skeleton.joints
+    for joint in joints:
+        if joint.mimic and joints[joint.mimic.leader].nq == 2:
+            slides = joint.primitives[0].screws[0, 3:].any() and joint.mimic.multiplier
+            if slides or joint.mimic.multiplier % 1:
+                raise InputError(
+                    f"joint {joint.name!r} would jump when its leader's angle wraps at pi; make "
+                    f"{joints[joint.mimic.leader].name!r} revolute, not continuous, to simulate it"
+                )

@@ -1,52 +1,54 @@
-"""How each kind of motion moves its entries of q, as the table that the integrator reads."""
+"""How each kind of motion moves its entries of q, as the table that the kernels read."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hodyn_pin.algorithms.derivative_rows import Bilinear, conjugate, quaternion_product, turn_pair
-from hodyn_pin.errors import InputError
-from hodyn_pin.kernels.records import Kinematics
+from hodyn_pin.kernels.records import Flow
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array, Kind
 
-_tables: WeakKeyDictionary[Robot, dict[str, tuple[Kinematics, int]]] = WeakKeyDictionary()
-_copy = Bilinear(np.multiply, 1, 1)
-_slide_in_plane = Bilinear(lambda pair, v: [pair @ [v[0], -v[1]], pair @ v[::-1]], 2, 2)
-_times_vector = Bilinear(lambda q, x: quaternion_product(q, np.append(x, 0.0)), 4, 3)
-_turn = Bilinear(lambda q, w: quaternion_product(q, np.append(w, 0.0)) / 2, 4, 3)
-_times_conjugate = Bilinear(lambda x, q: quaternion_product(x, conjugate(q))[:3], 4, 4)
+_tables: WeakKeyDictionary[Robot, dict[str, tuple[Flow, int]]] = WeakKeyDictionary()
+Product = tuple[NDArray[np.int64], Array]  # rows (of x, of y, of the result), and their weights
 
 
-def kinematics_of(robot: Robot, convention: str) -> tuple[Kinematics, int]:
+def _product(function: Callable[[Array, Array], Any], x_size: int, y_size: int) -> Product:
+    """The terms of a function that is linear in each of two vectors."""
+    tensor = np.array([[np.ravel(function(x, y)) for y in np.eye(y_size)] for x in np.eye(x_size)])
+    return np.argwhere(tensor), tensor[tensor != 0]
+
+
+def quaternion_product(first: Array, second: Array) -> Array:
+    """Of two quaternions, xyzw."""
+    (u, s), (v, t) = (first[:3], first[3]), (second[:3], second[3])
+    return np.append(s * v + t * u + np.cross(u, v), s * t - u @ v)
+
+
+_copy = _product(np.multiply, 1, 1)
+_turn_pair = _product(lambda pair, rate: [-pair[1] * rate[0], pair[0] * rate[0]], 2, 1)
+_slide_in_plane = _product(lambda pair, v: [pair @ [v[0], -v[1]], pair @ v[::-1]], 2, 2)
+_times_vector = _product(lambda q, x: quaternion_product(q, np.append(x, 0.0)), 4, 3)
+_turn = _product(lambda q, w: quaternion_product(q, np.append(w, 0.0)) / 2, 4, 3)
+_times_conjugate = _product(lambda x, q: quaternion_product(x, q * [-1, -1, -1, 1])[:3], 4, 4)
+
+
+def flow_of(robot: Robot, convention: str) -> tuple[Flow, int]:
     """The table, and how many columns the series needs."""
     known = _tables.setdefault(robot, {})
     if convention not in known:
-        _require_no_jumps(robot)
         known[convention] = _build(robot, convention)
     return known[convention]
 
 
-def _require_no_jumps(robot: Robot) -> None:
-    joints = robot._skeleton.joints
-    for joint in joints:
-        if joint.mimic and joints[joint.mimic.leader].nq == 2:
-            slides = joint.primitives[0].screws[0, 3:].any() and joint.mimic.multiplier
-            if slides or joint.mimic.multiplier % 1:
-                raise InputError(
-                    f"joint {joint.name!r} would jump when its leader's angle wraps at pi; make "
-                    f"{joints[joint.mimic.leader].name!r} revolute, not continuous, to simulate it"
-                )
-
-
-def _build(robot: Robot, convention: str) -> tuple[Kinematics, int]:
+def _build(robot: Robot, convention: str) -> tuple[Flow, int]:
     one, width = [robot.nq + robot.nv], robot.nq + robot.nv + 1
     terms, weights, unit_spans = [np.zeros((0, 3), np.int64)], [np.zeros(0)], []
 
-    def add(product: Bilinear, *columns: Sequence[int]) -> None:
-        indices, values = product.terms
+    def add(product: Product, *columns: Sequence[int]) -> None:
+        indices, values = product
         terms.append(np.column_stack([np.array(c)[indices[:, i]] for i, c in enumerate(columns)]))
         weights.append(values)
 
@@ -57,12 +59,12 @@ def _build(robot: Robot, convention: str) -> tuple[Kinematics, int]:
         if kind.unit_size:
             unit_spans.append((in_q.stop - kind.unit_size, in_q.stop))
         if kind is Kind.FREE and robot.floating and in_v.start == 0 and convention != "local":
-            add(Bilinear(_base_rate(joint.placement, convention), 8, 6), q + one, v, q)
+            add(_product(_base_rate(joint.placement, convention), 8, 6), q + one, v, q)
             continue
         if kind is Kind.SCREW:
             add(_copy, one, v, q)
         elif kind.unit_size == 2:
-            add(turn_pair, q[-2:], v[-1:], q[-2:])
+            add(_turn_pair, q[-2:], v[-1:], q[-2:])
         else:
             add(_turn, q[-4:], v[-3:], q[-4:])
         if kind is Kind.PLANAR:
@@ -72,9 +74,7 @@ def _build(robot: Robot, convention: str) -> tuple[Kinematics, int]:
             add(_times_vector, q[3:], v[:3], between)
             add(_times_conjugate, between, q[3:], q[:3])
     spans = np.array(unit_spans, np.int64).reshape(-1, 2)
-    return Kinematics(
-        np.ascontiguousarray(np.vstack(terms), np.int64), np.hstack(weights), spans
-    ), width
+    return Flow(np.ascontiguousarray(np.vstack(terms), np.int64), np.hstack(weights), spans), width
 
 
 def _base_rate(mount: Array, convention: str) -> Callable[[Array, Array], Any]:
