@@ -9,6 +9,7 @@ from pathlib import Path
 
 from benchmarks.against_casadi import casadi
 from benchmarks.against_pinocchio import batches, chain_rule, targets
+from benchmarks.constraints import constraints
 from benchmarks.passes import profile
 from benchmarks.processes import processes
 from benchmarks.scaling import scaling
@@ -39,6 +40,7 @@ def main() -> None:
         targets,
         profile,
         chain_rule,
+        constraints,
         scaling,
         simulation,
         processes,

@@ -10,7 +10,7 @@ _FOLDER = _PACKAGE / "urdf" if (_PACKAGE / "urdf").is_dir() else _PACKAGE.parent
 
 
 def bundled_urdf(name: str) -> Path:
-    """The path of a robot that ships with the package: "tilthex", "quadruped" or "arm7"."""
+    """The path of a robot that ships with the package, such as "tilthex" or "arm7"."""
     if name not in bundled_names():
         raise InputError(unknown_name("bundled robot", name, bundled_names()))
     return _FOLDER / f"{name}.urdf"

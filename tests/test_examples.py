@@ -26,6 +26,8 @@ CLAIMS = {
     "from_pinocchio": lambda x: np.allclose(
         x["ours"][1:-1, 1], np.gradient(x["theirs"], x["t"], axis=0)[1:-1], 0, 0.5
     ),
+    "walking": lambda x: np.abs(x["walking"].tau[:, 0, x["knee"]]).max() > 5,
+    "four_bar": lambda x: abs(x["work"]) < 1e-12 < 0.5 < x["tau"][:, 0, 0].max(),
     "closed_loop": lambda x: x["errors"][0] > 20 * x["errors"][1] > 400 * x["errors"][2],
 }
 

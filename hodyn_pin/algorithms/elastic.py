@@ -11,9 +11,9 @@ from hodyn_pin.calls.call import Call
 from hodyn_pin.calls.loads import Wrenches
 from hodyn_pin.checks import without_overflow
 from hodyn_pin.errors import InputError
-from hodyn_pin.model.configuration import per_velocity
+from hodyn_pin.model.configuration import coordinates_of, per_velocity
 from hodyn_pin.model.robot import Robot
-from hodyn_pin.model.skeleton import Array, Kind
+from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored
 
 PerJoint = ArrayLike | Mapping[str, float]
@@ -81,19 +81,9 @@ def elastic_feedforward(
         tau_ext=tau_ext,
         threads=threads,
     )
-    link = np.concatenate([_angles(call), call.v[..., None, :], call.rows[..., :-2, :]], axis=-2)
+    angles = coordinates_of(robot._skeleton, call.q)[..., None, :]
+    link = np.concatenate([angles, call.v[..., None, :], call.rows[..., :-2, :]], axis=-2)
     with np.errstate(over="ignore", invalid="ignore"):
         angle = link + torque / np.where(elastic, springs, np.inf)
         motor_torque = motors * angle[..., 2:, :] + torque[..., :-2, :]
     return ElasticFeedforward(without_overflow(angle), without_overflow(motor_torque), torque)
-
-
-def _angles(call: Call) -> Array:
-    angles = np.zeros((*call.batch, 1, call.robot.nv))
-    for _, primitive, in_q, in_v in call.robot._skeleton.layout:
-        own = call.q[..., in_q]
-        if primitive.kind is Kind.SCREW:
-            angles[..., 0, in_v] = own
-        elif primitive.kind is Kind.CIRCLE:
-            angles[..., 0, in_v.start] = np.arctan2(own[..., 1], own[..., 0])
-    return angles

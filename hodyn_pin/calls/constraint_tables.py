@@ -30,21 +30,20 @@ def constraint_tables(
     """`frames` has the record and node of each end; `is_free` is a mask of v."""
     ends: list[tuple[object, ...]] = []
     outputs: dict[str | int, int] = {}
-    rows = 0
+    rows, all_paths = 0, [_path(nodes, node) for node in frames[:, 1]]
     for constraint in constraints:
-        first = frames[len(ends), 0]
+        first, paths = frames[len(ends), 0], all_paths[len(ends) :][: len(constraint.frames)]
+        fork = max(paths[0] & paths[1]) if len(paths) > 1 else 0
         for name, sign in zip(constraint.frames, (1.0, -1.0), strict=False):
             flags = constraint.kind == "weld", constraint.to is None, name in outputs
             output = outputs.setdefault(name, len(outputs))
-            ends.append((*frames[len(ends)], first, rows, output, sign, *flags))
+            ends.append((*frames[len(ends)], fork, first, rows, output, sign, *flags))
         rows += constraint.rows
     if rows > MOST_ROWS:
         raise InputError(f"the constraints hold {rows} components; the limit is {MOST_ROWS}")
 
     supports = np.zeros(len(nodes), bool)
-    for node in frames[:, 1]:
-        while node > 0 and not supports[node]:
-            supports[node], node = True, nodes["parent"][node]
+    supports[list(set().union(*all_paths))] = True
     has_entry = nodes["v"] >= 0
     involved = np.isin(nodes["v"], nodes["v"][supports & has_entry])
     entries = np.flatnonzero(involved & ~nodes["follows"])
@@ -55,3 +54,12 @@ def constraint_tables(
     return ConstraintTables(
         np.array(ends, END), entries, row_of_v[nodes["v"]], free, rows, tuple(outputs)
     )
+
+
+def _path(nodes: NDArray[np.void], node: int) -> set[int]:
+    """A node and its ancestors."""
+    path = {0}
+    while node > 0:
+        path.add(int(node))
+        node = nodes["parent"][node]
+    return path

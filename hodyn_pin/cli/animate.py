@@ -3,6 +3,10 @@
 from argparse import ArgumentParser, Namespace
 
 from hodyn_pin.cli import common
+from hodyn_pin.errors import InputError
+from hodyn_pin.motions.mechanism import Mechanism
+from hodyn_pin.motions.profile import profile_of
+from hodyn_pin.viewer.animate import sweep_show
 
 PAGE = "animation.html"
 
@@ -10,6 +14,7 @@ PAGE = "animation.html"
 def configure(parser: ArgumentParser) -> None:
     common.add_robot(parser)
     common.add_motion(parser, nargs="?")
+    common.add_contacts(parser)
     common.add_display(parser, "-o", "--html", default=PAGE)
 
 
@@ -19,7 +24,12 @@ def run(arguments: Namespace) -> int:
     common.check_outputs(arguments)
     robot = common.load_robot(arguments)
     if arguments.motion:
-        common.show_trajectory(arguments, common.load_motion(arguments, robot))
+        mechanism = Mechanism(common.load_motion(arguments, robot), contacts=arguments.contact)
+        show = common.show_of(profile_of(mechanism, common.frames_of(mechanism.trajectory)))
+    elif arguments.contact:
+        raise InputError("--contact needs a motion")
     else:
-        common.show(arguments, robot)
+        common.say_unused_loops(robot, "the sweep; give a motion of the driven joints")
+        show = sweep_show(robot, "local")
+    common.show(arguments, show)
     return 0

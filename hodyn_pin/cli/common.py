@@ -1,11 +1,10 @@
-"""The options and the printing that the subcommands share."""
+"""The options that the subcommands share."""
 
 import os
 import re
 import sys
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,8 +13,12 @@ import numpy as np
 
 import hodyn_pin as hp
 from hodyn_pin.bundled import bundled_names
+from hodyn_pin.cli import loops
+from hodyn_pin.cli.output import complain, say
 from hodyn_pin.errors import listing
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.profile import TorqueProfile
+from hodyn_pin.viewer.animate import Show, display
 
 FRAMES_PER_SECOND = 30
 
@@ -37,6 +40,7 @@ def add_robot(parser: ArgumentParser, **positional: Any) -> None:
     add("--xacro-arg", type=assignment, metavar="NAME=VALUE", help="repeatable", **repeated)
     about = "a point mass that a frame carries, at this offset in metres; repeatable"
     add("--payload", type=payload, metavar="FRAME=KG[,X,Y,Z]", help=about, **repeated)
+    loops.add_loops(parser)
 
 
 def add_motion(parser: ArgumentParser, **positional: Any) -> None:
@@ -47,6 +51,13 @@ def add_motion(parser: ArgumentParser, **positional: Any) -> None:
     add("--degrees", action="store_true", help="angles are in degrees")
     about = "fit measured data by least squares, with knots this far apart (default: chosen)"
     add("--smooth", type=float, nargs="?", const=True, default=False, metavar="SECONDS", help=about)
+
+
+def add_contacts(parser: ArgumentParser) -> None:
+    about = "frames that may touch the ground, such as '*_foot', or 'left_sole:weld' for a sole"
+    parser.add_argument(
+        "--contact", nargs="+", action="extend", default=[], metavar="PATTERN", help=about
+    )
 
 
 def add_display(parser: ArgumentParser, *flags: str, default: str | None = None) -> None:
@@ -93,10 +104,11 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
         xacro_args=dict(arguments.xacro_arg) or None,
         strict=not arguments.no_strict,
         xacro=arguments.xacro or None,
+        loops=arguments.loops,
     )
     for load in arguments.payload:
         robot = robot.with_payload(*load)
-    return robot
+    return loops.declared(robot, arguments)
 
 
 def load_motion(arguments: Namespace, robot: hp.Robot, partial: bool = False) -> hp.Trajectory:
@@ -116,7 +128,11 @@ def _is_bundled(name: str) -> bool:
 def check_outputs(arguments: Namespace) -> None:
     """Before any work: an output needs a folder, and may not replace another file of the run."""
     options = vars(arguments)
-    taken = {os.path.realpath(options[x]) for x in ("robot", "motion") if options.get(x)}
+    taken = {
+        os.path.realpath(options[x])
+        for x in ("robot", "motion", "loops", "limits")
+        if options.get(x)
+    }
     for path in filter(None, (options.get("output"), options.get("html"))):
         if (real := os.path.realpath(path)) in taken:
             raise hp.InputError(f"{path} is already an input or an output; choose another name")
@@ -125,44 +141,45 @@ def check_outputs(arguments: Namespace) -> None:
         taken.add(real)
 
 
-def show_trajectory(
-    arguments: Namespace, trajectory: hp.Trajectory, convention: str = "local"
-) -> None:
-    """Display the motion at its waypoints, and between them where they are sparse."""
-    t = trajectory.times
-    frames = min(max(round((t[-1] - t[0]) * FRAMES_PER_SECOND), 200), 3_000)
-    if len(t) < frames:
-        t = np.linspace(t[0], t[-1], frames + 1)
-    motion = trajectory(t, convention=convention)
-    tau = hp.inverse_dynamics(trajectory.robot, *motion, convention=convention)
-    show(arguments, trajectory.robot, t, motion.q, tau, convention=convention)
+def frames_of(trajectory: hp.Trajectory) -> Array:
+    """The times to display, since the start: the waypoints', or more where they are sparse."""
+    count = min(max(round(trajectory.duration * FRAMES_PER_SECOND), 200), 3_000)
+    if len(trajectory.times) < count:
+        return np.linspace(0, trajectory.duration, count + 1)
+    return trajectory._elapsed
 
 
-def show(arguments: Namespace, robot: hp.Robot, *motion: Array, **keywords: Any) -> None:
+def show_of(profile: TorqueProfile) -> Show:
+    return Show(
+        profile.robot, profile.t, profile.q, profile.tau, profile.convention, profile.contacts
+    )
+
+
+def show(arguments: Namespace, what: Show, title: str | None = None) -> None:
     """Write the page and serve the live viewer, as asked."""
+    write_page(arguments, what, title)
+    serve(arguments, what)
+
+
+def write_page(arguments: Namespace, what: Show, title: str | None = None) -> None:
     if arguments.html:
-        say(f"wrote {hp.animate(robot, *motion, html=arguments.html, **keywords)}")
+        tell(arguments, f"wrote {display(what, arguments.html, title=title)}")
+
+
+def serve(arguments: Namespace, what: Show) -> None:
     if arguments.serve:
-        say(f"serving {hp.animate(robot, *motion, **keywords).url()} until Ctrl-C")
+        tell(arguments, f"serving {display(what).url()} until Ctrl-C")
         sys.stdout.flush()
         with suppress(KeyboardInterrupt):
             while True:
                 time.sleep(1)
 
 
-def table(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+def tell(arguments: Namespace, text: str) -> None:
+    """A line for a person, which stays out of JSON."""
+    (complain if vars(arguments).get("json") else say)(text)
 
 
-def say(text: object = "") -> None:
-    print(_printable(str(text)))
-
-
-def complain(text: str) -> None:
-    print(f"hodyn-pin: {_printable(text)}", file=sys.stderr)
-
-
-def _printable(text: str) -> str:
-    """A name from a file must not send control codes to the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+def say_unused_loops(robot: hp.Robot, where: str) -> None:
+    if robot.loops:
+        complain(f"warning: the robot's {len(robot.loops)} closed loop(s) are left open in {where}")

@@ -6,7 +6,9 @@ import numpy as np
 
 import hodyn_pin as hp
 from hodyn_pin.cli import common
+from hodyn_pin.cli.output import say, table
 from hodyn_pin.motions.samples import paper_motion, sweep
+from hodyn_pin.viewer.animate import Show
 
 ORDER = 5
 PAGE = "demo.html"
@@ -22,8 +24,8 @@ def run(arguments: Namespace) -> int:
     common.check_outputs(arguments)
     robot = common.load_robot(arguments)
     report = hp.validate(robot, order=ORDER)
-    common.say(f"{robot.name}: {len(robot.joint_names)} bodies, {robot.nv} degrees of freedom")
-    common.say(f"\n{report}\n")
+    say(f"{robot.name}: {len(robot.joint_names)} bodies, {robot.nv} degrees of freedom")
+    say(f"\n{report}\n")
 
     t = np.linspace(0, 30, 3001)
     is_the_papers = arguments.robot == "tilthex" and robot.floating
@@ -34,9 +36,10 @@ def run(arguments: Namespace) -> int:
     columns = [np.abs(x).max(axis=(0, 2), initial=0) for x in (tau, recovered - a, residual)]
     rows = [[str(k), *(f"{column[k]:.1e}" for column in columns)] for k in range(ORDER + 1)]
     motion = "the paper's motion" if is_the_papers else "a sweep of the joints"
-    common.say(f"Round trips along {motion}, {len(t)} instants (SI units):")
+    say(f"Round trips along {motion}, {len(t)} instants (SI units):")
     heading = ["order", "largest tau", "a -> tau -> a error", "tau -> a -> tau error"]
-    common.say(common.table([heading, *rows]) + "\n")
+    say(table([heading, *rows]) + "\n")
     title = "TiltHex with two arms, on the paper's motion" if is_the_papers else None
-    common.show(arguments, robot, t, q, tau, title=title)
+    common.say_unused_loops(robot, "the sweep")
+    common.show(arguments, Show(robot, t, q, tau), title)
     return 0 if report.ok else 1

@@ -1,53 +1,71 @@
-"""Find the torques and their derivatives along a motion, and hold their peaks against limits."""
+"""Find the torques and their derivatives along a motion, and hold the motion against limits."""
 
+import json
 from argparse import ArgumentParser, Namespace
 
-import hodyn_pin as hp
+from hodyn_pin.checks import positive
 from hodyn_pin.cli import common
-from hodyn_pin.motions.profile import Peak, effort_units
+from hodyn_pin.cli.limits import add_limits, load_limits
+from hodyn_pin.cli.output import say
+from hodyn_pin.cli.report import Report
+from hodyn_pin.errors import InputError
+from hodyn_pin.motions.extremes import Extremes
+from hodyn_pin.motions.mechanism import Mechanism
+from hodyn_pin.motions.profile import profile_of
+from hodyn_pin.motions.verdict import judge, require_order
 from hodyn_pin.simd.layout import CONVENTIONS
 
 
 def configure(parser: ArgumentParser) -> None:
     common.add_robot(parser)
     common.add_motion(parser)
+    add_limits(parser)
+    common.add_contacts(parser)
     add = parser.add_argument
+    add("--friction", type=float, metavar="MU", help="the ground's, to check the contacts against")
     add("-o", "--output", metavar="FILE", help="write the torques, as CSV or .npz")
     add("--convention", choices=CONVENTIONS, default="local", help="of the base wrench")
-    add("--max-torque-rate", type=float, metavar="NM_S", help="a limit for every joint")
-    add("--check", action="store_true", help="exit with 1 if a limit is exceeded")
+    add(
+        "--check", action="store_true", help="exit with 1 unless the motion is known to be feasible"
+    )
+    add("--json", action="store_true", help="print the verdict and the peaks as JSON")
     common.add_display(parser, "--html")
 
 
 def run(arguments: Namespace) -> int:
     common.check_outputs(arguments)
+    if arguments.friction is not None:
+        positive(arguments.friction, "--friction")
+        if not arguments.contact:
+            raise InputError("--friction needs --contact")
     robot = common.load_robot(arguments)
+    limits = load_limits(arguments, robot)
+    require_order(limits, arguments.order)
     trajectory = common.load_motion(arguments, robot)
-    profile = hp.torque_profile(trajectory, convention=arguments.convention, progress=True)
-    peaks = profile.peaks(arguments.max_torque_rate)
+    mechanism = Mechanism(trajectory, arguments.convention, arguments.contact)
+    extremes = Extremes(mechanism)
+    profile = profile_of(mechanism, trajectory._elapsed, True, extremes.add)
+    extremes.look_between_rows()
+    verdict = judge(profile, extremes, limits, arguments.friction)
+    report = Report(profile, extremes, limits, verdict)
     if arguments.output:
         profile.save(arguments.output, progress=True)
 
-    units = dict(zip(peaks, effort_units(robot, arguments.convention), strict=True))
-    heading = ["joint", "peak torque", "at (s)", "limit", "peak rate", "at (s)", "limit"]
-    rows = [heading if trajectory.order else heading[:4]]
-    for name, own in peaks.items():
-        rows.append(
-            [name, *(x for k, peak in enumerate(own) for x in _cells(peak, units[name] + "/s" * k))]
-        )
-    common.say(common.table(rows))
-    exceeded = sum(peak.exceeded for own in peaks.values() for peak in own)
-    verdict = f"{exceeded} limit(s) exceeded" if exceeded else "no limit is exceeded"
-    if is_massless := not robot.inertias.any():
-        verdict = "undecided: the robot has no masses, so every torque is zero"
-    common.say(f"\n{verdict}")
+    if not arguments.json:
+        say("\n\n".join(filter(None, report.sections())) + "\n")
     if arguments.output:
-        common.say(f"wrote {arguments.output} ({len(profile.t)} rows)")
+        common.tell(arguments, f"wrote {arguments.output} ({len(profile.t)} rows)")
+    show = None
     if arguments.html or arguments.serve:
-        common.show_trajectory(arguments, trajectory, arguments.convention)
-    return int(arguments.check and (exceeded > 0 or is_massless))
-
-
-def _cells(peak: Peak, unit: str) -> list[str]:
-    limit = "-" if peak.limit is None else f"{peak.limit:g}" + " EXCEEDED" * peak.exceeded
-    return [f"{peak.value: .4g} {unit}", f"{peak.time:.3f}", limit]
+        times = common.frames_of(trajectory)
+        show = common.show_of(
+            profile if times is trajectory._elapsed else profile_of(mechanism, times)
+        )
+        common.write_page(arguments, show)
+    if arguments.json:
+        print(json.dumps(report.as_dict(), indent=2))
+    else:
+        say(report.conclusion())
+    if show:
+        common.serve(arguments, show)
+    return int(arguments.check and verdict.status != "pass")

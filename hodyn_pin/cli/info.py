@@ -1,4 +1,4 @@
-"""Show a robot's tree, the layout of q and v, its masses, mimic couplings and warnings."""
+"""Show a robot's tree, the layout of q and v, its masses, mimics, loops and warnings."""
 
 import json
 import warnings
@@ -6,7 +6,10 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import hodyn_pin as hp
+from hodyn_pin.algorithms.closing import mobility
 from hodyn_pin.cli import common
+from hodyn_pin.cli.output import say, table
+from hodyn_pin.errors import ConstraintError, listing
 
 MOST_INDENT = 24
 
@@ -26,7 +29,7 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps(facts, indent=2))
     else:
-        common.say(_text(facts, robot))
+        say(_text(facts, robot))
     return 0
 
 
@@ -60,7 +63,32 @@ def _describe(robot: hp.Robot, with_screws: bool) -> dict[str, Any]:
         "q": [name for joint in skeleton.joints for name in joint.q_names],
         "v": robot.velocity_names,
         "joints": joints,
+        "loops": [loop._asdict() for loop in robot.loops],
+        "passive": robot.passive,
+        "mobility": _mobility(robot),
     }
+
+
+def _mobility(robot: hp.Robot) -> int | None:
+    """None, where the loops do not close."""
+    try:
+        return mobility(robot) if robot.loops else robot.nv
+    except ConstraintError:
+        return None
+
+
+def _loops(facts: dict[str, Any], robot: hp.Robot) -> str:
+    rows = [[str(loop.frame), str(loop.to), loop.kind] for loop in robot.loops]
+    motors = sum(
+        x.nv for x in robot._skeleton.joints[robot.floating :] if x.name not in robot.passive
+    )
+    freedom = "unknown: no configuration was found that closes the loops"
+    if facts["mobility"] is not None:
+        freedom = f"{facts['mobility']}" + ", of which 6 are the base's" * robot.floating
+        freedom += f"; {motors} driven" * bool(robot.passive)
+    passive = listing(robot.passive, 100) if robot.passive else "none declared (--passive)"
+    pairs = table([["loop from", "to", "kind"], *rows])
+    return f"{pairs}\npassive: {passive}\nmobility: {freedom}"
 
 
 def _text(facts: dict[str, Any], robot: hp.Robot) -> str:
@@ -77,7 +105,9 @@ def _text(facts: dict[str, Any], robot: hp.Robot) -> str:
         v = _span(joint["idx_v"], kind.v_names[: joint["nv"]])
         rows.append([name, joint["type"], q, v, f"{joint['mass']:.4g}", note])
     heading = "{name}: {base} base, nq = {nq}, nv = {nv}, moving mass {mass:.6g} kg".format(**facts)
-    sections = [heading, common.table(rows)]
+    sections = [heading, table(rows)]
+    if robot.loops:
+        sections.append(_loops(facts, robot))
     for joint in facts["joints"]:
         if "screws" in joint:
             lines = [f"  Y {_numbers(screw)}" for screw in joint["screws"]]

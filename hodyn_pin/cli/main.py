@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import hodyn_pin as hp
 from hodyn_pin.cli import animate, demo, dynamics, info, simulate, validate
-from hodyn_pin.cli.common import complain
+from hodyn_pin.cli.output import complain
 from hodyn_pin.errors import HodynError, MotionWarning, UrdfWarning
 
 COMMANDS = (demo, info, validate, dynamics, simulate, animate)

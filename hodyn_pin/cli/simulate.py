@@ -1,4 +1,4 @@
-"""Simulate a free robot, or one that partly follows a motion. No contacts or joint stops."""
+"""Simulate a free robot, or one that partly follows a motion. No impacts or joint stops."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -7,9 +7,14 @@ import numpy as np
 import hodyn_pin as hp
 from hodyn_pin.checks import whole
 from hodyn_pin.cli import common
+from hodyn_pin.cli.output import say, table
 from hodyn_pin.errors import listing
 from hodyn_pin.model.configuration import independent_joint
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.contacts import find_contacts
+from hodyn_pin.simulation.simulate import Simulation
+from hodyn_pin.viewer.animate import Show
+from hodyn_pin.viewer.plots import velocity_curves
 
 FREE_SECONDS = 2.0
 
@@ -21,8 +26,6 @@ def configure(parser: ArgumentParser) -> None:
     add("--duration", type=float, metavar="SECONDS", help="default: the motion's, or 2")
     add("--dt", type=float, default=0.01, metavar="SECONDS", help="between rows (default 0.01)")
     add("--tol", type=float, default=1e-9, help="error allowed in each step (default 1e-9)")
-    about = "joints to leave free although the motion has them; 'base' is a floating base"
-    add("--passive", nargs="+", action="extend", default=[], metavar="JOINT", help=about)
     about = "where a free joint starts; repeatable"
     add(
         "--start",
@@ -33,6 +36,7 @@ def configure(parser: ArgumentParser) -> None:
         help=about,
     )
     add("-o", "--output", metavar="FILE", help="write the states, as CSV or .npz")
+    common.add_contacts(parser)
     common.add_display(parser, "--html")
 
 
@@ -41,13 +45,16 @@ def run(arguments: Namespace) -> int:
     order = whole(arguments.order, "order", 0, hp.MAX_ORDER)
     robot = common.load_robot(arguments)
     q, v, duration = robot.neutral(), np.zeros(robot.nv), FREE_SECONDS
-    trajectory, following, passive = None, [], {_joint(robot, name) for name in arguments.passive}
+    trajectory, following = None, []
     if arguments.motion:
         trajectory = common.load_motion(arguments, robot, partial=True)
         q, v, _ = trajectory(trajectory.times[0])
-        following = [name for name in trajectory.joints if name not in passive]
+        following = [name for name in trajectory.joints if name not in robot.passive]
         duration = trajectory.duration
     _set_starts(arguments, robot, q, following)
+    constraints = (*robot.loops, *find_contacts(robot, arguments.contact))
+    if constraints:
+        q, v = _obeying(robot, q, v, constraints, following, [x for x, _ in arguments.start])
     duration = duration if arguments.duration is None else arguments.duration
     result = hp.simulate(
         robot,
@@ -58,31 +65,49 @@ def run(arguments: Namespace) -> int:
         tol=arguments.tol,
         trajectory=trajectory,
         prescribed=following,
+        constraints=constraints,
     )
     free = [j.name for j in robot._skeleton.joints if j.nv and j.name not in following]
-    common.say(
-        f"{robot.name}, {duration:g} s\nfollowing: {listing(following)}\nfree: {listing(free)}"
-    )
+    say(f"{robot.name}, {duration:g} s\nfollowing: {listing(following)}\nfree: {listing(free)}")
+    for constraint in constraints:
+        say(f"holding {constraint.label}")
     if arguments.output:
         result.save(arguments.output)
-        common.say(f"wrote {arguments.output} ({len(result.t)} rows)")
+        say(f"wrote {arguments.output} ({len(result.t)} rows)")
     else:
         speeds = zip(robot.velocity_names, result.v[-1], np.abs(result.v).max(axis=0), strict=True)
         rows = [[name, f"{last: .6g}", f"{most:.6g}"] for name, last, most in speeds]
-        common.say(common.table([["entry of v", "at the end", "largest size"], *rows]))
+        say(table([["entry of v", "at the end", "largest size"], *rows]))
     if arguments.html or arguments.serve:
-        torques = []
-        if trajectory:
-            a = trajectory(trajectory.times[0] + result.t, order).a
-            torques = [hp.hybrid_dynamics(robot, result.q, result.v, a, 0 * a, following)[1]]
-        common.show(arguments, robot, result.t, result.q, *torques)
+        common.show(arguments, _show(result, trajectory, following, order, bool(constraints)))
     return 0
 
 
-def _joint(robot: hp.Robot, name: str) -> str:
-    if name == "base" and robot.floating and name not in robot.joint_names:
-        return robot.joint_names[0]
-    return robot.joint_names[independent_joint(robot._skeleton, name)]
+def _show(
+    run: Simulation, trajectory: hp.Trajectory | None, following: list[str], order: int, held: bool
+) -> Show:
+    """The torques that the following joints need, if any follow, and the states' own plots."""
+    robot, tau = run.robot, None
+    if trajectory and held:
+        tau = run.tau[:, None]
+    elif trajectory:
+        a = trajectory(trajectory.times[0] + run.t, order).a
+        tau = hp.hybrid_dynamics(robot, run.q, run.v, a, 0 * a, following)[1]
+    tabs = velocity_curves(robot, np.stack([run.v, run.a], axis=1))
+    return Show(robot, run.t, run.q, tau, more_tabs=tuple(tabs))
+
+
+def _obeying(
+    robot: hp.Robot,
+    q: Array,
+    v: Array,
+    constraints: tuple[hp.Constraint, ...],
+    following: list[str],
+    started: list[str],
+) -> tuple[Array, Array]:
+    """The nearest state that obeys the constraints. The joints that the user set stay as set."""
+    q = hp.constrained_motion(robot, q, 0 * v, 0 * v, constraints, [*following, *started]).q
+    return hp.constrained_motion(robot, q, v, 0 * v, constraints, following)[:2]
 
 
 def _set_starts(arguments: Namespace, robot: hp.Robot, q: Array, following: list[str]) -> None:

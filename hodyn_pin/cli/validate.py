@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 import hodyn_pin as hp
 from hodyn_pin.cli import common
+from hodyn_pin.cli.output import complain, say
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -21,16 +22,16 @@ def run(arguments: Namespace) -> int:
         try:
             robot = common.load_robot(arguments, name)
         except hp.UrdfError as error:
-            common.complain(f"error: {error}")
+            complain(f"error: {error}")
             results.append({"file": name, "ok": False, "error": str(error)})
             continue
         report = hp.validate(robot, order=arguments.order, seed=arguments.seed)
         results.append({"file": name, **report.as_dict()})
         if not arguments.json:
-            common.say(f"{name}: {'ok' if report.ok else 'FAILED'}\n{report}\n")
+            say(f"{name}: {'ok' if report.ok else 'FAILED'}\n{report}\n")
     passed = sum(bool(result["ok"]) for result in results)
     if arguments.json:
         print(json.dumps(results if len(results) > 1 else results[0], indent=2))
     elif len(results) > 1:
-        common.say(f"{passed} of {len(results)} robots are ok")
+        say(f"{passed} of {len(results)} robots are ok")
     return 2 if any("error" in result for result in results) else int(passed < len(results))

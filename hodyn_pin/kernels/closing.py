@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from hodyn_pin.kernels.algebra import Vector, compose, length, position, translation, vector
 from hodyn_pin.kernels.constrained_motion import factor_pose, project_rates
-from hodyn_pin.kernels.constraints import LEVER, add_three, place_ends
+from hodyn_pin.kernels.constraints import add_three, place_ends
 from hodyn_pin.kernels.flow import displace
 from hodyn_pin.kernels.hybrid import move_base_reference
 from hodyn_pin.kernels.kinematics import place_bodies
 from hodyn_pin.kernels.least_squares import solve_transposed
-from hodyn_pin.kernels.records import LARGEST_GAP, Closure, Flow
+from hodyn_pin.kernels.records import LARGEST_GAP, LEVER, Closure, Flow
 from hodyn_pin.simd.dense import clear, dense, inner
 from hodyn_pin.simd.jit import routine
 from hodyn_pin.simd.lanes import entry, formula
@@ -66,7 +66,7 @@ def settle(
 def _anchor_contacts(tree: Tree, memory: NDArray, closure: Closure, q: NDArray) -> None:
     work = workspace(tree, memory, q, 0)
     place_bodies(tree, work, q, closure.step)
-    place_ends(tree, work, 0.0)
+    place_ends(tree, work)
     for row in range(len(tree.ends)):
         pose = compose(translation(work[0].origin), work[tree.ends[row].record].pose)
         for i in range(7):
@@ -101,8 +101,7 @@ def _newton(
     change = dense(tree, work).residual[0]
     for _ in range(most_steps):
         place_bodies(tree, work, q, closure.step)
-        # With both ends of a loop at one point, joints that carry both do not seem to close it.
-        factor_pose(tree, work, math.inf)
+        factor_pose(tree, work, closing=True)
         gap = _find_gaps(tree, work, closure)
         solve_transposed(tree, work, change)
         size = math.sqrt(inner(change, change))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hodyn_pin.kernels.algebra import dot, plus_times
 from hodyn_pin.kernels.articulated import solve_accelerations
-from hodyn_pin.kernels.constraints import CLOSED, extend_jacobian, place_ends, write_wrenches
+from hodyn_pin.kernels.constraints import extend_jacobian, place_ends, write_wrenches
 from hodyn_pin.kernels.frames import apply_wrenches
 from hodyn_pin.kernels.hybrid import finish_hybrid, start_hybrid, turn_order
 from hodyn_pin.kernels.least_squares import (
@@ -67,7 +67,7 @@ def constrained_forward(
         for k in range(tree.order + 1):
             turn_order(tree, work, k)
             apply_wrenches(tree, work, f_ext, k)
-            extend_jacobian(tree, work, k + 1)
+            extend_jacobian(tree, work, k + 1, closing=False)
             status = _add_loads(tree, work, k)
             if status != OK:
                 return status
@@ -82,8 +82,8 @@ def constrained_forward(
 
 @inlined
 def _factor_constraints(tree: Tree, work: Workspace) -> int:
-    place_ends(tree, work, CLOSED)
-    extend_jacobian(tree, work, 0)
+    place_ends(tree, work)
+    extend_jacobian(tree, work, 0, closing=False)
     factor_jacobian(tree, work)
     _find_compliance(tree, work)
     if tree.unknowns:

@@ -6,7 +6,7 @@ where A^T r = 0. Each coefficient of that condition meets only A[0].
 
 from numpy.typing import NDArray
 
-from hodyn_pin.kernels.constraints import CLOSED, extend_jacobian, place_ends, write_wrenches
+from hodyn_pin.kernels.constraints import extend_jacobian, place_ends, write_wrenches
 from hodyn_pin.kernels.inverse import body_wrenches, find_efforts, fold_followers, write_efforts
 from hodyn_pin.kernels.least_squares import (
     factor_gram,
@@ -44,9 +44,9 @@ def constrained_inverse(
         find_efforts(tree, work)
         fold_followers(tree, work)
         _subtract_external(tree, work, tau_ext)
-        place_ends(tree, work, CLOSED)
+        place_ends(tree, work)
         for k in range(tree.order + 1):
-            extend_jacobian(tree, work, k)
+            extend_jacobian(tree, work, k, closing=False)
         factor_jacobian(tree, work)
         if factor_gram(tree, work) != OK or not keeps_rank(tree, work):
             return RANK_CHANGES

@@ -2,7 +2,7 @@
 
 from numpy.typing import NDArray
 
-from hodyn_pin.kernels.constraints import CLOSED, extend_jacobian, place_ends
+from hodyn_pin.kernels.constraints import extend_jacobian, place_ends
 from hodyn_pin.kernels.hybrid import move_base_reference
 from hodyn_pin.kernels.kinematics import extend_screw, extend_twist, read_motion
 from hodyn_pin.kernels.least_squares import (
@@ -40,12 +40,12 @@ def constrained_motion(
 
 
 @routine
-def factor_pose(tree: Tree, work: Workspace, closed: float) -> int:
+def factor_pose(tree: Tree, work: Workspace, closing: bool) -> int:
     """X[0] and its factors, for bodies that are placed. Returns the status."""
     if len(tree.spatial_base):
         move_base_reference(tree, work, work[0].origin)
-    place_ends(tree, work, closed)
-    extend_jacobian(tree, work, 0)
+    place_ends(tree, work)
+    extend_jacobian(tree, work, 0, closing)
     factor_jacobian(tree, work)
     return factor_gram(tree, work)
 
@@ -53,14 +53,14 @@ def factor_pose(tree: Tree, work: Workspace, closed: float) -> int:
 @routine
 def project_rates(tree: Tree, work: Workspace, terms: int) -> int:
     """Make the first coefficients of G v zero. Returns the status."""
-    status, change = factor_pose(tree, work, CLOSED), dense(tree, work).residual[0]
+    status, change = factor_pose(tree, work, closing=False), dense(tree, work).residual[0]
     for k in range(terms):
         if k > 0:
             for stage in range(len(tree.stages) - 1):
                 extend_twist(tree, work, stage, k - 1)
             for body in blocks(work):
                 extend_screw(body, k)
-            extend_jacobian(tree, work, k)
+            extend_jacobian(tree, work, k, closing=False)
         find_slip(tree, work, k)
         if status == OK:
             status = find_conflict(tree, work, k)

@@ -19,6 +19,7 @@ from hodyn_pin.kernels.algebra import (
 )
 from hodyn_pin.kernels.frames import extend_frame, to_frame_axes
 from hodyn_pin.kernels.kinematics import extend_point
+from hodyn_pin.kernels.records import LEVER
 from hodyn_pin.simd.arrays import load, store
 from hodyn_pin.simd.dense import Row, clear, dense
 from hodyn_pin.simd.jit import inlined, routine
@@ -26,27 +27,28 @@ from hodyn_pin.simd.lanes import entry, if_less
 from hodyn_pin.simd.layout import FACTORIAL, LOCAL, SPATIAL, Tree
 from hodyn_pin.simd.workspace import Record, Workspace, convolve
 
-LEVER = 0.1  # m
-
 # A loop that is open by less counts as closed, and both its ends act at one point. Otherwise the
 # gap would be a lever, with which vast forces in the loop could move the whole robot.
 CLOSED = 1e-3  # m
 
 
 @routine
-def place_ends(tree: Tree, work: Workspace, closed: float) -> None:
+def place_ends(tree: Tree, work: Workspace) -> None:
     """Each end's pose, and in `origin` the offset from it to the point where it acts."""
     for end in tree.ends:
         frame = work[end.record]
         frame.pose = compose(work[end.node].pose, frame.home_pose)
         frame.position[0] = position(frame.pose)
         gap = work[end.first].position[0] - frame.position[0]
-        frame.origin = gap * if_less(dot(gap, gap), closed * closed, 1.0, 0.0)
+        frame.origin = gap * if_less(dot(gap, gap), CLOSED * CLOSED, 1.0, 0.0)
 
 
 @routine
-def extend_jacobian(tree: Tree, work: Workspace, k: int) -> None:
-    """Coefficient k of X, from that of the screws and the lower ones of the twists."""
+def extend_jacobian(tree: Tree, work: Workspace, k: int, closing: bool) -> None:
+    """Coefficient k of X, from that of the screws and the lower ones of the twists.
+
+    In `closing` a loop, joints that carry both its ends are left out: they only turn the gap.
+    """
     jacobian = dense(tree, work).jacobian[k]
     for row in range(len(jacobian)):
         clear(jacobian[row])
@@ -54,7 +56,7 @@ def extend_jacobian(tree: Tree, work: Workspace, k: int) -> None:
         frame, j = work[end.record], end.node
         if k > 0:
             extend_point(frame.position, work[j].twist, k)
-        while j > 0:
+        while j > (end.fork if closing else 0):
             if tree.row_of[j] >= 0:
                 row, screw = jacobian[tree.row_of[j]], work[j].screw
                 share = end.sign * tree.nodes[j].multiplier

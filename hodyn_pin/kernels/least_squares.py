@@ -12,6 +12,7 @@ States in the lanes of a batch may differ in rank, so past its rank each has zer
 import math
 
 from hodyn_pin.kernels.algebra import Number, plus_times, square_root
+from hodyn_pin.kernels.records import SMALLEST_SIZE
 from hodyn_pin.kernels.symmetric import factor_symmetric, solve_symmetric
 from hodyn_pin.simd.dense import (
     Matrix,
@@ -30,9 +31,7 @@ from hodyn_pin.simd.lanes import always_less, if_less
 from hodyn_pin.simd.layout import CONFLICT, OK, RANK_CHANGES, Tree
 from hodyn_pin.simd.workspace import Workspace, zero
 
-# Of the longest row of X. A planar loop whose file writes pi / 2 as 1.5708 is flat to this.
-SMALLEST_SIZE = 3e-5
-# Of the terms of a sum that should vanish. Such a loop leaves some of both.
+# Of the terms of a sum that should vanish. A loop that is only nearly flat leaves some of both.
 MOST_CONFLICT, MOST_GROWTH = 2e-4, 1e-3
 NOISE = 1e-10  # what a robot at rest may leave in such a sum
 

@@ -1,9 +1,12 @@
-"""The arrays of the integrator and of Newton's method. Counters are arrays of one entry."""
+"""What the kernels share with Python: records of arrays, and the constraints' thresholds."""
 
 from typing import NamedTuple
 
 from numpy.typing import NDArray
 
+LEVER = 0.1  # m: a moment over this counts as a force, and a turn times this as a gap
+# Of the longest row of G^T. A planar loop whose file writes pi / 2 as 1.5708 is flat to this.
+SMALLEST_SIZE = 3e-5
 # A loop with more constraints than freedom closes only as well as its file's numbers are rounded.
 LARGEST_GAP = 2e-5  # m
 

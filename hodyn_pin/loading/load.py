@@ -13,6 +13,8 @@ from hodyn_pin.files import PathLike
 from hodyn_pin.loading.cleaning import clean
 from hodyn_pin.loading.doubts import doubts
 from hodyn_pin.loading.lapses import judged
+from hodyn_pin.loading.loop_file import read_loop_file
+from hodyn_pin.loading.loop_tags import drake_loops, onshape_loops
 from hodyn_pin.loading.packages import search_roots
 from hodyn_pin.loading.parsing import parse
 from hodyn_pin.loading.pinocchio_model import Recipe, coupled
@@ -36,6 +38,7 @@ def load_urdf(
     xacro_args: Mapping[str, object] | None = None,
     strict: bool = True,
     xacro: bool | None = None,
+    loops: PathLike | None = None,
 ) -> Robot:
     """Load a URDF or xacro robot.
 
@@ -53,6 +56,8 @@ def load_urdf(
         strict: With False, what Pinocchio skips or resolves is skipped or resolved, with a warning
             for each, and not refused.
         xacro: Whether to expand the file, whatever its extension.
+        loops: Gepetto's YAML description of the closed loops, the motors and the joints to replace.
+            Without it, loops are looked for in the URDF.
 
     Raises:
         UrdfError: If the description cannot be read or is not a sound tree.
@@ -66,6 +71,9 @@ def load_urdf(
     gravity, folders = finite_array(gravity, "gravity", (3,)).copy(), as_folders(package_dirs)
     source = _expanded(read_source(path), xacro, xacro_args, folders)
     document = parse(source)
+    loop_file = None if loops is None else read_loop_file(loops)
+    if loop_file:
+        loop_file.replace_joints(document)
     with judged(strict) as lapses:
         topology = Topology(source, clean(source, document, lapses), lapses)
         if mimic:
@@ -76,7 +84,10 @@ def load_urdf(
         base_name = "root_joint"
         while base_name in topology.joints:
             base_name += "_"
-    recipe = Recipe.of(topology, base_name)
+    balls, points = drake_loops(
+        source, document, topology.links, {*topology.links, *topology.joints}
+    )
+    recipe = Recipe.of(topology, base_name, points)
     skeleton = coupled(skeleton_of(recipe.free_model(), damping), topology, mimic)
     visuals, broken_visuals = read_visuals(source, document, skeleton.frames)
     skeleton = replace(
@@ -87,7 +98,10 @@ def load_urdf(
         broken_visuals=broken_visuals,
         folder=str(source.folder),
         package_dirs=folders,
+        loops=(*onshape_loops(topology.links), *balls),
     )
+    if loop_file:
+        skeleton = loop_file.declared_on(skeleton)
     for doubt in doubts(topology, skeleton, added_base=bool(base_name)):
         warn(f"{source.label}: {doubt}", UrdfWarning)
     return Robot(skeleton, partial(recipe.model, skeleton))

@@ -1,10 +1,11 @@
 """Pinocchio's model of a cleaned description, and what such a model cannot carry."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pinocchio as pin
 
+from hodyn_pin.loading.loop_tags import Points
 from hodyn_pin.loading.topology import Topology
 from hodyn_pin.model.editing import rebuild, with_mimics
 from hodyn_pin.model.screws import skew
@@ -20,9 +21,10 @@ class Recipe:
     balls: frozenset[str]
     planes: dict[str, Array]  # the turn from z to a planar joint's axis
     damping: dict[str, float]  # of joints with several degrees of freedom
+    points: Points = field(default_factory=dict)
 
     @classmethod
-    def of(cls, topology: Topology, base_name: str | None) -> "Recipe":
+    def of(cls, topology: Topology, base_name: str | None, points: Points) -> "Recipe":
         joints = [x for x in topology.joints.values() if x.type in ("planar", "floating")]
         turns = {x.name: _plane_frame(x.axis) for x in joints if x.type == "planar"}
         return cls(
@@ -31,6 +33,7 @@ class Recipe:
             frozenset(topology.cleaned.spherical & topology.joints.keys()),
             {name: turn for name, turn in turns.items() if not np.array_equal(turn, np.eye(4))},
             {x.name: x.dynamics.damping for x in joints if x.dynamics},
+            points,
         )
 
     def free_model(self) -> pin.Model:
@@ -45,6 +48,11 @@ class Recipe:
         for name, damping in self.damping.items():
             joint = model.joints[model.getJointId(name)]
             model.damping[joint.idx_v : joint.idx_v + joint.nv] = damping
+        for name, (link, point) in self.points.items():
+            index = 0 if link == "universe" else model.getBodyId(link)
+            body = model.frames[index]
+            placement = body.placement * pin.SE3(np.eye(3), np.array(point))
+            model.addFrame(pin.Frame(name, body.parentJoint, index, placement, pin.OP_FRAME))
         return model
 
     def model(self, skeleton: Skeleton) -> pin.Model:

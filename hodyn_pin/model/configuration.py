@@ -125,3 +125,16 @@ def per_velocity(skeleton: Skeleton, values: ArrayLike | Mapping[str, float], na
     if (laid_out < 0).any():
         raise InputError(f"{name} must not be negative, got {laid_out.min():g}")
     return laid_out
+
+
+def coordinates_of(skeleton: Skeleton, q: Array) -> Array:
+    """Each one-axis joint's angle or length, laid out as v. Other entries are zero."""
+    coordinates = np.zeros((*q.shape[:-1], skeleton.v_starts[-1]))
+    screws = [
+        (in_q.start, in_v.start) for _, x, in_q, in_v in skeleton.layout if x.kind is Kind.SCREW
+    ]
+    coordinates[..., [i for _, i in screws]] = q[..., [i for i, _ in screws]]
+    for _, primitive, in_q, in_v in skeleton.layout:
+        if primitive.kind is Kind.CIRCLE:
+            coordinates[..., in_v.start] = np.arctan2(q[..., in_q.start + 1], q[..., in_q.start])
+    return coordinates

@@ -13,6 +13,7 @@ from hodyn_pin.checks import flag, whole
 from hodyn_pin.errors import InputError
 from hodyn_pin.model import configuration
 from hodyn_pin.model.adapter import rigid_copy, skeleton_of
+from hodyn_pin.model.constraint import Constraint
 from hodyn_pin.model.geometry import visuals_of
 from hodyn_pin.model.payload import with_load
 from hodyn_pin.model.plain_model import model_as_data, model_from_data
@@ -135,6 +136,16 @@ class Robot:
         """A label for each entry of v, such as "elbow" or "root_joint.wz"."""
         return tuple(name for joint in self._skeleton.joints for name in joint.v_names)
 
+    @property
+    def loops(self) -> tuple[Constraint, ...]:
+        """The closed loops that the description declares. Algorithms use only those given them."""
+        return self._skeleton.loops
+
+    @property
+    def passive(self) -> tuple[str, ...]:
+        """The joints that the description declares to have no motor."""
+        return self._skeleton.passive
+
     def neutral(self) -> Array:
         """The configuration with every coordinate at zero."""
         return configuration.neutral(self._skeleton)
@@ -209,6 +220,11 @@ def from_pinocchio(
     if visual_model is not None:
         skeleton = replace(skeleton, visuals=visuals_of(visual_model, own.njoints))
     return Robot(skeleton, partial(pin.Model, own))
+
+
+def with_loops(robot: Robot, loops: tuple[Constraint, ...], passive: tuple[str, ...]) -> Robot:
+    """The robot as if its description declared these."""
+    return Robot(replace(robot._skeleton, loops=loops, passive=passive), robot._make_model)
 
 
 def require_robot(robot: object) -> None:

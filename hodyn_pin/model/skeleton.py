@@ -4,9 +4,13 @@ from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from hodyn_pin.model.constraint import Constraint
 
 Array = NDArray[np.float64]
 
@@ -154,6 +158,8 @@ class Skeleton:
     broken_visuals: dict[str, str] = field(default_factory=dict)  # link: what is wrong
     folder: str = ""  # where relative mesh paths start
     package_dirs: tuple[str, ...] = ()
+    loops: tuple["Constraint", ...] = ()
+    passive: tuple[str, ...] = ()
 
     @cached_property
     def q_starts(self) -> list[int]:

@@ -35,6 +35,7 @@ class Trajectory:
         duration: From the first to the last (s).
         order: The order of dynamics that is continuous along it.
         joints: The joints, a floating base among them, that had waypoints. Others rest at zero.
+        signals: What else its file held, at `times`: "<frame>.contact", which is 1 in stance.
     """
 
     def __init__(
@@ -56,6 +57,8 @@ class Trajectory:
         smooth = smooth if isinstance(smooth, bool) else positive(smooth, "smooth")
         self.times, self._elapsed = start + elapsed, elapsed
         self.duration = float(elapsed[-1])
+        self.signals: dict[str, Array] = {}
+        self.doubts: tuple[str, ...] = ()
         chart = made_continuous(robot._skeleton, chart)
         self._splines = Splines(elapsed, chart, order, smooth)
         fitted = self._splines.rows(elapsed, 1)[:, 0] if smooth else chart
@@ -63,7 +66,9 @@ class Trajectory:
             warn(doubt, MotionWarning)
 
     def _as_data(self) -> Data:
-        data = {name: getattr(self, name) for name in ("robot", "joints", "order", "times")}
+        data = {
+            name: getattr(self, name) for name in ("robot", "joints", "order", "times", "signals")
+        }
         return data | {"elapsed": self._elapsed, "splines": self._splines.as_data()}
 
     @classmethod
@@ -72,6 +77,7 @@ class Trajectory:
         self.robot, self.joints, self.order = data["robot"], data["joints"], data["order"]
         self.times, self._elapsed = data["times"], data["elapsed"]
         self.duration, self._splines = float(self._elapsed[-1]), Splines.from_data(data["splines"])
+        self.signals = data.get("signals", {})
         return self
 
     def __call__(
@@ -90,6 +96,9 @@ class Trajectory:
                 MotionWarning,
             )
         return self._at(np.asarray(elapsed), order, convention)
+
+    def _is_known(self, elapsed: Array) -> NDArray[np.bool_]:
+        return elapsed == elapsed
 
     def _at(self, elapsed: Array, order: int, convention: str) -> MotionState:
         return motion_of_chart(self.robot, self._splines.rows(elapsed, order + 3), convention)

@@ -11,6 +11,7 @@ from hodyn_pin.files import PathLike
 from hodyn_pin.formats.columns import QUATERNION, RPY, Group, column_groups
 from hodyn_pin.formats.misreadings import Found, misreadings
 from hodyn_pin.formats.table import TIME_NAMES, Table
+from hodyn_pin.model.constraint import joints_in_loops
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.trajectory import Trajectory, off_unit
@@ -47,12 +48,16 @@ def read_trajectory(
         raise table.error("a joint has the name of the time column; add a column 't' or 'time'")
     start, elapsed = table.clock(time)
 
+    optional = robot.passive or joints_in_loops(robot._skeleton, robot.loops)
+    signals = {
+        x: table.numbers(i, "number") for i, x in enumerate(table.header) if x.endswith(".contact")
+    }
     chart, given, missing = [np.zeros((len(elapsed), 0))], [], []
     for group, columns in found:
         chart.append(_read_group(table, group, columns, np.pi / 180 if degrees else 1.0))
         if columns:
             given.append(group.joint.name)
-        elif not (group.is_base or partial):
+        elif not (group.is_base or partial or group.joint.name in optional):
             missing.append(group.titles(group.entries[0])[0])
     if missing or (groups and not given):
         problem = (
@@ -63,7 +68,9 @@ def read_trajectory(
         warnings.warn(f"{table.label}: {doubt}", MotionWarning, stacklevel=2)
     try:
         joints = tuple(dict.fromkeys(given))
-        return Trajectory(robot, start, elapsed, np.hstack(chart), joints, order, smooth)
+        trajectory = Trajectory(robot, start, elapsed, np.hstack(chart), joints, order, smooth)
+        trajectory.signals = signals
+        return trajectory
     except InputError as error:
         raise table.error(str(error)) from None
 

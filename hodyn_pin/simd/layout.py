@@ -56,6 +56,7 @@ END = np.dtype(
     [
         ("record", np.int64),
         ("node", np.int64),  # that it is fixed to
+        ("fork", np.int64),  # the last node that carries both ends; for a contact, the world
         ("first", np.int64),  # the record of the constraint's first end
         ("column", np.int64),  # the constraint's first row in G
         ("output", np.int64),  # its frame's place among the wrenches that are returned

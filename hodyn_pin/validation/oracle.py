@@ -41,27 +41,27 @@ class Oracle:
 
     def load(self, q: Array) -> float:
         """A bound on the moments about the world's origin, where Pinocchio's derivatives work."""
-        pin.forwardKinematics(self.model, self.data, self._free(q))
+        pin.forwardKinematics(self.model, self.data, self.free(q))
         bodies = list(zip(self.data.oMi, self.model.inertias, strict=True))[1:]
         reach = np.array([np.linalg.norm(pose.act(body.lever)) for pose, body in bodies])
         masses, gravity = [body.mass for _, body in bodies], self.model.gravity.linear
         return float(masses @ ((1 + reach) * (reach + np.linalg.norm(gravity))))
 
     def mass_matrix(self, q: Array) -> Array:
-        upper = np.triu(np.atleast_2d(pin.crba(self.model, self.data, self._free(q))))
+        upper = np.triu(np.atleast_2d(pin.crba(self.model, self.data, self.free(q))))
         return self.coupling.T @ (upper + np.triu(upper, 1).T) @ self.coupling
 
     def inverse(self, q: Array, v: Array, a: Array) -> Array:
         """`pin.rnea`: with Pinocchio's own mimic joints if it can, to check our couplings too."""
         if self.coupled:
             return pin.rnea(*self.coupled, q, v, a) + self.damping @ v
-        tau = pin.rnea(self.model, self.data, self._free(q), self.coupling @ v, self.coupling @ a)
+        tau = pin.rnea(self.model, self.data, self.free(q), self.coupling @ v, self.coupling @ a)
         return self.coupling.T @ tau + self.damping @ v
 
     def inverse_rate(self, q: Array, v: Array, a: Array, jerk: Array) -> Array:
         """The chain rule on `pin.computeRNEADerivatives`."""
         rates = [self.coupling @ x for x in (v, a, jerk)]
-        by_q, by_v, _ = pin.computeRNEADerivatives(self.model, self.data, self._free(q), *rates[:2])
+        by_q, by_v, _ = pin.computeRNEADerivatives(self.model, self.data, self.free(q), *rates[:2])
         partial = np.atleast_2d(by_q) @ rates[0] + np.atleast_2d(by_v) @ rates[1]
         return self.coupling.T @ partial + self.mass_matrix(q) @ jerk + self.damping @ a
 
@@ -87,7 +87,7 @@ class Oracle:
     def _solve(self, q: Array, tau: Array) -> Array:
         return np.linalg.solve(self.mass_matrix(q), tau).astype(float)
 
-    def _free(self, q: Array) -> Array:
+    def free(self, q: Array) -> Array:
         parts = []
         for i, joint in enumerate(self.skeleton.joints):
             own = self.skeleton.own_entries(i, q)

@@ -1,36 +1,20 @@
-"""`validate`: the checks, and the states at which they run."""
+"""`validate`: which checks run on a robot."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hodyn_pin.algorithms.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
 from hodyn_pin.checks import whole
 from hodyn_pin.errors import InputError, SingularInertiaError
 from hodyn_pin.model.robot import Robot, require_robot
-from hodyn_pin.model.skeleton import Array
 from hodyn_pin.simd.layout import MAX_ORDER
-from hodyn_pin.validation.oracle import Oracle
+from hodyn_pin.validation.loops import LoopTrial
 from hodyn_pin.validation.report import Check, Report
-
-MOST_DATA = 200  # screws; Pinocchio's Data takes 0.5 GB for such a chain, and grows cubically
-EXACT = 1e-11
-ROUND_TRIP = 1e-9
-LOSS_PER_ORDER = 1.3  # past order 20, each order's sums cancel a little more
-MEANINGLESS = 1e-3  # a tolerance that a wrong model could meet
-BROKEN = 1e100  # an error that has no size; JSON has no infinity
-
-Outcome = tuple[float, float]  # error, tolerance
-
-
-class _CannotRun(Exception):
-    pass
+from hodyn_pin.validation.trial import CannotRun, Outcome, Trial
 
 
 def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -> Report:
-    """Check the three algorithms on a robot, at seeded random states.
+    """Check the algorithms on a robot, and on its closed loops, at seeded random states.
 
     Orders 0 and 1 are compared with Pinocchio; all orders, by the residuals of round trips. A
     check that cannot run is skipped, with its reason. Edits to `robot.model` make no difference.
@@ -43,7 +27,7 @@ def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -
     """
     require_robot(robot)
     order, samples = whole(order, "order", 1, MAX_ORDER), whole(samples, "samples", 1)
-    trial = _Trial(robot, order, samples, np.random.default_rng(whole(seed, "seed", 0)))
+    trial = Trial(robot, order, samples, np.random.default_rng(whole(seed, "seed", 0)))
     checks: dict[str, Callable[[], Outcome]] = {
         "inverse, order 0, against pin.rnea": lambda: trial.inverse(0),
         "inverse, order 1, against RNEA derivatives": lambda: trial.inverse(1),
@@ -53,6 +37,11 @@ def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -
         f"forward round trip, orders 0 to {order}": lambda: trial.round_trip(0.0),
         f"hybrid round trip, orders 0 to {order}": lambda: trial.round_trip(0.5),
     }
+    if robot.loops:
+        loops = LoopTrial(trial)
+        checks["loops close, by pin.forwardKinematics (m)"] = loops.closure
+        checks["loops, forward, against pin.rnea and its frames"] = loops.forward
+        checks[f"loops, inverse round trip, orders 0 to {order}"] = loops.round_trip
     return Report(robot.name, tuple(_run(robot, name, check) for name, check in checks.items()))
 
 
@@ -61,100 +50,10 @@ def _run(robot: Robot, name: str, check: Callable[[], Outcome]) -> Check:
         return Check(name, skipped="the robot has no moving joint")
     try:
         return Check(name, *check())
-    except _CannotRun as reason:
+    except CannotRun as reason:
         return Check(name, skipped=str(reason))
     except SingularInertiaError as error:
         cause = "a massless subtree, or a repeated axis"
         return Check(name, skipped=f"joint {error.joint!r} moves no inertia ({cause})")
     except InputError as error:  # the states are sound, so it is an overflow at a high order
         return Check(name, skipped=str(error))
-
-
-class _Trial:
-    """Moderate random motions, and the torques that they need."""
-
-    def __init__(self, robot: Robot, order: int, samples: int, rng: np.random.Generator) -> None:
-        self.robot, self.rng = robot, rng
-        self.q = np.array([robot.random_configuration(rng) for _ in range(samples)])
-        self.v = rng.uniform(-1, 1, (samples, robot.nv))
-        self.a = rng.uniform(-1, 1, (samples, order + 1, robot.nv))
-        self.tau = self.each(inverse_dynamics, self.a)
-
-    def each(self, algorithm: Callable[..., object], *arrays: NDArray) -> Array:
-        # State by state, so that validation compiles no kernel for batches.
-        states = zip(self.q, self.v, *arrays, strict=True)
-        return np.array([algorithm(self.robot, *state) for state in states])
-
-    @cached_property
-    def oracle(self) -> Oracle:
-        if len(self.robot.screws) > MOST_DATA:
-            raise _CannotRun(f"Pinocchio's Data needs too much memory past {MOST_DATA} joints")
-        return Oracle(self.robot)
-
-    def inverse(self, order: int) -> Outcome:
-        answer = (self.oracle.inverse, self.oracle.inverse_rate)[order]
-        return self._compare(self.tau[:, order], order, answer, self.a[:, : order + 1], 1.0)
-
-    def forward(self, order: int) -> Outcome:
-        answer = (self.oracle.forward, self.oracle.forward_rate)[order]
-        given = self.tau[:, : order + 1]
-        found = self.each(forward_dynamics, given)
-        # Any solver's result moves by the rounding of the torques over the smallest inertia.
-        inertias = np.linalg.svd([self.oracle.mass_matrix(q) for q in self.q], compute_uv=False)
-        given = np.concatenate([given, found[:, :order]], axis=1)
-        # Damping may make that move large, and then the inertias' own rounding counts.
-        moved = inertias[:, 0] * np.abs(found - self.a[:, : order + 1]).max(axis=(1, 2))
-        gain = _relative(1.0, inertias[:, -1])
-        return self._compare(found[:, order], order, answer, given, gain, moved)
-
-    def _compare(
-        self,
-        found: Array,
-        order: int,
-        answer: Callable[..., Array],
-        given: Array,
-        gain: Array | float,
-        more_terms: Array | float = 0.0,
-    ) -> Outcome:
-        """The worst state's error against Pinocchio, where rounding is amplified by `gain`."""
-        oracle = self.oracle
-        if order and not oracle.has_constant_subspaces:
-            raise _CannotRun("Pinocchio's derivatives do not hold for this robot's joint types")
-        if (order or oracle.model.nv > self.robot.nv) and not oracle.is_depth_first:
-            raise _CannotRun("Pinocchio needs the joints in depth-first order")
-        states = zip(self.q, self.v, given, strict=True)
-        expected = np.array([answer(q, v, *rows) for q, v, rows in states])
-        size = np.abs(expected).max(axis=1)
-        errors = _relative(np.abs(found - expected).max(axis=1), size)
-        terms = np.abs(self.tau[:, : order + 1]).max(axis=(1, 2)) + [oracle.load(q) for q in self.q]
-        terms += more_terms
-        tolerances = EXACT + (10, 300)[order] * np.finfo(float).eps * _relative(gain * terms, size)
-        if not (usable := tolerances < MEANINGLESS).any():
-            raise _CannotRun("rounding would hide an error: inertias too small, or bodies too far")
-        worst = np.argmax(np.where(usable, errors / tolerances, -1))
-        return float(errors[worst]), float(tolerances[worst])
-
-    def round_trip(self, share: float) -> Outcome:
-        """With a share of the entries prescribed, hybrid dynamics must agree with inverse."""
-        size = self.robot.nv
-        masks = np.array([self.rng.permutation(size) < share * size for _ in self.q])
-        if not share:
-            a, tau = self.each(forward_dynamics, self.tau), self.tau
-        else:
-            a, tau = self.each(hybrid_dynamics, self.a, self.tau, masks).swapaxes(0, 1)
-        residual = np.abs(self.each(inverse_dynamics, a) - tau).max(axis=2)
-        # Near a singular posture, rounding grows into large terms that cancel. With their signs
-        # scrambled they do not, which shows the size that the residual is relative to.
-        terms = self.each(inverse_dynamics, a * self.rng.choice([-1.0, 1.0], a.shape))
-        scale = np.maximum(np.abs(tau).max(axis=(0, 2)), np.abs(terms).max(axis=2))
-        rates = np.abs(np.concatenate([self.v[:, None], a[:, :-1]], axis=1))
-        scale = np.maximum(
-            scale, (rates * np.abs(self.robot._skeleton.gather("damping"))).max(axis=2)
-        )
-        tolerance = ROUND_TRIP * LOSS_PER_ORDER ** max(a.shape[1] - 21, 0)
-        return float(_relative(residual, scale).max()), tolerance
-
-
-def _relative(error: NDArray | float, size: NDArray) -> Array:
-    """A ratio that is large, not NaN, where either side is broken."""
-    return np.nan_to_num(error / np.maximum(size, 1e-100), nan=BROKEN, posinf=BROKEN)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,11 +17,26 @@ from hodyn_pin.loading.load import as_folders
 from hodyn_pin.model.configuration import normalised
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.contacts import Contacts
 from hodyn_pin.motions.samples import SWEEP_SECONDS, sweep
+from hodyn_pin.viewer import plots
 
 MOST_KEYFRAMES = 3_000
 MOST_POSES = 300_000  # keyframes times bodies
 LATEST_START = 1e5  # s; a later one is a timestamp, and the page counts from it
+
+
+class Show(NamedTuple):
+    """All that a page shows."""
+
+    robot: Robot
+    t: Array
+    q: Array
+    tau: Array | None = None
+    convention: str = "local"
+    contacts: Contacts | None = None
+    measured: Array | None = None  # torques, (n, nv), with NaN for joints that have none
+    more_tabs: tuple[plots.Curves, ...] = ()
 
 
 def animate(
@@ -35,6 +50,7 @@ def animate(
     convention: str = "local",
     title: str | None = None,
     package_dirs: PathLike | Iterable[PathLike] = (),
+    contacts: Contacts | None = None,
 ) -> Any:
     """Animate a motion in Meshcat, as a page that plays offline or in a live viewer.
 
@@ -49,6 +65,7 @@ def animate(
         convention: That of the base's entries of `tau`.
         title: The page's heading; by default the robot's name.
         package_dirs: More folders that hold the meshes' packages.
+        contacts: A torque profile's, for the floor, the feet's forces and the stance phases.
 
     Returns:
         The page's path, or else the visualizer, which shows itself in a notebook.
@@ -56,11 +73,26 @@ def animate(
     Warns:
         UrdfWarning: For a broken visual, or a missing or unreadable mesh. A stand-in is drawn.
     """
+    t, q, tau = _checked_motion(robot, t, q, tau, convention)
+    if contacts is not None and not (isinstance(contacts, Contacts) and len(contacts.t) == len(t)):
+        raise InputError(f"contacts must be those of a torque profile with the same {len(t)} times")
+    show = Show(robot, t, q, tau, convention, contacts)
+    return display(show, html, viewer, title, package_dirs)
+
+
+def display(
+    show: Show,
+    html: PathLike | None = None,
+    viewer: Any = None,
+    title: str | None = None,
+    package_dirs: PathLike | Iterable[PathLike] = (),
+) -> Any:
+    """`animate`, for arrays that are known to be sound."""
     import meshcat
 
-    from hodyn_pin.viewer import live, page, parts, plots, scene
+    from hodyn_pin.viewer import live, page, parts, scene
 
-    t, q, tau = _checked_motion(robot, t, q, tau, convention)
+    robot, t, q, tau, convention, contacts, measured, more_tabs = show
     if viewer is not None and not isinstance(viewer, meshcat.Visualizer):
         raise InputError(f"viewer must be a meshcat.Visualizer, got {type(viewer).__name__}")
     if html is not None and Path(html).suffix.lower() not in ("", ".html", ".htm"):
@@ -70,12 +102,15 @@ def animate(
     wrench = None
     if tau is not None and robot.floating:
         wrench = _world_wrench(robot, q[keys], tau[keys, 0, :6], convention)
+    feet = None
+    if contacts:
+        feet = scene.Feet(contacts.positions[keys], contacts.wrenches[keys, :, 0, :3])
     shapes = parts.robot_parts(robot._skeleton, as_folders(package_dirs))
 
     def draw(target: Any, is_ours: bool, on_page: bool = False) -> None:
         if is_ours:
             scene.set_stage(target)
-        scene.draw(target, robot._skeleton, shapes, t[keys], q[keys], wrench, on_page)
+        scene.draw(target, robot._skeleton, shapes, t[keys], q[keys], wrench, feet, on_page)
 
     if viewer is not None:
         draw(viewer, is_ours=False)
@@ -85,6 +120,8 @@ def animate(
         return viewer
     recorder = page.Recorder()
     draw(meshcat.Visualizer(window=recorder), is_ours=True, on_page=True)
+    tabs = [] if tau is None else plots.torque_curves(robot, tau, convention, measured)
+    tabs += plots.contact_curves(contacts) if contacts else []
     facts = {
         "start": float(t[0]) if abs(t[0]) < LATEST_START else 0.0,
         "duration": float(t[-1] - t[0]),
@@ -92,12 +129,20 @@ def animate(
         "wrench": None
         if wrench is None
         else np.hypot.reduce(wrench.reshape(-1, 2, 3), 2).max(0).tolist(),
-        "plots": None if tau is None else plots.plot_data(robot, t, tau, convention),
+        "feet": None if feet is None else feet.peak,
+        "plots": plots.plot_data(t, [*tabs, *more_tabs], contacts),
     }
     text = page.render(str(title or robot.name), recorder.commands, facts)
     with atomic_write(html) as file:
         file.write(text.encode(errors="replace"))
     return Path(html)
+
+
+def sweep_show(robot: Robot, convention: str) -> Show:
+    t = np.linspace(0, SWEEP_SECONDS, 241)
+    motion = sweep(robot, t, order=2)
+    tau = inverse_dynamics(robot, *motion, convention=convention)
+    return Show(robot, t, motion.q, tau, convention)
 
 
 def _checked_motion(
@@ -106,9 +151,7 @@ def _checked_motion(
     require_robot(robot)
     convention_code(robot, convention)
     if t is None and q is None and tau is None:
-        t = np.linspace(0, SWEEP_SECONDS, 241)
-        motion = sweep(robot, t, order=2)
-        return t, motion.q, inverse_dynamics(robot, *motion, convention=convention)
+        return sweep_show(robot, convention)[1:4]
     t = rising_times(t, "t")
     q = normalised(robot._skeleton, finite_array(q, "q", (len(t), robot.nq)))
     if tau is None:

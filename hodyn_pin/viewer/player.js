@@ -39,11 +39,16 @@ function seek(time) {
   window.viewer?.animator.display_progress(within);
 }
 
-const plots = data.plots?.groups.length ? new Plots(data, seek) : null;
+const plots = data.plots.groups.length ? new Plots(data, seek) : null;
 if (data.floating) appendSwatch(append(key, "li"), "#1f77b4", "path of the base");
 if (data.wrench) {
   appendSwatch(append(key, "li"), "#e63840", `base force, up to ${format(data.wrench[0], 3)} N`);
   appendSwatch(append(key, "li"), "#804dd9", `base moment, up to ${format(data.wrench[1], 3)} N m`);
+}
+if (data.feet) appendSwatch(append(key, "li"), "#1aa64d", `force on a foot, up to ${format(data.feet, 3)} N`);
+if (data.plots.phases.length) {
+  const names = data.plots.phases.map(({ name }) => name).join(", ");
+  appendSwatch(append(key, "li"), "#b9dcc4", `bands behind the plots: stance of ${names}, from the top`);
 }
 
 try {

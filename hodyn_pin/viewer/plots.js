@@ -66,14 +66,17 @@ class Plots {
         this.draw();
       };
     });
-    this.charts = group.orders.map(({ scale, values }) => {
+    if (group.dashed) append(legend, "span", `dashed: ${group.dashed.label}`);
+    const unpacked = ({ scale, values }) => ({ scale, values: new Float32Array(bytesOf(values).buffer) });
+    this.charts = group.orders.map((packed, order) => {
       const box = append(charts, "div", "", "chart");
       box.onpointerdown = box.onpointermove = (event) => {
         const x = event.clientX - box.getBoundingClientRect().left - MARGIN.left;
         if (event.buttons) this.seek((x / (box.clientWidth - MARGIN.left - MARGIN.right)) * this.span);
       };
       const [canvas, cursor] = [append(box, "canvas"), append(box, "div", "", "cursor")];
-      return { canvas, cursor, scale, values: new Float32Array(bytesOf(values).buffer) };
+      const layers = [packed, ...(group.dashed && order === 0 ? [group.dashed] : [])].map(unpacked);
+      return { canvas, cursor, layers, ...layers[0] };
     });
     this.draw();
     this.moveCursor(this.time);
@@ -91,21 +94,32 @@ class Plots {
     this.charts.forEach((chart, order) => this.drawChart(chart, order, highlighted));
   }
 
-  drawChart({ canvas, scale, values }, order, highlighted) {
+  drawChart({ canvas, layers }, order, highlighted) {
     const { clientWidth: width, clientHeight: height } = canvas, count = this.t.length;
     [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
     const pen = canvas.getContext("2d");
     pen.scale(devicePixelRatio, devicePixelRatio);
-    const curves = this.group.names
-      .map((_, i) => ({ i, points: values.subarray(i * count, (i + 1) * count) }))
-      .filter(({ i }) => !this.hidden.has(i));
+    const curves = layers
+      .flatMap(({ scale, values }, layer) =>
+        this.group.names.map((_, i) => {
+          const points = Array.from(values.subarray(i * count, (i + 1) * count), (value) => value * scale);
+          return { i, layer, points };
+        }),
+      )
+      .filter(({ i, points }) => !this.hidden.has(i) && !Number.isNaN(points[0]));
     let [low, high] = [0, 0];
     for (const { points } of curves) [low, high] = [Math.min(low, ...points), Math.max(high, ...points)];
     const pad = 0.06 * (high - low) || 1;
-    [low, high] = [(low - pad) * scale, (high + pad) * scale];
+    [low, high] = [low - pad, high + pad];
     const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
     const x = (t) => MARGIN.left + ((right - MARGIN.left) * t) / this.span;
     const y = (value) => bottom - ((bottom - MARGIN.top) * (value - low)) / (high - low);
+
+    const lane = (bottom - MARGIN.top) / this.phases.length;
+    pen.fillStyle = "#e2f2e7";
+    this.phases.forEach(({ spans }, i) => {
+      for (const [from, to] of spans) pen.fillRect(x(from), MARGIN.top + i * lane + 1, x(to) - x(from), lane - 2);
+    });
 
     pen.font = "11px system-ui, sans-serif";
     const label = (text, across, down, align) => {
@@ -120,13 +134,15 @@ class Plots {
       rule(Math.round(x(t - this.start)), MARGIN.top, 1, bottom - MARGIN.top);
       label(`${Number(t.toPrecision(14))} s`, x(t - this.start), height - 6, "center");
     }
-    const perSecond = order ? `/s${order > 1 ? superscript(order) : ""}` : "";
+    const [unit, isRate] = this.group.unit.split("/"), power = order + (isRate ? 1 : 0);
+    const perSecond = power ? `/s${power > 1 ? superscript(power) : ""}` : "";
     pen.font = "600 12px system-ui, sans-serif";
-    label(`Order ${order}  (${this.group.unit}${perSecond})`, MARGIN.left, 15, "left");
-    for (const { i, points } of curves) {
+    label(`Order ${order}  (${unit}${perSecond})`, MARGIN.left, 15, "left");
+    for (const { i, layer, points } of curves) {
+      pen.setLineDash(layer ? [4, 3] : []);
       pen.globalAlpha = highlighted === undefined || highlighted === i ? 1 : 0.12;
-      Object.assign(pen, { strokeStyle: colourOf(i), lineWidth: 1.5 }).beginPath();
-      points.forEach((value, n) => pen.lineTo(x(this.t[n]), y(value * scale)));
+      Object.assign(pen, { strokeStyle: colourOf(i), lineWidth: layer ? 1 : 1.5 }).beginPath();
+      points.forEach((value, n) => pen.lineTo(x(this.t[n]), y(value)));
       pen.stroke();
     }
   }

@@ -1,41 +1,112 @@
 """The torque plots of a page, as data for its script."""
 
 import base64
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.contacts import Contacts
 from hodyn_pin.motions.profile import effort_units, entry_names
 
 MOST_POINTS = 1_200  # for each curve
+MOST_TABS = 8
+MOST_CURVES = 12  # in one tab; more are split by limb
 
 
-def plot_data(robot: Robot, t: Array, tau: Array, convention: str) -> dict[str, Any]:
-    """Groups of curves that share a unit, for `tau` of shape (time, order, nv)."""
+class Curves(NamedTuple):
+    """One tab of a page: curves that share a unit, with a plot for each order."""
+
+    title: str
+    unit: str
+    names: list[str]
+    rows: Array  # (time, order, curve)
+    dashed: Array | None = None  # (time, curve): drawn over order 0
+    dashed_label: str = ""
+
+
+def torque_curves(
+    robot: Robot, tau: Array, convention: str, measured: Array | None = None
+) -> list[Curves]:
+    """The tabs for `tau` of shape (time, order, nv). `measured` is NaN where there is none."""
     names, units = entry_names(robot, convention), np.array(effort_units(robot, convention), str)
     is_base = np.arange(robot.nv) < 6 * robot.floating
     groups = [
-        ("Joint torques", "N m", np.flatnonzero(~is_base & (units == "N m"))),
-        ("Joint forces", "N", np.flatnonzero(~is_base & (units == "N"))),
+        *_by_limb(robot, "Joint torques", "N m", np.flatnonzero(~is_base & (units == "N m"))),
+        *_by_limb(robot, "Joint forces", "N", np.flatnonzero(~is_base & (units == "N"))),
         ("Base force", "N", np.flatnonzero(is_base & (units == "N"))),
         ("Base moment", "N m", np.flatnonzero(is_base & (units == "N m"))),
     ]
-    t, tau = _thinned(t, tau)
-    return {
-        "t": (t - t[0]).tolist(),
-        "groups": [
-            {
-                "title": title,
-                "unit": unit,
-                "names": [names[i] for i in entries],
-                "orders": [_packed(tau[:, k, entries].T) for k in range(tau.shape[1])],
-            }
-            for title, unit, entries in groups
-            if len(entries)
-        ],
-    }
+    tabs = []
+    for title, unit, entries in groups:
+        known = measured is not None and not np.isnan(measured[0, entries]).all()
+        dashed = measured[:, entries] if measured is not None and known else None
+        if len(entries):
+            own = [names[i] for i in entries]
+            tabs.append(Curves(title, unit, own, tau[..., entries], dashed, "measured"))
+    return tabs
+
+
+def velocity_curves(robot: Robot, rates: Array) -> list[Curves]:
+    """The tabs for v and its derivatives, of shape (time, order, nv)."""
+    turns = np.array(effort_units(robot, "local"), str) == "N m"
+    groups = [
+        *_by_limb(robot, "Angular velocities", "rad/s", np.flatnonzero(turns)),
+        *_by_limb(robot, "Linear velocities", "m/s", np.flatnonzero(~turns)),
+    ]
+    return [
+        Curves(title, unit, [robot.velocity_names[i] for i in entries], rates[..., entries])
+        for title, unit, entries in groups
+        if len(entries)
+    ]
+
+
+def _by_limb(
+    robot: Robot, title: str, unit: str, entries: NDArray
+) -> list[tuple[str, str, NDArray]]:
+    """Too many curves for one plot are cut at the tree's branches, into tabs named by the ends."""
+    if len(entries) <= MOST_CURVES:
+        return [(title, unit, entries)]
+    joints = np.array(robot._nodes.joint_of)[robot._nodes.of_velocity[entries]]
+    branches = (joints[1:] != joints[:-1]) & (robot.parents[joints[1:]] != joints[:-1])
+    size, parts = max(MOST_CURVES, len(entries) // MOST_TABS), [entries[:0]]
+    for limb in np.split(entries, np.flatnonzero(branches) + 1):
+        for piece in np.array_split(limb, -(-len(limb) // size)):
+            if len(parts[-1]) + len(piece) > size:
+                parts.append(piece)
+            else:
+                parts[-1] = np.append(parts[-1], piece)
+    names = robot.velocity_names
+    return [(f"{names[x[0]]} \N{HORIZONTAL ELLIPSIS} {names[x[-1]]}", unit, x) for x in parts]
+
+
+def contact_curves(contacts: Contacts) -> list[Curves]:
+    forces, names = contacts.wrenches[..., :3].swapaxes(1, 2), list(contacts.frames)
+    labels = [f"{name}.{part}" for name in names for part in ("fx", "fy")]
+    level = forces[..., :2].reshape(*forces.shape[:2], -1)
+    return [
+        Curves("Feet, z", "N", names, forces[..., 2]),
+        Curves("Feet, x and y", "N", labels, level),
+    ]
+
+
+def plot_data(t: Array, tabs: list[Curves], contacts: Contacts | None = None) -> dict[str, Any]:
+    """The tabs, and the stance phases to draw behind them."""
+    groups = []
+    for tab in tabs:
+        rows = _thinned(t, tab.rows)[1]
+        group: dict[str, Any] = {"title": tab.title, "unit": tab.unit, "names": tab.names}
+        group["orders"] = [_packed(rows[:, k].T) for k in range(rows.shape[1])]
+        if tab.dashed is not None:
+            group["dashed"] = _packed(_thinned(t, tab.dashed)[1].T) | {"label": tab.dashed_label}
+        groups.append(group)
+    phases = []
+    for name, stance in zip(contacts.frames, contacts.stance.T, strict=True) if contacts else ():
+        edges = np.flatnonzero(np.diff(stance, prepend=False, append=False)).reshape(-1, 2)
+        phases.append({"name": name, "spans": (t[np.minimum(edges, len(t) - 1)] - t[0]).tolist()})
+    return {"t": (_thinned(t, t)[0] - t[0]).tolist(), "groups": groups, "phases": phases}
 
 
 def _thinned(t: Array, values: Array) -> tuple[Array, Array]:
@@ -52,7 +123,7 @@ def _thinned(t: Array, values: Array) -> tuple[Array, Array]:
 
 def _packed(curves: Array) -> dict[str, Any]:
     """Single precision has too little range for high orders, so the scale goes apart."""
-    scale = float(np.abs(curves).max()) or 1.0
+    scale = float(np.nanmax(np.abs(curves))) or 1.0
     return {
         "scale": scale,
         "values": base64.b64encode((curves / scale).astype("<f4").tobytes()).decode(),

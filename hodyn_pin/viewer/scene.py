@@ -4,7 +4,7 @@ Nodes are named by index, since a link's name may hold a slash. Each body is a r
 and its parts are static children: an animation would drop a mirrored scale.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import meshcat.geometry as geometry
 import numpy as np
@@ -17,7 +17,19 @@ from hodyn_pin.viewer.poses import body_poses
 FIELD_OF_VIEW = 35.0  # degrees
 FOR_EVER = 10**9  # repetitions
 ARROWS = {"force": (0.9, 0.22, 0.25, 1.0), "moment": (0.5, 0.3, 0.85, 1.0)}
+FOOT_COLOUR, FLOOR_COLOUR = (0.1, 0.65, 0.3, 1.0), (0.93, 0.92, 0.89, 1.0)
 PATH_COLOUR, GRID_COLOUR = 0x1F77B4, 0xC3CAD4
+
+
+class Feet(NamedTuple):
+    """Where c contacts are at n times, and the forces on them: `(n, c, 3)`."""
+
+    positions: Array
+    forces: Array
+
+    @property
+    def peak(self) -> float:
+        return float(np.linalg.norm(self.forces, axis=2).max())
 
 
 class Tracks:
@@ -50,12 +62,13 @@ def draw(
     t: Array,
     q: Array,
     wrench: Array | None,
+    feet: Feet | None,
     on_page: bool,
 ) -> None:
-    """Animate the robot, its base's path, and the base's wrench (world axes, force first)."""
+    """Animate the robot, its base's path and wrench (world axes, force first), and its feet."""
     poses, root, tracks = body_poses(skeleton, q), viewer["hodyn"], Tracks(t)
-    if np.abs(start := poses[0, 0, :3, 3].copy()).max() > 100:
-        poses[..., :3, 3] -= start  # the browser has only single precision
+    start = poses[0, 0, :3, 3] * (np.abs(poses[0, 0, :3, 3]).max() > 100)
+    poses[..., :3, 3] -= start  # the browser has only single precision
     root.delete()
     for i, part in enumerate(parts):
         node = root["robot"][str(part.body + 1)][str(i)]
@@ -75,8 +88,14 @@ def draw(
         root["path"].set_object(geometry.Line(geometry.PointsGeometry(base.T), line))
     if wrench is not None:
         for name, vectors in zip(ARROWS, (wrench[:, :3], wrench[:, 3:]), strict=True):
-            _draw_arrow(root[name], tracks, ARROWS[name], base, vectors, 0.58 * radius)
-    _draw_floor(root["floor"], base, floor, radius)
+            # On feet, the base's wrench is only a remainder, and is drawn to their scale.
+            full = feet.peak * (radius if name == "moment" else 1.0) if feet else 0.0
+            _draw_arrow(root[name], tracks, ARROWS[name], base, vectors, 0.58 * radius, full)
+    if feet:
+        for i in range(feet.forces.shape[1]):
+            where, force = feet.positions[:, i] - start, feet.forces[:, i]
+            _draw_arrow(root["feet"][str(i)], tracks, FOOT_COLOUR, where, force, radius, feet.peak)
+    _draw_floor(root["floor"], base, floor, radius, is_solid=feet is not None)
     _aim_camera(viewer, tracks, base + (low + high) / 2, radius, on_page)
     viewer.set_animation(tracks, play=True, repetitions=FOR_EVER)
 
@@ -113,6 +132,7 @@ def _draw_arrow(
     start: Array,
     vectors: Array,
     longest: float,
+    full: float,
 ) -> None:
     sizes = np.hypot.reduce(vectors, axis=1)
     if sizes.max() < 1e-9:
@@ -124,11 +144,11 @@ def _draw_arrow(
     x, y, z = vectors.T
     tilt, heading = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
     turns = Rotation.from_euler("ZYZ", np.column_stack([heading, tilt, -heading])).as_quat()
-    scale = np.maximum(sizes / sizes.max(), 1e-6)[:, None] * np.full(3, longest)
+    scale = np.maximum(sizes / max(sizes.max(), full), 1e-6)[:, None] * np.full(3, longest)
     tracks.add(node.path.lower(), position=start, quaternion=turns, scale=scale)
 
 
-def _draw_floor(node: Any, base: Array, height: float, radius: float) -> None:
+def _draw_floor(node: Any, base: Array, height: float, radius: float, is_solid: bool) -> None:
     low, high = base.min(axis=0)[:2] - 2 * radius, base.max(axis=0)[:2] + 2 * radius
     step = 10 ** np.round(np.log10(max(radius / 3, (high - low).max() / 100)))
     xs, ys = (step * np.arange(a // step, b // step + 2) for a, b in zip(low, high, strict=True))
@@ -136,6 +156,11 @@ def _draw_floor(node: Any, base: Array, height: float, radius: float) -> None:
     ends += [(x, y, height) for y in ys for x in xs[[0, -1]]]
     lines = geometry.LineBasicMaterial(color=GRID_COLOUR)
     node.set_object(geometry.LineSegments(geometry.PointsGeometry(np.array(ends).T), lines))
+    if is_solid:
+        node["slab"].set_object(
+            geometry.Box([np.ptp(xs), np.ptp(ys), radius / 50]), material(FLOOR_COLOUR)
+        )
+        node["slab"].set_transform(shifted([xs.mean(), ys.mean(), height - radius / 80]))
 
 
 def _aim_camera(viewer: Any, tracks: Tracks, target: Array, radius: float, on_page: bool) -> None:

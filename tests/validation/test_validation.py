@@ -88,7 +88,7 @@ def test_a_wrong_high_order_fails_the_round_trip(tilthex, monkeypatch):
         a[4:] *= 1 + 1e-5
         return a
 
-    monkeypatch.setattr("hodyn_pin.validation.validate.forward_dynamics", flawed)
+    monkeypatch.setattr("hodyn_pin.validation.trial.forward_dynamics", flawed)
     failed = [check.name for check in hp.validate(tilthex).checks if check.status == "FAILED"]
     assert failed == ["forward round trip, orders 0 to 5"]
 
