@@ -46,19 +46,24 @@ def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
         raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
 
 
+def require_table_path(path: PathLike) -> None:
+    if Path(path).suffix.lower() in OTHER_FORMATS:
+        raise InputError(f"cannot write {os.fspath(path)}: a table is saved as .csv or .npz")
+
+
 def save_table(
     path: PathLike,
     names: Sequence[str],
-    rows: NDArray[np.float64],
+    blocks: Sequence[NDArray[Any]],
     arrays: Mapping[str, Any],
     progress: bool = False,
 ) -> None:
-    """Write `arrays` if the path ends in .npz, else `rows` as a CSV file under their names."""
-    suffix = Path(path).suffix.lower()
-    if suffix in OTHER_FORMATS:
-        raise InputError(f"cannot write {os.fspath(path)}: a table is saved as .csv or .npz")
+    """Write `arrays` if the path ends in .npz, else a CSV file of `blocks` side by side."""
+    import orjson
+
+    require_table_path(path)
     with atomic_write(path) as file:
-        if suffix == ".npz":
+        if Path(path).suffix.lower() == ".npz":
             np.savez(file, **arrays)
             return
         header = io.StringIO()
@@ -67,9 +72,15 @@ def save_table(
             "'" * x.lstrip(" ").startswith(FORMULA_STARTS) + x for x in names
         )
         file.write(header.getvalue().removesuffix("\r\n").encode() + b"\n")
-        for chunk in chunks(len(rows), "writing", progress):
-            lines = (",".join(map(repr, row)) + "\n" for row in rows[chunk].tolist())
-            file.write("".join(lines).encode())
+        for chunk in chunks(len(blocks[0]), "writing", progress):
+            numbers = np.column_stack(
+                [block[chunk].reshape(len(block[chunk]), -1) for block in blocks]
+            )
+            # Its shortest exact digits come ten times faster than Python's.
+            nested = orjson.dumps(
+                np.ascontiguousarray(numbers, float), option=orjson.OPT_SERIALIZE_NUMPY
+            )
+            file.write(nested[2:-2].replace(b"],[", b"\n") + b"\n")
 
 
 def chunks(count: int, label: str, progress: bool) -> Iterator[slice]:

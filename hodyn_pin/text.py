@@ -20,6 +20,11 @@ _UNTIDY = re.compile(
 
 def decode(content: bytes) -> str:
     """The text of a file: by its byte-order mark, as UTF-8, as declared, or as Windows-1252."""
+    return content.decode(encoding_of(content)).lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def encoding_of(content: bytes, is_whole: bool = True) -> str:
+    """The encoding of a file, or of its beginning."""
     encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
     if not encodings and 0 in content[:2]:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
@@ -28,13 +33,16 @@ def decode(content: bytes) -> str:
     declared = re.search(rb"<\?xml[^>]{0,99}encoding\s*=\s*[\"']([\w.-]+)", content[:4096])
     if declared and not re.match(rb"(?i)utf|latin.?1$|iso.?8859.1$", declared[1]):
         encodings.append(declared[1].decode())
-    for encoding in [*encodings, "cp1252", "latin-1"]:
+    for encoding in [*encodings, "cp1252"]:
         try:
-            text = content.decode(encoding)
+            content.decode(encoding)
+        except UnicodeDecodeError as error:
+            if is_whole or error.start < len(content) - 4:  # else only a letter was cut in two
+                continue
         except (ValueError, LookupError):
             continue
-        break
-    return text.lstrip("\ufeff").rstrip("\0\x1a")
+        return encoding
+    return "latin-1"
 
 
 def tidy_xml(xml: str) -> str:

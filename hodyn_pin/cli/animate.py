@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from hodyn_pin.cli import common
+from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.errors import InputError
 from hodyn_pin.motions.mechanism import Mechanism
 from hodyn_pin.motions.profile import profile_of
@@ -13,7 +14,7 @@ PAGE = "animation.html"
 
 def configure(parser: ArgumentParser) -> None:
     common.add_robot(parser)
-    common.add_motion(parser, nargs="?")
+    add_motion(parser, required=False)
     common.add_contacts(parser)
     common.add_display(parser, "-o", "--html", default=PAGE)
 
@@ -24,7 +25,7 @@ def run(arguments: Namespace) -> int:
     common.check_outputs(arguments)
     robot = common.load_robot(arguments)
     if arguments.motion:
-        mechanism = Mechanism(common.load_motion(arguments, robot), contacts=arguments.contact)
+        mechanism = Mechanism(load_motion(arguments, robot), contacts=arguments.contact)
         show = common.show_of(profile_of(mechanism, common.frames_of(mechanism.trajectory)))
     elif arguments.contact:
         raise InputError("--contact needs a motion")

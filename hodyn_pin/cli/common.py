@@ -16,6 +16,7 @@ from hodyn_pin.bundled import bundled_names
 from hodyn_pin.cli import loops
 from hodyn_pin.cli.output import complain, say
 from hodyn_pin.errors import listing
+from hodyn_pin.files import require_table_path
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.profile import TorqueProfile
 from hodyn_pin.viewer.animate import Show, display
@@ -41,16 +42,6 @@ def add_robot(parser: ArgumentParser, **positional: Any) -> None:
     about = "a point mass that a frame carries, at this offset in metres; repeatable"
     add("--payload", type=payload, metavar="FRAME=KG[,X,Y,Z]", help=about, **repeated)
     loops.add_loops(parser)
-
-
-def add_motion(parser: ArgumentParser, **positional: Any) -> None:
-    about = "a CSV file of waypoints, or a bundled robot's name for its sample motion"
-    parser.add_argument("motion", metavar="MOTION", help=about, **positional)
-    add = parser.add_argument_group("motion").add_argument
-    add("--order", type=int, default=1, metavar="R", help="derivatives of the torques (default 1)")
-    add("--degrees", action="store_true", help="angles are in degrees")
-    about = "fit measured data by least squares, with knots this far apart (default: chosen)"
-    add("--smooth", type=float, nargs="?", const=True, default=False, metavar="SECONDS", help=about)
 
 
 def add_contacts(parser: ArgumentParser) -> None:
@@ -89,12 +80,12 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
     for folder in arguments.package_dir:
         if not os.path.isdir(folder):
             raise hp.InputError(f"--package-dir {folder}: no such folder")
-    if name.isalnum() and not (_is_bundled(name) or os.path.exists(name)):
+    if name.isalnum() and not (is_bundled(name) or os.path.exists(name)):
         raise hp.UrdfError(
             f"{name}: no such file; the bundled robots are {listing(bundled_names())}"
         )
     robot = hp.load_urdf(
-        hp.bundled_urdf(name) if _is_bundled(name) else Path(name),
+        hp.bundled_urdf(name) if is_bundled(name) else Path(name),
         "fixed" if arguments.fixed_base else "floating",
         arguments.mimic,
         arguments.damping,
@@ -111,28 +102,17 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
     return loops.declared(robot, arguments)
 
 
-def load_motion(arguments: Namespace, robot: hp.Robot, partial: bool = False) -> hp.Trajectory:
-    name, options = arguments.motion, vars(arguments)
-    return hp.read_trajectory(
-        robot,
-        hp.bundled_motion(name) if _is_bundled(name) else name,
-        partial=partial,
-        **{option: options[option] for option in ("order", "degrees", "smooth")},
-    )
-
-
-def _is_bundled(name: str) -> bool:
+def is_bundled(name: str) -> bool:
     return name in bundled_names() and not os.path.isfile(name)
 
 
 def check_outputs(arguments: Namespace) -> None:
     """Before any work: an output needs a folder, and may not replace another file of the run."""
     options = vars(arguments)
-    taken = {
-        os.path.realpath(options[x])
-        for x in ("robot", "motion", "loops", "limits")
-        if options.get(x)
-    }
+    inputs = [*map(options.get, ("robot", "loops", "limits")), *options.get("motion", ())]
+    taken = set(map(os.path.realpath, filter(None, inputs)))
+    if options.get("output") and options.get("saves_table", True):
+        require_table_path(arguments.output)
     for path in filter(None, (options.get("output"), options.get("html"))):
         if (real := os.path.realpath(path)) in taken:
             raise hp.InputError(f"{path} is already an input or an output; choose another name")
@@ -145,7 +125,8 @@ def frames_of(trajectory: hp.Trajectory) -> Array:
     """The times to display, since the start: the waypoints', or more where they are sparse."""
     count = min(max(round(trajectory.duration * FRAMES_PER_SECOND), 200), 3_000)
     if len(trajectory.times) < count:
-        return np.linspace(0, trajectory.duration, count + 1)
+        times = np.linspace(0, trajectory.duration, count + 1)
+        return times[trajectory._is_known(times)]
     return trajectory._elapsed
 
 

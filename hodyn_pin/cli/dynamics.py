@@ -6,10 +6,12 @@ from argparse import ArgumentParser, Namespace
 from hodyn_pin.checks import positive
 from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
+from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.cli.output import say
 from hodyn_pin.cli.report import Report
 from hodyn_pin.errors import InputError
 from hodyn_pin.motions.extremes import Extremes
+from hodyn_pin.motions.measured import measured_torques
 from hodyn_pin.motions.mechanism import Mechanism
 from hodyn_pin.motions.profile import profile_of
 from hodyn_pin.motions.verdict import judge, require_order
@@ -18,7 +20,7 @@ from hodyn_pin.simd.layout import CONVENTIONS
 
 def configure(parser: ArgumentParser) -> None:
     common.add_robot(parser)
-    common.add_motion(parser)
+    add_motion(parser)
     add_limits(parser)
     common.add_contacts(parser)
     add = parser.add_argument
@@ -41,7 +43,7 @@ def run(arguments: Namespace) -> int:
     robot = common.load_robot(arguments)
     limits = load_limits(arguments, robot)
     require_order(limits, arguments.order)
-    trajectory = common.load_motion(arguments, robot)
+    trajectory = load_motion(arguments, robot)
     mechanism = Mechanism(trajectory, arguments.convention, arguments.contact)
     extremes = Extremes(mechanism)
     profile = profile_of(mechanism, trajectory._elapsed, True, extremes.add)
@@ -61,6 +63,7 @@ def run(arguments: Namespace) -> int:
         show = common.show_of(
             profile if times is trajectory._elapsed else profile_of(mechanism, times)
         )
+        show = show._replace(measured=measured_torques(trajectory, show.t))
         common.write_page(arguments, show)
     if arguments.json:
         print(json.dumps(report.as_dict(), indent=2))

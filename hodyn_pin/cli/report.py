@@ -9,6 +9,7 @@ from hodyn_pin.cli.output import table
 from hodyn_pin.motions.contacts import MOST_FRICTION, Contacts
 from hodyn_pin.motions.extremes import Extremes
 from hodyn_pin.motions.limits import Limits
+from hodyn_pin.motions.measured import differences
 from hodyn_pin.motions.profile import TorqueProfile, effort_units, entry_names
 from hodyn_pin.motions.support import base_remainder, base_wrench, passive_remainder
 from hodyn_pin.motions.verdict import Verdict
@@ -28,6 +29,8 @@ class Report:
         self.robot, convention = self.profile.robot, self.profile.convention
         self.names = entry_names(self.robot, convention)
         self.units = effort_units(self.robot, convention)
+        self.trajectory = self.extremes.mechanism.trajectory
+        self.differences = differences(self.trajectory, self.profile)
 
     def sections(self) -> list[str]:
         profile, sections = self.profile, [self._peaks()]
@@ -39,7 +42,7 @@ class Report:
                 f"{len(profile.loops)} closed loop(s); passive: {', '.join(profile.passive)}\n"
                 f"left on a passive joint: up to {left.share:.1%} of the largest torque ({name})"
             )
-        return sections
+        return [*sections, self._measured()]
 
     def conclusion(self) -> str:
         """Each reason on its line, then a last one that says all that a pass depends on."""
@@ -63,6 +66,7 @@ class Report:
         facts: dict[str, Any] = {
             "verdict": verdict.status,
             "ok": verdict.status == "pass",
+            "source": self.trajectory.source,
             "exceeded": [excess._asdict() for excess in verdict.excesses],
             "failures": verdict.failures,
             "undecided": verdict.doubts,
@@ -70,6 +74,7 @@ class Report:
                 name: {x: self._peak(x, i) for x in self.limits if x in self.extremes.values}
                 for i, name in enumerate(self.names)
             },
+            "measured_less_model": {x: y._asdict() for x, y in self.differences.items()},
             "unexplained_base_wrench": self._unexplained(),
         }
         if profile.contacts:
@@ -117,6 +122,17 @@ class Report:
                 if abs(true) > HIDDEN * abs(value) + 1e-3 * np.abs(tau[:, k]).max():
                     hidden.append(f"{name} {true:.4g} {unit}")
         return table(rows) + f"\nhigher between the rows: {', '.join(hidden)}" * bool(hidden)
+
+    def _measured(self) -> str:
+        if not self.differences:
+            return ""
+        rows = [["measured less model", "RMS", "mean", "largest", "RMS measured"]]
+        for name, figures in self.differences.items():
+            unit = self.units[self.robot.velocity_names.index(name)]
+            rows.append([f"  {name}", *(f"{x: .3g} {unit}" for x in figures)])
+        left, measured = (sum(x[i] for x in self.differences.values()) for i in (0, 3))
+        hint = "\nthey hardly agree: are the log's efforts in N m, and do they include gravity?"
+        return table(rows) + hint * (left > measured / 2)
 
     def _support(self, contacts: Contacts) -> str:
         lines, first = [], 6 * self.robot.floating

@@ -7,6 +7,7 @@ import numpy as np
 import hodyn_pin as hp
 from hodyn_pin.checks import whole
 from hodyn_pin.cli import common
+from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.cli.output import say, table
 from hodyn_pin.errors import listing
 from hodyn_pin.model.configuration import independent_joint
@@ -21,20 +22,11 @@ FREE_SECONDS = 2.0
 
 def configure(parser: ArgumentParser) -> None:
     common.add_robot(parser)
-    common.add_motion(parser, nargs="?")
+    add_motion(parser, required=False)
     add = parser.add_argument
     add("--duration", type=float, metavar="SECONDS", help="default: the motion's, or 2")
     add("--dt", type=float, default=0.01, metavar="SECONDS", help="between rows (default 0.01)")
     add("--tol", type=float, default=1e-9, help="error allowed in each step (default 1e-9)")
-    about = "where a free joint starts; repeatable"
-    add(
-        "--start",
-        type=common.assignment,
-        action="append",
-        default=[],
-        metavar="JOINT=VALUE",
-        help=about,
-    )
     add("-o", "--output", metavar="FILE", help="write the states, as CSV or .npz")
     common.add_contacts(parser)
     common.add_display(parser, "--html")
@@ -47,10 +39,11 @@ def run(arguments: Namespace) -> int:
     q, v, duration = robot.neutral(), np.zeros(robot.nv), FREE_SECONDS
     trajectory, following = None, []
     if arguments.motion:
-        trajectory = common.load_motion(arguments, robot, partial=True)
+        trajectory = load_motion(arguments, robot, simulates=True)
         q, v, _ = trajectory(trajectory.times[0])
         following = [name for name in trajectory.joints if name not in robot.passive]
         duration = trajectory.duration
+    arguments.start = [x for x in arguments.start if isinstance(x, tuple)]
     _set_starts(arguments, robot, q, following)
     constraints = (*robot.loops, *find_contacts(robot, arguments.contact))
     if constraints:

@@ -8,6 +8,7 @@ from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array, Joint, Kind
 
 POSITION, QUATERNION, RPY = ("x", "y", "z"), ("qx", "qy", "qz", "qw"), ("roll", "pitch", "yaw")
+QUATERNION_TOLERANCE = 0.02  # files round, and sensors drift
 _ENTRIES = {Kind.PLANAR: ("x", "y", "yaw"), Kind.BALL: QUATERNION, Kind.FREE: POSITION + QUATERNION}
 
 
@@ -24,6 +25,10 @@ class Group(NamedTuple):
         """The names that a column may have, the least ambiguous first."""
         full = f"{self.prefix}.{entry}" if entry else self.prefix
         return (f"base.{entry}", full, entry) if self.is_base else (full,)
+
+    def name(self, entry: str) -> str:
+        """What a reader calls the entry's column."""
+        return self.titles(entry)[0]
 
     @property
     def all_entries(self) -> tuple[str, ...]:

@@ -1,198 +1,184 @@
-"""A CSV file with a time column, however a person or a spreadsheet saved it."""
+"""A delimited text file, however a person or a spreadsheet saved it, read a piece at a time."""
 
 import csv
-import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 
-from hodyn_pin.errors import InputError, listing
-from hodyn_pin.files import FORMULA_STARTS, PathLike
+from hodyn_pin.errors import InputError
+from hodyn_pin.formats.header import Header, find_header
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.text import decode
 
-TIME_NAMES = ("t", "time", "time_s", "timestamp")
-MOST_TITLE_LINES = 100
-LATEST_TIME, LONGEST_STEP = 1e11, 1e5  # s; past either, a title has to state the unit
-UNITS = {
-    "time": dict.fromkeys(["s", "sec", "seconds"], 1.0)
-    | {"ms": 1e-3, "us": 1e-6, "\N{GREEK SMALL LETTER MU}s": 1e-6, "ns": 1e-9},
-    "angle": {"rad": 1.0, "radians": 1.0} | dict.fromkeys(["deg", "degrees", "°"], np.pi / 180),
-    "length": {"m": 1.0, "cm": 1e-2, "mm": 1e-3},
-    "number": {"-": 1.0, "1": 1.0},
-}
-
-_WITH_UNIT = re.compile(r"(?s)(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+PIECE = 4_000_000  # characters
+LARGE_TIME = 1e3  # past this, a float would round away a stamp's last digits
 
 
 class Table:
-    """The cells below the header, which is the line with a time and the most `expected` names."""
+    """The cells below a header. `read` fills the attributes.
 
-    def __init__(self, path: PathLike, expected: Collection[str]) -> None:
-        self.label = os.fspath(path)
+    Attributes:
+        lines: The line of each row.
+        values: By column, with NaN for a cell that is no finite number. Those of a clock count from
+            its entry in `origins`; those of a column of words are indices into `words`.
+        bad: By column, the row and the text of the first cell that is neither a number nor empty.
+    """
+
+    def __init__(self, path: Path, encoding: str, expected: Collection[str]) -> None:
+        self.path, self.encoding = path, encoding
+        with self._open() as file:
+            self.header: Header = find_header(file, expected)
+        self.titles = self.header.titles
+        self.lines: Any = np.zeros(0, int)
+        self.values: dict[int, Array] = {}
+        self.origins: dict[int, Decimal] = {}
+        self.words: dict[str, int] = {}
+        self.bad: dict[int, tuple[int, str]] = {}
+        self._marks: dict[str, str] = {}  # the decimal marks seen, and where
+
+    @cached_property
+    def line_count(self) -> int:
+        with open(self.path, "rb") as file:
+            pieces = iter(lambda: file.read(PIECE), b"")
+            return sum(piece.count(b"\n") or piece.count(b"\r") for piece in pieces)
+
+    def cell_error(self, row: int, column: int, cause: str) -> InputError:
+        return InputError(f"row {self.lines[row]}, column {self.titles[column]!r}: {cause}")
+
+    def require_numbers(self, column: int, may_be_empty: bool = False) -> None:
+        row, text = self.bad.get(column, (None, ""))
+        if not may_be_empty and (gaps := np.flatnonzero(np.isnan(self.values[column]))).size:
+            row, text = int(gaps[0]), text if gaps[0] == row else ""
+        if row is not None:
+            cause = f"{text[:40]!r} is not a finite number" if text else "the cell is empty"
+            raise self.cell_error(row, column, cause)
+
+    def read(
+        self, numbers: Collection[int], clocks: Collection[int], words: Collection[int]
+    ) -> None:
+        count, filled = self.line_count + 1, 0
+        self.lines = np.empty(count, np.int64)
+        self.values = {column: np.empty(count) for column in {*numbers, *clocks, *words}}
+        for first, lines in self._pieces():
+            texts = {*words, *(x for x in clocks if self.origins.get(x, 1))}
+            found = self._read_quickly(first, lines, texts) or self._read_slowly(first, lines)
+            rows = slice(filled, filled := filled + len(found[0]))
+            if filled > len(self.lines):  # with line ends of several kinds, the count was short
+                self.lines = np.resize(self.lines, 2 * filled)
+                self.values = {i: np.resize(x, 2 * filled) for i, x in self.values.items()}
+            self.lines[rows] = found[0]
+            for column, cells in found[1].items():
+                if column in words:
+                    cells = [self.words.setdefault(x.strip(), len(self.words)) for x in cells]
+                elif not isinstance(cells, np.ndarray):
+                    cells = self._numbers(cells, rows.start, column, column in clocks)
+                self.values[column][rows] = cells
+        if not filled:
+            raise InputError("it has no rows below the header")
+        self.values = {column: values[:filled] for column, values in self.values.items()}
+
+    def _open(self) -> IO[str]:
+        encoding = "utf-8-sig" if self.encoding == "utf-8" else self.encoding
+        return open(self.path, encoding=encoding, errors="replace")
+
+    def _pieces(self) -> Iterator[tuple[int, list[str]]]:
+        """Whole records, with the number of the line before them."""
+        with self._open() as file:
+            first = sum(1 for _ in islice(file, self.header.body))
+            while lines := file.readlines(PIECE):
+                if "".join(lines).count('"') % 2:  # a quoted note may go on
+                    for line in islice(file, 100):
+                        lines.append(line)
+                        if line.count('"') % 2:
+                            break
+                lines[-1] = lines[-1].rstrip("\0\x1a")
+                yield first, lines
+                first += len(lines)
+
+    def _read_quickly(self, first: int, lines: list[str], texts: set[int]) -> Any:
+        """NumPy's parser, for lines that hold nothing but rows of plain numbers; else None."""
+        text, delimiter = "".join(lines), self.header.delimiter
+        if '"' in text or "#" in text or "," in self._marks or not lines[0].strip():
+            return None
+        kinds = [
+            "O" if i in texts else "f8" if i in self.values else "U1"
+            for i in range(len(self.titles))
+        ]
         try:
-            text = decode(Path(path).expanduser().read_bytes())
-        except (OSError, ValueError) as error:
-            raise self.error(f"cannot be read: {getattr(error, 'strerror', error)}") from None
-        if text.startswith("PK\x03\x04"):
-            raise self.error("this is a workbook or an archive; save it as CSV")
-        lines = re.split(r"\r\n?|\n", text)
-        self.expected = {name.casefold() for name in expected}
-        start, delimiter = self._find_header(lines)
-        (_, header), *body = self._records(lines, start, delimiter)
-        self.header = _names(header, delimiter)
-        self.taken: set[int] = set()
-        width = len(self.header)
-        body = [(line, cells) for line, cells in body if _holds_data(cells, width)]
-        if not body:
-            raise self.error("it has no rows below the header")
-        self.lines = [line for line, _ in body]
+            dtype = np.dtype([(str(i), kind) for i, kind in enumerate(kinds)])
+            rows = np.loadtxt(lines, dtype, None, delimiter.strip(" ") or None, ndmin=1)
+        except ValueError:
+            return None
+        cells = {i: rows[str(i)].tolist() if i in texts else rows[str(i)] for i in self.values}
+        floats = {i: x for i, x in cells.items() if i not in texts}
+        if len(rows) != len(lines) or not all(np.isfinite(x).all() for x in floats.values()):
+            return None
+        for column in floats if "." not in self._marks else ():
+            for row in np.flatnonzero(floats[column] % 1)[:1].tolist():
+                self._note_mark(".", first + row + 1, column)
+        return first + 1 + np.arange(len(rows)), cells
+
+    def _read_slowly(self, first: int, lines: list[str]) -> Any:
+        width, delimiter = len(self.titles), self.header.delimiter
+        body = [x for x in _records(first, lines, delimiter) if _holds_data(x[1], width)]
         for line, cells in body:
             # Between spaces, a missing cell would move the later ones into its column.
             if "".join(cells[width:]).strip() or (delimiter == " " and len(cells) < width):
-                raise self.error(f"row {line} has {len(cells)} cells, but the header has {width}")
+                raise InputError(f"row {line} has {len(cells)} cells, but the header has {width}")
             cells += [""] * (width - len(cells))
-        self.columns = list(zip(*(cells for _, cells in body), strict=False))
-        self.marks: dict[str, str] = {}  # the decimal marks seen, and where
+        return [line for line, _ in body], {i: [x[i] for _, x in body] for i in self.values}
 
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.label}: {cause}")
-
-    def cell_error(self, row: int, column: int, cause: str) -> InputError:
-        return self.error(f"row {self.lines[row]}, column {self.header[column]!r}: {cause}")
-
-    def take(self, *names: str, exactly: bool = False) -> int | None:
-        """The column with one of these names; unless `exactly`, in any case and with any unit."""
-        for name in names:
-            found = [
-                i
-                for i, title in enumerate(self.header)
-                if i not in self.taken
-                and (title == name if exactly else name.casefold() in _keys(title))
-            ]
-            if len(found) > 1:  # a joint's speed or torque may be there under its name too
-                found = [i for i in found if _has_known_unit(self.header[i])] or found
-            if len(found) > 1:
-                raise self.error(f"column {name!r} appears {len(found)} times")
-            if found:
-                self.taken.add(found[0])
-                return found[0]
-        return None
-
-    def numbers(self, column: int, quantity: str, default_scale: float = 1.0) -> Array:
-        """A column in SI units: by the unit in its title, or else by the default scale."""
-        cells = self._plain_cells(column)
-        values = np.fromiter(map(_number, cells), float, len(cells))
-        if (bad := np.flatnonzero(~np.isfinite(values))).size:
-            cell = self.columns[column][bad[0]].strip()
-            cause = f"{cell[:40]!r} is not a finite number" if cell else "the cell is empty"
-            raise self.cell_error(bad[0], column, cause)
-        return values * self._scale(column, quantity, default_scale)
-
-    def clock(self, column: int) -> tuple[float, Array]:
-        """The first time, and the rising times since then."""
-        times = self.numbers(column, "time")
-        elapsed = times - times[0]
-        if abs(times[0]) > abs(elapsed[-1]):  # a float would round away a timestamp's last digits
-            exact = [Decimal(cell) for cell in self._plain_cells(column)]
-            elapsed = np.array([float(t - exact[0]) for t in exact]) * self._scale(
-                column, "time", 1
-            )
-        if (stalls := np.flatnonzero(np.diff(elapsed) <= 0)).size:
-            before, after = (self.columns[column][stalls[0] + i].strip() for i in (0, 1))
-            raise self.cell_error(
-                stalls[0] + 1, column, f"time must rise, but {after} follows {before}"
-            )
-        is_vast = abs(times[0]) > LATEST_TIME or elapsed[-1] > LONGEST_STEP * len(elapsed)
-        if is_vast and not self.states_unit(column):
-            cause = "these are hardly seconds; put their unit in the title, as in 'time (ns)'"
-            raise self.cell_error(len(times) - 1, column, cause)
-        return float(times[0]), elapsed
-
-    def states_unit(self, column: int) -> bool:
-        return self._unit(column) is not None or self.header[column].casefold() == "time_s"
-
-    def _unit(self, column: int) -> str | None:
-        """What the title has in brackets, unless they are part of a joint's name."""
-        title = self.header[column].casefold()
-        found = _WITH_UNIT.fullmatch(title)
-        return found[2].strip() if found and title not in self.expected else None
-
-    def _plain_cells(self, column: int) -> list[str]:
-        """The cells with decimal points. A file that uses both marks is ambiguous."""
-        text = "\0".join(self.columns[column])
-        for mark in {".", ","} - self.marks.keys():
+    def _numbers(self, cells: Sequence[str], start: int, column: int, is_clock: bool) -> Array:
+        text = "\0".join(cells)
+        for mark in ".,":
             if mark in text:
-                row = text.count("\0", 0, text.index(mark))
-                self.marks[mark] = f"row {self.lines[row]}, column {self.header[column]!r}"
-        if len(self.marks) > 1:
-            raise self.error(
-                f"a number has a point in {self.marks['.']} and one has a comma in "
-                f"{self.marks[',']}; use one decimal mark, and no thousands separator"
+                row = start + text.count("\0", 0, text.index(mark))
+                self._note_mark(mark, self.lines[row], column)
+        plain = text.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "?").split("\0")
+        if len(plain) != max(len(cells), 1):
+            raise InputError(f"column {self.titles[column]!r} holds binary data")
+        values = np.fromiter(map(_number, plain), float, len(cells))
+        is_bad = ~np.isfinite(values)
+        values[is_bad] = np.nan
+        for row in np.flatnonzero(is_bad).tolist() if column not in self.bad else ():
+            if cells[row].strip():
+                self.bad[column] = start + row, cells[row].strip()
+                break
+        if is_clock and len(good := np.flatnonzero(~is_bad)):
+            is_large = abs(values[good[0]]) > LARGE_TIME
+            origin = self.origins.setdefault(column, Decimal(plain[good[0]] if is_large else 0))
+            if origin:
+                values[good] = [float(Decimal(plain[row]) - origin) for row in good.tolist()]
+        return values
+
+    def _note_mark(self, mark: str, line: int, column: int) -> None:
+        """A file that uses both decimal marks is ambiguous."""
+        self._marks.setdefault(mark, f"row {line}, column {self.titles[column]!r}")
+        if len(self._marks) > 1:
+            raise InputError(
+                f"a number has a point in {self._marks['.']} and one has a comma in "
+                f"{self._marks[',']}; use one decimal mark, and no thousands separator"
             )
-        return text.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "?").split("\0")
-
-    def _scale(self, column: int, quantity: str, default: float) -> float:
-        if (unit := self._unit(column)) is None:
-            return default
-        if unit not in UNITS[quantity]:
-            known = listing(UNITS[quantity])
-            raise self.error(f"column {self.header[column]!r} has unit {unit!r}; expected {known}")
-        return UNITS[quantity][unit]
-
-    def _find_header(self, lines: list[str]) -> tuple[int, str]:
-        candidates = []
-        for index, line in enumerate(lines[:MOST_TITLE_LINES]):
-            for delimiter in ",;\t| ":
-                for _, cells in self._records([line], 0, delimiter):
-                    keys = {key for name in _names(cells, delimiter) for key in _keys(name)}
-                    if keys & set(TIME_NAMES):
-                        candidates.append((len(keys & self.expected), index, delimiter))
-        if not candidates:
-            first = next((line for line in lines if line.strip()), None)
-            cause = f"no header has a column 't' or 'time'; it starts with {str(first)[:60]!r}"
-            raise self.error(cause if first else "it is empty")
-        return max(candidates, key=lambda candidate: candidate[0])[1:]
-
-    def _records(
-        self, lines: list[str], start: int, delimiter: str
-    ) -> Iterator[tuple[int, list[str]]]:
-        """Each record from line `start` on, with its line number."""
-        body = (
-            line.strip(" ").removeprefix("# " * (i == 0)) for i, line in enumerate(lines[start:])
-        )
-        reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
-        try:
-            line = start
-            for cells in reader:
-                first, line = line + 1, start + reader.line_num
-                # A quoted note may span lines, but not lines that look like rows.
-                if any(x.count(delimiter) >= len(cells) - 1 > 0 for x in lines[first:line]):
-                    raise self.error(f"row {first} has a quote that is not closed")
-                yield first, cells
-        except csv.Error as error:
-            raise self.error(f"row {start + reader.line_num}: {error}") from None
 
 
-def _names(cells: list[str], delimiter: str) -> list[str]:
-    names = [cell.strip() for cell in cells]
-    if delimiter == " ":  # a unit belongs to the name before it
-        names = re.sub(r"\0(?=[(\[])", " ", "\0".join(names)).split("\0")
-    return [x[1:] if x.startswith("'") and x[1:].startswith(FORMULA_STARTS) else x for x in names]
-
-
-def _keys(title: str) -> set[str]:
-    """The names that a column's title may stand for."""
-    with_unit = _WITH_UNIT.fullmatch(title)
-    return {name.lstrip("#%").casefold() for name in (title, with_unit[1] if with_unit else title)}
-
-
-def _has_known_unit(title: str) -> bool:
-    found = _WITH_UNIT.fullmatch(title)
-    return not found or any(found[2].strip().casefold() in units for units in UNITS.values())
+def _records(start: int, lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Each record, with its line number."""
+    reader = csv.reader((x.strip(" \n") for x in lines), delimiter=delimiter, skipinitialspace=True)
+    try:
+        line = 0
+        for cells in reader:
+            first, line = line + 1, reader.line_num
+            # A quoted note may span lines, but not lines that look like rows.
+            if any(x.count(delimiter) >= len(cells) - 1 > 0 for x in lines[first:line]):
+                raise InputError(f"row {start + first} has a quote that is not closed")
+            yield start + first, cells
+    except csv.Error as error:
+        raise InputError(f"row {start + reader.line_num}: {error}") from None
 
 
 def _holds_data(cells: list[str], width: int) -> bool:
@@ -204,6 +190,6 @@ def _holds_data(cells: list[str], width: int) -> bool:
 
 def _number(cell: str) -> float:
     try:
-        return float(cell)
+        return float(cell) if cell else np.nan
     except ValueError:
         return np.nan

@@ -41,7 +41,7 @@ from hodyn_pin.simd.dense import (
 )
 from hodyn_pin.simd.jit import inlined, routine
 from hodyn_pin.simd.layout import BAD_NUMBER, LANES, OK, RANK_CHANGES, Tree
-from hodyn_pin.simd.workspace import Workspace, workspace
+from hodyn_pin.simd.workspace import Workspace, workspace, zero
 
 
 def constrained_forward(
@@ -122,7 +122,7 @@ def _add_leaders_compliance(tree: Tree, work: Workspace) -> None:
     reach = arrays.leader_reach
     for leader in range(tree.unknowns):
         sweep_unit_acceleration(tree, work, leader)
-        work[tree.coupled[leader, 0]].joint_acceleration = 1.0
+        work[tree.coupled[leader, 0]].joint_acceleration = zero(work) + 1.0
         clear(reach[leader])
         _add_accelerations(tree, work, reach[leader], 1.0)
     for i in range(len(arrays.compliance)):

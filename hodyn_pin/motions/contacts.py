@@ -101,7 +101,7 @@ class Contacts:
                 titles += [
                     f"{contact.frame}.{part}{f'_d{k}' * (k > 0)}" for k in range(rows.shape[1])
                 ]
-            blocks += [self.stance[:, i].astype(float), rows.swapaxes(1, 2).reshape(len(rows), -1)]
+            blocks += [self.stance[:, i].astype(float), rows.swapaxes(1, 2)]
         return titles, blocks
 
 

@@ -7,43 +7,57 @@ import numpy as np
 from hodyn_pin.errors import listing
 from hodyn_pin.model.configuration import SLACK, TURN, UNLIMITED
 from hodyn_pin.model.skeleton import Array, Joint, Kind, Primitive, Skeleton
+from hodyn_pin.motions.signal import Signal
+from hodyn_pin.motions.splines import Splines
 
 SMALL_STEP = 1.0  # rad
 POOR_FIT = 0.1  # of a coordinate's range
+CHECKED = 2_000  # samples of each signal
 
 
-def made_continuous(skeleton: Skeleton, chart: Array) -> Array:
-    """The waypoints, (time, chart), with unit quaternions of one sign and angles unwrapped."""
-    chart = chart.copy()
+def make_continuous(skeleton: Skeleton, signals: list[Signal]) -> None:
+    """Give the signals unit quaternions of one sign, and unwrapped angles."""
+    by_column = {signal.column: signal for signal in signals}
     for joint, primitive, columns in _columns(skeleton):
-        own = chart[:, columns]
+        if (last := by_column.get(columns.stop - 1)) is None:
+            continue
         if primitive.kind.unit_size == 4:
-            quaternions = own[:, -4:]
+            parts = [by_column[i] for i in range(columns.stop - 4, columns.stop)]
+            quaternions = np.column_stack([part.values for part in parts])
             quaternions /= np.linalg.norm(quaternions, axis=1, keepdims=True)
             flips = np.where(np.sum(quaternions[1:] * quaternions[:-1], axis=1) < 0, -1.0, 1.0)
             quaternions[1:] *= np.cumprod(flips)[:, None]
+            for part, values in zip(parts, quaternions.T, strict=True):
+                part.values = values
         elif not primitive.screws[-1, 3:].any():
-            own[:, -1] = _unwrapped(own[:, -1], *_limits(joint, primitive))
-    return chart
+            last.values = _unwrapped(last.values, *_limits(joint, primitive))
 
 
-def doubts(skeleton: Skeleton, chart: Array, fitted: Array) -> Iterator[str]:
+def oddities(skeleton: Skeleton, signals: list[Signal], smoothed: Splines | None) -> Iterator[str]:
     """At most one message of each kind."""
     outside, poor = {}, []
     for joint, primitive, columns in _columns(skeleton):
-        own, (lower, upper) = chart[:, columns], _limits(joint, primitive)
-        if own.any() and not _within(own, lower, upper):
-            farthest = own.flat[np.abs(own - np.clip(own, lower, upper)).argmax()]
-            outside[joint.name] = f"{farthest:.4g}, against {lower:.4g} to {upper:.4g}"
-        if np.abs(fitted[:, columns] - own).max() > POOR_FIT * np.ptp(own, axis=0).max() + SLACK:
-            poor.append(joint.name)
+        own = [x for x in signals if columns.start <= x.column < columns.stop]
+        lower, upper = _limits(joint, primitive)
+        for signal in own:
+            values, rows = signal.values, slice(None, None, len(signal.t) // CHECKED + 1)
+            if values.any() and not _within(values, lower, upper):
+                farthest = values[np.abs(values - np.clip(values, lower, upper)).argmax()]
+                outside[joint.name] = f"{farthest:.4g}, against {lower:.4g} to {upper:.4g}"
+            if smoothed:
+                error = np.abs(
+                    smoothed.rows(signal.t[rows], 1)[:, 0, signal.column] - values[rows]
+                ).max()
+                if error > POOR_FIT * max(np.ptp(x.values) for x in own) + SLACK:
+                    poor.append(joint.name)
     if outside:
         yield (
             f"waypoints pass the limits of joint {listing(outside)} "
             f"({next(iter(outside.values()))}); if they are in degrees, say so (--degrees)"
         )
     if poor:
-        yield f"the smoothed motion is far from the waypoints of joint {listing(poor)}; smooth less"
+        names = listing(dict.fromkeys(poor))
+        yield f"the smoothed motion is far from the waypoints of joint {names}; smooth less"
 
 
 def _columns(skeleton: Skeleton) -> Iterator[tuple[Joint, Primitive, slice]]:

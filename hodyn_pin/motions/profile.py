@@ -93,20 +93,20 @@ class TorqueProfile:
         entries = np.roll(np.arange(self.robot.nv), -6 * self.robot.floating)  # the base last
         suffixes = [f"_d{k}" if k else "" for k in range(self.tau.shape[1])]
         titles = ["t", *(names[i] + suffix for i in entries for suffix in suffixes)]
-        by_entry = self.tau.swapaxes(1, 2)[:, entries].reshape(len(self.t), -1)
+        base, joints = np.split(self.tau.swapaxes(1, 2), [6 * self.robot.floating], axis=1)
         arrays: dict[str, Any] = {
             "t": self.t,
             "q": self.q,
             "tau": self.tau,
             "names": np.array(names, str),
         }
-        blocks = [self.t, by_entry]
+        blocks = [self.t, joints, base]
         if self.contacts:
             more_titles, more_blocks = self.contacts.columns()
             titles, blocks = titles + more_titles, blocks + more_blocks
             arrays["contacts"] = np.array(self.contacts.frames, str)
             arrays |= {"stance": self.contacts.stance, "wrenches": self.contacts.wrenches}
-        save_table(path, titles, np.column_stack(blocks), arrays, progress)
+        save_table(path, titles, blocks, arrays, progress)
 
 
 def torque_profile(

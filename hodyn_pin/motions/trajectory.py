@@ -1,6 +1,8 @@
 """A smooth motion through waypoints."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import copy
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,17 +14,29 @@ from hodyn_pin.algorithms.coordinates import (
     gather_coordinates,
     motion_of_chart,
 )
-from hodyn_pin.checks import finite_array, positive, rising_times, whole
+from hodyn_pin.checks import finite_array, rising_times, whole
 from hodyn_pin.errors import InputError, MotionWarning, warn
+from hodyn_pin.formats.columns import QUATERNION_TOLERANCE, column_groups
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import Data, stored
-from hodyn_pin.motions.continuity import doubts, made_continuous
-from hodyn_pin.motions.splines import Splines, least_degree
+from hodyn_pin.motions.continuity import make_continuous, oddities
+from hodyn_pin.motions.fitting import Smooth, checked_smooth, fit_signals
+from hodyn_pin.motions.signal import Signal
+from hodyn_pin.motions.splines import Splines, degree_for
 from hodyn_pin.simd.layout import MAX_ORDER
 
 MOST_ORDER = 12  # splines of a higher degree are too ill-conditioned to differentiate
-QUATERNION_TOLERANCE = 0.02  # files round, and sensors drift
+
+# What is stored beside the splines, with the defaults of those that version 1 lacks.
+_FIELDS = ("robot", "joints", "order", "times")
+_LATER_FIELDS: Data = {
+    "signals": {},
+    "source": "",
+    "doubts": (),
+    "_unknown": (),
+    "_has_steps": False,
+}
 
 
 @stored("Trajectory")
@@ -35,8 +49,23 @@ class Trajectory:
         duration: From the first to the last (s).
         order: The order of dynamics that is continuous along it.
         joints: The joints, a floating base among them, that had waypoints. Others rest at zero.
-        signals: What else its file held, at `times`: "<frame>.contact", which is 1 in stance.
+        signals: What else its file held, at `times`: "<frame>.contact", "<joint>.effort".
+        source: One line on what its file was taken for, and how it was read and fitted.
+        doubts: Why its peaks may not be the motion's: gaps, jumps, too much smoothing.
     """
+
+    robot: Robot
+    times: Array
+    duration: float
+    order: int
+    joints: tuple[str, ...]
+    signals: dict[str, Array]
+    source: str
+    doubts: tuple[str, ...]
+    _elapsed: Array
+    _splines: Splines
+    _unknown: tuple[tuple[float, float], ...]  # open spans of time that the fit only bridges
+    _has_steps: bool  # whether the acceleration jumps
 
     def __init__(
         self,
@@ -46,38 +75,27 @@ class Trajectory:
         chart: Array,
         joints: tuple[str, ...],
         order: int,
-        smooth: bool | float,
+        smooth: Smooth,
     ) -> None:
-        self.robot, self.joints, self.order = robot, joints, whole(order, "order", 0, MOST_ORDER)
-        if len(elapsed) <= least_degree(order):
-            raise InputError(
-                f"order {order} needs at least {least_degree(order) + 1} rows of waypoints, "
-                f"got {len(elapsed)}" + "; order 0 needs 4" * (order > 0)
-            )
-        smooth = smooth if isinstance(smooth, bool) else positive(smooth, "smooth")
-        self.times, self._elapsed = start + elapsed, elapsed
-        self.duration = float(elapsed[-1])
-        self.signals: dict[str, Array] = {}
-        self.doubts: tuple[str, ...] = ()
-        chart = made_continuous(robot._skeleton, chart)
-        self._splines = Splines(elapsed, chart, order, smooth)
-        fitted = self._splines.rows(elapsed, 1)[:, 0] if smooth else chart
-        for doubt in doubts(robot._skeleton, chart, fitted):
-            warn(doubt, MotionWarning)
+        names = [group.prefix for group in column_groups(robot) for _ in group.entries]
+        signals = [Signal(name, i, elapsed, chart[:, i]) for i, name in enumerate(names)]
+        vars(self).update(vars(fitted(robot, start, elapsed, signals, joints, order, smooth)))
 
     def _as_data(self) -> Data:
-        data = {
-            name: getattr(self, name) for name in ("robot", "joints", "order", "times", "signals")
-        }
+        data = {name.lstrip("_"): getattr(self, name) for name in (*_FIELDS, *_LATER_FIELDS)}
         return data | {"elapsed": self._elapsed, "splines": self._splines.as_data()}
 
     @classmethod
     def _from_data(cls, data: Data) -> "Trajectory":
+        return cls._of(**{**data, "splines": Splines.from_data(data["splines"])})
+
+    @classmethod
+    def _of(cls, *, elapsed: Array, splines: Splines, **fields: Any) -> "Trajectory":
         self = cls.__new__(cls)
-        self.robot, self.joints, self.order = data["robot"], data["joints"], data["order"]
-        self.times, self._elapsed = data["times"], data["elapsed"]
-        self.duration, self._splines = float(self._elapsed[-1]), Splines.from_data(data["splines"])
-        self.signals = data.get("signals", {})
+        vars(self).update({name: fields[name] for name in _FIELDS})
+        for name, default in _LATER_FIELDS.items():
+            setattr(self, name, fields.get(name.lstrip("_"), copy(default)))
+        self._elapsed, self._splines, self.duration = elapsed, splines, float(elapsed[-1])
         return self
 
     def __call__(
@@ -98,10 +116,54 @@ class Trajectory:
         return self._at(np.asarray(elapsed), order, convention)
 
     def _is_known(self, elapsed: Array) -> NDArray[np.bool_]:
-        return elapsed == elapsed
+        return _is_outside(self._unknown, elapsed)
 
     def _at(self, elapsed: Array, order: int, convention: str) -> MotionState:
         return motion_of_chart(self.robot, self._splines.rows(elapsed, order + 3), convention)
+
+
+def _is_outside(spans: Sequence[tuple[float, float]], elapsed: Array) -> NDArray[np.bool_]:
+    starts, ends = np.sort(np.reshape(spans, (-1, 2)), axis=0).T
+    return np.searchsorted(starts, elapsed, "left") == np.searchsorted(ends, elapsed, "right")
+
+
+def fitted(
+    robot: Robot,
+    start: float,
+    elapsed: Array,
+    signals: list[Signal],
+    joints: tuple[str, ...],
+    order: int,
+    smooth: Smooth,
+    is_plan: bool | None = None,
+) -> Trajectory:
+    """The trajectory at these times. A column of the chart that has no signal rests at neutral."""
+    order, smooth = whole(order, "order", 0, MOST_ORDER), checked_smooth(smooth)
+    make_continuous(robot._skeleton, signals)
+    fit = fit_signals(signals, order, smooth, is_plan, start)
+    origin = chart_of(robot, np.zeros((1, robot.nv)))[0]
+    origin[list(fit.start)] = list(fit.start.values())
+    known = elapsed[_is_outside(fit.unknown, elapsed)]
+    if len(known) < 2:
+        raise InputError("the motion needs at least two rows at which all of it is known")
+    first, degree = known[0], degree_for(order, len(elapsed))
+    forced = Splines(origin, fit.groups, degree, 1.0) if isinstance(smooth, float) else None
+    fit.warnings += oddities(robot._skeleton, signals, forced)
+    for message in (*fit.warnings, *fit.doubts):
+        warn(message, MotionWarning)
+    groups = [(columns, x._replace(knots=x.knots - first)) for columns, x in fit.groups]
+    return Trajectory._of(
+        robot=robot,
+        joints=joints,
+        order=order,
+        times=start + known,
+        elapsed=known - first,
+        splines=Splines(origin, groups, degree, known[-1] - first),
+        source="; ".join(dict.fromkeys(fit.notes)),
+        doubts=tuple(fit.doubts),
+        unknown=tuple((a - first, b - first) for a, b in fit.unknown),
+        has_steps=fit.has_steps,
+    )
 
 
 def fit_trajectory(
@@ -114,7 +176,7 @@ def fit_trajectory(
     yaw: ArrayLike | None = None,
     quaternion_xyzw: ArrayLike | None = None,
     order: int = 2,
-    smooth: bool | float = False,
+    smooth: Smooth = False,
 ) -> Trajectory:
     """Fit splines to waypoints, smooth enough for dynamics of this order.
 
@@ -122,8 +184,9 @@ def fit_trajectory(
     `times`. Wrapped angles and flipped quaternions are made continuous.
 
     Args:
-        smooth: For measured data. A time in seconds fits by least squares with knots that far
-            apart; True chooses it for each coordinate; False passes through every waypoint.
+        smooth: False passes through every waypoint, and warns if noise then dominates. True removes
+            the noise, with knots where the motion is; "auto" does so only where it would dominate.
+            A time in seconds fits by least squares with knots that far apart.
     """
     times = rising_times(times, "times")
     if quaternion_xyzw is not None:

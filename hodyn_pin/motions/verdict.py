@@ -53,6 +53,11 @@ def judge(
 ) -> Verdict:
     verdict = Verdict(_excesses(profile, extremes, limits))
     verdict.doubts += extremes.mechanism.trajectory.doubts
+    has_rate_limit = np.isfinite([limits["jerk"], limits["torque_rate"]]).any()
+    if has_rate_limit and extremes.mechanism.trajectory._has_steps:
+        verdict.doubts.append(
+            "the plan has no accelerations, so they step between its cubic pieces"
+        )
     if not profile.robot.inertias.any():
         verdict.doubts.append("the robot has no masses, so every torque is zero")
         return verdict

@@ -1,109 +1,145 @@
-"""Reading a motion file into a trajectory."""
+"""Reading motion files into a trajectory."""
 
-import warnings
+import logging
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from hodyn_pin.algorithms import derivative_rows
-from hodyn_pin.checks import flag
-from hodyn_pin.errors import InputError, MotionWarning, listing
+from hodyn_pin.checks import choice, finite_array, flag, positive
+from hodyn_pin.errors import InputError, MotionWarning, unknown_name, warn
 from hodyn_pin.files import PathLike
-from hodyn_pin.formats.columns import QUATERNION, RPY, Group, column_groups
-from hodyn_pin.formats.misreadings import Found, misreadings
-from hodyn_pin.formats.table import TIME_NAMES, Table
-from hodyn_pin.model.constraint import joints_in_loops
+from hodyn_pin.formats.columns import column_groups
+from hodyn_pin.formats.log import EFFORT, Request
+from hodyn_pin.formats.merging import Record, read_record
+from hodyn_pin.formats.titles import WORDS
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.trajectory import Trajectory, off_unit
+from hodyn_pin.motions.assembly import common_times, signals_of, window_of
+from hodyn_pin.motions.fitting import Smooth
+from hodyn_pin.motions.tool_pose import carries_its_tool
+from hodyn_pin.motions.trajectory import Trajectory, fitted
+from typing import Any
+
+TIME_UNITS = ("s", "ms", "us", "ns")
 
 
 def read_trajectory(
     robot: Robot,
-    path: PathLike,
+    path: PathLike | Sequence[PathLike],
     *,
     order: int = 2,
     degrees: bool = False,
-    smooth: bool | float = False,
+    smooth: Smooth = False,
     partial: bool = False,
+    columns: str | Sequence[str] | None = None,
+    mapping: Mapping[str, str] | None = None,
+    rate: float | None = None,
+    time_unit: str | None = None,
+    topic: str | Sequence[str] = (),
+    ned: bool | None = None,
+    start: float | None = None,
+    end: float | None = None,
 ) -> Trajectory:
-    """Read waypoints from a CSV file, and fit them as `fit_trajectory` does.
+    """Read a log, a plan or a table of waypoints, and fit it as `fit_trajectory` does.
 
-    The file has a column `t` or `time`, one for each joint under its name, and for a floating base
-    `x,y,z` with `qx,qy,qz,qw` or `roll,pitch,yaw`. A base with no columns rests at the origin.
+    The format is told from the content; the result's `source` says what it was. Several files of
+    one motion are merged. A floating base that the files lack rests at the origin.
 
     Args:
-        degrees: Whether angles are in degrees.
+        degrees: Whether a table's angles are in degrees.
         partial: Whether joints may be missing; they then rest at zero.
+        columns: A name for each column, in a list or with commas. "joints" and patterns stand for
+            several in the robot's order, "_" skips one, and a last "..." skips the rest.
+        mapping: The file's name for a joint, for "t", or for the base's "x", "qw" and so on.
+        rate: Rows a second, in place of the file's times.
+        time_unit: "s", "ms", "us" or "ns".
+        topic: The topics to read, where a recording has rivals.
+        ned: Whether the base is in north-east-down axes. By default, as the format has it.
+        start: Where to begin (s): on the file's clock, or else counted from its first sample.
+        end: Where to end, likewise.
 
     Raises:
-        InputError: Naming the row or column at fault.
+        InputError: Naming the row or column at fault, or the keyword that would settle a doubt.
     """
     require_robot(robot)
-    degrees, partial = flag(degrees, "degrees"), flag(partial, "partial")
-    groups = column_groups(robot)
-    titles = [title for x in groups for entry in x.all_entries for title in x.titles(entry)]
-    table = Table(path, titles)
-    found = _find_columns(table, groups)
-    if (time := table.take(*TIME_NAMES)) is None:
-        raise table.error("a joint has the name of the time column; add a column 't' or 'time'")
-    start, elapsed = table.clock(time)
-
-    optional = robot.passive or joints_in_loops(robot._skeleton, robot.loops)
-    signals = {
-        x: table.numbers(i, "number") for i, x in enumerate(table.header) if x.endswith(".contact")
-    }
-    chart, given, missing = [np.zeros((len(elapsed), 0))], [], []
-    for group, columns in found:
-        chart.append(_read_group(table, group, columns, np.pi / 180 if degrees else 1.0))
-        if columns:
-            given.append(group.joint.name)
-        elif not (group.is_base or partial or group.joint.name in optional):
-            missing.append(group.titles(group.entries[0])[0])
-    if missing or (groups and not given):
-        problem = (
-            f"no column for joint {listing(missing)}" if missing else "no column names a joint"
-        )
-        raise table.error(f"{problem}; the header has {listing(table.header, 40)}")
-    for doubt in misreadings(table, found, time, elapsed, degrees):
-        warnings.warn(f"{table.label}: {doubt}", MotionWarning, stacklevel=2)
+    request = Request(
+        column_groups(robot),
+        robot.frame_names,
+        None if columns is None else _words(columns, "columns"),
+        {},
+        None if rate is None else positive(rate, "rate"),
+        None if time_unit is None else choice(time_unit, "time unit", TIME_UNITS),
+        _words(topic, "topic"),
+        flag(degrees, "degrees"),
+        flag(partial, "partial"),
+    )
+    request = replace(request, mapping=_full_names(mapping or {}, request))
+    record = read_record(_paths(path), request, None if ned is None else flag(ned, "ned"))
+    limits = [
+        x if x is None else float(finite_array(x, name, ()))
+        for name, x in (("start", start), ("end", end))
+    ]
     try:
-        joints = tuple(dict.fromkeys(given))
-        trajectory = Trajectory(robot, start, elapsed, np.hstack(chart), joints, order, smooth)
-        trajectory.signals = signals
-        return trajectory
-    except InputError as error:
-        raise table.error(str(error)) from None
-
-
-def _find_columns(table: Table, groups: list[Group]) -> Found:
-    """Joints choose first, exact names before others: one may be called "yaw", "T" or "Elbow"."""
-    found: Found = [(group, {}) for group in groups]
-    for is_base, exactly in ((False, True), (False, False), (True, False)):
-        for group, columns in found:
-            for entry in group.all_entries:
-                if group.is_base == is_base and entry not in columns:
-                    column = table.take(*group.titles(entry), exactly=exactly)
-                    columns |= {} if column is None else {entry: column}
-    return found
-
-
-def _read_group(table: Table, group: Group, found: dict[str, int], angle_unit: float) -> Array:
-    is_orientation = group.entries == QUATERNION
-    entries = RPY if is_orientation and not found.keys() & set(QUATERNION) else group.entries
-    absent = [group.titles(entry)[-1] for entry in entries if entry not in found]
-    if found and absent and not (is_orientation and list(found) == ["yaw"]):
-        present = listing(table.header[column] for column in found.values())
-        raise table.error(f"it has column {present}, but not {listing(absent)}")
-    values = np.zeros((len(table.lines), len(entries)))
-    for i, entry in enumerate(entries):
-        if entry in found:
-            quantity = group.quantity(entry)
-            values[:, i] = table.numbers(
-                found[entry], quantity, angle_unit if quantity == "angle" else 1
+        window = window_of(record, *limits)
+        signals, joints = signals_of(robot, record, request, window)
+        is_plan = record.is_plan
+        if is_plan is None and any(name.endswith(f".{EFFORT}") for name in record.columns):
+            is_plan = False
+        elapsed = common_times(signals, record)
+        if carries_its_tool(robot, signals):
+            record.doubts.append(
+                f"{record.label}: its pose moves just as the arm's tool does, so it is hardly the "
+                "base's; give --fixed-base"
             )
-    if entries == RPY:
-        return derivative_rows.quaternion_of_rpy(values[:, None])[:, 0]
-    if is_orientation and (off := off_unit(values)).size:
-        cause = f"the quaternion has length {np.hypot.reduce(values[off[0]]):.4g}; expected 1"
-        raise table.cell_error(off[0], found["qw"], cause)
-    return values
+        for message in (*record.warnings, *record.doubts):
+            warn(message, MotionWarning)
+        trajectory = fitted(robot, record.start, elapsed, signals, joints, order, smooth, is_plan)
+    except InputError as error:
+        raise InputError(f"{record.label}: {error}") from None
+    trajectory.signals = _other_signals(record, trajectory.times - record.start)
+    trajectory.doubts += tuple(record.doubts)
+    extent = f"{len(trajectory.times):,} rows over {trajectory.duration:.4g} s"
+    trajectory.source = "; ".join(filter(None, [record.source, extent, trajectory.source]))
+    logging.getLogger("hodyn_pin").info("read %s", trajectory.source)
+    return trajectory
+
+
+def _paths(path: object) -> list[PathLike]:
+    paths: list[Any] = list(path) if isinstance(path, list | tuple) else [path]
+    if not paths or not all(isinstance(x, str | os.PathLike) for x in paths):
+        raise InputError(f"expected the path of a motion file, or a list of them; got {path!r}")
+    return paths
+
+
+def _words(words: object, name: str) -> tuple[str, ...]:
+    parts = words.split(",") if isinstance(words, str) else words
+    if not isinstance(parts, Iterable) or not all(isinstance(x, str) for x in parts):
+        raise InputError(f"{name} must list names, got {words!r}")
+    return tuple(part.strip() for part in parts)
+
+
+def _full_names(mapping: object, request: Request) -> dict[str, str]:
+    """The mapping, with "base.x" for "x"."""
+    if not isinstance(mapping, Mapping):
+        raise InputError(
+            f"mapping must map joints to the file's names, got {type(mapping).__name__}"
+        )
+    known = ["t", *request.quantities, *(f"{frame}.contact" for frame in request.frames)]
+    known += [x + part for x in request.joints for part in WORDS]
+    full = {}
+    for name, title in mapping.items():
+        if name not in known and f"base.{name}" not in known:
+            raise InputError(f"--map: {unknown_name('joint', name, ['t', *request.quantities])}")
+        full[name if name in known else f"base.{name}"] = str(title)
+    return full
+
+
+def _other_signals(record: Record, elapsed: Array) -> dict[str, Array]:
+    """Efforts that are all zero were not measured."""
+    signals = {}
+    for name, (t, values) in record.columns.items():
+        if name.endswith(".contact") or (name.endswith(f".{EFFORT}") and values.any()):
+            signals[name] = np.interp(elapsed, t, values)
+    return signals

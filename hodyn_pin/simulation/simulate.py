@@ -61,7 +61,7 @@ class Simulation:
             speeds[:6] = [f"base.{entry}" for entry in base_entries(self.convention)]
         titles = ["t", *titles, *speeds, *effort_names(self.robot, self.convention)]
         arrays = {name: getattr(self, name) for name in ("t", "q", "v", "a", "tau")}
-        save_table(path, titles, np.column_stack([self.t, chart, self.v, self.tau]), arrays)
+        save_table(path, titles, [self.t, chart, self.v, self.tau], arrays)
 
 
 def simulate(

@@ -126,7 +126,7 @@ def test_conventions_loads_and_batches(convention, frames):
     single = hp.constrained_forward_dynamics(
         robot, q[9], v[9], tau[9], MIXED, f_ext=push, tau_ext=external[9], **options
     )
-    assert_rows(single.wrenches["f1"], found.wrenches["f1"][9], 1e-8)
+    assert_rows(single.wrenches["f3"], found.wrenches["f3"][9], 1e-8)
     plain = hp.constrained_inverse_dynamics(robot, q, v, a, MIXED[:1], **options).wrenches
     expected = hp.constrained_inverse_dynamics(robot, *local, MIXED[:1], f_ext_convention=frames)
     assert_rows(plain["f3"], expected.wrenches["f3"], 1e-9)

@@ -1,0 +1,79 @@
+"""The options that say how to read a motion."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import Any
+
+import hodyn_pin as hp
+from hodyn_pin.cli.common import assignment, is_bundled
+from hodyn_pin.motions.fitting import Smooth
+from hodyn_pin.motions.waypoints import TIME_UNITS
+
+_KEYWORDS = ("order", "degrees", "smooth", "columns", "rate", "time_unit", "topic", "ned", "end")
+
+
+def add_motion(parser: ArgumentParser, required: bool = True, rate_flag: str = "--rate") -> None:
+    about = (
+        "a log, a plan or a table; several are merged. Or a bundled robot's name, for its sample"
+    )
+    parser.add_argument("motion", metavar="MOTION", nargs="+" if required else "*", help=about)
+    add = parser.add_argument_group("motion").add_argument
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    add("--order", type=int, default=1, metavar="R", help="derivatives of the torques (default 1)")
+    add("--degrees", action="store_true", help="angles are in degrees")
+    about = "'off', or knots this far apart (default: where noise would dominate, as it needs)"
+    add(
+        "--smooth",
+        type=_smooth,
+        nargs="?",
+        const=True,
+        default="auto",
+        metavar="SECONDS",
+        help=about,
+    )
+    about = "name the columns, as t,x,y,z,qx,qy,qz,qw,joints; _ skips one, and a last ... the rest"
+    add("--columns", metavar="NAME,...", help=about)
+    about = "the file's name for a joint, for t, or for the base's x, qw, ...; repeatable"
+    add("--map", type=assignment, metavar="JOINT=COLUMN", help=about, **repeated)
+    add(
+        rate_flag,
+        dest="rate",
+        type=float,
+        metavar="HZ",
+        help="of a file's rows, in place of its times",
+    )
+    add("--time-unit", choices=TIME_UNITS, help="of a table's times")
+    add("--topic", help="a topic to read, where several could serve; repeatable", **repeated)
+    add("--ned", action="store_const", const=True, help="the base is in north-east-down axes")
+    add("--no-ned", dest="ned", action="store_const", const=False, help="it is not, even from PX4")
+    add("--partial", action="store_true", help="joints that the file lacks rest at zero")
+    about = "read from this time on; in simulate, JOINT=VALUE is where a free joint starts"
+    add("--start", type=_start, metavar="SECONDS", help=about, **repeated)
+    add("--end", type=float, metavar="SECONDS", help="read up to this time")
+
+
+def _smooth(text: str) -> Smooth:
+    try:
+        return text if text in ("auto", "off") else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"expected seconds, 'auto' or 'off', got {text!r}") from None
+
+
+def _start(text: str) -> float | tuple[str, str]:
+    try:
+        return float(text)
+    except ValueError:
+        return assignment(text)
+
+
+def load_motion(arguments: Namespace, robot: hp.Robot, simulates: bool = False) -> hp.Trajectory:
+    times = [x for x in arguments.start if isinstance(x, float)]
+    if len(times) < len(arguments.start) and not simulates:
+        raise hp.InputError("--start takes a time in seconds")
+    return hp.read_trajectory(
+        robot,
+        [hp.bundled_motion(name) if is_bundled(name) else name for name in arguments.motion],
+        partial=arguments.partial or simulates,
+        mapping=dict(arguments.map),
+        start=times[-1] if times else None,
+        **{name: vars(arguments)[name] for name in _KEYWORDS},
+    )

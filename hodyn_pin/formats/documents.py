@@ -1,0 +1,104 @@
+"""YAML and JSON: what `rostopic echo` and MoveIt print, and clips of motion capture."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hodyn_pin.errors import InputError
+from hodyn_pin.formats.dialects import PLAIN
+from hodyn_pin.formats.log import Log, Request, Stream
+from hodyn_pin.formats.messages import Collector
+from hodyn_pin.formats.tables import match_titles
+from hodyn_pin.formats.titles import named_columns
+from hodyn_pin.formats.units import scale_of
+from hodyn_pin.yaml_text import parse_yaml
+
+LARGEST_DOCUMENT = 200_000_000  # characters: parsing takes some twenty times that in memory
+
+_NOTICE = re.compile(r"WARNING|A message was lost|\s*total count|Is /clock")
+
+
+def read_yaml_messages(path: Path, encoding: str, request: Request) -> Log:
+    collector, fault = Collector(request), None
+    for text in _documents(path, encoding):
+        if fault:
+            raise fault
+        try:  # Ctrl-C leaves the last message cut short
+            collector.add("", parse_yaml(re.sub(r"array\('d'(?:, (\[.*]))?\)", _as_list, text)))
+        except InputError as error:
+            fault = error
+    if fault and not (collector.states or collector.poses):
+        raise fault
+    return collector.log("rostopic's YAML" if not collector.plans else "YAML")
+
+
+def _as_list(found: re.Match[str]) -> str:
+    return found[1] or "[]"
+
+
+def _documents(path: Path, encoding: str) -> Iterator[str]:
+    with open(path, encoding=encoding, errors="replace") as file:
+        lines: list[str] = []
+        size = 0
+        for line in file:
+            if line.startswith("---"):
+                yield "".join(lines)
+                lines, size = [], 0
+            elif not _NOTICE.match(line):
+                lines.append(line.lstrip("\ufeff"))
+                _require_size(size := size + len(line))
+        if size and "".join(lines).strip():
+            yield "".join(lines)
+
+
+def _require_size(size: int) -> None:
+    if size > LARGEST_DOCUMENT:
+        raise InputError(f"a document is larger than the limit of {LARGEST_DOCUMENT // 10**6} MB")
+
+
+def read_json(path: Path, encoding: str, request: Request) -> Log:
+    _require_size(path.stat().st_size)
+    text = path.read_text(encoding, "replace").lstrip("\ufeff")
+    documents, decoder, end = [], json.JSONDecoder(), 0
+    try:
+        while found := re.compile(r"\S").search(text, end):  # one document, or one on each line
+            document, end = decoder.raw_decode(text, found.start())
+            documents += document if isinstance(document, list) else [document]
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"malformed JSON: {error}") from None
+    if documents and isinstance(documents[0], dict) and "Frames" in documents[0]:
+        return _clip(documents[0], request)
+    collector = Collector(request)
+    for document in documents:
+        collector.add("", document)
+    return collector.log("JSON")
+
+
+def _clip(clip: dict[str, Any], request: Request) -> Log:
+    try:
+        frames = np.array(clip["Frames"], float)
+        (count, width), step = (
+            frames.shape,
+            1 / request.rate if request.rate else float(clip["FrameDuration"]),
+        )
+    except (ValueError, TypeError, KeyError):
+        raise InputError(
+            "a clip needs 'Frames' of equal length, and 'FrameDuration' or --rate"
+        ) from None
+    if not (0 < step < np.inf and np.isfinite(frames).all()):
+        raise InputError("a clip's 'Frames' must be finite, and its 'FrameDuration' above zero")
+    if not request.columns:
+        raise InputError(
+            f"this is a clip whose {width} columns have no names, and clips differ in the order of "
+            "their legs; name them, as in --columns x,y,z,qx,qy,qz,qw,joints,..."
+        )
+    titles = named_columns(request, width)
+    found = match_titles(titles, PLAIN, request).found
+    columns = {x: frames[:, i] * (scale_of(x, titles[i], request) or 1.0) for x, i in found.items()}
+    notes = [f"{len(found)} columns as named", f"frames {step:g} s apart"]
+    stream = Stream(0.0, np.arange(count) * float(step), columns)
+    return Log("a clip of motion capture", [stream], notes, titles=titles, is_plan=False)

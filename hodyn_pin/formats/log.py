@@ -1,0 +1,85 @@
+"""What every reader is asked for, and the plain record that it gives.
+
+A column's name is a coordinate's, such as "elbow" or "base.qx", with ".velocity" and so on after it
+for the coordinate's other parts. Values are in SI units.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from hodyn_pin.errors import InputError
+from hodyn_pin.formats.columns import Group
+from hodyn_pin.model.skeleton import Array
+
+RATES = ("velocity", "acceleration", "jerk", "snap")
+EFFORT = "effort"
+RESETS = "base.resets"  # a count that changes when an estimator jumps
+
+MOST_SAMPLES = 5_000_000  # an hour at 1 kHz is 3.6 million
+MOST_BYTES = 8_000_000_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """The robot's coordinates, and what the caller knows about the file."""
+
+    groups: list[Group]
+    frames: tuple[str, ...]
+    columns: tuple[str, ...] | None = None
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    rate: float | None = None
+    time_unit: str | None = None
+    topics: tuple[str, ...] = ()
+    degrees: bool = False
+    partial: bool = False
+
+    @property
+    def floating(self) -> bool:
+        return any(group.is_base for group in self.groups)
+
+    @cached_property
+    def quantities(self) -> dict[str, str]:
+        """What each coordinate is: an "angle", a "length" or a "number"."""
+        return {x.name(entry): x.quantity(entry) for x in self.groups for entry in x.all_entries}
+
+    @cached_property
+    def joints(self) -> list[str]:
+        """Those of one axis, in the robot's order."""
+        return [group.prefix for group in self.groups if group.entries == ("",)]
+
+
+class Stream(NamedTuple):
+    """Columns that share a clock. Times may repeat; a value that is missing is NaN."""
+
+    start: float
+    elapsed: Array
+    columns: dict[str, Array]
+
+
+class Pieces(NamedTuple):
+    """Polynomials for x, y, z and yaw."""
+
+    breaks: Array
+    coefficients: Array  # (piece, power, 4)
+
+
+@dataclass
+class Log:
+    """One file."""
+
+    kind: str  # what it was taken for
+    streams: list[Stream] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # how it was read
+    warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # warnings that also forbid a pass
+    titles: list[str] = field(default_factory=list)  # its own names, for messages
+    is_plan: bool | None = None  # None, where the format does not tell
+    is_ned: bool = False
+    pieces: Pieces | None = None
+
+
+def require_size(samples: int) -> None:
+    if samples > MOST_SAMPLES:
+        raise InputError(f"it has more samples than the limit of {MOST_SAMPLES:,}; split it")

@@ -1,0 +1,128 @@
+"""A spline near noisy samples, with its knots where the motion is.
+
+Spans are halved wherever the residuals are more than noise, and then once more. That fit follows
+the noise in its high derivatives, most of all at its ends. So a last pass shrinks each coefficient
+of a high derivative towards zero, by as much as its neighbours say that it is noise.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hodyn_pin.calls.kernel import Kernel
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.bspline import Spline, clamped, room_for
+from hodyn_pin.motions.noise import Noise, misfit
+
+LEAST_SAMPLES, LEAST_AT_AN_END = 2, 5  # in a span
+SCOUTING_SAMPLES = 32  # in a span: enough to see that it is far too long
+NEIGHBOURS, PASSES = 2, 8
+ENDS, END_GROWTH = 4, 4.0  # coefficients; and by how much their squares may pass the inner ones'
+STIFFEST = 1e7  # times the samples' own weight, so that the equations stay well conditioned
+
+_ADD_SAMPLES = Kernel("bsplines", "add_samples")
+
+
+class Samples(NamedTuple):
+    """Of one derivative of one coordinate."""
+
+    derivative: int
+    values: Array
+    noise: Noise
+
+    def part(self, rows: slice) -> "Samples":
+        return Samples(self.derivative, self.values[rows], self.noise.part(rows))
+
+    def misfit(self, t: Array, spline: Spline) -> Array:
+        fitted = spline.rows(t, self.derivative + 1)[:, -1, 0]
+        return misfit(self.values - fitted, self.noise)
+
+
+def smoothed(t: Array, observed: Sequence[Samples], degree: int, top: int, end: float) -> Spline:
+    """A spline from `t[0]` to `end`, whose derivatives up to `top` can be used.
+
+    The last of `observed` decides where the knots go.
+    """
+    cuts, is_scouting = np.array([0, len(t) - 1]), True
+    while True:
+        stride = max(int(np.diff(cuts).min()) // SCOUTING_SAMPLES, 1) if is_scouting else 1
+        rows = slice(None, None, stride)
+        some = [samples.part(rows) for samples in observed]
+        knots = clamped(np.append(t[cuts[:-1]], end), degree)
+        band, right = _normal_equations(knots, degree, t[rows], some)
+        spline = Spline(knots, _solve(band, right)[:, None])
+        worst = np.maximum.reduceat(some[-1].misfit(t[rows], spline), -(-cuts[:-1] // stride))
+        finer = _halved(cuts, worst > 1, len(t) - degree)
+        if len(finer) == len(cuts) and stride == 1:
+            break
+        cuts, is_scouting = finer, is_scouting and len(finer) > len(cuts)
+    cuts = _halved(cuts, np.ones(len(cuts) - 1, bool), len(t) - degree)
+    knots = clamped(np.append(t[cuts[:-1]], end), degree)
+    band, right = _normal_equations(knots, degree, t, observed)
+    return _shrunk(Spline(knots, _solve(band, right)[:, None]), band, min(top + 1, degree))
+
+
+def _halved(cuts: NDArray[np.intp], chosen: NDArray[np.bool_], most: int) -> NDArray[np.intp]:
+    """Halve these spans, and those that would be left much longer than their neighbours."""
+    widths = np.diff(cuts)
+    after = np.pad(np.where(chosen, widths / 2, widths), 1, "edge")
+    chosen = (chosen | (widths > 2.5 * np.minimum(after[:-2], after[2:]))) & (
+        widths >= 2 * LEAST_SAMPLES
+    )
+    chosen[[0, -1]] &= widths[[0, -1]] >= 2 * LEAST_AT_AN_END
+    finer = np.union1d(cuts, (cuts[:-1] + widths // 2)[chosen])
+    return finer if len(finer) < most else cuts
+
+
+def _normal_equations(
+    knots: Array, degree: int, t: Array, observed: Sequence[Samples]
+) -> tuple[Array, Array]:
+    count = len(knots) - degree - 1
+    band, right = np.zeros((count, degree + 1)), np.zeros(count)
+    for derivative, values, noise in observed:
+        deviations = noise.deviations * noise.colour
+        _ADD_SAMPLES(knots, derivative, t, values, deviations, room_for(degree), band, right)
+    return band, right
+
+
+def _solve(band: Array, right: Array) -> Array:
+    from scipy.linalg import solveh_banded
+
+    firm = band * np.append(1 + 1e-14, np.ones(band.shape[1] - 1))
+    return np.asarray(solveh_banded(firm.T, right, lower=True, check_finite=False))
+
+
+def _shrunk(spline: Spline, band: Array, order: int) -> Spline:
+    """Penalise each coefficient of derivative `order` by its neighbours' mean square."""
+    knots, degree, free = spline.knots, spline.degree, spline.coefficients[:, 0]
+    stencils = np.ones((len(free), 1))  # row i: coefficient i of the derivative, from i, i + 1, ...
+    for k in range(1, order + 1):
+        slopes = (degree - k + 1) / (knots[degree + 1 : len(knots) - k] - knots[k : len(free)])
+        stencils = slopes[:, None] * (
+            np.pad(stencils[1:], [(0, 0), (1, 0)]) - np.pad(stencils[:-1], [(0, 0), (0, 1)])
+        )
+    count, window = len(stencils), np.lib.stride_tricks.sliding_window_view
+
+    def derivative(coefficients: Array) -> Array:
+        return np.sum(stencils * window(coefficients, order + 1), axis=1)
+
+    softest = np.sum(stencils**2 / window(band[:, 0], order + 1), axis=1) / STIFFEST
+    start = sizes = derivative(free)
+    change = np.zeros(len(free))
+    for _ in range(PASSES):
+        around = window(np.pad(sizes**2, NEIGHBOURS, "reflect"), 2 * NEIGHBOURS + 1)
+        squares = around.mean(axis=1)
+        if count > 2 * ENDS + 2:  # the samples hold the outermost too loosely to vouch for them
+            squares[:ENDS] = np.minimum(squares[:ENDS], END_GROWTH * squares[ENDS + 1])
+            squares[-ENDS:] = np.minimum(squares[-ENDS:], END_GROWTH * squares[-ENDS - 2])
+        weights = 1 / np.maximum(squares, softest)
+        total, pull = band.copy(), np.zeros(len(free))
+        for i in range(order + 1):
+            weighted = weights * stencils[:, i]
+            pull[i : i + count] -= weighted * start
+            total[i : i + count, : order + 1 - i] += weighted[:, None] * stencils[:, i:]
+        change = _solve(total, pull)
+        sizes = start + derivative(change)
+    return Spline(knots, (free + change)[:, None])
