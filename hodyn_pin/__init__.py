@@ -16,6 +16,7 @@ from hodyn_pin.algorithms.dynamics import (
 )
 from hodyn_pin.algorithms.elastic import elastic_feedforward
 from hodyn_pin.algorithms.equations import equations_of_motion
+from hodyn_pin.algorithms.flatness import motion_from_flat_outputs
 from hodyn_pin.algorithms.kinematics import centroidal, frame_jacobian, frame_motion
 from hodyn_pin.algorithms.rotors import Rotors
 from hodyn_pin.bundled import bundled_motion, bundled_urdf
@@ -34,6 +35,7 @@ from hodyn_pin.model.constraint import Constraint
 from hodyn_pin.model.robot import Robot, from_pinocchio
 from hodyn_pin.model.stored import _restore as _restore  # what pickles name
 from hodyn_pin.motions.profile import torque_profile
+from hodyn_pin.motions.retiming import retime
 from hodyn_pin.motions.trajectory import Trajectory, fit_trajectory
 from hodyn_pin.motions.waypoints import read_trajectory
 from hodyn_pin.simd.layout import MAX_ORDER
@@ -78,7 +80,9 @@ __all__ = [
     "joint_wrenches",
     "load_urdf",
     "motion_from_coordinates",
+    "motion_from_flat_outputs",
     "read_trajectory",
+    "retime",
     "simulate",
     "torque_profile",
     "validate",

@@ -19,11 +19,11 @@ class InputError(HodynError, ValueError):
     """An argument has a wrong shape, value or name, or the result overflows."""
 
 
-class ConstraintError(InputError):
-    """A state cannot obey its constraints, or is singular for them.
+class StateError(InputError):
+    """A state has no answer: it breaks its constraints, or is singular.
 
     Attributes:
-        cause: Which constraint, and why.
+        cause: Why.
         index: The first such state of a batch; `()` for a single state.
     """
 

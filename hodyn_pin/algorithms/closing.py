@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from hodyn_pin.algorithms.kinematics import frame_jacobian
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.plan import Plan, Settings, plan_for
-from hodyn_pin.errors import ConstraintError
+from hodyn_pin.errors import StateError
 from hodyn_pin.kernels.records import LEVER, SMALLEST_SIZE, Closure
 from hodyn_pin.model.constraint import Constraint
 from hodyn_pin.model.flow import flow_of
@@ -42,7 +42,7 @@ def closed(
         first = max(start - 1, 0)
         row = _CLOSE(*settings, rows[first : start + STATES_AT_ONCE], np.flatnonzero(inherited))
         if row >= 0:
-            raise ConstraintError(
+            raise StateError(
                 f"no configuration was found: the search left {widest_gap(plan, closure)}. "
                 "Is it out of reach, or are too many joints prescribed?",
                 tuple(map(int, np.unravel_index(first + row, q.shape[:-1]))),

@@ -78,7 +78,7 @@ def constrained_forward_dynamics(
     plan = call.run(
         _FORWARD, arrays, convention, threads, frames, f_ext_convention, None, constraints
     )
-    remember(call, (*settings[:-1], constraints), plan)
+    remember(call, (*settings[:-1], constraints), plan, f_ext)
     return ConstrainedForward(call.shaped(a), _by_frame(call, plan.outputs, wrenches))
 
 
@@ -135,7 +135,7 @@ def constrained_inverse_dynamics(
     arrays = (call.rows, external, loads, tau, wrenches)
     more = frames, f_ext_convention, None, constraints, tuple(is_free)
     plan = call.run(_INVERSE, arrays, convention, threads, *more)
-    remember(call, (*settings[:-1], constraints), plan)
+    remember(call, (*settings[:-1], constraints), plan, f_ext)
     return ConstrainedInverse(call.shaped(tau), _by_frame(call, plan.outputs, wrenches))
 
 
@@ -200,14 +200,13 @@ def _by_frame(call: Call, frames: tuple[Any, ...], wrenches: Array) -> dict[Any,
 
 def _repeat(robot: Robot, settings: tuple[Any, ...], q: Any, v: Any, given: Any) -> Any:
     """The two results of a remembered call, or None."""
-    if not (known := recall(robot, settings, q, v, given)):
+    if not (plan := recall(robot, settings, q, v, given)):
         return None
-    plan, memory = known
     result = out = np.empty(given.shape)
-    wrenches = by_frame = np.empty((len(plan.outputs), plan.tree.order + 1, 6))
+    wrenches = by_frame = np.empty((len(plan.outputs), plan.settings.order + 1, 6))
     if given.ndim == 1:
         given, out, by_frame = given[None], result[None], wrenches[:, 0]
-    kernel, tree = plan.entry_point, plan.packed
+    memory, kernel, tree = plan.take_workspace(), plan.entry_point, plan.packed
     if settings[0] is _FORWARD:
         failed = kernel(tree, memory, q, v, given, given, NO_WRENCHES, out, out, wrenches)
     else:

@@ -6,22 +6,24 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin.algorithms import derivative_rows
-from hodyn_pin.algorithms.conventions import BasePose
-from hodyn_pin.calls.plan import convention_code
-from hodyn_pin.checks import finite_array, real_array, without_overflow
+from hodyn_pin.algorithms.conventions import BASE
+from hodyn_pin.calls.batch import run_states
+from hodyn_pin.calls.kernel import Kernel
+from hodyn_pin.calls.plan import Plan, Settings, convention_code, plan_for
+from hodyn_pin.checks import overflow_error, real_array, require_finite
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.configuration import independent_joint
+from hodyn_pin.model.frames import JointFrame
 from hodyn_pin.model.robot import Robot, require_robot
-from hodyn_pin.model.skeleton import Array, Kind
+from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored
 from hodyn_pin.simd.layout import MAX_ORDER
 
 Joints = ArrayLike | Mapping[str, ArrayLike]
 
-_into_plane = derivative_rows.Bilinear(
-    lambda pair, x: [pair @ x, pair[0] * x[1] - pair[1] * x[0]], 2, 2
-)
+Part = tuple[str, object, slice | int]  # an argument's name, its value, and its columns
+
+_CHART_MOTION = Kernel("charts", "chart_motion", "root")
 
 
 @stored("MotionState")
@@ -57,13 +59,18 @@ def motion_from_coordinates(
         yaw: `(r + 3,)`, in place of `rpy` for a level base.
         convention: That of the base's entries of `v` and `a`.
     """
-    coordinates = gather_coordinates(robot, joints, position, rpy, yaw)
+    parts = _parts(robot, joints, position, rpy, yaw)
+    coordinates = _side_by_side(robot, parts)
     if not 3 <= coordinates.shape[-2] <= MAX_ORDER + 3:
         raise InputError(
             f"the coordinates have {coordinates.shape[-2]} rows; expected 3 (value, rate and "
             f"acceleration) to {MAX_ORDER + 3}"
         )
-    return motion_of_chart(robot, chart_of(robot, coordinates), convention)
+    try:
+        return motion_of_chart(robot, coordinates, convention, has_angles=True)
+    except InputError:
+        gather_coordinates(robot, joints, position, rpy, yaw)  # names a number that is not finite
+        raise
 
 
 def gather_coordinates(
@@ -74,10 +81,20 @@ def gather_coordinates(
     yaw: ArrayLike | None,
 ) -> Array:
     """The arguments side by side, with a column for each entry of v."""
+    parts = _parts(robot, joints, position, rpy, yaw)
+    coordinates = _side_by_side(robot, parts)
+    for name, _, columns in parts:
+        require_finite(coordinates[..., columns], name)
+    return coordinates
+
+
+def _parts(
+    robot: Robot, joints: Joints | None, position: object, rpy: object, yaw: object
+) -> list[Part]:
     require_robot(robot)
     if rpy is not None and yaw is not None:
         raise InputError("give rpy or yaw, not both")
-    base: list[tuple[str, object, slice | int]] = [
+    base: list[Part] = [
         ("position", position, slice(0, 3)),
         ("rpy", rpy, slice(3, 6)),
         ("yaw", yaw, 5),
@@ -85,7 +102,7 @@ def gather_coordinates(
     given = [part for part in base if part[1] is not None]
     if given and not robot.floating:
         raise InputError(f"this robot has a fixed base, so it takes no {given[0][0]}")
-    if isinstance(joints, Mapping):
+    if type(joints) is not np.ndarray and isinstance(joints, Mapping):
         for name, values in joints.items():
             span = robot._skeleton.v_slice(independent_joint(robot._skeleton, name))
             given.append(
@@ -93,6 +110,10 @@ def gather_coordinates(
             )
     elif joints is not None:
         given.append(("joints", joints, slice(6 * robot.floating, robot.nv)))
+    return given
+
+
+def _side_by_side(robot: Robot, given: list[Part]) -> Array:
     coordinates = None
     for name, value, columns in given:
         array, is_wide = real_array(value, name), isinstance(columns, slice)
@@ -100,69 +121,61 @@ def gather_coordinates(
             raise InputError(f"{name} has shape {array.shape}; expected an axis of rows too")
         if coordinates is None:
             coordinates = np.zeros((*array.shape[: array.ndim - is_wide], robot.nv))
-        coordinates[..., columns] = finite_array(array, name, coordinates[..., columns].shape)
+        own = coordinates[..., columns]
+        if own.shape != array.shape:
+            raise InputError(f"{name} has shape {array.shape}; expected {own.shape}")
+        own[...] = array
     if coordinates is None:
         raise InputError("no coordinates were given: expected joints, position, rpy or yaw")
     return coordinates
 
 
 def chart_of(robot: Robot, coordinates: Array) -> Array:
-    """Rows laid out as the *chart*: q, but with an angle in place of each cos-sin pair."""
+    """Values laid out as the *chart*: q, but with an angle in place of each cos-sin pair."""
     parts = [coordinates[..., :0]]
     for _, primitive, _, in_v in robot._skeleton.layout:
         own = coordinates[..., in_v]
-        if primitive.kind.unit_size == 4:
-            parts += [own[..., :-3], derivative_rows.quaternion_of_rpy(own[..., -3:])]
-        else:
-            parts.append(own)
+        is_turn = primitive.kind.unit_size == 4
+        parts += [own[..., :-3], quaternion_of_rpy(own[..., -3:])] if is_turn else [own]
     return np.concatenate(parts, axis=-1)
 
 
-def motion_of_chart(robot: Robot, chart: Array, convention: str) -> MotionState:
-    """The motion with these rows of the chart. Its quaternions may have any length."""
-    convention_code(robot, convention)
-    q = np.empty((*chart.shape[:-2], robot.nq))
-    rates = np.empty((*chart.shape[:-2], chart.shape[-2] - 1, robot.nv))
-    skeleton = robot._skeleton
-    for (joint, primitive, in_q, in_v), columns in zip(
-        skeleton.layout, skeleton.chart_slices, strict=True
-    ):
-        kind, own = primitive.kind, chart[..., columns]
-        if kind.unit_size == 4:
-            is_base = robot.floating and in_v.start == 0
-            frame = (joint.placement, convention) if is_base else (np.eye(4), "local")
-            q[..., in_q], rates[..., in_v] = _rigid_motion(own, *frame)
-            continue
-        rates[..., in_v] = own[..., 1:, :]
-        if kind.unit_size:
-            own = np.concatenate([own[..., :-1], derivative_rows.cos_sin(own[..., -1:])], axis=-1)
-        if kind is Kind.PLANAR:
-            rates[..., in_v][..., :2] = _into_plane(own[..., 2:], own[..., 1:, :2])
-        q[..., in_q] = own[..., 0, :]
-    without_overflow(rates)
-    return MotionState(q, rates[..., 0, :].copy(), rates[..., 1:, :].copy())
+def quaternion_of_rpy(rpy: Array) -> Array:
+    """That of Rz(yaw) Ry(pitch) Rx(roll), for samples."""
+    (cr, cp, cy), (sr, sp, sy) = (np.moveaxis(f(rpy / 2), -1, 0) for f in (np.cos, np.sin))
+    x, y = sr * cp * cy - cr * sp * sy, cr * sp * cy + sr * cp * sy
+    return np.stack([x, y, cr * cp * sy - sr * sp * cy, cr * cp * cy + sr * sp * sy], axis=-1)
 
 
-@np.errstate(over="ignore", invalid="ignore")
-def _rigid_motion(chart: Array, mount: Array, convention: str) -> tuple[Array, Array]:
-    """The entries of q and the rows of v of a spherical or floating joint."""
-    position, quaternion = chart[..., :-4], derivative_rows.unit_quaternion(chart[..., -4:])
-    q = np.concatenate([position[..., 0, :], quaternion[..., 0, :]], axis=-1)
-    turning = derivative_rows.multiply_quaternions(
-        derivative_rows.conjugate(quaternion), quaternion[..., 1:, :]
+def motion_of_chart(
+    robot: Robot,
+    chart: Array,
+    convention: str,
+    has_angles: bool = False,
+    threads: int | None = None,
+) -> MotionState:
+    """The motion with these rows of the chart, or with `has_angles` of the coordinates."""
+    batch, order = chart.shape[:-2], chart.shape[-2] - 3
+    motion = (
+        np.empty((*batch, robot.nq)),
+        np.empty((*batch, robot.nv)),
+        np.empty((*batch, order + 1, robot.nv)),
     )
-    spin = 2 * turning[..., :3]
-    if not position.shape[-1]:
-        return q, spin
-    rotation = derivative_rows.rotation_of(quaternion, quaternion)
-    rotation = (mount[:3, :3] @ rotation.reshape(*chart.shape[:-1], 3, 3)).reshape(rotation.shape)
-    position = position @ mount[:3, :3].T
-    position[..., 0, :] += mount[:3, 3]
-    if convention == "local":
-        return q, np.concatenate(
-            [derivative_rows.unrotate(rotation, position[..., 1:, :]), spin], axis=-1
-        )
-    aligned = np.concatenate(
-        [position[..., 1:, :], derivative_rows.rotate(rotation, spin)], axis=-1
-    )
-    return q, BasePose(rotation, position).convert(aligned, "world_aligned", convention)
+    plan = chart_plan(robot, _CHART_MOTION, order, bool(batch), convention, has_angles)
+    if run_states(plan, batch, (*motion, chart), threads):
+        raise overflow_error()
+    return MotionState(*motion)
+
+
+def chart_plan(
+    robot: Robot, kernel: Kernel, order: int, batched: bool, convention: str, has_angles: bool
+) -> Plan:
+    key = kernel, order, batched, convention, has_angles
+    try:
+        return robot._shortcuts[key]
+    except (KeyError, TypeError):
+        convention_code(robot, convention)
+    frames = BASE if robot.joint_names else (JointFrame(-1),)
+    settings = Settings(kernel, order, batched, "local", frames, convention, has_angles=has_angles)
+    robot._shortcuts[key] = plan = plan_for(robot, settings)
+    return plan

@@ -57,14 +57,14 @@ def inverse_dynamics(
         InputError: For a wrong shape or name, a number that is not finite, or an overflow.
     """
     settings = (_INVERSE, convention, f_ext_convention, threads)
-    if f_ext is tau_ext is None and (known := repeat(robot, settings, q, v, a)) is not None:
+    if tau_ext is None and (known := repeat(robot, settings, q, v, a, None, f_ext)) is not None:
         return known
     call = Call(robot, q, v, a)
     frames, wrenches = call.wrenches(f_ext, f_ext_convention)
     tau = np.empty(call.rows.shape)
     arrays = (call.rows, wrenches, tau)
     plan = call.run(_INVERSE, arrays, convention, threads, frames, f_ext_convention)
-    remember(call, settings, plan)
+    remember(call, settings, plan, f_ext)
     if tau_ext is not None:
         tau = without_overflow(quiet_sum(tau, -call.external_torques(tau_ext)))
     return call.shaped(tau)
@@ -94,7 +94,7 @@ def forward_dynamics(
         SingularInertiaError: If a joint moves no inertia.
     """
     settings = (_HYBRID, convention, f_ext_convention, threads)
-    if f_ext is tau_ext is None and (known := repeat(robot, settings, q, v, tau, tau)) is not None:
+    if tau_ext is None and (known := repeat(robot, settings, q, v, tau, tau, f_ext)) is not None:
         return known
     call = Call(robot, q, v, tau, "tau")
     frames, wrenches = call.wrenches(f_ext, f_ext_convention)
@@ -102,7 +102,7 @@ def forward_dynamics(
     a = np.empty(total.shape)
     arrays = (total, total, wrenches, a, a)
     plan = call.run(_HYBRID, arrays, convention, threads, frames, f_ext_convention)
-    remember(call, settings, plan)
+    remember(call, settings, plan, f_ext)
     return call.shaped(a)
 
 
@@ -136,7 +136,7 @@ def hybrid_dynamics(
     """
     selection = as_selection(prescribed)
     settings = (_HYBRID, convention, f_ext_convention, threads, selection)
-    if f_ext is tau_ext is None and (known := repeat(robot, settings, q, v, a, tau)) is not None:
+    if tau_ext is None and (known := repeat(robot, settings, q, v, a, tau, f_ext)) is not None:
         return known
     call = Call(robot, q, v, a)
     frames, wrenches = call.wrenches(f_ext, f_ext_convention)
@@ -147,7 +147,7 @@ def hybrid_dynamics(
     a_out, tau_out = np.empty(total.shape), np.empty(total.shape)
     arrays = (call.rows, total, wrenches, a_out, tau_out)
     plan = call.run(_HYBRID, arrays, convention, threads, frames, f_ext_convention, selection)
-    remember(call, settings, plan)
+    remember(call, settings, plan, f_ext)
     if tau_ext is not None:
         tau_out = without_overflow(np.where(plan.prescribed, quiet_sum(tau_out, -external), given))
     return call.shaped(a_out), call.shaped(tau_out)

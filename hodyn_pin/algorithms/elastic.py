@@ -1,22 +1,28 @@
 """Feedforward for joints with a spring between the motor and the link."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hodyn_pin.algorithms.dynamics import inverse_dynamics
+from hodyn_pin.calls.batch import flattened
 from hodyn_pin.calls.call import Call
+from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.loads import Wrenches
-from hodyn_pin.checks import without_overflow
+from hodyn_pin.checks import overflow_error
 from hodyn_pin.errors import InputError
-from hodyn_pin.model.configuration import coordinates_of, per_velocity
+from hodyn_pin.model.configuration import per_velocity
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored
 
 PerJoint = ArrayLike | Mapping[str, float]
+
+MOST_KEPT = 1_000  # tables and shortcuts, for a caller whose springs change at every call
+
+_SPRINGS = Kernel("actuators", "spring_motors")
 
 
 @stored("ElasticFeedforward")
@@ -62,28 +68,59 @@ def elastic_feedforward(
     call = Call(robot, q, v, a)
     if call.order < 2:
         raise InputError(f"a has order {call.order}; elastic joints need 2: give jerk and snap too")
-    springs = per_velocity(robot._skeleton, stiffness, "stiffness")
-    motors = per_velocity(robot._skeleton, motor_inertia, "motor_inertia")
-    named = dict.fromkeys(stiffness, 1.0) if isinstance(stiffness, Mapping) else 1.0
-    elastic = per_velocity(robot._skeleton, named, "stiffness") > 0
-    if (slack := elastic & (springs == 0)).any():
-        name = robot.velocity_names[np.argmax(slack)]
-        raise InputError(f"the stiffness of {name!r} is 0; it must be above zero")
-
-    torque = inverse_dynamics(
+    try:
+        joints = robot._shortcuts[key := (_SPRINGS, _key(stiffness), _key(motor_inertia))]
+    except KeyError:
+        if len(robot._shortcuts) > MOST_KEPT:
+            robot._shortcuts.clear()
+        joints = robot._shortcuts[key] = _joint_table(robot, stiffness, motor_inertia)
+    except (TypeError, ValueError):
+        joints = _joint_table(robot, stiffness, motor_inertia)
+    q, v, a = call.q, call.v, call.rows
+    link = inverse_dynamics(
         robot,
-        call.q,
-        call.v,
-        call.rows,
+        q,
+        v,
+        a,
         convention=convention,
         f_ext=f_ext,
         f_ext_convention=f_ext_convention,
         tau_ext=tau_ext,
         threads=threads,
     )
-    angles = coordinates_of(robot._skeleton, call.q)[..., None, :]
-    link = np.concatenate([angles, call.v[..., None, :], call.rows[..., :-2, :]], axis=-2)
-    with np.errstate(over="ignore", invalid="ignore"):
-        angle = link + torque / np.where(elastic, springs, np.inf)
-        motor_torque = motors * angle[..., 2:, :] + torque[..., :-2, :]
-    return ElasticFeedforward(without_overflow(angle), without_overflow(motor_torque), torque)
+    angle, torque = np.empty(a.shape), np.empty((*call.batch, call.order - 1, robot.nv))
+    arrays = q, v, a, link, angle, torque
+    if not _SPRINGS(
+        joints, *(flattened(call.batch, arrays) if call.batch else [x[None] for x in arrays])
+    ):
+        raise overflow_error()
+    return ElasticFeedforward(angle, torque, link)
+
+
+def _key(values: Any) -> Any:
+    """The numbers in a form that can key a cache, or one that raises TypeError there."""
+    if type(values) is np.ndarray:
+        return values.dtype, values.shape, values.tobytes()
+    if type(values) is dict:
+        return dict, *values.items()
+    return (
+        (list, *values) if type(values) is list else values if type(values) in (float, int) else []
+    )
+
+
+def _joint_table(robot: Robot, stiffness: PerJoint, motor_inertia: PerJoint) -> Array:
+    """What the kernel needs of each entry of v."""
+    table = np.zeros((4, robot.nv))
+    springs = per_velocity(robot._skeleton, stiffness, "stiffness")
+    named = dict.fromkeys(stiffness, 1.0) if isinstance(stiffness, Mapping) else 1.0
+    elastic = per_velocity(robot._skeleton, named, "stiffness") > 0
+    if (slack := elastic & (springs == 0)).any():
+        name = robot.velocity_names[np.argmax(slack)]
+        raise InputError(f"the stiffness of {name!r} is 0; it must be above zero")
+    with np.errstate(over="ignore"):
+        table[0] = 1 / np.where(elastic, springs, np.inf)
+    table[1] = per_velocity(robot._skeleton, motor_inertia, "motor_inertia")
+    for _, primitive, in_q, in_v in robot._skeleton.layout:
+        if primitive.kind.nv == 1:
+            table[2:, in_v.start] = in_q.start, primitive.kind.nq
+    return table

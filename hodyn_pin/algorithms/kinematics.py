@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from hodyn_pin.calls.call import Call
 from hodyn_pin.calls.kernel import Kernel
+from hodyn_pin.calls.shortcut import recall, remember, run_again
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.frames import frame_key
 from hodyn_pin.model.robot import Robot
@@ -51,10 +52,19 @@ def frame_motion(
     (linear first), or "spatial" (angular first). The other arguments are those of
     `inverse_dynamics`.
     """
+    settings = (_MOTION, frame, type(frame), reference, convention, threads)
+    if plan := recall(robot, settings, q, v, a):
+        pose, twist = (
+            np.zeros((plan.settings.order + 3, 4, 4)),
+            np.empty((plan.settings.order + 2, 6)),
+        )
+        if run_again(plan, q, v, a, pose, twist):
+            return FrameMotion(pose, twist)
     call = Call(robot, q, v, a)
     pose, twist = call.zeros(3, 4, 4), call.zeros(2, 6)
-    pose[..., 0, 3, 3] = 1.0
-    call.run(_MOTION, (call.rows, pose, twist), convention, threads, (frame_key(frame),), reference)
+    frames = (frame_key(frame),)
+    plan = call.run(_MOTION, (call.rows, pose, twist), convention, threads, frames, reference)
+    remember(call, settings, plan)
     return FrameMotion(pose, twist)
 
 
@@ -93,9 +103,17 @@ def centroidal(
     As in Pinocchio, links that are fixed to the world do not count. The arguments are those of
     `inverse_dynamics`.
     """
+    settings = (_CENTROIDAL, convention, threads)
+    if plan := recall(robot, settings, q, v, a):
+        com, momentum = (
+            np.empty((plan.settings.order + 3, 3)),
+            np.empty((plan.settings.order + 2, 6)),
+        )
+        if run_again(plan, q, v, a, com, momentum):
+            return Centroidal(com, momentum)
     call = Call(robot, q, v, a)
     if not np.any(robot._nodes.constants["mass"]):
         raise InputError(f"robot {robot.name!r} has no moving mass, so no centre of mass")
     com, momentum = call.zeros(3, 3), call.zeros(2, 6)
-    call.run(_CENTROIDAL, (call.rows, com, momentum), convention, threads)
+    remember(call, settings, call.run(_CENTROIDAL, (call.rows, com, momentum), convention, threads))
     return Centroidal(com, momentum)

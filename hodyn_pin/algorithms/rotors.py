@@ -1,16 +1,27 @@
 """Propellers on a floating base: from their speeds to its wrench, and back."""
 
 from collections.abc import Sequence
+from itertools import pairwise
+from operator import sub
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin.algorithms import derivative_rows
-from hodyn_pin.algorithms.conventions import base_motion
+from hodyn_pin.algorithms.conventions import convert
 from hodyn_pin.calls.call import Call, order_error
+from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.plan import convention_code
-from hodyn_pin.checks import finite_array, flag, positive, without_overflow
+from hodyn_pin.checks import (
+    finite_array,
+    flag,
+    overflow_error,
+    positive,
+    real_array,
+    require_finite,
+    without_overflow,
+)
 from hodyn_pin.errors import InfeasibleWrenchError, InputError, MotionWarning, warn
+from hodyn_pin.kernels.records import NEGATIVE, NOT_FINITE, ROUNDING, UNMET
 from hodyn_pin.model.frames import find_frame
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
@@ -19,10 +30,10 @@ from hodyn_pin.simd.layout import MAX_ORDER
 
 State = tuple[ArrayLike, ArrayLike, ArrayLike]
 
-ROUNDING = 1e-9  # of a wrench's size: less than this is no shortfall
 ALIKE = 0.4  # rows that differ by less than this share are hardly each other's derivatives
 
-_square = derivative_rows.Bilinear(np.multiply, 1, 1)
+_SQUARES = Kernel("actuators", "squared_speeds")
+_SPEEDS = Kernel("actuators", "rotor_speeds")
 
 
 @stored("Rotors")
@@ -70,7 +81,7 @@ class Rotors:
         return rotors
 
     def _allocate(self, allocation: Array) -> None:
-        self.allocation = allocation
+        self.allocation, self._writable = allocation, np.array(allocation)
         self.allocation.flags.writeable = False
         self._inverse = np.linalg.pinv(self.allocation, ROUNDING)
         self._rank = round(np.trace(self.allocation @ self._inverse))
@@ -90,8 +101,9 @@ class Rotors:
         `(q, v, a)`, of the same order and batch.
         """
         given = finite_array(speeds, "speeds")
-        by_rotor = np.moveaxis(_as_rows(given, "speeds", len(self.frames), batch), -1, 0)[..., None]
-        squares = np.moveaxis(_square(by_rotor, by_rotor)[..., 0], 0, -1)
+        rows = _as_rows(given, "speeds", len(self.frames), batch)
+        squares = np.empty(rows.shape)
+        _SQUARES(rows.reshape(-1, *rows.shape[-2:]), squares.reshape(-1, *rows.shape[-2:]))
         wrench = without_overflow(without_overflow(squares) @ self.allocation.T)
         return self._convert(wrench, "local", convention, motion).reshape(*given.shape[:-1], 6)
 
@@ -115,35 +127,43 @@ class Rotors:
         Raises:
             InfeasibleWrenchError: At the first instant with a wrench that the rotors cannot give.
         """
-        given = finite_array(wrench, "wrench")
-        tolerance = positive(tolerance, "tolerance")
-        wanted = self._convert(_as_rows(given, "wrench", 6, batch), convention, "local", motion)
-        clock = None if times is None else finite_array(times, "times", wanted.shape[:-2])
-        squares = without_overflow(wanted @ self._inverse.T)
-        if len(self.frames) > self._rank:
-            for state in map(tuple, np.argwhere((squares[..., 0, :] < 0).any(axis=-1))):
-                squares[state] = self._with_some_stopped(wanted[state], squares[state])
-
-        # Rounding in a row is set by the rows before it too: the rate of a steady wrench is noise.
-        size = np.maximum.accumulate(np.abs(wanted).max(axis=-1, keepdims=True), axis=-2)
-        shortfall = np.abs(squares @ self.allocation.T - wanted) / np.maximum(size, 1e-300)
-        unmet = shortfall > tolerance
-        noise = ROUNDING * np.maximum.accumulate(
-            np.abs(squares).max(axis=-1, keepdims=True), axis=-2
-        )
-        negative = squares[..., 0, :] < -noise[..., 0, :]
-        stopped = np.abs(squares[..., 0, :]) <= noise[..., 0, :]
-        restarting = stopped & (np.abs(squares) > noise).any(axis=-2)
-        failed = unmet.any(axis=(-2, -1)) | (negative | restarting).any(axis=-1)
-        if failed.any():
-            index = tuple(map(int, np.unravel_index(np.argmax(failed), failed.shape)))
-            cause = self._cause(shortfall[index] * unmet[index], negative[index], restarting[index])
-            raise InfeasibleWrenchError(
-                cause, index, None if clock is None else float(clock[index])
-            )
-        squares = np.where(stopped[..., None, :] & (squares[..., :1, :] <= 0), 0.0, squares)
-        speeds = without_overflow(derivative_rows.power(squares, 0.5))
+        given = real_array(wrench, "wrench")
+        tolerance = tolerance if tolerance is ROUNDING else positive(tolerance, "tolerance")
+        wanted = _as_rows(given, "wrench", 6, batch)
+        if type(convention) is not str or convention != "local":
+            require_finite(given, "wrench")
+            wanted = self._convert(wanted, convention, "local", motion)
+        states = wanted.shape[:-2]
+        clock = None if times is None else finite_array(times, "times", states)
+        wanted = wanted.reshape(-1, *wanted.shape[-2:])
+        squares = self._squares(wanted)
+        speeds, fault = np.empty(squares.shape), np.empty(3)
+        if status := _SPEEDS(self._writable, wanted, squares, tolerance, speeds, fault):
+            require_finite(given, "wrench")
+            if status == NOT_FINITE:
+                raise overflow_error()
+            index = tuple(map(int, np.unravel_index(int(fault[0]), states)))
+            time = None if clock is None else float(clock[index])
+            raise InfeasibleWrenchError(self._cause(status, int(fault[1]), fault[2]), index, time)
         return speeds.reshape(*given.shape[:-1], len(self.frames))
+
+    def _squares(self, wrenches: Array) -> Array:
+        """The squared speeds that come nearest to wrenches of shape (state, row, 6)."""
+        squares = np.einsum("skw,rw->skr", wrenches, self._inverse)  # which does not warn of a NaN
+        if len(self.frames) > self._rank and squares.size and squares[:, 0].min() < 0:
+            for state in np.flatnonzero((squares[:, 0] < 0).any(axis=1)):
+                if np.isfinite(squares[state]).all():
+                    squares[state] = self._with_some_stopped(wrenches[state], squares[state])
+        return squares
+
+    def _roots(self, squares: Array) -> Array:
+        """The speeds, for squares that are all positive or zero in every row."""
+        speeds = np.empty(squares.shape)
+        if _SPEEDS(
+            self._writable, squares @ self.allocation.T, squares, np.inf, speeds, np.empty(3)
+        ):
+            raise overflow_error()
+        return speeds
 
     def _with_some_stopped(self, wrench: Array, squares: Array) -> Array:
         """The least squared speeds with none negative, if any give the wrench; else `squares`."""
@@ -159,17 +179,15 @@ class Rotors:
         shortfall = np.abs((shared - squares) @ self.allocation.T).max()
         return shared if shortfall <= ROUNDING * np.abs(wrench).max() else squares
 
-    def _cause(self, unmet: Array, negative: Array, restarting: Array) -> str:
-        if unmet.any():
-            row = np.argwhere(unmet)[0, 0]
+    def _cause(self, status: int, place: int, share: float) -> str:
+        if status == UNMET:
             return (
-                f"too few rotors: they span {self._rank} of 6 directions, and row {row} leaves "
-                f"them by {unmet[row].max():.1e} of its size; if it is rounding, raise tolerance="
+                f"too few rotors: they span {self._rank} of 6 directions, and row {place} leaves "
+                f"them by {share:.1e} of its size; if it is rounding, raise tolerance="
             )
-        if negative.any():
-            return f"rotor {self.frames[np.argmax(negative)]!r} would need negative thrust"
-        rotor = self.frames[np.argmax(restarting)]
-        return f"rotor {rotor!r} is at zero thrust, where its speed has no derivative"
+        if status == NEGATIVE:
+            return f"rotor {self.frames[place]!r} would need negative thrust"
+        return f"rotor {self.frames[place]!r} is at zero thrust, where its speed has no derivative"
 
     def _convert(self, wrench: Array, source: str, target: str, motion: State | None) -> Array:
         for name in (source, target):
@@ -183,26 +201,37 @@ class Rotors:
             raise InputError(
                 f"motion has rows {call.rows.shape[:-1]}; expected {wrench.shape[:-1]}"
             )
-        _, pose = base_motion(call, target if source == "local" else source)
-        assert pose is not None  # the base floats
-        return pose.convert(wrench, source, target, is_wrench=True)
+        tau, robot = np.zeros(call.rows.shape), self._robot
+        tau[..., :6] = wrench
+        own = source if target == "local" else target  # the motion's convention
+        v, a, _ = convert(robot, call.q, call.v, call.rows, source=own, target=source)
+        return np.asarray(convert(robot, call.q, v, a, tau, source=source, target=target).tau)[
+            ..., :6
+        ]
 
 
 def _as_rows(array: Array, name: str, width: int, batch: bool) -> Array:
-    rows = array[:, None] if flag(batch, "batch") and array.ndim == 2 else np.atleast_2d(array)
+    rows = array if array.ndim > 1 else array.reshape(1, -1)
+    if batch is not False and flag(batch, "batch") and array.ndim == 2:
+        rows = array[:, None]
     if array.shape[-1:] != (width,) or not rows.shape[-2]:
         raise InputError(f"{name} has shape {array.shape}; expected ({width},) or (r + 1, {width})")
     if rows.shape[-2] > MAX_ORDER + 1:
         raise InputError(f"{order_error(name, rows.shape[-2] - 1)}; for a batch, give batch=True")
-    if rows.ndim == 2 and len(rows) > 1:
-        steps, sizes = np.abs(np.diff(rows, axis=0)).max(axis=1), np.abs(rows[1:]).max(axis=1)
-        if (steps < ALIKE * sizes).all():
-            warn(
-                f"the {len(rows)} rows of {name} are read as derivatives, but they look like "
-                f"samples. For samples give batch=True; for derivatives, shape {(1, *rows.shape)}",
-                MotionWarning,
-            )
+    if rows.ndim == 2 and len(rows) > 1 and _look_like_samples(rows.tolist()):
+        warn(
+            f"the {len(rows)} rows of {name} are read as derivatives, but they look like "
+            f"samples. For samples give batch=True; for derivatives, shape {(1, *rows.shape)}",
+            MotionWarning,
+        )
     return rows
+
+
+def _look_like_samples(rows: list[list[float]]) -> bool:
+    for before, after in pairwise(rows):
+        if not max(map(abs, map(sub, after, before))) < ALIKE * max(map(abs, after)):
+            return False
+    return True
 
 
 def _pose_on_base(robot: Robot, name: str) -> Array:

@@ -26,6 +26,17 @@ def run_once(plan: Plan, arrays: tuple[Array, ...]) -> int:
     return status
 
 
+def run_states(
+    plan: Plan, batch: tuple[int, ...], arrays: tuple[Array, ...], threads: int | None
+) -> int:
+    """Call the kernel on one state, or on arrays that have these leading axes."""
+    return run_batch(plan, flattened(batch, arrays), threads) if batch else run_once(plan, arrays)
+
+
+def flattened(batch: tuple[int, ...], arrays: tuple[Array, ...]) -> tuple[Array, ...]:
+    return tuple(x.reshape(math.prod(batch), *x.shape[len(batch) :]) for x in arrays)
+
+
 def run_batch(plan: Plan, arrays: tuple[Array, ...], threads: int | None) -> int:
     """Call the kernel on arrays whose first axis is the state. Returns the first failure."""
     count, workers = len(arrays[0]), threads or _usable_cores()

@@ -4,18 +4,17 @@ Shapes are checked here, before any kernel runs. Values are checked by the kerne
 almost no cost; only when it objects does this module look for the cause.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin.calls.batch import first_failure, run_batch, run_once
+from hodyn_pin.calls.batch import first_failure, flattened, run_states
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.loads import NO_WRENCHES, Wrenches, stack_wrenches
 from hodyn_pin.calls.plan import Plan, Settings, plan_for
 from hodyn_pin.checks import overflow_error, real_array, require_finite, whole
-from hodyn_pin.errors import ConstraintError, HodynError, InputError, SingularInertiaError
+from hodyn_pin.errors import HodynError, InputError, SingularInertiaError, StateError
 from hodyn_pin.model.configuration import normalised
 from hodyn_pin.model.frames import FrameKey
 from hodyn_pin.model.robot import Robot, require_robot
@@ -79,7 +78,7 @@ class Call:
     def wrenches(
         self, f_ext: Wrenches | None, convention: str
     ) -> tuple[tuple[FrameKey, ...], Array]:
-        """The frames of `f_ext`, and their rows stacked as (frame, order, 6), angular first."""
+        """The frames of `f_ext`, and their rows stacked as (frame, order, 6)."""
         if f_ext is None:
             if self.batch:
                 return (), np.zeros((*self.batch, 0, 1, 6))
@@ -106,22 +105,15 @@ class Call:
         if threads is not None:
             threads = whole(threads, "threads", 1)
         arguments = (self.q, self.v, *arrays)
-        if batch:
-            count = math.prod(batch)
-            flattened = tuple(x.reshape(count, *x.shape[len(batch) :]) for x in arguments)
-            status = run_batch(plan, flattened, threads)
-            if status <= RANK_CHANGES:
-                index, status = first_failure(plan, flattened)
-                error = self._explain(status, plan, arrays)
-                if status <= RANK_CHANGES:
-                    state = tuple(map(int, np.unravel_index(index, batch)))
-                    error = ConstraintError(str(error), state)
-                raise error
-        else:
-            status = run_once(plan, arguments)
-        if status != OK:
+        if (status := run_states(plan, batch, arguments, threads)) == OK:
+            return plan
+        if not batch or status > RANK_CHANGES:
             raise self._explain(status, plan, arrays)
-        return plan
+        index, status = first_failure(plan, flattened(batch, arguments))
+        error = self._explain(status, plan, arrays)
+        if not isinstance(error, StateError):
+            raise error
+        raise StateError(error.cause, tuple(map(int, np.unravel_index(index, batch))))
 
     def zeros(self, extra_rows: int, *shape: int) -> Array:
         """A result with `r + extra_rows` rows of this shape, for each state."""
@@ -167,12 +159,12 @@ def status_error(robot: Robot, plan: Plan, status: int) -> HodynError:
     constraints = plan.settings.constraints
     if status == RANK_CHANGES:
         labels = ", ".join(x.label for x in constraints[:6]) + ", ..." * (len(constraints) > 6)
-        return ConstraintError(
+        return StateError(
             f"the constraints ({labels}) change their rank at this pose, as at a dead point or "
             "with links in line, so their wrenches have no derivatives here"
         )
     rows = [x for x in constraints for _ in range(x.rows)]
-    return ConstraintError(
+    return StateError(
         f"no motion obeys {rows[CONFLICT - status].label}: the velocity or the prescribed joints "
         "break it, or the pose is singular, as with a straight knee or links in line"
     )

@@ -29,6 +29,7 @@ class Kernel:
     def __init__(self, module: str, name: str, last_series: str = "force") -> None:
         self.module, self.name, self.last_series = module, name, last_series
         self._variants: dict[tuple[int, ...], Callable[..., Any]] = {}
+        self._only: Callable[..., Any] | None = None
 
     def compiled(self, arguments: tuple[Any, ...], batched: bool = False) -> Callable[..., Any]:
         """The entry point for these arguments, whose dtypes are the same at every call."""
@@ -40,7 +41,10 @@ class Kernel:
         return self._variants[variant]
 
     def __call__(self, *arguments: Any) -> Any:
-        return self.compiled(arguments)(*arguments)
+        """Run a kernel whose arguments always have the same dimensions."""
+        if self._only is None:
+            self._only = self.compiled(arguments)
+        return self._only(*arguments)
 
     def _compile(self, arguments: tuple[Any, ...], batched: bool) -> Callable[..., Any]:
         label = f"the {self.name} kernel" + " for batches" * batched

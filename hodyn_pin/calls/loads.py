@@ -22,14 +22,14 @@ NO_WRENCHES = np.zeros((0, 1, 6))
 def stack_wrenches(
     robot: Robot, f_ext: Wrenches, convention: str, batch: tuple[int, ...], rows: tuple[int, ...]
 ) -> tuple[tuple[FrameKey, ...], Array]:
-    """The frames, and their rows as (*batch, frame, order, 6), angular first.
+    """The frames, and their rows as (*batch, frame, order, 6).
 
     `rows` is `(r + 1,)`, or empty for a call without that axis.
     """
-    split = 0 if choice(convention, "convention", CONVENTIONS) == "spatial" else 3
+    is_spatial = choice(convention, "convention", CONVENTIONS) == "spatial"
     if not isinstance(f_ext, Mapping):
         f_ext = _by_joint(robot, f_ext, rows)
-    if not split and any(map(_holds_forces, f_ext.values())):
+    if is_spatial and any(map(_holds_forces, f_ext.values())):
         raise InputError("a pin.Force in f_ext is linear first, but 'spatial' is angular first")
     own = (*rows, 6)
     shapes = (*batch, *own), own, (1,) * len(batch) + own
@@ -43,9 +43,7 @@ def stack_wrenches(
     varying = batch if any(x.shape == shapes[0] for x in given) else ()
     stacked = np.empty((*varying, len(given), *(rows or (1,)), 6))
     for i, wrench in enumerate(given):
-        wrench = wrench if rows else wrench[..., None, :]
-        stacked[..., i, :, :split] = wrench[..., 6 - split :]
-        stacked[..., i, :, split:] = wrench[..., : 6 - split]
+        stacked[..., i, :, :] = wrench if rows else wrench[..., None, :]
     if varying != batch:
         stacked = np.broadcast_to(stacked, (*batch, *stacked.shape))
     return tuple(map(frame_key, f_ext)), stacked

@@ -37,6 +37,8 @@ class Settings(NamedTuple):
     prescribed: tuple[Any, ...] | None = None  # joint names or a mask, in hybrid dynamics only
     constraints: tuple[Constraint, ...] = ()
     free: tuple[bool, ...] | None = None  # for the constraints; by default, what is not prescribed
+    source_convention: str = "local"
+    has_angles: bool = False
 
 
 class Plan:
@@ -100,6 +102,7 @@ class Plan:
             coupled=coupled,
             frames=frames,
             spatial_base=BASE_NODES[: 6 * (robot.floating and convention == SPATIAL)],
+            motions=_motions(robot, settings.has_angles),
             ends=tables.ends,
             entries=tables.entries,
             row_of=tables.row_of,
@@ -111,6 +114,8 @@ class Plan:
             unknowns=unknowns,
             free=tables.free,
             frame_convention=frame_convention,
+            source_convention=_code_of(settings.source_convention),
+            has_angles=settings.has_angles,
             has_hollows=bool(table["hollow"].any()),
             completes=self.completes,
         )
@@ -243,6 +248,18 @@ def _couple_driven(table: NDArray[np.void], followers: list) -> tuple[NDArray[np
     number = {leader: i for i, leader in enumerate(sorted({leader for _, leader in driven}))}
     rows = [*number.items(), *((follower, number[leader]) for follower, leader in driven)]
     return _pairs(rows), len(number)
+
+
+def _motions(robot: Robot, has_angles: bool) -> NDArray[np.void]:
+    skeleton = robot._skeleton
+    rows: list[tuple[Any, ...]] = []
+    for (_, primitive, in_q, in_v), chart in zip(
+        skeleton.layout, skeleton.chart_slices, strict=True
+    ):
+        starts = (in_v if has_angles else chart).start, in_q.start, in_v.start
+        kind, turns = primitive.kind, primitive.kind.nq == 1 and primitive.screws[0, :3].any()
+        rows.append((kind.nq, kind.nv, kind.unit_size, turns, robot.floating and not rows, *starts))
+    return np.array(rows, layout.MOTION)
 
 
 def _stages(count: int, carried: NDArray[np.int64], size: int) -> NDArray[np.int64]:

@@ -3,19 +3,27 @@
 import json
 from argparse import ArgumentParser, Namespace
 
+import numpy as np
+
+from hodyn_pin.algorithms.rotors import Rotors
 from hodyn_pin.checks import positive
 from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
 from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.cli.output import say
 from hodyn_pin.cli.report import Report
+from hodyn_pin.cli.rotors import add_rotors, load_rotors, rotor_curves
 from hodyn_pin.errors import InputError
+from hodyn_pin.files import save_table
+from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.extremes import Extremes
 from hodyn_pin.motions.measured import measured_torques
 from hodyn_pin.motions.mechanism import Mechanism
-from hodyn_pin.motions.profile import profile_of
+from hodyn_pin.motions.profile import TorqueProfile, profile_of
+from hodyn_pin.motions.propulsion import Propulsion, judge_rotors, propulsion
 from hodyn_pin.motions.verdict import judge, require_order
 from hodyn_pin.simd.layout import CONVENTIONS
+from hodyn_pin.viewer.animate import Show
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -23,6 +31,7 @@ def configure(parser: ArgumentParser) -> None:
     add_motion(parser)
     add_limits(parser)
     common.add_contacts(parser)
+    add_rotors(parser)
     add = parser.add_argument
     add("--friction", type=float, metavar="MU", help="the ground's, to check the contacts against")
     add("-o", "--output", metavar="FILE", help="write the torques, as CSV or .npz")
@@ -41,34 +50,65 @@ def run(arguments: Namespace) -> int:
         if not arguments.contact:
             raise InputError("--friction needs --contact")
     robot = common.load_robot(arguments)
-    limits = load_limits(arguments, robot)
+    limits, (rotors, rotor_limits) = load_limits(arguments, robot), load_rotors(arguments, robot)
     require_order(limits, arguments.order)
     trajectory = load_motion(arguments, robot)
     mechanism = Mechanism(trajectory, arguments.convention, arguments.contact)
     extremes = Extremes(mechanism)
+    if rotors:
+        extremes.more = lambda x: propulsion(rotors, x, arguments.convention).quantities()
     profile = profile_of(mechanism, trajectory._elapsed, True, extremes.add)
     extremes.look_between_rows()
     verdict = judge(profile, extremes, limits, arguments.friction)
-    report = Report(profile, extremes, limits, verdict)
-    if arguments.output:
-        profile.save(arguments.output, progress=True)
+    if rotors:
+        judge_rotors(verdict, rotors, extremes, rotor_limits)
+    report = Report(profile, extremes, limits, verdict, rotors)
 
+    if arguments.output:
+        _save(arguments.output, profile, mechanism, rotors)
     if not arguments.json:
         say("\n\n".join(filter(None, report.sections())) + "\n")
     if arguments.output:
         common.tell(arguments, f"wrote {arguments.output} ({len(profile.t)} rows)")
-    show = None
-    if arguments.html or arguments.serve:
-        times = common.frames_of(trajectory)
-        show = common.show_of(
-            profile if times is trajectory._elapsed else profile_of(mechanism, times)
-        )
-        show = show._replace(measured=measured_torques(trajectory, show.t))
+    show = _show(profile, mechanism, rotors) if arguments.html or arguments.serve else None
+    if show:
         common.write_page(arguments, show)
     if arguments.json:
         print(json.dumps(report.as_dict(), indent=2))
     else:
-        say(report.conclusion())
+        say(report.conclusion(arguments.check))
     if show:
         common.serve(arguments, show)
     return int(arguments.check and verdict.status != "pass")
+
+
+def _propulsion(mechanism: Mechanism, rotors: Rotors, elapsed: Array) -> Propulsion:
+    parts: list[Propulsion] = []
+    profile_of(
+        mechanism,
+        elapsed,
+        watch=lambda _, x: parts.append(propulsion(rotors, x, mechanism.convention)),
+    )
+    return Propulsion(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _save(path: str, profile: TorqueProfile, mechanism: Mechanism, rotors: Rotors | None) -> None:
+    titles, blocks, arrays = profile._table()
+    if rotors:
+        found = _propulsion(mechanism, rotors, mechanism.trajectory._elapsed)
+        more_titles, more_blocks = found.columns(rotors.frames)
+        titles, blocks = titles + more_titles, blocks + more_blocks
+        arrays |= {
+            "rotors": np.array(rotors.frames),
+            "speeds": found.speeds,
+            "thrusts": found.thrusts,
+        }
+    save_table(path, titles, blocks, arrays, progress=True)
+
+
+def _show(profile: TorqueProfile, mechanism: Mechanism, rotors: Rotors | None) -> Show:
+    trajectory = mechanism.trajectory
+    times = common.frames_of(trajectory)
+    show = common.show_of(profile if times is trajectory._elapsed else profile_of(mechanism, times))
+    tabs = rotor_curves(rotors, _propulsion(mechanism, rotors, times)) if rotors else ()
+    return show._replace(measured=measured_torques(trajectory, show.t), more_tabs=tabs)

@@ -9,7 +9,7 @@ import hodyn_pin as hp
 from hodyn_pin.algorithms.closing import mobility
 from hodyn_pin.cli import common
 from hodyn_pin.cli.output import say, table
-from hodyn_pin.errors import ConstraintError, listing
+from hodyn_pin.errors import StateError, listing
 
 MOST_INDENT = 24
 
@@ -73,7 +73,7 @@ def _mobility(robot: hp.Robot) -> int | None:
     """None, where the loops do not close."""
     try:
         return mobility(robot) if robot.loops else robot.nv
-    except ConstraintError:
+    except StateError:
         return None
 
 

@@ -8,7 +8,18 @@ from hodyn_pin.cli.common import assignment, is_bundled
 from hodyn_pin.motions.fitting import Smooth
 from hodyn_pin.motions.waypoints import TIME_UNITS
 
-_KEYWORDS = ("order", "degrees", "smooth", "columns", "rate", "time_unit", "topic", "ned", "end")
+_KEYWORDS = (
+    "order",
+    "degrees",
+    "smooth",
+    "columns",
+    "rate",
+    "time_unit",
+    "topic",
+    "ned",
+    "end",
+    "flat",
+)
 
 
 def add_motion(parser: ArgumentParser, required: bool = True, rate_flag: str = "--rate") -> None:
@@ -45,6 +56,11 @@ def add_motion(parser: ArgumentParser, required: bool = True, rate_flag: str = "
     add("--topic", help="a topic to read, where several could serve; repeatable", **repeated)
     add("--ned", action="store_const", const=True, help="the base is in north-east-down axes")
     add("--no-ned", dest="ned", action="store_const", const=False, help="it is not, even from PX4")
+    about = "position and yaw are a multirotor's flat outputs; the default for Crazyflie's pieces"
+    add("--flat", action="store_const", const=True, help=about)
+    add(
+        "--no-flat", dest="flat", action="store_const", const=False, help="keep the file's attitude"
+    )
     add("--partial", action="store_true", help="joints that the file lacks rest at zero")
     about = "read from this time on; in simulate, JOINT=VALUE is where a free joint starts"
     add("--start", type=_start, metavar="SECONDS", help=about, **repeated)

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from hodyn_pin.algorithms.rotors import Rotors
 from hodyn_pin.cli.output import table
+from hodyn_pin.cli.rotors import rotor_facts, rotor_section
 from hodyn_pin.motions.contacts import MOST_FRICTION, Contacts
 from hodyn_pin.motions.extremes import Extremes
-from hodyn_pin.motions.limits import Limits
+from hodyn_pin.motions.limits import QUANTITIES, Limits
 from hodyn_pin.motions.measured import differences
 from hodyn_pin.motions.profile import TorqueProfile, effort_units, entry_names
 from hodyn_pin.motions.support import base_remainder, base_wrench, passive_remainder
@@ -24,6 +26,7 @@ class Report:
     extremes: Extremes
     limits: Limits
     verdict: Verdict
+    rotors: Rotors | None
 
     def __post_init__(self) -> None:
         self.robot, convention = self.profile.robot, self.profile.convention
@@ -42,13 +45,23 @@ class Report:
                 f"{len(profile.loops)} closed loop(s); passive: {', '.join(profile.passive)}\n"
                 f"left on a passive joint: up to {left.share:.1%} of the largest torque ({name})"
             )
+        if self.rotors:
+            sections.append(rotor_section(rotor_facts(self.rotors, self.extremes)))
         return [*sections, self._measured()]
 
-    def conclusion(self) -> str:
+    def conclusion(self, advises: bool) -> str:
         """Each reason on its line, then a last one that says all that a pass depends on."""
         verdict, parts = self.verdict, []
         if verdict.excesses:
             parts.append(f"{len(verdict.excesses)} limit(s) exceeded")
+        is_curable = all(x.quantity in QUANTITIES[1:] for x in verdict.excesses)
+        if (
+            advises
+            and verdict.excesses
+            and is_curable
+            and not (self.profile.contacts or self.profile.loops or self.rotors)
+        ):
+            parts.append("`hodyn-pin retime`, with the same limits, finds a timing within them")
         if verdict.failures:
             parts.append("the motion cannot be done")
         if verdict.doubts:
@@ -84,10 +97,10 @@ class Report:
             }
             if self.robot.floating:
                 facts["base_remainder"] = base_remainder(profile)._asdict()
-        return facts
+        return facts | (rotor_facts(self.rotors, self.extremes) if self.rotors else {})
 
     def _unexplained(self) -> dict[str, float] | None:
-        if not self.robot.floating or self.profile.contacts:
+        if not self.robot.floating or self.profile.contacts or self.rotors:
             return None
         force, moment = base_wrench(self.profile)
         return {"force": float(force.max()), "moment": float(moment.max())}
@@ -103,11 +116,13 @@ class Report:
         tau, orders = self.profile.tau, min(self.profile.tau.shape[1], 2)
         heading = ["joint", "peak torque", "at (s)", "limit", "peak rate", "at (s)", "limit"]
         excesses = {(x.joint, x.quantity): x for x in self.verdict.excesses}
+        sizes = np.abs(tau[:, :orders])
+        peak_rows, largest = sizes.argmax(axis=0), sizes.max(axis=(0, 2), initial=0.0)
         rows, hidden = [heading[: 1 + 3 * orders]], []
         for i, name in enumerate(self.names):
             rows.append([name])
             for k, quantity in enumerate(TORQUES[:orders]):
-                row, unit = np.abs(tau[:, k, i]).argmax(), self.units[i] + "/s" * k
+                row, unit = peak_rows[k, i], self.units[i] + "/s" * k
                 value, time = tau[row, k, i], self.profile.t[row]
                 bound = abs(self.limits[quantity][int(value >= 0), i])
                 limit = f"{bound:g}" if bound < np.inf and name not in self.profile.passive else "-"
@@ -119,7 +134,7 @@ class Report:
                     )
                 rows[-1] += [f"{value: .4g} {unit}", f"{time:.3f}", limit]
                 true = self._peak(quantity, i)["value"]
-                if abs(true) > HIDDEN * abs(value) + 1e-3 * np.abs(tau[:, k]).max():
+                if abs(true) > HIDDEN * abs(value) + 1e-3 * largest[k]:
                     hidden.append(f"{name} {true:.4g} {unit}")
         return table(rows) + f"\nhigher between the rows: {', '.join(hidden)}" * bool(hidden)
 

@@ -58,7 +58,8 @@ def clock_of(
         raise table.cell_error(len(elapsed) - 1, column, cause)
     if not unit and elapsed[-1] > LONG_MOTION and np.median(np.diff(elapsed)) >= SLOW_STEP:
         log.warnings.append(
-            f"the motion lasts {elapsed[-1]:g} s; if its times are not in seconds, {advice} 'time (ms)'"
+            f"the motion lasts {elapsed[-1]:g} s; if its times are not in seconds, "
+            f"{advice} 'time (ms)'"
         )
     log.notes.append(f"time from {title!r} in {unit or 's'}")
     return column, start, elapsed

@@ -100,5 +100,5 @@ def _clip(clip: dict[str, Any], request: Request) -> Log:
     found = match_titles(titles, PLAIN, request).found
     columns = {x: frames[:, i] * (scale_of(x, titles[i], request) or 1.0) for x, i in found.items()}
     notes = [f"{len(found)} columns as named", f"frames {step:g} s apart"]
-    stream = Stream(0.0, np.arange(count) * float(step), columns)
+    stream = Stream(0.0, np.linspace(0, step * (count - 1), count), columns)
     return Log("a clip of motion capture", [stream], notes, titles=titles, is_plan=False)

@@ -104,7 +104,8 @@ def _rising(elapsed: Array, log: Log | None = None) -> tuple[Array, slice | np.n
         return elapsed, slice(None)
     if log and steps.min() < -DISORDER:
         raise InputError(
-            f"its clock goes back by {-steps.min():.3g} s at sample {steps.argmin() + 2}; split it there"
+            f"its clock goes back by {-steps.min():.3g} s at sample {steps.argmin() + 2}; "
+            "split it there"
         )
     order = np.argsort(elapsed, kind="stable")
     rows = order[np.append(np.diff(elapsed[order]) > 0, True)]

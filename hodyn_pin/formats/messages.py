@@ -189,7 +189,8 @@ class Collector:
             times = np.arange(len(points)) / self.request.rate
         for i in np.flatnonzero(np.diff(times) <= 0)[:1]:
             raise InputError(
-                f"time_from_start does not rise at point {i + 1}; if the plan has no times, give --rate"
+                f"time_from_start does not rise at point {i + 1}; if the plan has no "
+                "times, give --rate"
             )
         log.streams.append(Stream(times[0], times - times[0], columns))
         log.notes.append(f"{len(joints)} joints")

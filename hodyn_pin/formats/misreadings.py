@@ -77,7 +77,8 @@ def _ignored(matching: Matching) -> Iterator[str]:
             names = "x, y, z" if group.entries == POSITION else "qx, qy, qz, qw or roll, pitch, yaw"
             if alike:
                 yield (
-                    f"column {listing(alike)} is ignored; the base's are named {names}. Say which is "
+                    f"column {listing(alike)} is ignored; the base's are named {names}. "
+                    "Say which is "
                     f"which with --map {names.partition(',')[0]}=COLUMN, or give --fixed-base"
                 )
         elif not count:

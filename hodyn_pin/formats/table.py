@@ -109,9 +109,11 @@ class Table:
             "O" if i in texts else "f8" if i in self.values else "U1"
             for i in range(len(self.titles))
         ]
+        dtype = np.dtype([(str(i), kind) for i, kind in enumerate(kinds)])
         try:
-            dtype = np.dtype([(str(i), kind) for i, kind in enumerate(kinds)])
-            rows = np.loadtxt(lines, dtype, None, delimiter.strip(" ") or None, ndmin=1)
+            rows = _parsed_as_json(text, dtype) if delimiter == "," else None
+            if rows is None:
+                rows = np.loadtxt(lines, dtype, None, delimiter.strip(" ") or None, ndmin=1)
         except ValueError:
             return None
         cells = {i: rows[str(i)].tolist() if i in texts else rows[str(i)] for i in self.values}
@@ -164,6 +166,21 @@ class Table:
                 f"a number has a point in {self._marks['.']} and one has a comma in "
                 f"{self._marks[',']}; use one decimal mark, and no thousands separator"
             )
+
+
+def _parsed_as_json(text: str, dtype: np.dtype) -> Any:
+    """Rows of nothing but numbers are JSON, whose parser is three times as fast; else None."""
+    import orjson
+
+    if dtype != np.dtype([(name, "f8") for name in dtype.names or ()]) or any(
+        x in text for x in "ul[{"
+    ):
+        return None
+    try:
+        rows = np.array(orjson.loads("[[" + text.rstrip("\n").replace("\n", "],[") + "]]"), float)
+    except ValueError:
+        return None
+    return rows.view(dtype)[:, 0] if rows.shape[1] == len(dtype.names or ()) else None
 
 
 def _records(start: int, lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -104,7 +104,8 @@ def _name_columns(table: Table, request: Request) -> bool:
 
 def _no_header(count: int) -> InputError:
     return InputError(
-        f"it has {count} columns and no header; name them, as in --columns t,x,y,z,qx,qy,qz,qw,joints "
+        f"it has {count} columns and no header; name them, as in --columns "
+        "t,x,y,z,qx,qy,qz,qw,joints "
         "and, if none is the time, give --rate"
     )
 
@@ -175,7 +176,9 @@ def _add_columns(
         if re.fullmatch(r"base\.(q?[xyzw]|roll|pitch|yaw)", name)
     ]
     log.notes += [
-        f"{what} from {' '.join(x if len(x) < 8 else [x[0], '...', x[-1]])}" for what, x in (("joints", own), ("base", pose)) if x
+        f"{what} from {' '.join(x if len(x) < 8 else [x[0], '...', x[-1]])}"
+        for what, x in (("joints", own), ("base", pose))
+        if x
     ]
 
 

@@ -73,7 +73,7 @@ class Matching:
                 self.assign(name, self.take(title))
 
     def match_names(self) -> None:
-        """Joints choose first, exact names before others: one may be called "yaw", "T" or "Elbow"."""
+        """Joints choose first, and exact names first: one may be called "yaw", "T" or "Elbow"."""
         for is_base, exactly in ((False, True), (False, False), (True, False)):
             for group in (x for x in self.request.groups if x.is_base == is_base):
                 for entry in group.all_entries:
@@ -210,7 +210,8 @@ def unnamed_joints(request: Request, count: int, warnings: list[str]) -> list[st
             * (count < len(joints))
         )
     warnings.append(
-        f"its joints have no names, and are taken as {listing(joints[:count])}; --columns names them"
+        f"its joints have no names, and are taken as {listing(joints[:count])}; --columns "
+        "names them"
     )
     return joints[:count]
 

@@ -33,7 +33,8 @@ def choose_pose(topics: list[str], request: Request, warnings: list[str]) -> lis
         raise InputError(f"{listing(likely)} all hold poses; choose the base's with --topic")
     if topics and not likely:
         warnings.append(
-            f"the pose in {listing(topics)} is taken for a tool's or a goal's, and ignored; if it is "
+            f"the pose in {listing(topics)} is taken for a tool's or a goal's, and "
+            "ignored; if it is "
             "the base's, name it with --topic, and if the base is fixed, give --fixed-base"
         )
     return likely

@@ -31,6 +31,7 @@ def skew(w: Vector) -> Vector:
     return np.array([[0.0, -w[2], w[1]], [w[2], 0.0, -w[0]], [-w[1], w[0], 0.0]])
 
 
+@formula
 def rotation_matrix(pose: Vector) -> Vector:
     """The 3x3 rotation of a pose."""
     x, y, z, w = pose[:4]
@@ -149,7 +150,8 @@ def _polynomial(x: Number, coefficients: list[float]) -> Number:
     return value
 
 
-def _sin_cos(angle: Number) -> tuple[Number, Number]:
+@formula
+def sin_cos(angle: Number) -> Vector:
     """Sine and cosine without a branch or a library call, so that they run in lanes."""
     half_turns = angle * (1 / math.pi) + ROUNDER - ROUNDER
     for part in PI_PARTS:
@@ -158,14 +160,14 @@ def _sin_cos(angle: Number) -> tuple[Number, Number]:
     sign, square = 1.0 - 2.0 * odd * odd, angle * angle
     sine = _polynomial(square, [(-1) ** k / math.factorial(2 * k + 1) for k in range(11)])
     cosine = _polynomial(square, [(-1) ** k / math.factorial(2 * k) for k in range(12)])
-    return sign * angle * sine, sign * cosine
+    return vector(sign * angle * sine, sign * cosine)
 
 
 @formula
 def exponential(screw: Vector, displacement: Number, half_angle: Number) -> Vector:
     """The pose exp([Y] q), for a screw whose angular part is a unit vector or zero."""
     axis, moment = screw[:3], screw[3:]
-    sine, cosine = _sin_cos(half_angle)
+    sine, cosine = sin_cos(half_angle)
     centre = cross(axis, moment)
     across = cross(centre, axis)
     offset = (2.0 * sine) * (cosine * across + sine * centre) + (moment - across) * displacement
@@ -179,11 +181,20 @@ def rotate(pose: Vector, point: Vector) -> Vector:
 
 
 @formula
+def quaternion_product(first: Vector, second: Vector) -> Vector:
+    (u, s), (v, t) = (first[:3], first[3]), (second[:3], second[3])
+    return vector(s * v + t * u + cross(u, v), s * t - dot(u, v))
+
+
+@formula
+def conjugate(quaternion: Vector) -> Vector:
+    return vector(-quaternion[:3], quaternion[3])
+
+
+@formula
 def compose(first: Vector, second: Vector) -> Vector:
     """The product of two poses."""
-    (u, s), (v, t) = (first[:3], first[3]), (second[:3], second[3])
-    offset = first[4:] + rotate(first, second[4:])
-    return vector(s * v + t * u + cross(u, v), s * t - dot(u, v), offset)
+    return vector(quaternion_product(first, second), first[4:] + rotate(first, second[4:]))
 
 
 @formula

@@ -1,7 +1,8 @@
 """B-splines: their derivatives at any times, and the normal equations of a fit.
 
 `room` holds three squares of side degree + 1: the bases of each degree d that are not zero at one
-time; d over the width of each of the bases of degree d - 1; and a row to work in.
+time; d over the width of each of the bases of degree d - 1; and a row to work in. It comes in a
+tuple, which lets the compiler know that it is contiguous.
 """
 
 from numpy.typing import NDArray
@@ -15,11 +16,12 @@ def evaluate(
     start: NDArray,
     columns: NDArray,
     times: NDArray,
-    room: NDArray,
+    scratch: tuple[NDArray],
     rows: NDArray,
 ) -> None:
     """Fill these columns of `rows`, (time, derivative, column), with `start` plus the splines."""
     degree, span = len(knots) - len(coefficients) - 1, -1
+    (room,) = scratch
     bases, slopes, own = room[0], room[1], room[2, 0]
     for i in range(len(times)):
         span = _fill_bases(knots, degree, times[i], span, room)
@@ -36,18 +38,41 @@ def evaluate(
             rows[i, 0, columns[c]] += start[columns[c]]
 
 
+def compose(outer: NDArray, inner: NDArray, powers: NDArray, rows: NDArray) -> None:
+    """The derivatives of f(s(t)), from those of f by s and of s by t (Faa di Bruno's formula).
+
+    `powers[j, k]` is derivative k of (s(t) - s)^j / j!, and starts as zeros.
+    """
+    count, powers[0, 0] = rows.shape[1], 1.0
+    for i in range(len(rows)):
+        for k in range(1, count):
+            for j in range(1, k + 1):
+                total, binomial = 0.0, 1.0
+                for m in range(1, k - j + 2):
+                    total += binomial * inner[i, m] * powers[j - 1, k - m]
+                    binomial = binomial * (k - m) / m
+                powers[j, k] = total
+        for k in range(count):
+            for c in range(rows.shape[2]):
+                total = 0.0
+                for j in range(k + 1):
+                    total += powers[j, k] * outer[i, j, c]
+                rows[i, k, c] = total
+
+
 def add_samples(
     knots: NDArray,
     derivative: int,
     times: NDArray,
     values: NDArray,
     noise: NDArray,
-    room: NDArray,
+    scratch: tuple[NDArray],
     band: NDArray,
     right: NDArray,
 ) -> None:
     """Add samples of a derivative to the normal equations. `band[i, j]` is entry (i + j, i)."""
     degree, span = len(knots) - len(right) - 1, -1
+    (room,) = scratch
     bases, slopes, own = room[0], room[1], room[2, 0]
     for i in range(len(times)):
         span = _fill_bases(knots, degree, times[i], span, room)
@@ -68,7 +93,7 @@ def add_samples(
 
 @inlined
 def _fill_bases(knots: NDArray, degree: int, time: float, span: int, room: NDArray) -> int:
-    """The recurrence of Cox and de Boor. Returns the span that holds the time; `span` is the last."""
+    """The recurrence of Cox and de Boor. Returns the time's span; `span` is the last one."""
     bases, slopes = room[0], room[1]
     if span < 0 or not knots[span] <= time < knots[span + 1]:
         span, stop = degree, len(knots) - degree - 1

@@ -2,10 +2,17 @@
 
 import math
 
-import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.kernels.algebra import Vector, compose, length, position, translation, vector
+from hodyn_pin.kernels.algebra import (
+    compose,
+    conjugate,
+    length,
+    position,
+    quaternion_product,
+    translation,
+    vector,
+)
 from hodyn_pin.kernels.constrained_motion import factor_pose, project_rates
 from hodyn_pin.kernels.constraints import add_three, place_ends
 from hodyn_pin.kernels.flow import displace
@@ -15,7 +22,7 @@ from hodyn_pin.kernels.least_squares import solve_transposed
 from hodyn_pin.kernels.records import LARGEST_GAP, LEVER, Closure, Flow
 from hodyn_pin.simd.dense import clear, dense, inner
 from hodyn_pin.simd.jit import routine
-from hodyn_pin.simd.lanes import entry, formula
+from hodyn_pin.simd.lanes import entry
 from hodyn_pin.simd.layout import Tree
 from hodyn_pin.simd.workspace import Workspace, workspace
 
@@ -117,12 +124,6 @@ def _newton(
     return gap if size < LAST_STEP else max(gap, size)
 
 
-@formula
-def _turn_between(pose: Vector, goal: Vector) -> Vector:
-    """The quaternion that turns a pose to its goal, in the world's axes."""
-    return compose(goal, pose * np.array([-1, -1, -1, 1, 1, 1, 1]))[:4]
-
-
 @routine
 def _find_gaps(tree: Tree, work: Workspace, closure: Closure) -> float:
     """Put in `target` the twist that would close each constraint. Returns the largest gap."""
@@ -137,7 +138,7 @@ def _find_gaps(tree: Tree, work: Workspace, closure: Closure) -> float:
         add_three(target, end.column, position(goal) - position(pose))
         gap = length(position(goal) - position(pose))
         if end.welded:
-            turn = _turn_between(pose, goal)
+            turn = quaternion_product(goal, conjugate(pose))
             axis = vector(entry(turn, 0), entry(turn, 1), entry(turn, 2))
             add_three(target, end.column + 3, axis * math.copysign(2 * LEVER, entry(turn, 3)))
             gap = max(gap, 2 * LEVER * length(axis))

@@ -15,7 +15,7 @@ from hodyn_pin.simd.workspace import Record, Series, Workspace, blocks, convolve
 def frame_motion(
     tree: Tree, memory: NDArray, q: NDArray, v: NDArray, a: NDArray, pose: NDArray, twist: NDArray
 ) -> int:
-    """Fill the top three rows of C and its derivatives, and the frame's twist and its own."""
+    """Fill a zeroed `pose` with C and its derivatives, and the frame's twist and its own."""
     for first in range(0, state_count(q), LANES):
         work = workspace(tree, memory, q, first)
         sound = follow_motion(tree, work, q, v, a)
@@ -29,6 +29,7 @@ def frame_motion(
                 for column in range(3):
                     sound &= store(work, pose, k, i, column, entry(rotation, 3 * i + column))
                 sound &= store(work, pose, k, i, 3, entry(position, i))
+        store(work, pose, 0, 3, 3, 1.0)
         for k in range(tree.order + 2):
             expressed = _express(tree, work, frame, body.twist, k) * FACTORIAL[k]
             for i in range(6):

@@ -15,15 +15,10 @@ from hodyn_pin.kernels.algebra import (
 )
 from hodyn_pin.kernels.kinematics import extend_point
 from hodyn_pin.simd.arrays import load
-from hodyn_pin.simd.jit import routine
+from hodyn_pin.simd.jit import inlined, routine
 from hodyn_pin.simd.lanes import formula
 from hodyn_pin.simd.layout import INVERSE_FACTORIAL, LOCAL, SPATIAL, Tree
-from hodyn_pin.simd.workspace import Record, Workspace, convolve
-
-
-@formula
-def _rotation(pose: Vector) -> Vector:
-    return rotation_matrix(pose)
+from hodyn_pin.simd.workspace import Record, Series, Workspace, convolve
 
 
 @formula
@@ -37,7 +32,7 @@ def to_frame_axes(rotation: Vector, screw: Vector) -> Vector:
 
 
 @formula
-def _to_world_axes(rotation: Vector, screw: Vector) -> Vector:
+def to_world_axes(rotation: Vector, screw: Vector) -> Vector:
     return screw.reshape(2, 3) @ rotation.reshape(3, 3).T
 
 
@@ -45,12 +40,27 @@ def _to_world_axes(rotation: Vector, screw: Vector) -> Vector:
 def extend_frame(frame: Record, body: Record, k: int) -> None:
     """Coefficient k of the frame's pose, from C = F A and C' = [V] C."""
     if k == 0:
-        pose = compose(body.pose, frame.home_pose)
-        frame.rotation[0] = _rotation(pose)
-        frame.position[0] = position(pose)
+        place_frame(frame, compose(body.pose, frame.home_pose))
     else:
-        frame.rotation[k] = convolve(_spin_axes, body.twist, frame.rotation, k - 1) * (1.0 / k)
+        extend_rotation(frame, body.twist, k)
         extend_point(frame.position, body.twist, k)
+
+
+@inlined
+def place_frame(frame: Record, pose: Vector) -> None:
+    frame.rotation[0] = rotation_matrix(pose)
+    frame.position[0] = position(pose)
+
+
+@inlined
+def extend_rotation(frame: Record, twist: Series, k: int) -> None:
+    """Coefficient k of the frame's axes, from R' = [w] R."""
+    frame.rotation[k] = convolve(_spin_axes, twist, frame.rotation, k - 1) * (1.0 / k)
+
+
+@formula
+def halves_swapped(screw: Vector) -> Vector:
+    return vector(screw[3:], screw[:3])
 
 
 @routine
@@ -68,13 +78,14 @@ def apply_wrenches(tree: Tree, work: Workspace, f_ext: NDArray, k: int) -> None:
         )
         if tree.frame_convention != SPATIAL:
             extend_frame(frame, body, k)
+            applied = halves_swapped(applied)
         elif k == 0:  # the wrench is about the world's origin
             frame.position[0] = -work[0].origin
         else:
             extend_point(frame.position, work[0].twist, k)
         if tree.frame_convention == LOCAL:
             frame.wrench[k] = applied
-            applied = convolve(_to_world_axes, frame.rotation, frame.wrench, k)
+            applied = convolve(to_world_axes, frame.rotation, frame.wrench, k)
         frame.force[k] = linear(applied)
         lever = convolve(cross, frame.position, frame.force, k)
         body.wrench[k] -= vector(angular(applied) + lever, linear(applied))

@@ -1,4 +1,4 @@
-"""What the kernels share with Python: records of arrays, and the constraints' thresholds."""
+"""What the kernels share with Python: records of arrays, thresholds and codes."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,9 @@ LEVER = 0.1  # m: a moment over this counts as a force, and a turn times this as
 SMALLEST_SIZE = 3e-5
 # A loop with more constraints than freedom closes only as well as its file's numbers are rounded.
 LARGEST_GAP = 2e-5  # m
+
+ROUNDING = 1e-9  # of a wrench's size: less than this is no shortfall of the rotors
+NOT_FINITE, UNMET, NEGATIVE, RESTARTING = range(1, 5)  # why the rotors have no speeds
 
 
 class State(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hodyn_pin.algorithms import derivative_rows
+from hodyn_pin.algorithms.coordinates import quaternion_of_rpy
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.formats.columns import QUATERNION, RPY, Group
 from hodyn_pin.formats.log import RATES, RESETS, Request
@@ -31,7 +31,8 @@ def window_of(record: Record, start: float | None, end: float | None) -> Window:
     )
     if given and not max(low, first) < min(high, last):
         raise InputError(
-            f"--start and --end leave nothing: it runs from {record.start + first:.3f} to {record.start + last:.3f} s"
+            f"--start and --end leave nothing: it runs from {record.start + first:.3f} to "
+            f"{record.start + last:.3f} s"
         )
     return low - 1e-9, high + 1e-9
 
@@ -93,7 +94,7 @@ def _signals(group: Group, first: int, columns: dict[str, Column]) -> list[Signa
 
     values = [on_clock(found[entry]) if entry in found else 0 * t for entry in entries]
     if entries == RPY:
-        values = list(derivative_rows.quaternion_of_rpy(np.column_stack(values)[:, None])[:, 0].T)
+        values = list(quaternion_of_rpy(np.column_stack(values)).T)
     elif is_orientation and (off := off_unit(np.column_stack(values))).size:
         raise InputError(f"the quaternion of sample {off[0] + 1} does not have length 1")
     counters = [x for name, x in columns.items() if name.startswith(RESETS) and group.is_base]

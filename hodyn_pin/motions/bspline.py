@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.model.skeleton import Array
 
-EVALUATE = Kernel("bsplines", "evaluate")
+EVALUATE, _COMPOSE = Kernel("bsplines", "evaluate"), Kernel("bsplines", "compose")
 
 
 class Spline(NamedTuple):
@@ -32,6 +32,15 @@ class Spline(NamedTuple):
         self.fill(rows, times, np.zeros(width), np.arange(width, dtype=np.int64))
         return rows
 
+    def inverse(self, values: Array) -> Array:
+        """When a rising spline of one column takes these values."""
+        low, high = (np.full(len(values), self.knots[i]) for i in (0, -1))
+        for _ in range(54):
+            middle = (low + high) / 2
+            is_early = self.rows(middle, 1)[:, 0, 0] < values
+            low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
+        return high
+
     def extended(self, end: float) -> "Spline":
         """The same spline, with its last piece going on to a slightly later end."""
         knots, coefficients, degree = self.knots.copy(), self.coefficients.copy(), self.degree
@@ -42,8 +51,15 @@ class Spline(NamedTuple):
         return Spline(knots, coefficients)
 
 
-def room_for(degree: int) -> Array:
-    return np.empty((3, degree + 1, degree + 1))
+def room_for(degree: int) -> tuple[Array]:
+    return (np.empty((3, degree + 1, degree + 1)),)
+
+
+def composed(outer: Array, inner: Array) -> Array:
+    """The rows of f(s(t)) from those of f, (time, derivative, column), and of s."""
+    rows = np.empty(outer.shape)
+    _COMPOSE(outer, inner, np.zeros((rows.shape[1], rows.shape[1])), rows)
+    return rows
 
 
 def clamped(breaks: Array, degree: int) -> Array:

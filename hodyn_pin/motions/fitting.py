@@ -1,8 +1,11 @@
 """Choosing a spline for each coordinate, and saying what that choice may hide."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -18,9 +21,14 @@ from hodyn_pin.motions.splines import Group, degree_for, least_degree, through, 
 
 Smooth = bool | float | str
 
+LONG = 200_000  # samples
 DENSE = 0.021  # s: rows this close show by themselves whether their rates are right
 OTHERS_SHARE = 0.01  # of the other coordinates' motion: less noise, at rest, is harmless
 LOST = {2: 0.03, 3: 0.15}  # of a derivative's peak: smoothing may take this much with the noise
+
+
+class TooFewRowsError(InputError):
+    """There are too few waypoints for the order."""
 
 
 @dataclass
@@ -72,7 +80,8 @@ def fit_signals(
         )
         low, high = np.percentile(2 * spans, [2, 98])
         fit.notes.append(
-            f"noise of up to {max(noise.values()):.1e} smoothed, to time scales of {low:.2g} to {high:.2g} s"
+            f"noise of up to {max(noise.values()):.1e} smoothed, to time scales of "
+            f"{low:.2g} to {high:.2g} s"
         )
     return fit
 
@@ -83,7 +92,8 @@ def _noise_levels(
     """The signals whose noise would dominate the highest derivative that is asked for."""
     signals = [x for x in signals if not _is_sparse_plan(x, is_plan)]
     top = max(order + 2, 3 * always)
-    levels = {x: x.harmful_noise(top, always or is_plan is False) for x in signals}
+    found = _each(lambda x: x.harmful_noise(top, always or is_plan is False), signals)
+    levels = dict(zip(signals, found, strict=True))
     if not any(levels.values()):
         return {}
     least = OTHERS_SHARE * max((x.peak(top) for x in signals if not levels[x]), default=0.0)
@@ -92,6 +102,14 @@ def _noise_levels(
         for x, level in levels.items()
         if level and (always or np.ptp(x.values) > 100 * level or x.effect_of(level, top) > least)
     }
+
+
+def _each(work: Callable[[Signal], Any], signals: list[Signal]) -> list[Any]:
+    """Long signals go two at a time; more would take much memory."""
+    if not signals or len(signals[0].t) < LONG:
+        return list(map(work, signals))
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(work, signals))
 
 
 def _is_sparse_plan(signal: Signal, is_plan: bool | None) -> bool:
@@ -132,10 +150,12 @@ class _Fitter:
                 )
         if not (rest := [x for x in self.signals if x not in planned]):
             return
-        if len(self.t) <= least_degree(self.order):
-            raise InputError(
-                f"order {self.order} needs at least {least_degree(self.order) + 1} rows of waypoints, "
-                f"got {len(self.t)}" + "; order 0 needs 4" * (self.order > 0)
+        is_line = len(self.t) == 2 or (len(self.t) == 3 and not self.order)  # or a parabola
+        if len(self.t) <= least_degree(self.order) and not is_line:
+            raise TooFewRowsError(
+                f"order {self.order} needs at least {least_degree(self.order) + 1} rows of "
+                "waypoints, "
+                f"got {len(self.t)}" + "; order 0 needs 2" * (self.order > 0)
             )
         self.degree, self.parts = degree_for(self.order, len(self.t)), self._unbroken_parts(rest)
         if isinstance(self.smooth, float):
@@ -145,8 +165,8 @@ class _Fitter:
             noisy = [x for x in rest if x in self.noise and self.smooth]
             if exact := [x for x in rest if x not in noisy]:
                 self._add(exact, self._through(exact))
-            for signal in noisy:
-                self._add([signal], self._smoothed(signal))
+            for signal, spline in zip(noisy, _each(self._smoothed, noisy), strict=True):
+                self._add([signal], spline)
         self._check_rates([x for x in rest if self.smooth or x not in self.noise])
 
     def _add(self, signals: list[Signal], spline: Spline) -> None:
@@ -191,7 +211,8 @@ class _Fitter:
             self.fit.doubts.append(f"the fit runs across {said}")
             return [slice(None)]
         self.fit.doubts.append(
-            f"the motion is not known across {said}, which is left out; --start and --end choose a part"
+            f"the motion is not known across {said}, which is left out; --start and --end "
+            "choose a part"
         )
         ends = [-np.inf, *(t[i] for x in parts for i in (x.start, x.stop - 1)), np.inf]
         self.fit.unknown += zip(ends[::2], ends[1::2], strict=True)
@@ -226,7 +247,7 @@ class _Fitter:
             orders, peaks = [k for k in LOST if k <= self.order + 2], {}
             for i, signal in enumerate(signals):
                 own = Spline(spline.knots, spline.coefficients[:, i : i + 1])
-                samples = Samples(0, signal.values - self.fit.start[signal.column], signal.noise())
+                samples = Samples(0, signal.values - self.fit.start[signal.column], signal.noise)
                 fits = [own, own]
                 if np.ptp(signal.values) and samples.misfit(self.t, own).max() > 1:
                     fits[1] = (
@@ -241,7 +262,8 @@ class _Fitter:
             ]
         if lost:
             self.fit.doubts.append(
-                f"smoothing to {self.smooth:g} s has removed more than noise from {_names(lost)}, so "
+                f"smoothing to {self.smooth:g} s has removed more than noise from "
+                f"{_names(lost)}, so "
                 "the peaks are too low; smooth less, or leave the choice to the fit"
             )
 

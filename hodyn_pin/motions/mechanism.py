@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from hodyn_pin.algorithms.closing import closed
 from hodyn_pin.algorithms.constraints import constrained_inverse_dynamics, obeying
-from hodyn_pin.algorithms.coordinates import MotionState, chart_of, motion_of_chart
+from hodyn_pin.algorithms.coordinates import MotionState, motion_of_chart
 from hodyn_pin.algorithms.dynamics import as_selection, inverse_dynamics
 from hodyn_pin.algorithms.kinematics import frame_motion
 from hodyn_pin.calls.call import Call
 from hodyn_pin.calls.plan import convention_code, prescribed_mask
-from hodyn_pin.errors import ConstraintError, InputError, MotionWarning, warn
+from hodyn_pin.errors import InputError, MotionWarning, StateError, warn
 from hodyn_pin.files import chunks
 from hodyn_pin.model.configuration import coordinates_of
 from hodyn_pin.model.constraint import Constraint, Constraints, as_constraints, joints_in_loops
@@ -82,7 +82,8 @@ class Mechanism:
 
     def motion(self, elapsed: Array, order: int) -> MotionState:
         """The trajectory at these times since its start, with its loops closed."""
-        q, v, a = motion = self.trajectory._at(elapsed, order, self.convention)
+        with self._timed(elapsed):
+            q, v, a = motion = self.trajectory._at(elapsed, order, self.convention)
         if not self.loops:
             return motion
         nearest = np.interp(elapsed, self._guide_times, np.arange(len(self._guide))).round()
@@ -93,6 +94,8 @@ class Mechanism:
 
     def down_at(self, elapsed: Array) -> Mask:
         """Which contacts are down, as at the nearest row."""
+        if not self.contacts:
+            return np.zeros((len(elapsed), 0), bool)
         rows = np.interp(elapsed, self.trajectory._elapsed, np.arange(len(self.down)))
         return self.down[rows.round().astype(int)]
 
@@ -159,8 +162,8 @@ class Mechanism:
         way_in[:, 0] = np.linspace(
             0, coordinates_of(self.robot._skeleton, guesses[0]), GUIDE_POINTS
         )
-        way = motion_of_chart(self.robot, chart_of(self.robot, way_in), "local").q
-        with suppress(ConstraintError):
+        way = motion_of_chart(self.robot, way_in, "local", has_angles=True).q
+        with suppress(StateError):
             arrival = closed(self.robot, way, self.loops, self.is_passive, continued)[-1]
             guesses[0, self._guided] = arrival[self._guided]
         with self._timed(self._guide_times):
@@ -202,6 +205,6 @@ class Mechanism:
         """Give a state's time in an error, in place of its row."""
         try:
             yield
-        except ConstraintError as error:
+        except StateError as error:
             time = self.trajectory.times[0] + elapsed[error.index]
-            raise ConstraintError(f"at t = {time:.10g} s: {error.cause}") from None
+            raise StateError(f"at t = {time:.10g} s: {error.cause}") from None

@@ -19,6 +19,7 @@ LEVELLING, TAKING_OFF = 2.5, 7.0  # growth from one scale to twice that
 MOST_COLOUR = 40.0
 COARSEST_ENCODER = 2e-3  # rad: a larger step must be seen many times to be rounding
 LONGEST_STALE = 20  # samples
+ENOUGH = 100_000  # samples, to tell a noise's kind
 OUTLIER = 3.0  # deviations: a lone sample counts for no more
 
 
@@ -54,9 +55,12 @@ def roughness(t: Array, y: Array, order: int) -> Array:
 
 def estimate_noise(t: Array, y: Array) -> Noise:
     """For more than `ORDER` samples."""
-    high, quantum = roughness(t, y, ORDER), _quantum(y)
+    some = _busiest(y)
+    high, quantum = roughness(t, y, ORDER), _quantum(y[some])
     typical = MEDIAN_TO_DEVIATION * float(np.median(high))
-    is_flat = typical > FLAT * MEDIAN_TO_DEVIATION * float(np.median(roughness(t, y, LOW_ORDER)))
+    is_flat = typical > FLAT * MEDIAN_TO_DEVIATION * float(
+        np.median(roughness(t[some], y[some], LOW_ORDER))
+    )
     # Slow motion makes stairs of the rounding, and most differences are then zero.
     if quantum > typical:
         typical, is_flat = max(typical, quantum / math.sqrt(12)), True
@@ -73,7 +77,13 @@ def estimate_noise(t: Array, y: Array) -> Noise:
         jitter = MEDIAN_TO_DEVIATION * np.median(high[fast] / speeds[fast])
         deviations = np.maximum(deviations, jitter * np.pad(speeds, ORDER // 2, "edge"))
     deviations = np.maximum(deviations, _staleness(y, quantum))
-    return Noise(deviations, _colour(t, y, max(typical, floor)), quantum, is_flat)
+    return Noise(deviations, _colour(t[some], y[some], max(typical, floor)), quantum, is_flat)
+
+
+def _busiest(y: Array) -> slice:
+    """A long enough stretch, around the quickest move."""
+    start = np.clip(np.abs(np.diff(y)).argmax() - ENOUGH // 2, 0, max(len(y) - ENOUGH, 0))
+    return slice(start, start + ENOUGH)
 
 
 def _staleness(y: Array, quantum: float) -> Array:
@@ -83,7 +93,7 @@ def _staleness(y: Array, quantum: float) -> Array:
     before, after = moving[:-1], moving[1:]
     is_stale = (after - before > 1) & (after - before <= LONGEST_STALE)
     is_stale &= (moves[before] * moves[after] > 0) & (np.abs(moves[after]) > 4 * quantum)
-    for offset in range(2, LONGEST_STALE + 1):
+    for offset in range(2, (after - before)[is_stale].max(initial=0) + 1):
         own = is_stale & (after - before >= offset)
         errors[before[own] + offset] = 10 * np.abs(moves[after[own]])
     return errors

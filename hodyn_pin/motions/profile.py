@@ -89,6 +89,10 @@ class TorqueProfile:
 
         With contacts, also `contacts`, `stance` and `wrenches`.
         """
+        save_table(path, *self._table(), progress)
+
+    def _table(self) -> tuple[list[str], list[Array], dict[str, Any]]:
+        """The titles and blocks of columns of a CSV file, and the arrays of a .npz file."""
         names = effort_names(self.robot, self.convention)
         entries = np.roll(np.arange(self.robot.nv), -6 * self.robot.floating)  # the base last
         suffixes = [f"_d{k}" if k else "" for k in range(self.tau.shape[1])]
@@ -106,7 +110,7 @@ class TorqueProfile:
             titles, blocks = titles + more_titles, blocks + more_blocks
             arrays["contacts"] = np.array(self.contacts.frames, str)
             arrays |= {"stance": self.contacts.stance, "wrenches": self.contacts.wrenches}
-        save_table(path, titles, blocks, arrays, progress)
+        return titles, blocks, arrays
 
 
 def torque_profile(

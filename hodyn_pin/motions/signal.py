@@ -10,7 +10,7 @@ from hodyn_pin.motions.bspline import Spline
 from hodyn_pin.motions.noise import ORDER, Noise, differences, estimate_noise, roughness
 from hodyn_pin.motions.smoothing import Samples, smoothed
 
-DOUBLE_ROUNDING = 1e-13  # of a column's size
+DOUBLE_ROUNDING = 1e-13  # of a column's size, or of its times'
 SHARE, LEAST_EFFECT = 0.05, 1e-3  # of a derivative's peak, and in SI units: less noise is harmless
 LEAST_SAMPLES, MANY_SAMPLES = 20, 200
 SLOWEST_LOG, SLOWEST_TABLE = 0.25, 0.06  # s: samples that are further apart are waypoints
@@ -42,6 +42,7 @@ class Signal:
             len(self.t) // SCREENED + 1
         )
 
+    @cached_property
     def noise(self) -> Noise:
         return estimate_noise(self.t, self.values)
 
@@ -61,9 +62,12 @@ class Signal:
         parts = [slice(start, start + SCREENED // 10) for start in starts]
         rough = max(roughness(self.t[x], self.values[x], ORDER).mean() for x in parts)
         is_still = not all(np.ptp(self.values[x]) for x in parts) and count > SCREENED
+        size = max(
+            size, np.abs(self.t).max() * np.ptp(self.values[parts[0]]) / np.ptp(self.t[parts[0]])
+        )
         if not np.ptp(self.values) or (rough < DOUBLE_ROUNDING * size and not is_still):
             return 0.0
-        noise = self.noise()
+        noise = self.noise
         level, effect = noise.level, self.effect_of(noise.level, derivative)
         could_be_log = is_measured or count >= MANY_SAMPLES or self.step <= SLOWEST_TABLE
         is_noise = noise.is_flat and DOUBLE_ROUNDING * size < level < LARGEST_NOISE
@@ -73,12 +77,14 @@ class Signal:
         )
 
     def part(self, rows: slice) -> "Signal":
+        if rows == slice(None):
+            return self
         rates = {k: values[rows] for k, values in self.rates.items()}
         return Signal(self.name, self.column, self.t[rows], self.values[rows], rates)
 
     def smoothed(self, origin: float, degree: int, top: int, end: float) -> Spline:
         """The spline near the values less `origin`; near the rates too, if the values allow it."""
-        t, own = self.t, Samples(0, self.values - origin, self.noise())
+        t, own = self.t, Samples(0, self.values - origin, self.noise)
         plain = smoothed(t, [own], degree, top, end)
         rates = [
             Samples(k, x, estimate_noise(t, x))

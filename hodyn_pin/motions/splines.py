@@ -1,5 +1,6 @@
 """A spline for each column of the chart, and their exact derivatives."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import Data
-from hodyn_pin.motions.bspline import Spline
+from hodyn_pin.motions.bspline import Spline, composed
 
 Group = tuple[NDArray[np.int64], Spline]  # columns that share their knots
 
@@ -56,11 +57,37 @@ class Splines:
         return rows.reshape(*elapsed.shape, *rows.shape[1:])
 
 
+class Retimed:
+    """A path that is run with another timing: its own time, as a spline in the new one."""
+
+    def __init__(self, path: "Splines | Retimed", timing: Spline) -> None:
+        self.path, self.timing = path, timing
+        self.degree: int = min(path.degree, 4)
+
+    @cached_property
+    def breaks(self) -> Array:
+        return np.union1d(self.timing.knots, self.timing.inverse(self.path.breaks[1:-1]))
+
+    def as_data(self) -> Data:
+        return {"path": self.path.as_data(), "timing": tuple(self.timing)}
+
+    def rows(self, elapsed: Array, count: int) -> Array:
+        own = self.timing.rows(elapsed.reshape(-1), count)[..., 0]
+        rows = composed(self.path.rows(np.clip(own[:, 0], 0, self.path.breaks[-1]), count), own)
+        return rows.reshape(*elapsed.shape, *rows.shape[1:])
+
+
+def curve_from_data(data: Data) -> Splines | Retimed:
+    if "timing" in data:
+        return Retimed(curve_from_data(data["path"]), Spline(*map(np.array, data["timing"])))
+    return Splines.from_data(data)
+
+
 def through(t: Array, values: Array, degree: int) -> Spline:
     """The spline that meets every sample."""
     from scipy.interpolate import make_interp_spline
 
-    return _made(make_interp_spline, t, values, degree)
+    return _made(make_interp_spline, t, values, min(degree, len(t) - 1))
 
 
 def with_even_knots(t: Array, values: Array, degree: int, spacing: float) -> Spline:

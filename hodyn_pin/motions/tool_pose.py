@@ -26,6 +26,7 @@ def carries_its_tool(robot: Robot, signals: list[Signal]) -> bool:
         depths.append(depths[parent] + 1 if parent >= 0 else 0)
     t = place[0].t[np.unique(np.linspace(0, len(place[0].t) - 1, SAMPLES).astype(int))]
     chart = chart_of(robot, np.zeros((len(t), 3, robot.nv)))
+    chart[:, 1:] = 0.0
     for signal in signals:
         chart[:, 0, signal.column] = np.interp(t, signal.t, signal.values)
     logged = chart[:, 0, :3] - chart[:, 0, :3].mean(axis=0)

@@ -14,6 +14,7 @@ from hodyn_pin.algorithms.coordinates import (
     gather_coordinates,
     motion_of_chart,
 )
+from hodyn_pin.algorithms.flatness import flat_motion
 from hodyn_pin.checks import finite_array, rising_times, whole
 from hodyn_pin.errors import InputError, MotionWarning, warn
 from hodyn_pin.formats.columns import QUATERNION_TOLERANCE, column_groups
@@ -23,7 +24,7 @@ from hodyn_pin.model.stored import Data, stored
 from hodyn_pin.motions.continuity import make_continuous, oddities
 from hodyn_pin.motions.fitting import Smooth, checked_smooth, fit_signals
 from hodyn_pin.motions.signal import Signal
-from hodyn_pin.motions.splines import Splines, degree_for
+from hodyn_pin.motions.splines import Retimed, Splines, curve_from_data, degree_for
 from hodyn_pin.simd.layout import MAX_ORDER
 
 MOST_ORDER = 12  # splines of a higher degree are too ill-conditioned to differentiate
@@ -36,6 +37,8 @@ _LATER_FIELDS: Data = {
     "doubts": (),
     "_unknown": (),
     "_has_steps": False,
+    "_has_angles": False,
+    "_is_flat": False,
 }
 
 
@@ -63,9 +66,11 @@ class Trajectory:
     source: str
     doubts: tuple[str, ...]
     _elapsed: Array
-    _splines: Splines
+    _splines: Splines | Retimed
     _unknown: tuple[tuple[float, float], ...]  # open spans of time that the fit only bridges
     _has_steps: bool  # whether the acceleration jumps
+    _has_angles: bool  # whether the splines are of roll, pitch and yaw, not of quaternions
+    _is_flat: bool  # whether the base's columns are the centre of mass and the heading
 
     def __init__(
         self,
@@ -87,10 +92,10 @@ class Trajectory:
 
     @classmethod
     def _from_data(cls, data: Data) -> "Trajectory":
-        return cls._of(**{**data, "splines": Splines.from_data(data["splines"])})
+        return cls._of(**{**data, "splines": curve_from_data(data["splines"])})
 
     @classmethod
-    def _of(cls, *, elapsed: Array, splines: Splines, **fields: Any) -> "Trajectory":
+    def _of(cls, *, elapsed: Array, splines: Splines | Retimed, **fields: Any) -> "Trajectory":
         self = cls.__new__(cls)
         vars(self).update({name: fields[name] for name in _FIELDS})
         for name, default in _LATER_FIELDS.items():
@@ -102,24 +107,37 @@ class Trajectory:
         self, t: ArrayLike | None = None, order: int | None = None, convention: str = "local"
     ) -> MotionState:
         """`q`, `v` and `a` at a time or an array of times; by default, at the waypoints' times."""
-        elapsed = self._elapsed if t is None else finite_array(t, "t") - self.times[0]
-        slack = 1e-9 * self.duration + 2 * np.spacing(np.abs(self.times[[0, -1]]).max())
-        if np.any(elapsed < -slack) or np.any(elapsed > self.duration + slack):
-            raise InputError(f"t must lie from {self.times[0]:g} to {self.times[-1]:g} s")
+        if isinstance(t, float) and 0 <= (since := t - self.times.item(0)) <= self.duration:
+            elapsed = np.array(since)  # as in a control loop
+        else:
+            elapsed = self._elapsed if t is None else self._since_start(t)
         order = self.order if order is None else whole(order, "order", 0, MAX_ORDER)
-        if order > (supported := self._splines.degree - 3):
+        if order > (supported := self._splines.degree - 3 - 2 * self._is_flat):
             warn(
                 f"this fit supports dynamics up to order {supported}, not {order}: the higher rows "
                 f"jump, or are zero. Fit it with order={order}",
                 MotionWarning,
             )
-        return self._at(np.asarray(elapsed), order, convention)
+        return self._at(elapsed, order, convention)
+
+    def _since_start(self, t: ArrayLike) -> Array:
+        elapsed = np.asarray(finite_array(t, "t") - self.times[0])
+        slack = 1e-9 * self.duration + 2 * np.spacing(np.abs(self.times[[0, -1]]).max())
+        if np.any(elapsed < -slack) or np.any(elapsed > self.duration + slack):
+            raise InputError(f"t must lie from {self.times[0]:g} to {self.times[-1]:g} s")
+        return elapsed
 
     def _is_known(self, elapsed: Array) -> NDArray[np.bool_]:
         return _is_outside(self._unknown, elapsed)
 
     def _at(self, elapsed: Array, order: int, convention: str) -> MotionState:
-        return motion_of_chart(self.robot, self._splines.rows(elapsed, order + 3), convention)
+        if self._is_flat:
+            rows = self._splines.rows(elapsed, order + 5)
+            return flat_motion(
+                self.robot, rows[..., :3], rows[..., :-2, :], self._has_angles, convention
+            )
+        rows = self._splines.rows(elapsed, order + 3)
+        return motion_of_chart(self.robot, rows, convention, self._has_angles)
 
 
 def _is_outside(spans: Sequence[tuple[float, float]], elapsed: Array) -> NDArray[np.bool_]:
@@ -141,7 +159,7 @@ def fitted(
     order, smooth = whole(order, "order", 0, MOST_ORDER), checked_smooth(smooth)
     make_continuous(robot._skeleton, signals)
     fit = fit_signals(signals, order, smooth, is_plan, start)
-    origin = chart_of(robot, np.zeros((1, robot.nv)))[0]
+    origin = chart_of(robot, np.zeros(robot.nv))
     origin[list(fit.start)] = list(fit.start.values())
     known = elapsed[_is_outside(fit.unknown, elapsed)]
     if len(known) < 2:
@@ -196,7 +214,7 @@ def fit_trajectory(
     coordinates = gather_coordinates(robot, joints, position, rpy, yaw)
     if coordinates.shape[:-1] != times.shape:
         raise InputError(f"there are {len(times)} times, but waypoints of {coordinates.shape[:-1]}")
-    chart = chart_of(robot, coordinates[:, None])[:, 0]
+    chart = chart_of(robot, coordinates)
     if quaternion_xyzw is not None:
         chart[:, 3:7] = finite_array(quaternion_xyzw, "quaternion_xyzw", (len(times), 4))
         if (off := off_unit(chart[:, 3:7])).size:

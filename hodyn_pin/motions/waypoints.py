@@ -4,10 +4,12 @@ import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from hodyn_pin.checks import choice, finite_array, flag, positive
+from hodyn_pin.algorithms.flatness import require_multirotor
+from hodyn_pin.checks import choice, finite_array, flag, positive, whole
 from hodyn_pin.errors import InputError, MotionWarning, unknown_name, warn
 from hodyn_pin.files import PathLike
 from hodyn_pin.formats.columns import column_groups
@@ -16,11 +18,11 @@ from hodyn_pin.formats.merging import Record, read_record
 from hodyn_pin.formats.titles import WORDS
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.assembly import common_times, signals_of, window_of
+from hodyn_pin.motions.assembly import Window, common_times, signals_of, window_of
 from hodyn_pin.motions.fitting import Smooth
+from hodyn_pin.motions.flight import keep_heading, of_pieces
 from hodyn_pin.motions.tool_pose import carries_its_tool
-from hodyn_pin.motions.trajectory import Trajectory, fitted
-from typing import Any
+from hodyn_pin.motions.trajectory import MOST_ORDER, Trajectory, fitted
 
 TIME_UNITS = ("s", "ms", "us", "ns")
 
@@ -41,6 +43,7 @@ def read_trajectory(
     ned: bool | None = None,
     start: float | None = None,
     end: float | None = None,
+    flat: bool | None = None,
 ) -> Trajectory:
     """Read a log, a plan or a table of waypoints, and fit it as `fit_trajectory` does.
 
@@ -59,6 +62,8 @@ def read_trajectory(
         ned: Whether the base is in north-east-down axes. By default, as the format has it.
         start: Where to begin (s): on the file's clock, or else counted from its first sample.
         end: Where to end, likewise.
+        flat: Whether the position and yaw are a multirotor's flat outputs: its centre of mass and
+            its heading. It then tilts as it must. By default, only for Crazyflie's pieces.
 
     Raises:
         InputError: Naming the row or column at fault, or the keyword that would settle a doubt.
@@ -81,28 +86,56 @@ def read_trajectory(
         x if x is None else float(finite_array(x, name, ()))
         for name, x in (("start", start), ("end", end))
     ]
+    flat = bool(record.pieces) if flat is None else flag(flat, "flat")
+    if flat:
+        require_multirotor(robot)
     try:
         window = window_of(record, *limits)
-        signals, joints = signals_of(robot, record, request, window)
-        is_plan = record.is_plan
-        if is_plan is None and any(name.endswith(f".{EFFORT}") for name in record.columns):
-            is_plan = False
-        elapsed = common_times(signals, record)
-        if carries_its_tool(robot, signals):
-            record.doubts.append(
-                f"{record.label}: its pose moves just as the arm's tool does, so it is hardly the "
-                "base's; give --fixed-base"
-            )
-        for message in (*record.warnings, *record.doubts):
-            warn(message, MotionWarning)
-        trajectory = fitted(robot, record.start, elapsed, signals, joints, order, smooth, is_plan)
+        if record.pieces:
+            trajectory = of_pieces(robot, record.pieces, request, order, window)
+        else:
+            trajectory = _fitted(robot, record, request, window, order, smooth, flat)
     except InputError as error:
-        raise InputError(f"{record.label}: {error}") from None
+        raise type(error)(f"{record.label}: {error}") from None
+    trajectory._is_flat = flat
     trajectory.signals = _other_signals(record, trajectory.times - record.start)
     trajectory.doubts += tuple(record.doubts)
     extent = f"{len(trajectory.times):,} rows over {trajectory.duration:.4g} s"
-    trajectory.source = "; ".join(filter(None, [record.source, extent, trajectory.source]))
+    trajectory.source = "; ".join(
+        filter(None, [record.source, extent, trajectory.source, "as flat outputs" * flat])
+    )
     logging.getLogger("hodyn_pin").info("read %s", trajectory.source)
+    return trajectory
+
+
+def _fitted(
+    robot: Robot,
+    record: Record,
+    request: Request,
+    window: Window,
+    order: int,
+    smooth: Smooth,
+    flat: bool,
+) -> Trajectory:
+    signals, joints = signals_of(robot, record, request, window)
+    has_efforts = any(name.endswith(f".{EFFORT}") for name in record.columns)
+    # A flight needs snap, which a controller's quintics leave with jumps.
+    is_plan = False if flat or (record.is_plan is None and has_efforts) else record.is_plan
+    elapsed = common_times(signals, record)
+    if carries_its_tool(robot, signals):
+        record.doubts.append(
+            f"{record.label}: its pose moves just as the arm's tool does, so it is hardly the "
+            "base's; give --fixed-base"
+        )
+    for message in (*record.warnings, *record.doubts):
+        warn(message, MotionWarning)
+    if flat:
+        keep_heading(signals)
+    order = whole(order, "order", 0, MOST_ORDER - 2 * flat)
+    trajectory = fitted(
+        robot, record.start, elapsed, signals, joints, order + 2 * flat, smooth, is_plan
+    )
+    trajectory.order = order
     return trajectory
 
 

@@ -67,11 +67,15 @@ END = np.dtype(
     ],
     align=True,
 )
+# Where a joint's elementary motion lies in a chart, in q and in v.
+MOTION = np.dtype(
+    [(name, np.int64) for name in ("nq", "nv", "unit_size", "turns", "is_base", "chart", "q", "v")]
+)
 # Where an array of `DENSE` lies. A register holds `LANES` numbers.
 SHAPE = np.dtype([(name, np.int64) for name in ("start", "rows", "entries", "registers")])
 
 Pairs = Annotated[NDArray[np.int64], "shape (n, 2)"]
-RECORDS = {"nodes": NODE, "ends": END, "shapes": SHAPE}
+RECORDS = {"nodes": NODE, "ends": END, "motions": MOTION, "shapes": SHAPE}
 
 
 class Tree(NamedTuple):
@@ -86,6 +90,7 @@ class Tree(NamedTuple):
     coupled: Pairs  # (node, unknown): driven mimic leaders, then followers
     frames: Pairs  # (record of a frame, the node that it is fixed to)
     spatial_base: NDArray[np.int64]  # the base's six nodes under "spatial", else empty
+    motions: NDArray[np.void]  # the joints' elementary motions, for charts
     ends: NDArray[np.void]
     entries: NDArray[np.int64]  # the node of each entry of v that moves an end; free ones first
     row_of: NDArray[np.int64]  # each node's place in `entries`, a follower's leader's; or -1
@@ -97,6 +102,8 @@ class Tree(NamedTuple):
     unknowns: int  # driven mimic leaders
     free: int  # how many of `entries` the constraints are solved with
     frame_convention: int
+    source_convention: int  # in a conversion; `frame_convention` is its target
+    has_angles: bool  # a chart has roll, pitch and yaw in place of each quaternion
     has_hollows: bool
     completes: bool  # hybrid dynamics: whether both arrays come back, or only `a`
 
@@ -157,6 +164,10 @@ SERIES = {
     "force": 3,
     "rotation": 9,
     "position": 3,
+    "quaternion": 4,  # of any length
+    "turn": 4,  # a quaternion that multiplies it
+    "square": 1,
+    "root": 1,
     "composite": 10,  # a subtree's mass, first moment, and inertia about the origin
     "composite_bias": 36,
     "first_moment": 3,

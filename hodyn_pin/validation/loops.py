@@ -13,7 +13,7 @@ from hodyn_pin.algorithms.constraints import (
 )
 from hodyn_pin.algorithms.coordinates import MotionState
 from hodyn_pin.algorithms.dynamics import inverse_dynamics
-from hodyn_pin.errors import ConstraintError
+from hodyn_pin.errors import StateError
 from hodyn_pin.kernels.records import LARGEST_GAP, LEVER
 from hodyn_pin.model.frames import find_frame
 from hodyn_pin.model.skeleton import Array
@@ -38,7 +38,7 @@ class LoopTrial:
                 constrained_motion(robot, assembled(robot, trial.rng), v, a, self.loops)
                 for v, a in zip(trial.v, trial.a, strict=True)
             ]
-        except ConstraintError:
+        except StateError:
             return []
 
     @cached_property
