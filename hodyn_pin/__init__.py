@@ -18,6 +18,7 @@ from hodyn_pin.algorithms.elastic import elastic_feedforward
 from hodyn_pin.algorithms.equations import equations_of_motion
 from hodyn_pin.algorithms.flatness import motion_from_flat_outputs
 from hodyn_pin.algorithms.kinematics import centroidal, frame_jacobian, frame_motion
+from hodyn_pin.algorithms.partials import forward_dynamics_partials, inverse_dynamics_partials
 from hodyn_pin.algorithms.rotors import Rotors
 from hodyn_pin.bundled import bundled_motion, bundled_urdf
 from hodyn_pin.errors import (
@@ -72,11 +73,13 @@ __all__ = [
     "equations_of_motion",
     "fit_trajectory",
     "forward_dynamics",
+    "forward_dynamics_partials",
     "frame_jacobian",
     "frame_motion",
     "from_pinocchio",
     "hybrid_dynamics",
     "inverse_dynamics",
+    "inverse_dynamics_partials",
     "joint_wrenches",
     "load_urdf",
     "motion_from_coordinates",

@@ -1,4 +1,4 @@
-"""Reading YAML, and JSON with it, within limits."""
+"""Reading YAML within limits, and writing it."""
 
 import math
 import os
@@ -43,3 +43,11 @@ def parse_yaml(text: str) -> Any:
         return yaml.load(text, loader)
     except (yaml.YAMLError, TypeError) as error:
         raise InputError(f"malformed YAML: {' '.join(str(error).split())}") from None
+
+
+def dump_yaml(content: Any) -> str:
+    import yaml
+
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    options = {"default_flow_style": None, "sort_keys": False, "allow_unicode": True}
+    return str(yaml.dump(content, Dumper=dumper, width=10_000, **options))

@@ -9,11 +9,11 @@ import warnings
 from collections.abc import Sequence
 
 import hodyn_pin as hp
-from hodyn_pin.cli import animate, demo, dynamics, info, simulate, validate
+from hodyn_pin.cli import animate, compile, demo, dynamics, info, retime, simulate, validate
 from hodyn_pin.cli.output import complain
 from hodyn_pin.errors import HodynError, MotionWarning, UrdfWarning
 
-COMMANDS = (demo, info, validate, dynamics, simulate, animate)
+COMMANDS = (demo, info, validate, dynamics, retime, simulate, animate, compile)
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -234,3 +234,16 @@ def inertia_matrix(inertia: Vector) -> Vector:
     """The 6x6 inertia from its ten numbers: mass, first moment, inertia about the origin."""
     mass, moment = inertia[0], skew(inertia[1:4])
     return np.block([[symmetric(inertia[4:]), moment], [moment.T, mass * np.eye(3)]])
+
+
+@formula
+def inertia_times(inertia: Vector, screw: Vector) -> Vector:
+    """M S, for the ten numbers of M."""
+    return inertia_matrix(inertia) @ screw
+
+
+@formula
+def turn_wrench(screw: Vector, wrench: Vector) -> Vector:
+    """-ad(S)^T W: how a wrench changes when it is carried along a screw."""
+    w, v = screw[:3], screw[3:]
+    return vector(cross(w, wrench[:3]) + cross(v, wrench[3:]), cross(w, wrench[3:]))

@@ -16,6 +16,7 @@ from hodyn_pin.kernels.algebra import (
     Vector,
     dot,
     inertia_matrix,
+    inertia_times,
     point_inertia,
     skew,
     times,
@@ -28,7 +29,7 @@ from hodyn_pin.simd.arrays import load, state_count, store
 from hodyn_pin.simd.jit import inlined, routine
 from hodyn_pin.simd.lanes import formula
 from hodyn_pin.simd.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
-from hodyn_pin.simd.workspace import Workspace, blocks, convolve, workspace
+from hodyn_pin.simd.workspace import Record, Workspace, blocks, convolve, workspace
 
 
 def equations(
@@ -54,7 +55,7 @@ def equations(
         sound &= _project(tree, work, bias, 0.0)
         for body in blocks(work):
             for k in range(terms):
-                body.wrench[k] = -_inertia_times(body.composite[k], vector(0, 0, 0, tree.gravity))
+                body.wrench[k] = -inertia_times(body.composite[k], vector(0, 0, 0, tree.gravity))
         sound &= _project(tree, work, gravity, 0.0)
         for k in range(terms):
             for body in blocks(work):
@@ -74,11 +75,6 @@ def _bias_matrix(twist: Vector, inertia: Vector) -> Vector:
 
 
 @formula
-def _inertia_times(inertia: Vector, screw: Vector) -> Vector:
-    return inertia_matrix(inertia) @ screw
-
-
-@formula
 def _matrix_times(matrix: Vector, screw: Vector) -> Vector:
     return matrix.reshape(6, 6) @ screw
 
@@ -86,6 +82,14 @@ def _matrix_times(matrix: Vector, screw: Vector) -> Vector:
 @formula
 def _transpose_times(matrix: Vector, screw: Vector) -> Vector:
     return screw @ matrix.reshape(6, 6)
+
+
+@inlined
+def extend_composite(body: Record, k: int) -> None:
+    """Coefficient k of the body's own M, from those of its c and I."""
+    body.first_moment[k] = body.mass * body.com[k]
+    inertia = body.inertia[k] + convolve(point_inertia, body.first_moment, body.com, k)
+    body.composite[k] = vector(body.mass * int(k == 0), body.first_moment[k], inertia)
 
 
 @routine
@@ -98,9 +102,7 @@ def _body_matrices(tree: Tree, work: Workspace) -> None:
                 extend_point(body.com, body.twist, k)
                 extend_inertia(body.inertia, body.twist, k)
             body.screw_rate[k] = body.screw[k + 1] * (k + 1)
-            body.first_moment[k] = body.mass * body.com[k]
-            inertia = body.inertia[k] + convolve(point_inertia, body.first_moment, body.com, k)
-            body.composite[k] = vector(body.mass * int(k == 0), body.first_moment[k], inertia)
+            extend_composite(body, k)
             body.composite_bias[k] = convolve(_bias_matrix, body.twist, body.composite, k)
 
 
@@ -113,7 +115,7 @@ def _bias_wrenches(tree: Tree, work: Workspace) -> None:
         for j in range(1, len(tree.nodes)):
             work[j].drift[k] += work[tree.nodes[j].parent].drift[k]
         for body in blocks(work):
-            from_drift = convolve(_inertia_times, body.composite, body.drift, k)
+            from_drift = convolve(inertia_times, body.composite, body.drift, k)
             body.wrench[k] = from_drift + convolve(
                 _matrix_times, body.composite_bias, body.twist, k
             )
@@ -142,8 +144,8 @@ def _subtree_products(tree: Tree, work: Workspace) -> None:
     for body in blocks(work):
         inertia, bias = body.composite, body.composite_bias
         for k in range(tree.order + 1):
-            body.momentum[k] = convolve(_inertia_times, inertia, body.screw, k)
-            from_rate = convolve(_inertia_times, inertia, body.screw_rate, k)
+            body.momentum[k] = convolve(inertia_times, inertia, body.screw, k)
+            from_rate = convolve(inertia_times, inertia, body.screw_rate, k)
             body.momentum_rate[k] = from_rate + convolve(_matrix_times, bias, body.screw, k)
             body.transposed_bias[k] = convolve(_transpose_times, bias, body.screw, k)
 

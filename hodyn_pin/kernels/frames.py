@@ -88,4 +88,7 @@ def apply_wrenches(tree: Tree, work: Workspace, f_ext: NDArray, k: int) -> None:
             applied = convolve(to_world_axes, frame.rotation, frame.wrench, k)
         frame.force[k] = linear(applied)
         lever = convolve(cross, frame.position, frame.force, k)
-        body.wrench[k] -= vector(angular(applied) + lever, linear(applied))
+        applied = vector(angular(applied) + lever, linear(applied))
+        body.wrench[k] -= applied
+        if tree.frame_convention != LOCAL:
+            frame.wrench[k] = applied  # for the partial derivatives

@@ -67,7 +67,7 @@ class Nodes:
         self.joint_of = [-1]  # each node's joint
         self.carried: list[tuple[int, int]] = []
         self.balls: list[tuple[int, int]] = []
-        self._rows: list[tuple[Any, ...]] = [(0, UNMOVED, 0, -1, 1.0, 0.0, False, False, False)]
+        self._rows: list[tuple[Any, ...]] = [(0, UNMOVED, 0, -1, 1.0, 0.0, False, False, False, 0)]
         self._constants: dict[str, dict[int, Any]] = defaultdict(dict)
         self._constants["home_pose"][0] = [0.0, 0.0, 0.0, 1.0, *self.anchor]
         for index, joint in enumerate(skeleton.joints):
@@ -129,12 +129,13 @@ class Nodes:
     ) -> int:
         """Add a chain of nodes, and return the last."""
         first, kind, coupling = len(self._rows), primitive.kind, (1.0, 0.0, False)
+        mount = parent
         if joint.mimic:
             kind = self.skeleton.joints[joint.mimic.leader].primitives[0].kind
             coupling = (joint.mimic.multiplier, joint.mimic.offset, True)
         for i, screw in enumerate(move_screws(home, primitive.screws)):
             source, at = _SOURCES[kind][i]
-            self._rows.append((parent, source, q + at, v + i, *coupling, False, False))
+            self._rows.append((parent, source, q + at, v + i, *coupling, False, False, mount))
             self._constants["joint_screw"][first + i] = screw
             parent = first + i
         if first == 1 and self.skeleton.floating:
@@ -142,7 +143,7 @@ class Nodes:
             # Where that adds no block, an idle node goes first: block 0 then has no mass to move.
             count = 2 + sum(len(joint.effort) for joint in self.skeleton.joints)
             for _ in range(2 if count % LANES else 1):
-                self._rows.append((parent, UNMOVED, 0, -1, *coupling, False, False))
+                self._rows.append((parent, UNMOVED, 0, -1, *coupling, False, False, mount))
                 parent += 1
         self.carried += [(node, parent) for node in range(first, parent)]
         if kind.unit_size == 4:

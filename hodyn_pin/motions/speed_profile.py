@@ -102,7 +102,9 @@ class _Program:
         # Through a pause alpha could soar, and then neither the stations nor the timing follow it.
         ratios = x[1:] / x[:-1]
         for steps in ([-MOST_RATIO + 0 * ratios, ratios], [1 / ratios, -MOST_RATIO + 0 * ratios]):
-            matrix = vstack([matrix, diags_array(steps, offsets=[0, 1], shape=(len(ratios), len(x)))])
+            matrix = vstack(
+                [matrix, diags_array(steps, offsets=[0, 1], shape=(len(ratios), len(x)))]
+            )
         room = np.append(room, np.zeros(2 * len(ratios)))
         gains = self.bases[:, 0] * (self.weights / terms[CUBE])[:, None]
         gain = np.bincount(self.columns.ravel(), gains.ravel(), len(x)) * x

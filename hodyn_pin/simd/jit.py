@@ -1,6 +1,7 @@
 """Compilation on first use, with a disk cache that cannot go stale."""
 
 import logging
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -82,7 +83,7 @@ def compile_kernel(
         logger.info("no writable folder for a cache: set NUMBA_CACHE_DIR")
     _keep_alive.append(kernel)
     if not _load_quickly(kernel, signature):
-        logger.info("compiling %s (once; later runs load it from a cache)", label)
+        _announce(f"compiling {label} (once; later runs load it from a cache)")
         with event.install_listener("numba:run_pass", _AtStart(between_passes)):
             try:
                 kernel.compile(signature)
@@ -90,6 +91,14 @@ def compile_kernel(
                 if signature not in kernel.overloads:
                     raise
     return kernel.overloads[signature].entry_point
+
+
+def _announce(notice: str) -> None:
+    """Someone at a terminal should know why a call takes seconds, even with logging not set up."""
+    logger = logging.getLogger("hodyn_pin")
+    logger.info(notice)
+    if not logger.isEnabledFor(logging.INFO) and sys.stderr and sys.stderr.isatty():
+        print(f"hodyn-pin: {notice}", file=sys.stderr, flush=True)
 
 
 def _load_quickly(kernel: Any, signature: tuple[Any, ...]) -> bool:

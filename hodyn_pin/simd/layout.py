@@ -46,6 +46,7 @@ NODE = np.dtype(
         ("follows", np.bool_),  # a mimic follower: q and v are its leader's
         ("prescribed", np.bool_),
         ("hollow", np.bool_),  # its pivot may vanish, or that of a node above it
+        ("mount", np.int64),  # the parent of the first node of its elementary motion
     ],
     align=True,
 )
@@ -176,6 +177,15 @@ SERIES = {
     "momentum": 6,
     "momentum_rate": 6,
     "transposed_bias": 6,
+    "composite_rate": 10,
+    "subtree_momentum": 6,
+    "mount_twist": 6,  # of the body that the node's joint is mounted on
+    "swing": 6,  # the twist that a displacement of the node adds to its subtree
+    "swing_rate": 6,  # and the acceleration
+    "surge": 6,  # the acceleration that a change of its rate adds
+    "wrench_by_q": 6,
+    "wrench_by_v": 6,
+    "turned_wrench": 6,
 }
 
 # Arrays that belong to no node, by the names of their sizes. With X = G^T, the constraints have

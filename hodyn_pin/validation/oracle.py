@@ -65,6 +65,13 @@ class Oracle:
         partial = np.atleast_2d(by_q) @ rates[0] + np.atleast_2d(by_v) @ rates[1]
         return self.coupling.T @ partial + self.mass_matrix(q) @ jerk + self.damping @ a
 
+    def partials(self, q: Array, v: Array, a: Array) -> Array:
+        """`pin.computeRNEADerivatives`: by q, by v and by a."""
+        rates, coupling = [self.coupling @ x for x in (v, a)], self.coupling
+        by_q, by_v, _ = pin.computeRNEADerivatives(self.model, self.data, self.free(q), *rates)
+        by_q, by_v = (coupling.T @ np.atleast_2d(x) @ coupling for x in (by_q, by_v))
+        return np.array([by_q, by_v + self.damping, self.mass_matrix(q)])
+
     def forward(self, q: Array, v: Array, tau: Array) -> Array:
         """`pin.aba`; with mimic joints, which it does not take, `pin.crba` and `pin.rnea`."""
         if self.model.nv > len(v):

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hodyn_pin.algorithms.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
+from hodyn_pin.algorithms.partials import InversePartials, inverse_dynamics_partials
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.validation.oracle import Oracle
 
 MOST_DATA = 200  # screws; Pinocchio's Data takes 0.5 GB for such a chain, and grows cubically
+PARTIAL_ORDER = 4
 EXACT = 1e-11
 ROUND_TRIP = 1e-9
 LOSS_PER_ORDER = 1.3  # past order 20, each order's sums cancel a little more
@@ -61,6 +63,31 @@ class Trial:
         moved = inertias[:, 0] * np.abs(found - self.a[:, : order + 1]).max(axis=(1, 2))
         gain = relative(1.0, inertias[:, -1])
         return self._compare(found[:, order], order, answer, given, gain, moved)
+
+    def partials(self) -> Outcome:
+        found = self._partials(0)
+        flat = np.array([np.ravel([x.dq[0], x.dv[0], x.da[0, 0]]) for x in found])
+        return self._compare(
+            flat, 1, lambda *x: self.oracle.partials(*x).ravel(), self.a[:, :1], 1.0
+        )
+
+    def higher_partials(self) -> Outcome:
+        """Along the motion itself, the variation of each row must be the next row."""
+        order = min(self.a.shape[1] - 2, PARTIAL_ORDER)
+        errors = []
+        for (dq, dv, da), v, a, tau in zip(
+            self._partials(order), self.v, self.a, self.tau, strict=True
+        ):
+            terms = [dq * v, dv * a[0], *(da[:, j] * a[j + 1] for j in range(order + 1))]
+            missed = np.abs(np.sum(terms, axis=(0, 3)) - tau[1 : order + 2]).max(axis=1)
+            errors.append(relative(missed, np.abs(terms).max(axis=(0, 2, 3))).max())
+        return float(max(errors)), ROUND_TRIP
+
+    def _partials(self, order: int) -> list[InversePartials]:
+        if self.robot.nv > MOST_DATA:
+            raise CannotRun(f"the matrices need too much memory past {MOST_DATA} joints")
+        states = zip(self.q, self.v, self.a[:, : order + 1], strict=True)
+        return [inverse_dynamics_partials(self.robot, *state) for state in states]
 
     def _compare(
         self,

@@ -10,7 +10,7 @@ from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.simd.layout import MAX_ORDER
 from hodyn_pin.validation.loops import LoopTrial
 from hodyn_pin.validation.report import Check, Report
-from hodyn_pin.validation.trial import CannotRun, Outcome, Trial
+from hodyn_pin.validation.trial import PARTIAL_ORDER, CannotRun, Outcome, Trial
 
 
 def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -> Report:
@@ -36,6 +36,8 @@ def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -
         f"inverse round trip, orders 0 to {order}": lambda: trial.round_trip(1.0),
         f"forward round trip, orders 0 to {order}": lambda: trial.round_trip(0.0),
         f"hybrid round trip, orders 0 to {order}": lambda: trial.round_trip(0.5),
+        "partials, order 0, against RNEA derivatives": trial.partials,
+        f"partials, orders 0 to {min(order - 1, PARTIAL_ORDER)}, against the next row": trial.higher_partials,
     }
     if robot.loops:
         loops = LoopTrial(trial)
@@ -55,5 +57,5 @@ def _run(robot: Robot, name: str, check: Callable[[], Outcome]) -> Check:
     except SingularInertiaError as error:
         cause = "a massless subtree, or a repeated axis"
         return Check(name, skipped=f"joint {error.joint!r} moves no inertia ({cause})")
-    except InputError as error:  # the states are sound, so it is an overflow at a high order
+    except InputError as error:  # the states are sound, so an overflow, or a joint with no partials
         return Check(name, skipped=str(error))

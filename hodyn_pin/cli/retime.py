@@ -1,0 +1,99 @@
+"""Find the fastest timing of a motion's path within limits, and write it for a controller."""
+
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from collections import defaultdict
+
+import numpy as np
+
+import hodyn_pin as hp
+from hodyn_pin.checks import positive
+from hodyn_pin.cli import common
+from hodyn_pin.cli.limits import add_limits, load_limits
+from hodyn_pin.cli.motion import add_motion, load_motion
+from hodyn_pin.cli.output import complain, say, table
+from hodyn_pin.formats.writing import require_plan_path
+from hodyn_pin.motions.binding import Usage, usage_of
+from hodyn_pin.motions.fitting import TooFewRowsError
+from hodyn_pin.motions.sampling import retime_for_rate, save_plan
+from hodyn_pin.viewer.animate import Show
+from hodyn_pin.viewer.plots import Curves, velocity_curves
+
+MOST_PHASES = 30
+
+
+def configure(parser: ArgumentParser) -> None:
+    common.add_robot(parser)
+    add_motion(parser, rate_flag="--input-rate")
+    add_limits(parser)
+    add = parser.add_argument
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write it as CSV, or as a JointTrajectory (.yaml, .json)",
+    )
+    about = "of the controller, for the rows that are written (default 1000)"
+    add("--rate", dest="output_rate", type=float, default=1000.0, metavar="HZ", help=about)
+    add("--contact", nargs="+", help=SUPPRESS)
+    common.add_display(parser, "--html")
+    parser.set_defaults(saves_table=False)
+
+
+def run(arguments: Namespace) -> int:
+    common.check_outputs(arguments)
+    rate = positive(arguments.output_rate, "--rate")
+    if arguments.contact:
+        raise hp.InputError(f"retiming knows no contacts, such as {arguments.contact[0]!r}")
+    if arguments.output:
+        require_plan_path(arguments.output)
+    robot = common.load_robot(arguments)
+    limits = load_limits(arguments, robot)
+    if not robot.inertias.any():
+        complain("warning: the robot has no masses, so no limit on a torque binds")
+    try:
+        path = load_motion(arguments, robot)
+    except TooFewRowsError:
+        arguments.order = 0
+        path = load_motion(arguments, robot)
+    fast = retime_for_rate(path, limits, rate)
+    usage = usage_of(fast, limits)
+    say(
+        f"{_phases(usage)}\n\nthe motion now takes {fast.duration:.4f} s; it took "
+        f"{path.duration:.4g} s"
+    )
+    if robot.floating:
+        say("nothing limits the base's wrench; for a robot that is bolted down, give --fixed-base")
+    if arguments.output:
+        say(
+            f"wrote {arguments.output} ({save_plan(arguments.output, fast, rate)} rows at "
+            f"{rate:g} Hz)"
+        )
+    if arguments.html or arguments.serve:
+        common.show(arguments, _show(fast, usage))
+    return 0
+
+
+def _phases(usage: Usage) -> str:
+    phases = sorted(sorted(usage.phases, key=lambda x: x.start - x.end)[:MOST_PHASES])
+    rows = [
+        [f"{x.start:.3f}", f"{x.end:.3f}", x.quantity.replace("_", " "), x.joint] for x in phases
+    ]
+    shares: dict[str, float] = defaultdict(float)
+    for phase in usage.phases:
+        shares[phase.quantity] += (phase.end - phase.start) / usage.t[-1]
+    summary = ", ".join(f"{name.replace('_', ' ')} {share:.0%}" for name, share in shares.items())
+    more = f"\nand {len(usage.phases) - len(phases)} shorter ones" * (
+        len(phases) < len(usage.phases)
+    )
+    heading = ["from (s)", "to (s)", "limit that binds", "joint"]
+    return f"{table([heading, *rows])}{more}\nshare of the time: {summary or 'none binds'}"
+
+
+def _show(fast: hp.Trajectory, usage: Usage) -> Show:
+    q, v, a = motion = fast(usage.t)
+    names = [name.replace("_", " ") for name in usage.shares]
+    used = Curves(
+        "Limits used", "%", names, 100 * np.column_stack([*usage.shares.values()])[:, None]
+    )
+    tabs = used, *velocity_curves(fast.robot, np.concatenate([v[:, None], a], axis=1))
+    return Show(fast.robot, usage.t, q, hp.inverse_dynamics(fast.robot, *motion), more_tabs=tabs)

@@ -1,0 +1,56 @@
+"""Writing a plan: as a table with velocities and accelerations, or as a JointTrajectory."""
+
+import json
+from pathlib import Path
+
+from hodyn_pin.errors import InputError
+from hodyn_pin.files import PathLike, atomic_write, save_table
+from hodyn_pin.formats.columns import chart_columns, column_groups
+from hodyn_pin.formats.log import RATES
+from hodyn_pin.model.robot import Robot
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.yaml_text import dump_yaml
+
+MESSAGES = (".yaml", ".yml", ".json")
+
+
+def require_plan_path(path: PathLike) -> None:
+    if Path(path).suffix.lower() not in ("", ".csv", ".txt", *MESSAGES):
+        raise InputError(f"cannot write {path}: a plan is saved as .csv, .yaml or .json")
+
+
+def write_plan(
+    path: PathLike, robot: Robot, joints: tuple[str, ...], t: Array, q: Array, v: Array, a: Array
+) -> None:
+    """The motion of these joints. Only those of one axis get their rates."""
+    titles, chart = chart_columns(robot, q)
+    owners = [x.joint.name for x in column_groups(robot) for _ in x.entries]
+    kept = [i for i, owner in enumerate(owners) if owner in joints]
+    titles, chart = [titles[i] for i in kept], chart[:, kept]
+    names = [title for title in titles if title in robot.velocity_names]
+    entries = [robot.velocity_names.index(name) for name in names]
+    suffix = Path(path).suffix.lower()
+    if suffix not in MESSAGES:
+        rates = [f"{name}.{rate}" for rate in RATES[:2] for name in names]
+        save_table(path, ["t", *titles, *rates], [t, chart, v[:, entries], a[:, entries]], {})
+        return
+    if names != titles:
+        raise InputError(
+            "a JointTrajectory holds only joints of one axis, and no base; write a .csv"
+        )
+    points = [
+        {
+            "positions": chart[i].tolist(),
+            "velocities": v[i, entries].tolist(),
+            "accelerations": a[i, entries].tolist(),
+            "time_from_start": dict(
+                zip(("sec", "nanosec"), divmod(round(time * 1e9), 10**9), strict=True)
+            ),
+        }
+        for i, time in enumerate(t.tolist())
+    ]
+    message = {"joint_names": names, "points": points}
+    with atomic_write(path) as file:
+        file.write(
+            (json.dumps(message) + "\n" if suffix == ".json" else dump_yaml(message)).encode()
+        )

@@ -1,0 +1,93 @@
+"""A retimed motion as a controller gets it: rows at a steady rate, with quintics between them."""
+
+import logging
+import math
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from hodyn_pin.errors import InputError
+from hodyn_pin.files import PathLike
+from hodyn_pin.formats.log import MOST_SAMPLES
+from hodyn_pin.formats.writing import write_plan
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.extremes import Extremes
+from hodyn_pin.motions.limits import Limits
+from hodyn_pin.motions.mechanism import Mechanism
+from hodyn_pin.motions.profile import profile_of
+from hodyn_pin.motions.retiming import retime_within, timed
+from hodyn_pin.motions.splines import Retimed
+from hodyn_pin.motions.trajectory import Trajectory
+from hodyn_pin.motions.verdict import judge
+from hodyn_pin.motions.waypoints import read_trajectory
+
+RAMP = 6  # rows: a torque or an acceleration that changes within fewer is overshot between them
+LEAST_ROWS, MOST_TRIES = 8, 40
+POWERS = {"velocity": 1, "acceleration": 2, "torque": 2, "jerk": 3, "torque_rate": 3}
+
+
+def retime_for_rate(path: Trajectory, limits: Limits, rate: float) -> Trajectory:
+    """A whole number of rows long, and within the limits when its rows are read back."""
+    gentle = dict(limits)
+    for quantity, its_rate in (("acceleration", "jerk"), ("torque", "torque_rate")):
+        steepest = np.abs(limits[quantity]).max(axis=0) * rate / RAMP
+        if not path._has_steps:
+            gentle[its_rate] = np.clip(limits[its_rate], -steepest, steepest)
+    fast = retime_within(path, gentle)
+    assert isinstance(fast._splines, Retimed)
+    timing, steps = fast._splines.timing, max(math.ceil(fast.duration * rate), LEAST_ROWS)
+    for attempt in range(MOST_TRIES):
+        if steps > MOST_SAMPLES:
+            raise InputError(f"at {rate:g} Hz it would have more than {MOST_SAMPLES:,} rows")
+        result = timed(
+            path, timing._replace(knots=timing.knots / timing.knots[-1] * (steps / rate))
+        )
+        if not (slower := _needed_slowing(result, limits, rate)):
+            return result
+        steps = max(math.ceil(steps * (min(slower, 1.5) + 2e-4 * attempt)), steps + 1)
+    raise InputError(
+        f"rows at {rate:g} Hz are too few to keep this path within its limits; raise --rate"
+    )
+
+
+def row_times(trajectory: Trajectory, rate: float) -> Array:
+    """In whole nanoseconds, as a message holds them."""
+    return np.round(np.arange(round(trajectory.duration * rate) + 1) * (1e9 / rate)) / 1e9
+
+
+def save_plan(path: PathLike, trajectory: Trajectory, rate: float) -> int:
+    """Returns how many rows it has."""
+    t = row_times(trajectory, rate)
+    q, v, a = trajectory._at(t, 0, "local")
+    write_plan(path, trajectory.robot, trajectory.joints, t, q, v, a[:, 0])
+    return len(t)
+
+
+def _needed_slowing(trajectory: Trajectory, limits: Limits, rate: float) -> float:
+    """0 if its file passes the check; else about the factor by which it must be longer."""
+    logger = logging.getLogger("hodyn_pin")
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        save_plan(file := Path(folder, "plan.csv"), trajectory, rate)
+        logger.addFilter(_is_not_about_reading)
+        try:
+            read = read_trajectory(trajectory.robot, file, order=1, smooth="auto", partial=True)
+        finally:
+            logger.removeFilter(_is_not_about_reading)
+    extremes = Extremes(mechanism := Mechanism(read))
+    profile = profile_of(mechanism, read._elapsed, watch=extremes.add)
+    extremes.look_between_rows()
+    factors = [0.0]
+    for excess in judge(profile, extremes, limits, None).excesses:
+        if excess.quantity == "position":
+            raise InputError(f"no timing can help: {excess}. Change the path")
+        factors.append(
+            max(abs(excess.value / (excess.limit or 1.0)), 1.0) ** (1 / POWERS[excess.quantity])
+        )
+    return max(factors)
+
+
+def _is_not_about_reading(record: logging.LogRecord) -> bool:
+    return not record.getMessage().startswith("read ")
