@@ -1,4 +1,4 @@
-"""Run the benchmarks, all or those named, and write their tables into docs/performance.md."""
+"""Run the benchmarks, all or those named, and write their tables into the docs."""
 
 import os
 import platform
@@ -10,12 +10,16 @@ from pathlib import Path
 from benchmarks.against_casadi import casadi
 from benchmarks.against_pinocchio import batches, chain_rule, targets
 from benchmarks.constraints import constraints
+from benchmarks.control_step import control_step
+from benchmarks.noise import noise
+from benchmarks.partials import partials
 from benchmarks.passes import profile
 from benchmarks.processes import processes
+from benchmarks.retiming import retiming
 from benchmarks.scaling import scaling
 from benchmarks.simulation import simulation
 
-PAGE = Path(__file__).parents[1] / "docs/performance.md"
+DOCS = Path(__file__).parents[1] / "docs"
 
 
 def hardware() -> str:
@@ -40,7 +44,11 @@ def main() -> None:
         targets,
         profile,
         chain_rule,
+        control_step,
         constraints,
+        partials,
+        retiming,
+        noise,
         scaling,
         simulation,
         processes,
@@ -53,10 +61,11 @@ def main() -> None:
     for name in sys.argv[1:] or sections:
         table = sections[name]()
         print(f"\n{name}\n{table}", flush=True)
-        before, _, after = re.split(
-            f"(?s)<!-- {name} -->(.*?)<!-- end -->", PAGE.read_text("utf-8")
-        )
-        PAGE.write_text(f"{before}<!-- {name} -->\n{table}\n<!-- end -->{after}", "utf-8")
+        for page in DOCS.glob("*.md"):
+            parts = re.split(
+                f"(?s)(?<=<!-- {name} -->).*?(?=<!-- end -->)", page.read_text("utf-8")
+            )
+            page.write_text(f"\n{table}\n".join(parts), "utf-8")
 
 
 main()

@@ -28,6 +28,16 @@ CLAIMS = {
     ),
     "walking": lambda x: np.abs(x["walking"].tau[:, 0, x["knee"]]).max() > 5,
     "four_bar": lambda x: abs(x["work"]) < 1e-12 < 0.5 < x["tau"][:, 0, 0].max(),
+    "retiming": lambda x: (
+        [np.abs(y.tau[:, 1]).max() < 1001 for y in x["profiles"].values()] == [False, True]
+    ),
+    "figure_of_eight": lambda x: (
+        x["errors"]["knows the arm"].max() < 1e-3 < 0.1 < x["errors"]["ignores the arm"].max()
+    ),
+    "least_torque_rate": lambda x: (
+        x["results"]["exact"].fun == pytest.approx(x["results"]["differences"].fun, 1e-2)
+        and x["results"]["exact"].fun < 0.6 * x["cost"](x["guess"])
+    ),
     "closed_loop": lambda x: x["errors"][0] > 20 * x["errors"][1] > 400 * x["errors"][2],
 }
 

@@ -59,7 +59,7 @@ def run_batch(plan: Plan, arrays: tuple[Array, ...], threads: int | None) -> int
         run_chunks()
     else:
         if plan.entry_point is None:  # compile in this thread, where Ctrl-C can interrupt it
-            run_once(plan, tuple(array[:1] for array in arrays))
+            run_once(plan, tuple(array[:0] for array in arrays))
         # The helpers live for one call, so a fork never inherits dead threads.
         with ThreadPoolExecutor(workers - 1) as pool:
             try:

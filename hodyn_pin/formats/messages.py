@@ -42,11 +42,10 @@ class _Series:
     def __init__(self) -> None:
         self.stamps, self.arrivals, self.values = array("q"), array("q"), array("d")
 
-    def add(self, stamp: int, arrival: int, parts: list[Any]) -> None:
+    def add(self, stamp: int, arrival: int, values: list[float]) -> None:
+        self.values.extend(values)
         self.stamps.append(stamp)
         self.arrivals.append(arrival)
-        for part in parts:
-            self.values.extend(map(float, part))
         require_size(len(self.stamps))
 
 
@@ -83,14 +82,18 @@ class Collector:
             }
             if count:
                 key = tuple(names) or count, tuple(parts)
-                self.states[topic][key].add(stamp, arrival, list(parts.values()))
+                values = [float(x) for part in parts.values() for x in part]
+                self.states[topic][key].add(stamp, arrival, values)
             return
         pose = message
         while (inner := get(pose, "pose", "transform")) is not None:
             pose = inner
         place, turn = get(pose, "position", "translation"), get(pose, "orientation", "rotation")
         if place is not None and turn is not None:
-            numbers = [[get(place, x) for x in "xyz"], [get(turn, x) for x in "xyzw"]]
+            numbers = [
+                *(float(get(place, x)) for x in "xyz"),
+                *(float(get(turn, x)) for x in "xyzw"),
+            ]
             self.poses[topic].add(stamp, arrival, numbers)
         else:
             self.plans += [(topic, plan) for plan in _trajectories(message, MOST_LEVELS, set())]

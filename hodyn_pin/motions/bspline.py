@@ -58,7 +58,7 @@ def room_for(degree: int) -> tuple[Array]:
 def composed(outer: Array, inner: Array) -> Array:
     """The rows of f(s(t)) from those of f, (time, derivative, column), and of s."""
     rows = np.empty(outer.shape)
-    _COMPOSE(outer, inner, np.zeros((rows.shape[1], rows.shape[1])), rows)
+    _COMPOSE(outer, inner, np.zeros((inner.shape[-1],) * 2), rows)
     return rows
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from hodyn_pin.checks import positive
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.breaks import find_gaps, find_jumps
+from hodyn_pin.motions.breaks import find_gaps
 from hodyn_pin.motions.bspline import Spline, bridged, hermite
 from hodyn_pin.motions.noise import ORDER
 from hodyn_pin.motions.signal import LEAST_EFFECT, Signal
@@ -197,7 +197,7 @@ class _Fitter:
         causes = {int(i): f"a gap of {t[i + 1] - t[i]:.3g} s" for i in find_gaps(t, values)}
         for signal in signals:
             resets = np.searchsorted(t, signal.resets) - 1
-            for i in map(int, [*find_jumps(t, signal.values), *resets[resets >= 0]]):
+            for i in map(int, [*signal.jumps, *resets[resets >= 0]]):
                 causes.setdefault(i, f"a jump in {signal.name!r}")
         if not causes:
             return [slice(None)]

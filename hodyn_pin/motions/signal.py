@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.breaks import find_jumps
 from hodyn_pin.motions.bspline import Spline
 from hodyn_pin.motions.noise import ORDER, Noise, differences, estimate_noise, roughness
 from hodyn_pin.motions.smoothing import Samples, smoothed
@@ -16,6 +18,7 @@ LEAST_SAMPLES, MANY_SAMPLES = 20, 200
 SLOWEST_LOG, SLOWEST_TABLE = 0.25, 0.06  # s: samples that are further apart are waypoints
 LARGEST_NOISE = 0.03  # rad or m
 CONTRADICTION = 0.04  # of a rate's size
+PLAN_ROUGHNESS = 0.01  # of what the largest acceleration moves in a step
 SCREENED = 20_000  # samples that tell whether a closer look is needed
 
 
@@ -46,8 +49,16 @@ class Signal:
     def noise(self) -> Noise:
         return estimate_noise(self.t, self.values)
 
+    @cached_property
+    def jumps(self) -> NDArray[np.intp]:
+        return find_jumps(self.t, self.values)
+
     def peak(self, derivative: int) -> float:
-        return float(np.abs(differences(self.t, self.values, derivative)).max(initial=0.0))
+        """Of the samples' own differences, away from any jump."""
+        sizes = np.abs(differences(self.t, self.values, derivative))
+        for row in self.jumps:
+            sizes[max(row - derivative, 0) : row + 1] = 0.0
+        return float(sizes.max(initial=0.0))
 
     def effect_of(self, deviation: float, derivative: int) -> float:
         """About the peak that noise gives a derivative of the spline through all the samples."""
@@ -72,9 +83,15 @@ class Signal:
         could_be_log = is_measured or count >= MANY_SAMPLES or self.step <= SLOWEST_TABLE
         is_noise = noise.is_flat and DOUBLE_ROUNDING * size < level < LARGEST_NOISE
         is_noise &= could_be_log or level < min(noise.quantum, 1e-3)
+        if 2 in self.rates and not self._is_rounded():  # a plan's corners look rough too
+            is_noise &= level > PLAN_ROUGHNESS * np.abs(self.rates[2]).max() * self.step**2
         return (
             level if is_noise and effect > max(SHARE * self.peak(derivative), LEAST_EFFECT) else 0.0
         )
+
+    def _is_rounded(self) -> bool:
+        some = self.values[:: len(self.values) // 50 + 1]
+        return all(float(f"{x:.11g}") == x for x in some)
 
     def part(self, rows: slice) -> "Signal":
         if rows == slice(None):

@@ -28,6 +28,7 @@ def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -
     require_robot(robot)
     order, samples = whole(order, "order", 1, MAX_ORDER), whole(samples, "samples", 1)
     trial = Trial(robot, order, samples, np.random.default_rng(whole(seed, "seed", 0)))
+    highest = min(order - 1, PARTIAL_ORDER)
     checks: dict[str, Callable[[], Outcome]] = {
         "inverse, order 0, against pin.rnea": lambda: trial.inverse(0),
         "inverse, order 1, against RNEA derivatives": lambda: trial.inverse(1),
@@ -37,7 +38,7 @@ def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -
         f"forward round trip, orders 0 to {order}": lambda: trial.round_trip(0.0),
         f"hybrid round trip, orders 0 to {order}": lambda: trial.round_trip(0.5),
         "partials, order 0, against RNEA derivatives": trial.partials,
-        f"partials, orders 0 to {min(order - 1, PARTIAL_ORDER)}, against the next row": trial.higher_partials,
+        f"partials, orders 0 to {highest}, against the next row": trial.higher_partials,
     }
     if robot.loops:
         loops = LoopTrial(trial)

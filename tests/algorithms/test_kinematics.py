@@ -7,7 +7,7 @@ import pytest
 import hodyn_pin as hp
 from tests.support import urdf
 from tests.support.reference import Reference
-from tests.support.robots import CONVENTIONS, JOINTS, assert_rows, random_model, state
+from tests.support.robots import CONVENTIONS, JOINTS, assert_rows, bundled, random_model, state
 
 PINOCCHIO = dict(zip(CONVENTIONS, (pin.LOCAL, pin.LOCAL_WORLD_ALIGNED, pin.WORLD), strict=True))
 MODEL = random_model(7, list(JOINTS))
@@ -97,3 +97,10 @@ def test_refusals(tilthex):
         hp.frame_motion(tilthex, *state(tilthex, 0), "hand")
     with pytest.raises(hp.InputError, match="no moving mass"):
         hp.centroidal(hp.load_urdf(urdf.robot(urdf.link("lump")), "fixed"), [], [], [])
+
+
+def test_the_first_threaded_batch_counts_its_first_state_once():
+    robot = bundled("tilthex")
+    q, v, a = state(robot, 5, batch=(4_000,))
+    found = hp.frame_jacobian(robot, q, v, a, "front_tool", threads=2)[0]
+    assert np.allclose(found, hp.frame_jacobian(robot, q[0], v[0], a[0], "front_tool"))

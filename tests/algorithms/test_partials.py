@@ -82,11 +82,10 @@ def test_forward_against_differences_and_pinocchio():
     push = np.random.default_rng(0).normal(size=tau.shape) * 1e-3
     changed = along(lambda x: hp.forward_dynamics(robot, q, v, tau + x * push))
     assert_rows(np.einsum("kjrc,jc->kr", found.dtau, push), changed, 1e-7)
+    data = model.createData()
     for _ in range(2):  # the second call takes the shortcut
         flat = hp.forward_dynamics_partials(robot, q, v, tau[0])
-        assert_rows(
-            flat[:2], pin.computeABADerivatives(model, model.createData(), q, v, tau[0])[:2], 1e-10
-        )
+        assert_rows(flat[:2], pin.computeABADerivatives(model, data, q, v, tau[0])[:2], 1e-10)
         assert_rows(flat, [found.dq[0], found.dv[0], found.dtau[0, 0]], 1e-12)
 
 

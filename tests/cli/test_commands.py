@@ -8,7 +8,7 @@ import hodyn_pin as hp
 
 def test_demo(run, tmp_path):
     out, _ = run("demo -o page.html")
-    assert out.count(" ok\n") == 7
+    assert out.count(" ok\n") == 9
     errors = [float(line.split()[2]) for line in out.splitlines() if line[:1].isdigit()]
     assert len(errors) == 6
     assert 0 < max(errors) < 1e-9
@@ -33,7 +33,7 @@ def test_validate_goes_on_past_a_bad_file(run):
         False,
         True,
     ]
-    assert len(json.loads(run("validate quadruped --json").out)["checks"]) == 7
+    assert len(json.loads(run("validate quadruped --json").out)["checks"]) == 9
 
 
 def test_a_mismatch_exits_with_1(run, monkeypatch):

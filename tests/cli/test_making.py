@@ -9,7 +9,7 @@ import pytest
 import hodyn_pin as hp
 
 LIMITS = """joint_limits:
-  elbow: {has_velocity_limits: true, max_velocity: 0.5, has_jerk_limits: false, max_jerk: 0}
+  elbow: {has_velocity_limits: true, max_velocity: 0.2, has_jerk_limits: false, max_jerk: 0}
   wrist_roll:
     has_acceleration_limits: true
     max_acceleration: !degrees 90
@@ -41,7 +41,7 @@ def test_what_retime_writes_passes_the_check(run, name, rate, flags):
         in run(f"dynamics arm7 {name} --fixed-base --max-velocity 0.1 --check", 1).out
     )
     if "limits" in flags:
-        assert 0.49 < abs(facts["peaks"]["elbow"]["velocity"]["value"]) <= 0.5
+        assert 0.199 < abs(facts["peaks"]["elbow"]["velocity"]["value"]) <= 0.2
         assert abs(facts["peaks"]["wrist_roll"]["acceleration"]["value"]) <= np.pi / 2
 
 

@@ -51,6 +51,11 @@ VARIANTS = {
         lambda x: x + (",q2 (rad/s)" if x == HEADER else ",9")
     ),
     "a note of two lines": each_line(lambda x: x + (",note" if x == HEADER else ',"a\nb"')),
+    "other names for the base": CLEAN.replace(
+        "x,y,z,roll,pitch", "pos_x,pos_y,pos_z,base_roll,base_pitch"
+    ),
+    "a row of units": "\n".join([HEADER, "[s],m,m,m" + ",rad" * 9, *ROWS]),
+    "a repeated row": "\n".join([HEADER, ROWS[0], *ROWS]),
     "units": CLEAN.replace("t,x", "time (s),x [m]", 1),
 }
 
@@ -160,18 +165,19 @@ def test_doubtful_waypoints_warn(arm, tilthex, tmp_path):
     degrees, t = [0, 5, 25, 45, 58, 60], np.linspace(0, 10, 41)
     with pytest.warns(hp.MotionWarning, match=r"'elbow' \(60, against -2.2 to 2.2.*degrees"):
         assert np.allclose(hp.fit_trajectory(arm, range(6), {"elbow": degrees})().q[:, 3], degrees)
-    with pytest.warns(hp.MotionWarning, match="far from the waypoints of joint 'elbow'"):
+    with pytest.warns(hp.MotionWarning) as caught:
         hp.fit_trajectory(arm, t, {"elbow": np.sin(4 * t)}, smooth=2)
+    assert "far from the waypoints of joint 'elbow'" in str(caught[0].message)
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("x,y,z", "pos_x,pos_y,pos_z", "'pos_x', 'pos_y', 'pos_z' is ignored.* x, y, z"),
-        ("x,y,z", "x_m,y_m,z_m", "'x_m'.* is ignored"),
+        ("x,y,z", "cam_x,cam_y,cam_z", "'cam_x', 'cam_y', 'cam_z' is ignored.* x, y, z.*--map"),
         ("roll,pitch,yaw", "quat_x,quat_y,quat_z", "'quat_x'.* is ignored.* qx, qy"),
         ("roll,pitch,yaw", "rx,ry,rz", "'rx'.* is ignored"),
-        ("roll,pitch", "base_roll,base_pitch", "'base_roll', 'base_pitch' is ignored"),
+        ("roll,pitch", "imu_roll,imu_pitch", "'imu_roll', 'imu_pitch' is ignored"),
+        ("roll,pitch,yaw", "quat0,quat1,quat2", "'quat0' is ignored.*--map"),
         ("q3", "qq3", "'qq3' is ignored; did you mean 'q3'"),
     ],
 )
@@ -231,9 +237,9 @@ def test_smoothing_uneven_sparse_and_filtered_data(arm):
 def test_smoothing_measured_data(arm, smooth):
     t = np.linspace(0, 6, 3000)
     noisy = {"elbow": np.sin(t) + np.random.default_rng(0).normal(0, 1e-3, t.shape)}
-    errors = [
-        hp.fit_trajectory(arm, t, noisy, smooth=x)().a[:, 0, 3] + np.sin(t) for x in (smooth, False)
-    ]
+    with pytest.warns(hp.MotionWarning, match="noise of up to 1.* in 'elbow' dominates"):
+        fits = [hp.fit_trajectory(arm, t, noisy, smooth=x) for x in (smooth, False)]
+    errors = [fit().a[:, 0, 3] + np.sin(t) for fit in fits]
     assert errors[0].std() < 0.01 < 100 < errors[1].std()
 
 

@@ -95,7 +95,9 @@ def test_a_wrong_high_order_fails_the_round_trip(tilthex, monkeypatch):
 
 def test_a_large_robot_skips_what_needs_pinocchios_data():
     report = hp.validate(hp.load_urdf(urdf.branches(5, 199)), samples=2)
-    assert [check.status for check in report.checks] == ["skipped"] * 4 + ["ok"] * 3
+    assert [check.status for check in report.checks] == ["skipped"] * 4 + ["ok"] * 3 + [
+        "skipped"
+    ] * 2
     assert "memory" in report.checks[0].skipped
 
 

@@ -1,0 +1,142 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hodyn_pin as hp
+from hodyn_pin.cli.main import main
+from tests.support import logs
+
+T = np.arange(2001) / 500
+
+
+def peaks(arm, q, v, a):
+    return np.abs(hp.inverse_dynamics(arm, q, v, a)).max(axis=(0, 2))
+
+
+def true_peaks(arm, rows):
+    return peaks(arm, rows[:, 0], rows[:, 1], rows[:, 2:])
+
+
+def check(capsys, arm, t, values, *flags, more=()):
+    titles = ["t", *arm.joint_names, *(f"{x}.{part}" for part in more for x in arm.joint_names)]
+    np.savetxt(
+        "log.csv", np.column_stack([t, values]), "%.12g", ",", header=",".join(titles), comments=""
+    )
+    code = main(
+        [
+            "dynamics",
+            "arm7",
+            "log.csv",
+            "--fixed-base",
+            "--max-velocity",
+            "9",
+            "--check",
+            "--json",
+            *flags,
+        ]
+    )
+    out, err = capsys.readouterr()
+    facts = json.loads(out)
+    found = [
+        max(abs(x[name]["value"]) for x in facts["peaks"].values())
+        for name in ("torque", "torque_rate")
+    ]
+    assert code == (facts["verdict"] != "pass")
+    return facts, np.array(found), err
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("rate", [100, 1000])
+@pytest.mark.parametrize("noise", logs.NOISES)
+@pytest.mark.parametrize("kind", [logs.sines, logs.moves])
+def test_peaks_of_noisy_logs(arm, kind, noise, rate):
+    rng, t = np.random.default_rng(rate), np.arange(4 * rate + 1) / rate
+    motion = kind(rng)
+    fitted = hp.fit_trajectory(arm, t, logs.NOISES[noise](rng, motion, t), order=1, smooth="auto")
+    assert (np.abs(peaks(arm, *fitted()) / true_peaks(arm, motion(t)) - 1) < [0.03, 0.15]).all()
+
+
+def test_a_quick_move_survives_and_its_removal_is_noticed(capsys, arm):
+    rng = np.random.default_rng(0)
+    rows = logs.quick_move(rng)(T)
+    noisy = rows[:, 0] + rng.normal(0, 1e-6, (len(T), 7))
+    facts, found, err = check(capsys, arm, T, noisy)
+    assert np.allclose(found, true_peaks(arm, rows), 0.02) and "to time scales of" in err
+    facts, found, _ = check(capsys, arm, T, noisy, "--smooth", "0.3")
+    assert facts["verdict"] == "undecided" and "more than noise" in facts["undecided"][0]
+    _, found, err = check(capsys, arm, T, noisy, "--smooth", "off")
+    assert found[1] > 5 * true_peaks(arm, rows)[1] and "dominates" in err
+
+
+def test_clean_rows_are_met_exactly(arm):
+    values = logs.moves(np.random.default_rng(0), logs.MINIMUM_JERK)(T)[:, 0]
+    fits = [hp.fit_trajectory(arm, T, values, smooth=x)() for x in ("auto", False)]
+    assert all(map(np.array_equal, *fits))
+
+
+@pytest.mark.parametrize("size", [0, 2e-5])
+@pytest.mark.parametrize("fault", ["gap", "jump", "spike", "stale", "dropped"])
+def test_faults_of_a_log_are_no_peaks(capsys, arm, fault, size):
+    rng = np.random.default_rng(1)
+    rows, kept = logs.sines(rng)(T), np.ones(len(T), bool)
+    values = rows[:, 0] + rng.normal(0, size, (len(T), 7))
+    if fault == "gap":
+        kept[900:1100] = False
+    elif fault == "dropped":
+        kept = rng.uniform(size=len(T)) > 0.1
+    elif fault == "stale":
+        values += rng.normal(0, 2e-5, values.shape)
+        values[1000:1003] = values[999]
+    else:
+        values[1000 : 1001 if fault == "spike" else None, 1] += 0.07
+    facts, found, _ = check(capsys, arm, T[kept], values[kept])
+    assert (found < true_peaks(arm, rows) * [1.05, 1.15]).all()
+    assert facts["verdict"] == ("pass" if fault in ("stale", "dropped") else "undecided")
+    assert all(fault.replace("spike", "jump") in text for text in facts["undecided"])
+
+
+def test_measured_velocities_and_torques(capsys, arm):
+    rng = np.random.default_rng(2)
+    motion = logs.sines(rng)
+    rows = motion(T)
+    tau = hp.inverse_dynamics(arm, rows[:, 0], rows[:, 1], rows[:, 2]) + np.eye(7)[3] * 2
+    positions, more = rows[:, 0] + rng.normal(0, 1e-3, (len(T), 7)), ("velocity", "effort")
+    errors = []
+    for velocities in (rows[:, 1] + rng.normal(0, 1e-3, (len(T), 7)), motion(T - 0.1)[:, 1]):
+        facts, _, err = check(
+            capsys, arm, T, np.hstack([positions, velocities, tau]), "--html", "log.html", more=more
+        )
+        assert facts["measured_less_model"]["elbow"]["mean"] == pytest.approx(2, 0.01)
+        assert ("contradict the positions" in err) == bool(errors)
+        errors.append(facts["measured_less_model"]["shoulder_lift"]["rms"])
+    assert errors[0] < errors[1] / 2 and '"dashed"' in Path("log.html").read_text()
+
+
+def test_the_check_sees_between_rows_and_both_bounds(capsys, arm):
+    t, values = np.arange(6.0), np.zeros((6, 7))
+    values[2:4, 3] = 2.1  # within the elbow's 2.2 rad, which the spline is not
+    (excess,) = check(capsys, arm, t, values)[0]["exceeded"]
+    dense = hp.fit_trajectory(arm, t, values)(np.linspace(0, 5, 50_001)).q[:, 3]
+    assert (excess["joint"], excess["quantity"]) == ("elbow", "position")
+    assert abs(excess["value"]) == pytest.approx(np.abs(dense).max(), 1e-5)
+    Path("limits.yaml").write_text(
+        "joint_limits: {shoulder_lift: {min_effort: -1, max_effort: 500}}"
+    )
+    values[:] = np.eye(7)[1] * 0.5
+    for sign, verdict in ((1, "fail"), (-1, "pass")):
+        assert (
+            check(capsys, arm, t, sign * values, "--limits", "limits.yaml")[0]["verdict"] == verdict
+        )
+    values[:, 6] = np.arange(6) * 0.4
+    assert (
+        check(capsys, arm, t / 10, values, "--max-velocity", "wrist_roll=3")[0]["exceeded"][0][
+            "limit"
+        ]
+        == 3
+    )
