@@ -8,13 +8,16 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks.against_casadi import casadi
+from benchmarks.against_jax import taylor_mode
 from benchmarks.against_pinocchio import batches, chain_rule, targets
+from benchmarks.body_frames import body_frames
 from benchmarks.constraints import constraints
 from benchmarks.control_step import control_step
 from benchmarks.noise import noise
 from benchmarks.partials import partials
 from benchmarks.passes import profile
 from benchmarks.processes import processes
+from benchmarks.processors import processors
 from benchmarks.retiming import retiming
 from benchmarks.scaling import scaling
 from benchmarks.simulation import simulation
@@ -30,7 +33,8 @@ def hardware() -> str:
         "generic",
     )
     packages = ", ".join(
-        f"{name} {version(name)}" for name in ("numba", "numpy", "pin", "scipy", "casadi")
+        f"{name} {version(name)}"
+        for name in ("numba", "numpy", "pin", "scipy", "casadi", "jax", "copp-py", "toppra")
     )
     return (
         f"Processor {binding.get_host_cpu_name()} ({vectors}), {os.cpu_count()} cores, "
@@ -41,6 +45,7 @@ def hardware() -> str:
 def main() -> None:
     everything = (
         hardware,
+        processors,
         targets,
         profile,
         chain_rule,
@@ -54,6 +59,8 @@ def main() -> None:
         processes,
         batches,
         casadi,
+        taylor_mode,
+        body_frames,
     )
     sections = {section.__name__: section for section in everything}
     if unknown := set(sys.argv[1:]) - sections.keys():

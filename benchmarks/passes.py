@@ -77,12 +77,12 @@ def _hybrid(tree: Tree, memory: NDArray, q: NDArray, arrays: tuple, last: int) -
 
 
 def _multiply_adds(tree: Tree, memory: NDArray, q: NDArray) -> None:
-    """21 independent ones in registers, REPEATS times: the most that the processor can do."""
+    """Twelve independent ones in registers, REPEATS times: the most that the processor can do."""
     block = block_of(workspace(tree, memory, q, 0), tree.scratch)
-    total, factor = block.articulated, block.mass
+    first, second, factor = block.coupling, block.bias_twist, block.mass
     for _ in range(REPEATS):
-        total = plus_times(total, total, factor)
-    block.articulated = total
+        first, second = plus_times(first, first, factor), plus_times(second, second, factor)
+    block.coupling, block.bias_twist = first, second
 
 
 def profile() -> str:
@@ -107,7 +107,7 @@ def profile() -> str:
         table += [
             [name, label, f"{share:.2f}"] for label, share in zip(PASSES[name], shares, strict=True)
         ]
-        each = times["peak"] / (21 * REPEATS * LANES) / times["peer"]
+        each = times["peak"] / (12 * REPEATS * LANES) / times["peer"]
         table.append(
             [
                 name,

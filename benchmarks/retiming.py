@@ -3,6 +3,7 @@
 import logging
 import time
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import pinocchio as pin
@@ -55,7 +56,9 @@ def _copp(path: hp.Trajectory, rate: float) -> float:
     dm, dc, dg = (np.gradient(x, s, axis=0, edge_order=2) for x in (m, c, g))
     limits = copp.Constraints(model.nv)
     limits.append_s(s)
-    limits.add_constraint_1st(1 / np.max((path(s).v / model.velocityLimit) ** 2, axis=1), 0)
+    limits.add_constraint_1st(
+        1 / np.max((path(s).v / model.velocityLimit) ** 2, axis=1, keepdims=True), 0
+    )
     for sign in (1, -1):
         limits.add_constraint_2nd(sign * c, sign * m, model.effortLimit - sign * g, 0)
     alpha = copp.solver.topp2_ra.solve(copp.solver.topp2_ra.Problem(limits, (0, len(s) - 1)))
@@ -63,12 +66,15 @@ def _copp(path: hp.Trajectory, rate: float) -> float:
         limits.add_constraint_3rd(
             *(sign * x for x in (dc, dm + 2 * c, m, dg)), np.full(m.shape, rate), 0
         )
-    durations = []
-    for _ in range(4):  # each linearises at the last
-        profile = copp.solver.topp3_socp.solve(copp.solver.topp3_socp.Problem(limits, alpha))
-        alpha = profile.a
-        durations.append(copp.interpolation.s_to_t_topp3(s, profile)[0])
-    return min(durations)
+    durations, first = [], alpha
+    for solver in (copp.solver.topp3_socp, copp.solver.topp3_lp):
+        alpha = first
+        with suppress(copp.CoppError):
+            for _ in range(4):  # each linearises at the last
+                profile = solver.solve(solver.Problem(limits, alpha))
+                alpha = profile.a
+                durations.append(copp.interpolation.s_to_t_topp3(s, profile)[0])
+    return min(durations, default=np.nan)
 
 
 def _toppra(path: hp.Trajectory) -> float:
@@ -97,7 +103,8 @@ def _seconds(path: hp.Trajectory, **limits: float) -> tuple[hp.Trajectory, float
 
 
 def _span(ratios: list[float]) -> str:
-    return f"{min(ratios):.3f} to {max(ratios):.3f}"
+    unsolved = f" ({np.isnan(ratios).sum()} unsolved)" * bool(np.isnan(ratios).any())
+    return f"{np.nanmin(ratios):.3f} to {np.nanmax(ratios):.3f}{unsolved}"
 
 
 def retiming() -> str:

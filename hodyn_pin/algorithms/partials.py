@@ -113,14 +113,19 @@ def forward_dynamics_partials(
         "threads": threads,
     }
     a = forward_dynamics(robot, q, v, tau, tau_ext=tau_ext, **options)
+    dq: Any
+    dv: Any
+    dtau: Any
     dq, dv, by_a = inverse_dynamics_partials(robot, q, v, a, **options)
     with np.errstate(over="ignore", invalid="ignore"):
         if call.flat:
-            compliance = np.linalg.inv(by_a)
-            found = -compliance @ dq, -compliance @ dv, compliance
+            opposite = -(compliance := np.linalg.inv(by_a))
+            dq, dv, dtau = opposite @ dq, opposite @ dv, compliance
         else:
-            found = _substitute(dq, dv, by_a)
-    return ForwardPartials(*map(without_overflow, found))
+            dq, dv, dtau = _substitute(dq, dv, by_a)
+        if not math.isfinite(np.vdot(dq, dv) + np.vdot(dtau, dtau)):  # quicker than a full look
+            dq, dv, dtau = map(without_overflow, (dq, dv, dtau))
+    return ForwardPartials(dq, dv, dtau)
 
 
 def _substitute(dq: Array, dv: Array, da: Array) -> tuple[Array, Array, Array]:

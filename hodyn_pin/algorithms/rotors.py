@@ -33,6 +33,7 @@ State = tuple[ArrayLike, ArrayLike, ArrayLike]
 ALIKE = 0.4  # rows that differ by less than this share are hardly each other's derivatives
 
 _SQUARES = Kernel("actuators", "squared_speeds")
+_LEAST_SQUARES = Kernel("actuators", "least_squares")
 _SPEEDS = Kernel("actuators", "rotor_speeds")
 
 
@@ -149,8 +150,8 @@ class Rotors:
 
     def _squares(self, wrenches: Array) -> Array:
         """The squared speeds that come nearest to wrenches of shape (state, row, 6)."""
-        squares = np.einsum("skw,rw->skr", wrenches, self._inverse)  # which does not warn of a NaN
-        if len(self.frames) > self._rank and squares.size and squares[:, 0].min() < 0:
+        squares = np.empty((*wrenches.shape[:2], len(self.frames)))
+        if _LEAST_SQUARES(self._inverse, wrenches, squares) and len(self.frames) > self._rank:
             for state in np.flatnonzero((squares[:, 0] < 0).any(axis=1)):
                 if np.isfinite(squares[state]).all():
                     squares[state] = self._with_some_stopped(wrenches[state], squares[state])

@@ -20,7 +20,8 @@ from hodyn_pin.model.skeleton import Array, Joint, Skeleton
 from hodyn_pin.simd import layout
 from hodyn_pin.simd.layout import CONVENTIONS, LANES, LOCAL, SPATIAL, PackedTree, Tree
 
-STAGE_BLOCKS = 4  # go through all the orders together
+STAGE_BLOCKS = 32 // LANES  # go through all the orders together
+CACHE_LINE = 64  # bytes
 MOST_PLANS = 32  # per robot
 MOST_KEPT_BYTES = 100_000_000  # of workspaces, per plan
 
@@ -130,8 +131,8 @@ class Plan:
     def _new_workspace(self) -> Array:
         """Zeroed memory, aligned to a cache line, with the constants filled in."""
         size = self._blocks * self._slots * LANES
-        unaligned = np.zeros(size + LANES)
-        start = -unaligned.ctypes.data % 64 // 8
+        unaligned = np.zeros(size + CACHE_LINE // 8)
+        start = -unaligned.ctypes.data % CACHE_LINE // 8
         memory = unaligned[start : start + size].reshape(self._blocks, self._slots, LANES)
         for name, values in self._constants.items():
             self._fill(memory, name, 0, values)

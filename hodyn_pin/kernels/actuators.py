@@ -29,6 +29,19 @@ def squared_speeds(speeds: NDArray, squares: NDArray) -> None:
                 squares[state, k, rotor] = _inner_terms(speeds[state], k, rotor, 0)
 
 
+def least_squares(inverse: NDArray, wrench: NDArray, squares: NDArray) -> bool:
+    """The squared speeds that come nearest to each row. Returns whether a rotor would pull."""
+    pulls = False
+    for state in range(len(wrench)):
+        for k in range(wrench.shape[1]):
+            for rotor in range(len(inverse)):
+                total = 0.0
+                for i in range(6):
+                    total += inverse[rotor, i] * wrench[state, k, i]
+                squares[state, k, rotor], pulls = total, pulls or (k == 0 and total < 0)
+    return pulls
+
+
 def rotor_speeds(
     allocation: NDArray,
     wrench: NDArray,

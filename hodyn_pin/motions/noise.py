@@ -15,7 +15,7 @@ ORDER, LOW_ORDER = 8, 4
 FLAT = 0.15  # noise keeps more than this from the low order to the high; a resolved motion, less
 BLOCK = 32  # samples that share one estimate
 MEDIAN_TO_DEVIATION = 1.4826
-LEVELLING, TAKING_OFF = 2.5, 7.0  # growth from one scale to twice that
+FILTERED, LEVELLING, TAKING_OFF = 2.0, 2.5, 7.0  # growth from one scale to twice that
 MOST_COLOUR = 40.0
 COARSEST_ENCODER = 2e-3  # rad: a larger step must be seen many times to be rounding
 LONGEST_STALE = 20  # samples
@@ -125,14 +125,14 @@ def _colour(t: Array, y: Array, deviation: float) -> float:
     At a scale where those means level off, they are still noise; once they take off, motion.
     """
     levels, size, noise = [deviation], 1, deviation
-    while len(y) >= 4 * BLOCK:
+    while len(y) >= 3 * BLOCK:
         t, y = (x[: len(x) // 2 * 2].reshape(-1, 2).mean(axis=1) for x in (t, y))
         size *= 2
         level = MEDIAN_TO_DEVIATION * float(np.median(roughness(t, y, ORDER))) * math.sqrt(size)
         if level > TAKING_OFF * levels[-1] or level > MOST_COLOUR * deviation:
             break
         if level < LEVELLING * max(levels):
-            noise = max(levels)
+            noise = max(*levels, level * (level < FILTERED * max(levels)))
         levels.append(max(level, deviation))
     return noise / deviation
 

@@ -35,11 +35,13 @@ class Splines:
 
     def __init__(self, start: Array, groups: list[Group], degree: int, duration: float) -> None:
         self.start, self.groups, self.degree = start, groups, degree
+        self._has_constants = sum(len(columns) for columns, _ in groups) < len(start)
         knots = np.concatenate([[0.0, duration], *(spline.knots for _, spline in groups)])
         self.breaks = np.unique(np.clip(knots, 0.0, duration))
 
     def as_data(self) -> Data:
-        return vars(self) | {"groups": [(columns, *spline) for columns, spline in self.groups]}
+        groups = [(columns, *spline) for columns, spline in self.groups]
+        return {"start": self.start, "groups": groups, "degree": self.degree, "breaks": self.breaks}
 
     @classmethod
     def from_data(cls, data: Data) -> "Splines":
@@ -51,10 +53,11 @@ class Splines:
     def rows(self, elapsed: Array, count: int) -> Array:
         """The values and their first derivatives: (..., count, column)."""
         rows = np.zeros((elapsed.size, count, len(self.start)))
-        rows[:, 0] = self.start
+        if self._has_constants:
+            rows[:, 0] = self.start
         for columns, spline in self.groups:
-            spline.fill(rows, elapsed.reshape(-1), self.start, columns)
-        return rows.reshape(*elapsed.shape, *rows.shape[1:])
+            spline.fill(rows, elapsed.ravel(), self.start, columns)
+        return rows.reshape(elapsed.shape + rows.shape[1:])
 
 
 class Retimed:

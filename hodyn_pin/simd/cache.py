@@ -13,6 +13,7 @@ from numba.core.serialize import dumps
 
 from hodyn_pin.errors import InputError
 from hodyn_pin.files import atomic_write
+from hodyn_pin.simd.layout import LANES
 
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
 
@@ -29,7 +30,7 @@ def cache_key(kernel: Any, signature: tuple[Any, ...]) -> str:
     compiler = sys.version, numba.__version__, llvmlite.__version__, numba.config.BOUNDSCHECK
     processor = kernel.targetctx.codegen().magic_tuple()
     code = Path(kernel.py_func.__code__.co_filename).read_bytes()
-    facts = repr((signature, compiler, processor)).encode()
+    facts = repr((LANES, signature, compiler, processor)).encode()
     return hashlib.sha256(_sources() + code + facts).hexdigest()[:24]
 
 

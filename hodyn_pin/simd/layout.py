@@ -3,8 +3,8 @@
 A robot is a tree of *nodes*, parents first. Node 0 is the world; every other node is one screw
 with the body that it carries, which is massless inside a joint of several degrees of freedom.
 
-The workspace is a row of *blocks*, and each slot of a block holds eight numbers. For one state
-they belong to eight consecutive nodes; in a batch, to eight states of one node.
+The workspace is a row of *blocks*, and each slot of a block holds `LANES` numbers. For one state
+they belong to consecutive nodes; in a batch, to consecutive states of one node.
 
 Six-vectors are angular first. A pose is a quaternion (xyzw) and a position. A symmetric matrix is
 its upper triangle, by rows. A series holds Taylor coefficients: `x[k]` is x^(k) / k!.
@@ -17,7 +17,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-LANES = 8
+from hodyn_pin.simd.processor import register_width
+
+LANES = register_width()
 MAX_ORDER = 40
 FACTORIAL = np.array([float(math.factorial(k)) for k in range(MAX_ORDER + 4)])
 INVERSE_FACTORIAL = 1.0 / FACTORIAL
