@@ -12,7 +12,7 @@ import hodyn_pin as hp
 from benchmarks.robots import REAL
 from benchmarks.timing import markdown
 
-PATHS, STATIONS = 20, 1_001
+PATHS, STATIONS = 20, 401
 ARMS = {
     "UR5": ("ur_description/urdf/ur5_robot.urdf", 6),
     "Panda": ("panda_description/urdf/panda.urdf", 7),
@@ -70,7 +70,7 @@ def _copp(path: hp.Trajectory, rate: float) -> float:
     for solver in (copp.solver.topp3_socp, copp.solver.topp3_lp):
         alpha = first
         with suppress(copp.CoppError):
-            for _ in range(4):  # each linearises at the last
+            for _ in range(3):  # each linearises at the last
                 profile = solver.solve(solver.Problem(limits, alpha))
                 alpha = profile.a
                 durations.append(copp.interpolation.s_to_t_topp3(s, profile)[0])
@@ -82,7 +82,7 @@ def _toppra(path: hp.Trajectory) -> float:
     from toppra import algorithm, constraint
 
     logging.getLogger("toppra").setLevel(logging.ERROR)
-    model, s = path.robot.model, np.linspace(0, 1, 2 * STATIONS - 1)
+    model, s = path.robot.model, np.linspace(0, 1, 1_501)
     data, both = model.createData(), np.array([-1, 1])
     limits = [
         constraint.JointVelocityConstraint(np.outer(model.velocityLimit, both)),

@@ -32,8 +32,8 @@ def _pointers(context: Any, builder: Any, kinds: Any, values: Any) -> list[ir.Va
         state = builder.select(builder.icmp_signed("<", state, work.last), state, work.last)
         return pointer(state, *values[2:])
 
-    # Dozens of rows advance together, too many for the processor to foresee. Eight neighbouring
-    # entries share a cache line, so each asks for a later line of one of the eight states.
+    # Dozens of rows advance together, too many for the processor to foresee. Neighbouring
+    # entries share a cache line, so each asks for a later line of one of the states.
     _prefetch(builder, builder.gep(in_lane(builder.and_(values[-1], INTEGER(LANES - 1))), [AHEAD]))
     return [in_lane(INTEGER(lane)) for lane in range(LANES)]
 

@@ -1,4 +1,4 @@
-"""Numbers and small vectors that live in registers, for one lane or for eight.
+"""Numbers and small vectors that live in registers, for one lane or for all.
 
 `@formula` lets a kernel call a plain NumPy function of short vectors. At compile time the function
 runs once on `Traced` numbers, and each operation on them emits one instruction. So one source
@@ -26,7 +26,7 @@ INDEX = ir.IntType(32)
 
 
 class Numbers(types.Type):
-    """The Numba type of `size` numbers, each of eight lanes if `wide`."""
+    """The Numba type of `size` numbers, each of `LANES` lanes if `wide`."""
 
     def __init__(self, size: int, wide: bool) -> None:
         self.size, self.wide = size, wide
@@ -48,7 +48,7 @@ class Traced:
     """A number in a register. Arithmetic on it emits instructions.
 
     A product that is added to is fused here, not at the compiler's choice, so that one lane and
-    eight round alike.
+    many round alike.
     """
 
     def __init__(self, builder: ir.IRBuilder, value: ir.Value) -> None:
@@ -154,7 +154,7 @@ def pack(builder: ir.IRBuilder, kind: Any, parts: Sequence[ir.Value]) -> ir.Valu
 
 
 def is_wide(kind: Any) -> bool:
-    """Whether a value of this Numba type has eight lanes."""
+    """Whether a value of this Numba type has all the lanes."""
     return bool(getattr(kind, "wide", False))
 
 

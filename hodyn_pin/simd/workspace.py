@@ -1,8 +1,8 @@
 """Access by name to the slots that `layout` lists.
 
-    work = workspace(tree, memory, q, first)   # one state, or eight from `first` on
+    work = workspace(tree, memory, q, first)   # one state, or several from `first` on
     work[j].twist[k]                           # one node, for sweeps along the tree
-    for body in blocks(work): body.twist[k]    # eight lanes, for what nodes do independently
+    for body in blocks(work): body.twist[k]    # all lanes, for what nodes do independently
     convolve(product, a, b, k)                 # coefficient k of a product of two series
 
 Each of these is a few instructions of address arithmetic.
@@ -154,7 +154,7 @@ def _node(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
 
 @primitive(lambda work, node: RecordType(True))
 def block_of(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
-    """`block_of(work, j)`: all eight lanes of the block that holds record j."""
+    """`block_of(work, j)`: all lanes of the block that holds record j."""
     work = context.make_helper(builder, signature.args[0], values[0])
     index = builder.udiv(values[1], INTEGER(1 if signature.args[0].wide else LANES))
     return _block(builder, work, index, INTEGER(0))
@@ -162,7 +162,7 @@ def block_of(context: Any, builder: Any, signature: Any, values: Any) -> ir.Valu
 
 @primitive(lambda work, *nodes: BlocksType())
 def blocks(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
-    """`blocks(work)` or `blocks(work, start, stop)`: iterate over nodes, eight lanes at a time."""
+    """`blocks(work)` or `blocks(work, start, stop)`: iterate over nodes, a block at a time."""
     work, start = context.make_helper(builder, signature.args[0], values[0]), INTEGER(0)
     if len(values) > 1:
         per_block = INTEGER(1 if signature.args[0].wide else LANES)
