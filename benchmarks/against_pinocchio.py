@@ -12,14 +12,6 @@ from benchmarks.timing import markdown, microseconds, race
 
 BATCH, LARGE_BATCH = 4_096, 16_384
 ALGORITHMS = ("inverse", "forward", "hybrid")
-TARGETS = {
-    ("101 bodies", "order 0"): 0.7,
-    ("101 bodies", "order 5"): 2.0,
-    ("101 bodies", "order 5, batch"): 0.7,
-    ("Talos", "order 0"): 1.0,
-    ("Talos", "order 5"): 3.0,
-    ("TiltHex", "order 5"): 3.0,
-}
 
 
 def our_calls(
@@ -53,14 +45,13 @@ def targets() -> str:
             times = race(
                 order_0_peers(robot) | our_calls(robot, order, batch, 1 if batch else None)
             )
-            target, cells = TARGETS.get((name, case)), []
+            cells = []
             for algorithm, peer in zip(ALGORITHMS, ("rnea", "aba", "aba"), strict=True):
                 seconds = times[algorithm] / np.prod(batch)
-                missed = " missed" if target and seconds / times[peer] > target else ""
-                cells.append(f"**{seconds / times[peer]:.2f}**{missed} ({microseconds(seconds)})")
+                cells.append(f"**{seconds / times[peer]:.2f}** ({microseconds(seconds)})")
             peers = [microseconds(times[peer]) for peer in ("rnea", "aba")]
-            rows.append([name, case, str(target or ""), *cells, *peers])
-    return markdown(["robot", "case", "target", *ALGORITHMS, "`rnea`", "`aba`"], rows)
+            rows.append([name, case, *cells, *peers])
+    return markdown(["robot", "case", *ALGORITHMS, "`rnea`", "`aba`"], rows)
 
 
 def chain_rule() -> str:

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 import hodyn_pin as hp
 from benchmarks.robots import TALOS, tree_urdf
 from benchmarks.timing import markdown
+from hodyn_pin.files import save_table
 
 # The kernel's own count of a child's peak would include this process, which it forks from.
 PEAK = """
@@ -53,37 +55,47 @@ def processes() -> str:
         )
         demo = _run(_command("demo"), folder, NUMBA_CACHE_DIR=f"{folder}/demo")[0]
         rows = [
-            ["first result of a new process, warm cache", "1.5 s", f"{warm:.2f} s"],
-            ["first `inverse_dynamics`, cold cache", "15 s", f"{cold:.1f} s"],
-            ["`hodyn-pin demo`, cold cache", "60 s", f"{demo:.1f} s"],
+            ["first result of a new process, warm cache", f"{warm:.2f} s"],
+            ["first `inverse_dynamics`, cold cache", f"{cold:.1f} s"],
+            ["`hodyn-pin demo`, cold cache", f"{demo:.1f} s"],
             [
                 "a million TiltHex states at order 5, beyond input and output",
-                "little",
                 f"{float(_run(MILLION, folder)[2][0]):.0f} MB",
             ],
         ]
-        for length, target in ((199, "2 s, 300 MB"), (1999, "")):
+        for length in (199, 1999):
             Path(folder, "tree.urdf").write_text(tree_urdf(length))
             _, peak, (seconds,) = _run(LOAD, folder)
             rows.append(
-                [
-                    f"loading {1 + 5 * length:,} bodies",
-                    target,
-                    f"{float(seconds):.2f} s, {peak:.0f} MB",
-                ]
+                [f"loading {1 + 5 * length:,} bodies", f"{float(seconds):.2f} s, {peak:.0f} MB"]
             )
-        names, t = hp.load_urdf(TALOS).joint_names[1:], np.arange(100_000) * 1e-3
-        header = ",".join(["t", "x", "y", "z", "roll", "pitch", "yaw", *names])
-        columns = np.column_stack([t, 0.3 * np.sin(t[:, None] + np.arange(38))])
-        np.savetxt(f"{folder}/motion.csv", columns, "%.17g", ",", header=header, comments="")
-        seconds, peak, _ = _run(
-            _command("dynamics", TALOS, "motion.csv", "--order", 2, "-o", "torques.csv"), folder
+        base, arm = (
+            ["x", "y", "z", "roll", "pitch", "yaw"],
+            hp.load_urdf(hp.bundled_urdf("arm7")).joint_names[1:],
         )
-        rows.append(
-            [
-                "`hodyn-pin dynamics`, Talos, 100,000 rows, order 2",
-                "30 s, 2 GB",
-                f"{seconds:.1f} s, {peak:.0f} MB",
-            ]
-        )
-    return markdown(["", "target", "measured"], rows)
+        logs = {
+            "Talos, 100,000 rows, order 2": (
+                10**5,
+                0,
+                [*base, *hp.load_urdf(TALOS).joint_names[1:]],
+                TALOS,
+                "--order=2",
+            ),
+            "arm7, a million rows": (10**6, 0, arm, "arm7", "--fixed-base"),
+            "the same with 20 µrad of noise": (10**6, 2e-5, arm, "arm7", "--fixed-base"),
+        }
+        for label, (count, noise, names, robot, flag) in logs.items():
+            for size in (1_000, count):  # the first may compile
+                _write_log(f"{folder}/motion.csv", size, noise, names)
+                seconds, peak, _ = _run(
+                    _command("dynamics", robot, "motion.csv", flag, "-o", "torques.csv"), folder
+                )
+            rows.append([f"`hodyn-pin dynamics -o`, {label}", f"{seconds:.1f} s, {peak:.0f} MB"])
+    return markdown(["", "measured"], rows)
+
+
+def _write_log(path: str, count: int, noise: float, names: Sequence[str]) -> None:
+    t = np.arange(count) * 1e-3
+    values = 0.3 * np.sin(t[:, None] + np.arange(len(names)))
+    values += np.random.default_rng(0).normal(0, noise, values.shape)
+    save_table(path, ["t", *names], [t, values], {})

@@ -46,7 +46,7 @@ from hodyn_pin.viewer.animate import animate
 
 migration.install()
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "MAX_ORDER",
     "Constraint",

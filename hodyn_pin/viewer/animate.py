@@ -107,19 +107,19 @@ def display(
         feet = scene.Feet(contacts.positions[keys], contacts.wrenches[keys, :, 0, :3])
     shapes = parts.robot_parts(robot._skeleton, as_folders(package_dirs))
 
-    def draw(target: Any, is_ours: bool, on_page: bool = False) -> None:
-        if is_ours:
+    def draw(target: Any, camera: str) -> None:
+        if camera != "guest":
             scene.set_stage(target)
-        scene.draw(target, robot._skeleton, shapes, t[keys], q[keys], wrench, feet, on_page)
+        scene.draw(target, robot._skeleton, shapes, t[keys], q[keys], wrench, feet, camera)
 
     if viewer is not None:
-        draw(viewer, is_ours=False)
+        draw(viewer, "guest")
     elif html is None:
-        draw(viewer := live.live_viewer(), is_ours=True)
+        draw(viewer := live.live_viewer(), "live")
     if html is None:
         return viewer
     recorder = page.Recorder()
-    draw(meshcat.Visualizer(window=recorder), is_ours=True, on_page=True)
+    draw(meshcat.Visualizer(window=recorder), "page")
     tabs = [] if tau is None else plots.torque_curves(robot, tau, convention, measured)
     tabs += plots.contact_curves(contacts) if contacts else []
     facts = {

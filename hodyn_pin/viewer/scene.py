@@ -63,9 +63,12 @@ def draw(
     q: Array,
     wrench: Array | None,
     feet: Feet | None,
-    on_page: bool,
+    camera: str,
 ) -> None:
-    """Animate the robot, its base's path and wrench (world axes, force first), and its feet."""
+    """Animate the robot, its base's path and wrench (world axes, force first), and its feet.
+
+    The `camera` is that of a "page", of our "live" viewer, or of a "guest" viewer.
+    """
     poses, root, tracks = body_poses(skeleton, q), viewer["hodyn"], Tracks(t)
     start = poses[0, 0, :3, 3] * (np.abs(poses[0, 0, :3, 3]).max() > 100)
     poses[..., :3, 3] -= start  # the browser has only single precision
@@ -96,7 +99,7 @@ def draw(
             where, force = feet.positions[:, i] - start, feet.forces[:, i]
             _draw_arrow(root["feet"][str(i)], tracks, FOOT_COLOUR, where, force, radius, feet.peak)
     _draw_floor(root["floor"], base, floor, radius, is_solid=feet is not None)
-    _aim_camera(viewer, tracks, base + (low + high) / 2, radius, on_page)
+    _aim_camera(viewer, tracks, base + (low + high) / 2, radius, camera)
     viewer.set_animation(tracks, play=True, repetitions=FOR_EVER)
 
 
@@ -163,13 +166,17 @@ def _draw_floor(node: Any, base: Array, height: float, radius: float, is_solid: 
         node["slab"].set_transform(shifted([xs.mean(), ys.mean(), height - radius / 80]))
 
 
-def _aim_camera(viewer: Any, tracks: Tracks, target: Array, radius: float, on_page: bool) -> None:
-    """A page's camera looks at its parent node, which can follow the base; Meshcat's, at 0."""
-    middle = (target.min(axis=0) + target.max(axis=0)) / 2 * on_page
+def _aim_camera(viewer: Any, tracks: Tracks, target: Array, radius: float, kind: str) -> None:
+    """A page's camera looks at its parent node, which can follow the base. Meshcat's looks at 0.
+
+    So in our live viewer the scene moves the other way; among a guest's objects, it must stay.
+    """
+    middle = (target.min(axis=0) + target.max(axis=0)) / 2 * (kind != "guest")
     travel = float(np.linalg.norm(target - middle, axis=1).max())
-    viewer["/Cameras/default"].set_transform(shifted(middle))
-    if on_page and travel > radius / 2:
-        tracks.add("/Cameras/default", position=target)
+    node, sign = (viewer["hodyn"], -1.0) if kind == "live" else (viewer["/Cameras/default"], 1.0)
+    node.set_transform(shifted(sign * middle))
+    if kind != "guest" and travel > radius / 2:
+        tracks.add(node.path.lower(), position=sign * target)
     else:
         radius += travel
     distance = 1.05 * radius / np.sin(np.radians(FIELD_OF_VIEW / 2))
