@@ -11,7 +11,7 @@ import hodyn_pin as hp
 
 robot = hp.load_urdf(hp.bundled_urdf("arm7"), base="fixed")
 START, GOAL = np.array([[-1, 1.2, 0, 0.3, 0, 0.4, 0], [1, -0.3, 0.5, 1.5, 0.4, -0.4, 0.8]])
-t, SHAPES = np.linspace(0, 1, 101), 6
+t, SHAPES, PRICE = np.linspace(0, 1, 101), 6, 10.0
 
 
 def rows(polynomial):
@@ -33,8 +33,13 @@ def motion(weights):
     return coordinates[:, 0], coordinates[:, 1], coordinates[:, 2:]
 
 
-def cost(weights):
+def mean_square(weights):
     return np.mean(hp.inverse_dynamics(robot, *motion(weights))[:, 1] ** 2)
+
+
+def cost(weights):
+    """A light wrist could spin at no cost in torque, so the bumps have a small price too."""
+    return mean_square(weights) + PRICE * weights @ weights
 
 
 def cost_and_gradient(weights):
@@ -43,7 +48,8 @@ def cost_and_gradient(weights):
     dq, dv, da = hp.inverse_dynamics_partials(robot, *state)
     by_rows = np.stack([dq[:, 1], dv[:, 1], da[:, 1, 0], da[:, 1, 1]], axis=1)
     pull = np.einsum("ti,tkij->tkj", 2 * rate / rate.size, by_rows)
-    return np.mean(rate**2), np.einsum("stk,tkj->sj", bumps, pull).ravel()
+    gradient = np.einsum("stk,tkj->sj", bumps, pull).ravel() + 2 * PRICE * weights
+    return np.mean(rate**2) + PRICE * weights @ weights, gradient
 
 
 guess = np.zeros(SHAPES * robot.nv)
@@ -54,7 +60,8 @@ for label, function, gradient in [("exact", cost_and_gradient, True), ("differen
     results[label] = minimize(function, guess, jac=gradient, method="BFGS", options={"gtol": 0.1})
     seconds[label] = time.perf_counter() - start
     print(
-        f"{label}: RMS torque rate {results[label].fun ** 0.5:.1f} N m/s, in {seconds[label]:.2f} s"
+        f"{label}: RMS torque rate {mean_square(results[label].x) ** 0.5:.1f} N m/s, in "
+        f"{seconds[label]:.2f} s"
     )
 print(f"minimum jerk: {cost(guess) ** 0.5:.1f} N m/s")
 
@@ -64,7 +71,7 @@ figure, panels = plt.subplots(
 motions = {"minimum jerk": guess, "least torque rate": results["exact"].x}
 for (angles, rates), (label, weights) in zip(panels.T, motions.items(), strict=True):
     angles.plot(t, motion(weights)[0], label=robot.joint_names)
-    angles.set_title(f"{label}: {cost(weights) ** 0.5:.0f} N m/s RMS")
+    angles.set_title(f"{label}: {mean_square(weights) ** 0.5:.0f} N m/s RMS")
     rates.plot(t, hp.inverse_dynamics(robot, *motion(weights))[:, 1])
     rates.set_xlabel("time (s)")
 panels[0, 0].set_ylabel("angle (rad)")

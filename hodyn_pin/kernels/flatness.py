@@ -110,7 +110,12 @@ def _tilt(tree: Tree, frame: Record, side: Number) -> None:
             x, y, z = entry(along[k], 0), entry(along[k], 1), entry(along[k], 2)
             upright = vector(-y, 0.0, 0.0, size[k] + in_plane[k])
             roll = if_less(0.0, side, upright, vector(size[k] - in_plane[k], 0.0, 0.0, -y))
-            frame.turn[k] = vector(0.0, x, 0.0, in_plane[k] + z) if axis else roll
+            forward, over = (
+                vector(0.0, x, 0.0, in_plane[k] + z),
+                vector(0.0, in_plane[k] - z, 0.0, x),
+            )
+            pitch = if_less(0.0, side * entry(along[0], 2), forward, over)  # one turn, two forms
+            frame.turn[k] = pitch if axis else roll
         for k in range(terms - 1, -1, -1):
             frame.quaternion[k] = convolve(quaternion_product, frame.quaternion, frame.turn, k)
 

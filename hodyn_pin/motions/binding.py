@@ -10,7 +10,7 @@ from hodyn_pin.motions.limits import Limits
 from hodyn_pin.motions.path_limits import conditions_along, terms_of
 from hodyn_pin.motions.trajectory import Trajectory
 
-BINDING = 0.97  # of a limit
+BINDING = 0.95  # of the most that is used of any limit, which a low rate of rows may keep under 1
 SAMPLES = 4_000
 
 
@@ -33,7 +33,10 @@ def usage_of(trajectory: Trajectory, limits: Limits) -> Usage:
     usage = conditions.usage(terms_of(np.ones(len(t)), 0 * t, 0 * t))
     names = np.array([name for name, _ in conditions.labels])
     shares = {str(name): usage[:, names == name].max(axis=1) for name in dict.fromkeys(names)}
-    binding, phases = np.where(usage.max(axis=1) > BINDING, usage.argmax(axis=1), -1), []
+    binding, phases = (
+        np.where(usage.max(axis=1) > BINDING * usage.max(), usage.argmax(axis=1), -1),
+        [],
+    )
     labels = [conditions.labels[bound] if bound >= 0 else None for bound in binding]
     for label, own in groupby(range(len(t)), labels.__getitem__):
         if label and len(rows := list(own)) > 1:

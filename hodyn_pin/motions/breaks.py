@@ -29,7 +29,7 @@ def find_jumps(t: Array, y: Array) -> NDArray[np.intp]:
     if len(t) < LEAST_SAMPLES or not len(rows):
         return rows[:0]
     steps = np.diff(t)
-    speeds = np.pad(moves / steps, 10, "reflect")
+    speeds = np.pad(np.pad(moves / steps, 1, "reflect"), 9, "edge")
     sides = speeds[rows + 9], speeds[rows + 11]
     excess = np.abs(
         moves[rows]

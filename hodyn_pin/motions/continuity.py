@@ -12,11 +12,16 @@ from hodyn_pin.motions.splines import Splines
 
 SMALL_STEP = 1.0  # rad
 POOR_FIT = 0.1  # of a coordinate's range
+FEWEST = 3  # waypoints: so few are the ends of a move, and show no wrap
 CHECKED = 2_000  # samples of each signal
 
 
-def make_continuous(skeleton: Skeleton, signals: list[Signal]) -> None:
-    """Give the signals unit quaternions of one sign, and unwrapped angles."""
+def make_continuous(skeleton: Skeleton, signals: list[Signal], is_literal: bool) -> list[str]:
+    """Give the signals unit quaternions of one sign, and unwrapped angles. Returns whose changed.
+
+    A robot's own logs and plans are literal: a joint with limits has the angle that they say.
+    """
+    unwrapped = []
     by_column = {signal.column: signal for signal in signals}
     for joint, primitive, columns in _columns(skeleton):
         if (last := by_column.get(columns.stop - 1)) is None:
@@ -29,8 +34,12 @@ def make_continuous(skeleton: Skeleton, signals: list[Signal]) -> None:
             quaternions[1:] *= np.cumprod(flips)[:, None]
             for part, values in zip(parts, quaternions.T, strict=True):
                 part.values = values
-        elif not primitive.screws[-1, 3:].any():
-            last.values = _unwrapped(last.values, *_limits(joint, primitive))
+        elif not primitive.screws[-1, 3:].any() and len(last.t) > FEWEST:
+            lower, upper = _limits(joint, primitive)
+            if not (is_literal and upper - lower < UNLIMITED):
+                given, last.values = last.values, _unwrapped(last.values, lower, upper)
+                unwrapped += [joint.name] * bool(np.abs(last.values - given).max() > np.pi)
+    return unwrapped
 
 
 def oddities(skeleton: Skeleton, signals: list[Signal], smoothed: Splines | None) -> Iterator[str]:

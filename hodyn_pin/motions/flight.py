@@ -4,6 +4,7 @@ import numpy as np
 
 from hodyn_pin.checks import whole
 from hodyn_pin.errors import InputError, listing
+from hodyn_pin.files import chunks
 from hodyn_pin.formats.crazyflie import RATE
 from hodyn_pin.formats.log import Pieces, Request
 from hodyn_pin.model.robot import Robot
@@ -22,12 +23,25 @@ def keep_heading(signals: list[Signal]) -> None:
     if not turn:
         return
     x, y, z, w = (signal.values for signal in turn)
-    if np.min(w * w + z * z - x * x - y * y) > STEEP:
+    upward = w * w + z * z - x * x - y * y
+    if upward.min() > STEEP or np.median(upward) < STEEP / 2:  # or its z is no thrust axis
         yaw = np.unwrap(np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z))
         for signal, values in zip(
             turn, (0 * x, 0 * y, np.sin(yaw / 2), np.cos(yaw / 2)), strict=True
         ):
             signal.values = values
+
+
+def require_thrust(flight: Trajectory) -> None:
+    """Refuse a flight whose thrust passes through zero between two rows, and so turns round."""
+    for rows in chunks(len(flight.times), "thrust", progress=False):
+        elapsed = flight._elapsed[rows.start : rows.stop + 1]
+        thrust = flight._splines.rows(elapsed, 3)[:, 2, :3] - flight.robot.gravity
+        for i in np.flatnonzero(np.sum(thrust[1:] * thrust[:-1], axis=1) <= 0)[:1]:
+            raise InputError(
+                f"at t = {flight.times[rows][i]:.10g} s the robot passes through free fall, where "
+                "its thrust has no direction"
+            )
 
 
 def of_pieces(

@@ -60,7 +60,7 @@ def propulsion(rotors: Rotors, solution: Solution, convention: str) -> Propulsio
     turning = squares[:, :1] > 10 * ROUNDING * np.abs(squares[:, :1]).max(axis=2, keepdims=True)
     thrusts = squares * np.linalg.norm(rotors.allocation[:3], axis=0)
     unmet = wrench[:, 0] - squares[:, 0] @ rotors.allocation.T
-    return Propulsion(rotors._roots(squares * turning), thrusts, unmet)
+    return Propulsion(rotors._roots(np.where(turning, squares, 0.0)), thrusts, unmet)
 
 
 def unmet_share(rotors: Rotors, extremes: Extremes) -> tuple[float, float]:
@@ -77,9 +77,12 @@ def judge_rotors(
     """Add to a verdict. `limits` are sizes, by the keys of `UNITS`."""
     trajectory = extremes.mechanism.trajectory
     start, (share, when) = trajectory.times[0], unmet_share(rotors, extremes)
-    if share > MATERIAL:
+    thrust = np.abs(extremes.values["total_thrust"]).max()
+    if share > MATERIAL and len(rotors.frames) < 4:
+        verdict.failures.append(f"{len(rotors.frames)} rotor(s) are too few to steer the base")
+    elif share > MATERIAL:
         advice = "; a drone that pushes along one axis must tilt: give --flat" * (
-            not trajectory._is_flat
+            not trajectory._is_flat and extremes.values["unmet"][1, 0] > MATERIAL * thrust
         )
         verdict.failures.append(
             f"the rotors cannot give {share:.1%} of the wrench at {start + when:.3f} s{advice}"

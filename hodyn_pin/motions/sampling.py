@@ -20,7 +20,7 @@ from hodyn_pin.motions.profile import profile_of
 from hodyn_pin.motions.retiming import retime_within, timed
 from hodyn_pin.motions.splines import Retimed
 from hodyn_pin.motions.trajectory import Trajectory
-from hodyn_pin.motions.verdict import judge
+from hodyn_pin.motions.verdict import Excess, judge
 from hodyn_pin.motions.waypoints import read_trajectory
 
 RAMP = 6  # rows: a torque or an acceleration that changes within fewer is overshot between them
@@ -30,12 +30,13 @@ POWERS = {"velocity": 1, "acceleration": 2, "torque": 2, "jerk": 3, "torque_rate
 
 def retime_for_rate(path: Trajectory, limits: Limits, rate: float) -> Trajectory:
     """A whole number of rows long, and within the limits when its rows are read back."""
-    gentle = dict(limits)
-    for quantity, its_rate in (("acceleration", "jerk"), ("torque", "torque_rate")):
-        steepest = np.abs(limits[quantity]).max(axis=0) * rate / RAMP
-        if not path._has_steps:
-            gentle[its_rate] = np.clip(limits[its_rate], -steepest, steepest)
-    fast = retime_within(path, gentle)
+    fast = retime_within(path, _gentle(path, limits, rate))
+    for excess in _excesses(path, limits):
+        if excess.quantity == "position":
+            raise InputError(
+                f"no timing can help: on the spline through the waypoints, {excess}. If the "
+                "waypoints are within the limits, add more of them, or space their times evenly"
+            )
     assert isinstance(fast._splines, Retimed)
     timing, steps = fast._splines.timing, max(math.ceil(fast.duration * rate), LEAST_ROWS)
     for attempt in range(MOST_TRIES):
@@ -50,6 +51,23 @@ def retime_for_rate(path: Trajectory, limits: Limits, rate: float) -> Trajectory
     raise InputError(
         f"rows at {rate:g} Hz are too few to keep this path within its limits; raise --rate"
     )
+
+
+def _gentle(path: Trajectory, limits: Limits, rate: float) -> Limits:
+    gentle = dict(limits)
+    for quantity, its_rate in (
+        () if path._has_steps else (("acceleration", "jerk"), ("torque", "torque_rate"))
+    ):
+        steepest = np.abs(limits[quantity]).max(axis=0) * rate / RAMP
+        gentle[its_rate] = np.clip(limits[its_rate], -steepest, steepest)
+    return gentle
+
+
+def _excesses(trajectory: Trajectory, limits: Limits) -> list[Excess]:
+    extremes = Extremes(mechanism := Mechanism(trajectory))
+    profile = profile_of(mechanism, trajectory._elapsed, watch=extremes.add)
+    extremes.look_between_rows()
+    return judge(profile, extremes, limits, None).excesses
 
 
 def row_times(trajectory: Trajectory, rate: float) -> Array:
@@ -76,17 +94,11 @@ def _needed_slowing(trajectory: Trajectory, limits: Limits, rate: float) -> floa
             read = read_trajectory(trajectory.robot, file, order=1, smooth="auto", partial=True)
         finally:
             logger.removeFilter(_is_not_about_reading)
-    extremes = Extremes(mechanism := Mechanism(read))
-    profile = profile_of(mechanism, read._elapsed, watch=extremes.add)
-    extremes.look_between_rows()
-    factors = [0.0]
-    for excess in judge(profile, extremes, limits, None).excesses:
-        if excess.quantity == "position":
-            raise InputError(f"no timing can help: {excess}. Change the path")
-        factors.append(
-            max(abs(excess.value / (excess.limit or 1.0)), 1.0) ** (1 / POWERS[excess.quantity])
-        )
-    return max(factors)
+    factors = [
+        max(abs(x.value / (x.limit or 1.0)), 1.0) ** (1 / POWERS.get(x.quantity, 1))
+        for x in _excesses(read, limits)
+    ]
+    return max(factors, default=0.0)
 
 
 def _is_not_about_reading(record: logging.LogRecord) -> bool:

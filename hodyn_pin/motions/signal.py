@@ -13,7 +13,7 @@ from hodyn_pin.motions.noise import ORDER, Noise, differences, estimate_noise, r
 from hodyn_pin.motions.smoothing import Samples, smoothed
 
 DOUBLE_ROUNDING = 1e-13  # of a column's size, or of its times'
-SHARE, LEAST_EFFECT = 0.05, 1e-3  # of a derivative's peak, and in SI units: less noise is harmless
+SHARE, LEAST_EFFECT = 0.05, 1e-2  # of a derivative's peak, and rad/s^2: less noise is harmless
 LEAST_SAMPLES, MANY_SAMPLES = 20, 200
 SLOWEST_LOG, SLOWEST_TABLE = 0.25, 0.06  # s: samples that are further apart are waypoints
 LARGEST_NOISE = 0.03  # rad or m
@@ -80,14 +80,13 @@ class Signal:
             return 0.0
         noise = self.noise
         level, effect = noise.level, self.effect_of(noise.level, derivative)
+        least = LEAST_EFFECT * 10 ** (derivative - 2)
         could_be_log = is_measured or count >= MANY_SAMPLES or self.step <= SLOWEST_TABLE
         is_noise = noise.is_flat and DOUBLE_ROUNDING * size < level < LARGEST_NOISE
         is_noise &= could_be_log or level < min(noise.quantum, 1e-3)
         if 2 in self.rates and not self._is_rounded():  # a plan's corners look rough too
             is_noise &= level > PLAN_ROUGHNESS * np.abs(self.rates[2]).max() * self.step**2
-        return (
-            level if is_noise and effect > max(SHARE * self.peak(derivative), LEAST_EFFECT) else 0.0
-        )
+        return level if is_noise and effect > max(SHARE * self.peak(derivative), least) else 0.0
 
     def _is_rounded(self) -> bool:
         some = self.values[:: len(self.values) // 50 + 1]

@@ -32,12 +32,18 @@ def base_wrench(profile: TorqueProfile) -> tuple[Array, Array]:
 
 
 def base_remainder(profile: TorqueProfile) -> Remainder:
-    """What the contacts leave on the base. A moment counts as a force at the reach of a leg."""
+    """What the contacts leave on the base. A moment counts as a force at the reach of a leg.
+
+    Without gravity, the largest force stands for the weight.
+    """
     assert profile.contacts
     robot, (force, moment) = profile.robot, base_wrench(profile)
     reach = np.linalg.norm(profile.contacts.positions - profile.q[:, None, :3], axis=2).mean()
-    weight = robot.inertias[:, 3, 3].sum() * (np.linalg.norm(robot.gravity) or 9.81)
-    return _worst(profile, np.maximum(force, moment / max(reach, 1e-3)) / max(weight, 1e-300))
+    weight = robot.inertias[:, 3, 3].sum() * np.linalg.norm(robot.gravity)
+    weight = (
+        weight or np.linalg.norm(profile.contacts.wrenches[:, :, 0, :3], axis=2).max() + force.max()
+    )
+    return _worst(profile, np.maximum(force, moment / max(reach, 1e-3)) / max(weight, 1e-9))
 
 
 def passive_remainder(profile: TorqueProfile) -> tuple[str, Remainder]:

@@ -16,7 +16,7 @@ from hodyn_pin.algorithms.coordinates import (
 )
 from hodyn_pin.algorithms.flatness import flat_motion
 from hodyn_pin.checks import finite_array, rising_times, whole
-from hodyn_pin.errors import InputError, MotionWarning, warn
+from hodyn_pin.errors import InputError, MotionWarning, listing, warn
 from hodyn_pin.formats.columns import QUATERNION_TOLERANCE, column_groups
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
@@ -157,8 +157,10 @@ def fitted(
 ) -> Trajectory:
     """The trajectory at these times. A column of the chart that has no signal rests at neutral."""
     order, smooth = whole(order, "order", 0, MOST_ORDER), checked_smooth(smooth)
-    make_continuous(robot._skeleton, signals)
+    unwrapped = make_continuous(robot._skeleton, signals, is_literal=is_plan is not None)
     fit = fit_signals(signals, order, smooth, is_plan, start)
+    if unwrapped:
+        fit.notes.insert(0, f"{listing(unwrapped, 4)} taken as wrapped, and moved by whole turns")
     origin = chart_of(robot, np.zeros(robot.nv))
     origin[list(fit.start)] = list(fit.start.values())
     known = elapsed[_is_outside(fit.unknown, elapsed)]

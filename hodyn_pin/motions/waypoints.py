@@ -20,7 +20,7 @@ from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.assembly import Window, common_times, signals_of, window_of
 from hodyn_pin.motions.fitting import Smooth
-from hodyn_pin.motions.flight import keep_heading, of_pieces
+from hodyn_pin.motions.flight import keep_heading, of_pieces, require_thrust
 from hodyn_pin.motions.tool_pose import carries_its_tool
 from hodyn_pin.motions.trajectory import MOST_ORDER, Trajectory, fitted
 
@@ -95,6 +95,8 @@ def read_trajectory(
             trajectory = of_pieces(robot, record.pieces, request, order, window)
         else:
             trajectory = _fitted(robot, record, request, window, order, smooth, flat)
+        if flat:
+            require_thrust(trajectory)
     except InputError as error:
         raise type(error)(f"{record.label}: {error}") from None
     trajectory._is_flat = flat

@@ -110,3 +110,17 @@ def test_compile_reaches_every_kernel():
         "and not x._variants])"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).endswith("\n[]\n")
+
+
+def test_a_dive_faster_than_a_fall(run):
+    t = np.arange(200) / 100
+    for name, z in (("steady", -6 * t**2), ("through", 0.5 * np.sin(5 * t))):
+        np.savetxt(name, np.column_stack([t, 0 * t, 0 * t, z]), delimiter=",", header="t,x,y,z")
+    facts = json.loads(run(f"dynamics quadrotor steady --partial --flat {ROTORS} --json").out)
+    assert facts["total_thrust"] == pytest.approx([1.6 * (12 - 9.81)] * 2)
+    assert "passes through free fall" in run("dynamics quadrotor through --partial --flat", 2).err
+
+
+def test_a_path_beyond_the_position_limits_is_not_retimed(run):
+    Path("over.csv").write_text("t,elbow\n0,0\n1,1\n2,2.19\n3,2.19\n4,1\n5,0")
+    assert "elbow reaches 2.3" in run("retime arm7 over.csv --fixed-base --partial", 2).err

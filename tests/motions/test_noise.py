@@ -81,7 +81,7 @@ def test_clean_rows_are_met_exactly(arm):
 
 
 @pytest.mark.parametrize("size", [0, 2e-5])
-@pytest.mark.parametrize("fault", ["gap", "jump", "spike", "stale", "dropped"])
+@pytest.mark.parametrize("fault", ["gap", "jump", "late jump", "spike", "stale", "dropped"])
 def test_faults_of_a_log_are_no_peaks(capsys, arm, fault, size):
     rng = np.random.default_rng(1)
     rows, kept = logs.sines(rng)(T), np.ones(len(T), bool)
@@ -93,12 +93,14 @@ def test_faults_of_a_log_are_no_peaks(capsys, arm, fault, size):
     elif fault == "stale":
         values += rng.normal(0, 2e-5, values.shape)
         values[1000:1003] = values[999]
+    elif fault == "late jump":
+        values[-3:, 1] += 0.07
     else:
         values[1000 : 1001 if fault == "spike" else None, 1] += 0.07
     facts, found, _ = check(capsys, arm, T[kept], values[kept])
     assert (found < true_peaks(arm, rows) * [1.05, 1.15]).all()
     assert facts["verdict"] == ("pass" if fault in ("stale", "dropped") else "undecided")
-    assert all(fault.replace("spike", "jump") in text for text in facts["undecided"])
+    assert all(("gap" if fault == "gap" else "jump") in text for text in facts["undecided"])
 
 
 def test_measured_velocities_and_torques(capsys, arm):

@@ -286,3 +286,12 @@ def test_an_order_that_the_fit_does_not_support_warns(arm):
     trajectory(order=2)
     with pytest.warns(hp.MotionWarning, match="up to order 2, not 4"):
         trajectory(order=4)
+
+
+def test_a_long_move_is_not_shortened_unless_that_is_said(tmp_path):
+    text = urdf.chain(("a",)).replace('lower="-1" upper="1.5"', 'lower="-6.3" upper="6.3"')
+    robot, angles = hp.load_urdf(text, "fixed"), [-3, -3, -3, 3, 3, 3]
+    assert hp.fit_trajectory(robot, [0, 1], [[-3], [3]])(1.0).q == pytest.approx(3)
+    assert "'a' taken as wrapped" in read(robot, tmp_path, table("t,a", range(6), angles)).source
+    log = read(robot, tmp_path, table("timestamp,actual_q_0", range(6), angles))
+    assert log(5.0).q == pytest.approx(3)
