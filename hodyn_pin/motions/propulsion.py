@@ -81,9 +81,9 @@ def judge_rotors(
     if share > MATERIAL and len(rotors.frames) < 4:
         verdict.failures.append(f"{len(rotors.frames)} rotor(s) are too few to steer the base")
     elif share > MATERIAL:
-        advice = "; a drone that pushes along one axis must tilt: give --flat" * (
-            not trajectory._is_flat and extremes.values["unmet"][1, 0] > MATERIAL * thrust
-        )
+        sideways = extremes.values["unmet"][1, 0] > MATERIAL * thrust
+        must_tilt = sideways and not trajectory._is_flat
+        advice = "; a drone that pushes along one axis must tilt: give --flat" if must_tilt else ""
         verdict.failures.append(
             f"the rotors cannot give {share:.1%} of the wrench at {start + when:.3f} s{advice}"
         )
