@@ -23,6 +23,7 @@ MOST_NUMBERS = 250_000_000  # in a result: 2 GB
 JOINT_TYPES = ("revolute", "continuous", "prismatic", "planar", "spherical", "floating", "mimic")
 
 _PARTIALS = Kernel("partials", "inverse_partials", "turned_wrench")
+_INVERT = Kernel("compliance", "invert")
 
 
 @stored("InversePartials")
@@ -119,7 +120,7 @@ def forward_dynamics_partials(
     dq, dv, by_a = inverse_dynamics_partials(robot, q, v, a, **options)
     with np.errstate(over="ignore", invalid="ignore"):
         if call.flat:
-            opposite = -(compliance := np.linalg.inv(by_a))
+            opposite = -(compliance := _inverted(by_a))
             dq, dv, dtau = opposite @ dq, opposite @ dv, compliance
         else:
             dq, dv, dtau = _substitute(dq, dv, by_a)
@@ -130,7 +131,7 @@ def forward_dynamics_partials(
 
 def _substitute(dq: Array, dv: Array, da: Array) -> tuple[Array, Array, Array]:
     """The rows of a follow one from another: da is block triangular, with M on its diagonal."""
-    compliance, dtau = np.linalg.inv(da[..., 0, 0, :, :]), np.zeros(da.shape)
+    compliance, dtau = _inverted(da[..., 0, 0, :, :]), np.zeros(da.shape)
     for k in range(dq.shape[-3]):
         for j in range(k):
             lower = da[..., k, j, :, :]
@@ -144,6 +145,13 @@ def _substitute(dq: Array, dv: Array, da: Array) -> tuple[Array, Array, Array]:
         dtau[..., k, :k, :, :] = -compliance[..., None, :, :] @ dtau[..., k, :k, :, :]
         dtau[..., k, k, :, :] = compliance
     return dq, dv, dtau
+
+
+def _inverted(mass: Array) -> Array:
+    factors = mass.copy().reshape(math.prod(mass.shape[:-2]), *mass.shape[-2:])
+    inverse = np.empty(factors.shape)
+    _INVERT((factors, inverse))
+    return inverse.reshape(mass.shape)
 
 
 def _zeros(batch: tuple[int, ...], rows: int, nv: int) -> tuple[Array, Array, Array]:

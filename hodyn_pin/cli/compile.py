@@ -34,7 +34,7 @@ def _instants(drone: hp.Robot, linkage: hp.Robot, batch: tuple[int, ...]) -> Non
         hp.joint_wrenches,
         hp.equations_of_motion,
         hp.centroidal,
-        hp.inverse_dynamics_partials,
+        hp.forward_dynamics_partials,
     ):
         algorithm(linkage, q, v, a)
     hp.frame_motion(linkage, *motion, "crank")

@@ -124,12 +124,17 @@ def spin(twist: Vector, point: Vector) -> Vector:
 
 @formula
 def spin_inertia(twist: Vector, inertia: Vector) -> Vector:
-    """[w] I - I [w], written out: it takes 12 products, where the matrices take 18."""
+    """The twelve products in [w] I - I [w], as six sums that `inertia_rate` puts in place."""
     (x, y, z), (xx, xy, xz, yy, yz, zz) = twist[:3], inertia
-    about_x, about_y, about_z = (x + x) * yz, (y + y) * xz, (z + z) * xy
-    first_row = about_y - about_z, z * (xx - yy) + y * yz - x * xz, y * (zz - xx) + x * xy - z * yz
-    second_row = about_z - about_x, x * (yy - zz) + z * xz - y * xy
-    return vector(*first_row, *second_row, about_x - about_y)
+    first_row = z * (xx - yy) + y * yz - x * xz, y * (zz - xx) + x * xy - z * yz
+    return vector(x * yz, y * xz, z * xy, *first_row, x * (yy - zz) + z * xz - y * xy)
+
+
+@formula
+def inertia_rate(sums: Vector, scale: Number) -> Vector:
+    """A multiple of [w] I - I [w], from `spin_inertia`."""
+    (x, y, z), (xy, xz, yz) = sums[:3] * (scale + scale), sums[3:] * scale
+    return vector(y - z, xy, xz, z - x, yz, x - y)
 
 
 @formula

@@ -119,14 +119,21 @@ def solve_accelerations(tree: Tree, work: Workspace, k: int) -> None:
     On entry `wrench[k]` is each body's own W^A + M^A V_bias, and `spare_effort` is tau - tau~.
     On exit `wrench[k]` includes the subtree's, `joint_acceleration` is q'' and `acceleration` V'.
     """
+    bias = work[len(tree.nodes) - 1].wrench[k]
     for j in range(len(tree.nodes) - 1, 0, -1):
-        body = work[j]
-        bias = body.wrench[k]
+        body, parent = work[j], work[tree.nodes[j].parent]
         if_parent_rests = body.inverse_pivot * (body.spare_effort - dot(body.screw[0], bias))
         body.joint_acceleration = if_parent_rests
-        work[tree.nodes[j].parent].wrench[k] += plus_times(bias, body.coupling, if_parent_rests)
+        bias = plus_times(parent.wrench[k] + bias, body.coupling, if_parent_rests)
+        parent.wrench[k] = bias
+        if tree.nodes[j].parent != j - 1:  # along a chain, the sums stay in registers
+            bias = work[j - 1].wrench[k]
+    acceleration = work[0].acceleration
     for j in range(1, len(tree.nodes)):
-        body, inherited = work[j], work[tree.nodes[j].parent].acceleration
-        own = body.joint_acceleration - body.inverse_pivot * dot(body.coupling, inherited)
+        body = work[j]
+        if tree.nodes[j].parent != j - 1:
+            acceleration = work[tree.nodes[j].parent].acceleration
+        own = body.joint_acceleration - body.inverse_pivot * dot(body.coupling, acceleration)
         body.joint_acceleration = own
-        body.acceleration = plus_times(inherited + body.bias_twist, body.screw[0], own)
+        acceleration = plus_times(acceleration + body.bias_twist, body.screw[0], own)
+        body.acceleration = acceleration

@@ -50,8 +50,7 @@ def extend_jacobian(tree: Tree, work: Workspace, k: int, closing: bool) -> None:
     In `closing` a loop, joints that carry both its ends are left out: they only turn the gap.
     """
     jacobian = dense(tree, work).jacobian[k]
-    for row in range(len(jacobian)):
-        clear(jacobian[row])
+    clear(jacobian)
     for end in tree.ends:
         frame, j = work[end.record], end.node
         if k > 0:

@@ -99,10 +99,15 @@ def find_efforts(tree: Tree, work: Workspace) -> None:
 @inlined
 def sum_wrenches(tree: Tree, work: Workspace, start: int, stop: int, terms: int) -> None:
     """W_parent += W, for these nodes, children first."""
-    for j in range(stop - 1, max(start, 1) - 1, -1):
-        wrench, parent_wrench = work[j].wrench, work[tree.nodes[j].parent].wrench
-        for k in range(terms):
-            parent_wrench[k] += wrench[k]
+    first = max(start, 1)
+    for k in range(terms):
+        total = work[stop - 1].wrench[k]
+        for j in range(stop - 1, first - 1, -1):
+            parent = work[tree.nodes[j].parent]
+            total += parent.wrench[k]
+            parent.wrench[k] = total
+            if tree.nodes[j].parent != j - 1:  # along a chain, the sum stays in registers
+                total = work[j - 1].wrench[k]
 
 
 @inlined

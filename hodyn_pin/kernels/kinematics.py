@@ -16,6 +16,7 @@ from hodyn_pin.kernels.algebra import (
     bracket,
     compose,
     exponential,
+    inertia_rate,
     length,
     linear,
     move_inertia,
@@ -36,6 +37,7 @@ from hodyn_pin.simd.layout import (
     COS_SIN,
     INVERSE_FACTORIAL,
     MAX_ANGLE,
+    RECIPROCAL,
     SCALAR,
     UNIT_TOLERANCE,
     Tree,
@@ -111,8 +113,12 @@ def _compose_poses(tree: Tree, work: Workspace) -> None:
         shift += position(work[j].pose)
     world.pose = translation(-shift)
     world.origin = position(world.home_pose) + shift
+    pose = world.pose
     for j in range(1, len(tree.nodes)):
-        work[j].pose = compose(work[tree.nodes[j].parent].pose, work[j].pose)
+        if tree.nodes[j].parent != j - 1:
+            pose = work[tree.nodes[j].parent].pose
+        pose = compose(pose, work[j].pose)
+        work[j].pose = pose
     for row in range(len(tree.carried)):
         work[tree.carried[row, 0]].pose = work[tree.carried[row, 1]].pose
 
@@ -128,19 +134,19 @@ def read_accelerations(tree: Tree, work: Workspace, j: int, a: NDArray) -> None:
 @inlined
 def extend_screw(body: Record, k: int) -> None:
     """Coefficient k of the screw, from S' = ad(V) S."""
-    body.screw[k] = convolve(bracket, body.twist, body.screw, k - 1) * (1.0 / k)
+    body.screw[k] = convolve(bracket, body.twist, body.screw, k - 1) * RECIPROCAL[k]
 
 
 @inlined
 def extend_point(point: Series, twist: Series, k: int) -> None:
     """Coefficient k of a point of a body, from p' = v + w x p."""
-    point[k] = (linear(twist[k - 1]) + convolve(spin, twist, point, k - 1)) * (1.0 / k)
+    point[k] = (linear(twist[k - 1]) + convolve(spin, twist, point, k - 1)) * RECIPROCAL[k]
 
 
 @inlined
 def extend_inertia(inertia: Series, twist: Series, k: int) -> None:
     """Coefficient k of the inertia about the centre of mass, from I' = [w] I - I [w]."""
-    inertia[k] = convolve(spin_inertia, twist, inertia, k - 1) * (1.0 / k)
+    inertia[k] = inertia_rate(convolve(spin_inertia, twist, inertia, k - 1), RECIPROCAL[k])
 
 
 @inlined
@@ -167,8 +173,12 @@ def extend_twist(tree: Tree, work: Workspace, stage: int, k: int) -> None:
         if k > 0:
             extend_screw(body, k)
         body.twist[k] = convolve(times, body.screw, body.rate, k)
+    twist = work[max(start - 1, 0)].twist[k]
     for j in range(max(start, 1), stop):
-        work[j].twist[k] += work[tree.nodes[j].parent].twist[k]
+        if tree.nodes[j].parent != j - 1:  # along a chain, the sum stays in registers
+            twist = work[tree.nodes[j].parent].twist[k]
+        twist += work[j].twist[k]
+        work[j].twist[k] = twist
     carry_screws(tree, work, stage, k)
 
 

@@ -39,19 +39,21 @@ NOISE = 1e-10  # what a robot at rest may leave in such a sum
 @routine
 def factor_jacobian(tree: Tree, work: Workspace) -> None:
     """L, D and Q, by Gram and Schmidt's method on the rows, the longest first."""
-    arrays, longest = dense(tree, work), zero(work)
+    arrays, longest, following = dense(tree, work), zero(work), zero(work)
     remainder, sizes = arrays.remainder, arrays.remainder_sizes
-    for row in range(len(tree.entries)):
+    for row in range(tree.free):
+        set_scaled(remainder[row], arrays.jacobian[0][row], 1.0)
+        sizes[row] = inner(remainder[row], remainder[row])
+        following = if_less(longest, sizes[row], float(row), following)
+        longest = if_less(longest, sizes[row], sizes[row], longest)
+    for row in range(tree.free, len(tree.entries)):
         size = inner(arrays.jacobian[0][row], arrays.jacobian[0][row])
         longest = if_less(longest, size, size, longest)
-        if row < tree.free:
-            set_scaled(remainder[row], arrays.jacobian[0][row], 1.0)
-            sizes[row] = size
     least = SMALLEST_SIZE**2 * longest + 1e-24
     for step in range(len(arrays.basis)):
-        direction, chosen = arrays.basis[step], _longest_row(sizes, zero(work))
+        direction, chosen = arrays.basis[step], following
         pick_row(direction, remainder, chosen)
-        size = inner(direction, direction)
+        size, largest, following = inner(direction, direction), zero(work), zero(work)
         inverse_square = if_less(least, size, 1.0 / size, zero(work))
         for row in range(tree.free):
             share = zero(work)
@@ -59,20 +61,13 @@ def factor_jacobian(tree: Tree, work: Workspace) -> None:
                 along = inner(remainder[row], direction)
                 share = along * inverse_square
                 add_scaled(remainder[row], direction, -share)
-                sizes[row] -= if_less(abs(chosen - row), 0.5, math.inf, along * share)
+                left = sizes[row] - if_less(abs(chosen - row), 0.5, math.inf, along * share)
+                sizes[row], following = left, if_less(largest, left, float(row), following)
+                largest = if_less(largest, left, left, largest)
             arrays.left[row][step] = share
         arrays.inverse_sizes[step] = square_root(inverse_square)
         arrays.dropped[step] = if_less(least, size, 0.0, 1.0)
         set_scaled(direction, direction, arrays.inverse_sizes[step])
-
-
-@inlined
-def _longest_row(sizes: Row, longest: Number) -> Number:
-    index = longest
-    for row in range(len(sizes)):
-        index = if_less(longest, sizes[row], float(row), index)
-        longest = if_less(longest, sizes[row], sizes[row], longest)
-    return index
 
 
 @routine

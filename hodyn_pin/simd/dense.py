@@ -154,11 +154,12 @@ registers, register_screws = _as_series(1), _as_series(6)
 
 
 def _row_operation(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A primitive that sets its first row to `function` of all its rows and numbers."""
+    """A primitive that sets its first row or matrix to `function` of all its arguments."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        count = context.make_helper(builder, signature.args[0], values[0]).registers
-        with rolled_range(builder, count) as i:
+        target = context.make_helper(builder, signature.args[0], values[0])
+        rows = target.rows if signature.args[0].size == 2 else INTEGER(1)
+        with rolled_range(builder, builder.mul(rows, target.registers)) as i:
             operands = [
                 builder.load(_register(builder, value, i), align=8)
                 if isinstance(kind, ArrayType)

@@ -23,6 +23,7 @@ LANES = register_width()
 MAX_ORDER = 40
 FACTORIAL = np.array([float(math.factorial(k)) for k in range(MAX_ORDER + 4)])
 INVERSE_FACTORIAL = 1.0 / FACTORIAL
+RECIPROCAL = 1.0 / np.arange(MAX_ORDER + 4).clip(1)
 
 UNIT_TOLERANCE = 1e-3  # how far from length one a quaternion or cos-sin pair may be
 MAX_ANGLE = 1e12  # radians; past this, rounding leaves under four digits of a turn
