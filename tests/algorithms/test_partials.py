@@ -9,6 +9,7 @@ from tests.support.robots import CONVENTIONS, assert_rows, random_model, state
 
 TYPES = ["revolute", "planar", "prismatic", "spherical", "continuous", "floating"]
 STEP = 1e-3
+FREE_BODY = random_model(0, [])
 
 
 def along(function):
@@ -114,3 +115,22 @@ def test_refusals(tilthex):
     ]:
         with pytest.raises(hp.InputError, match=message):
             call()
+
+
+def test_forward_with_mimics_across_branches():
+    """They fill entries of M that a plain tree leaves at zero."""
+    text = urdf.branches(3, 3)
+    for follower, leader in (("j2_1", "j0_2"), ("j0_0", "j1_2")):
+        start = f'<joint name="{follower}" type="revolute">'
+        text = text.replace(start, start + urdf.mimic(leader, -0.7))
+    robot = hp.load_urdf(text, mimic=True)
+    q, v, tau = state(robot, 1)
+    assert robot.nv == 13
+    assert_variations(
+        hp.forward_dynamics_partials(robot, q, v, tau),
+        lambda *x: hp.forward_dynamics(robot, *x),
+        lambda q, step: np.append(pin.integrate(FREE_BODY, q[:7], step[:6]), q[7:] + step[6:]),
+        q,
+        v,
+        tau,
+    )

@@ -41,6 +41,23 @@ def test_real_robots(path):
         assert_rows(adapted, hp.inverse_dynamics(robot, *motion), 1e-11)
 
 
+@pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
+def test_forward_partials_of_real_robots(path):
+    robot = load_quietly(path)
+    q, v, a = state(robot, 0)
+    tau = hp.inverse_dynamics(robot, q, v, a[0])
+    if path.stem in MASSLESS_HANDS:
+        with pytest.raises(hp.SingularInertiaError):
+            hp.forward_dynamics_partials(robot, q, v, tau)
+        return
+    data = robot.model.createData()
+    theirs = pin.computeABADerivatives(robot.model, data, q, v, tau)
+    # Both invert M, so its condition sets how far they can agree.
+    tolerance = 1e-13 * max(np.linalg.cond(theirs[2]), 1e3)
+    for ours, wanted in zip(hp.forward_dynamics_partials(robot, q, v, tau), theirs, strict=True):
+        assert_rows([ours], [wanted], min(tolerance, 1e-5))
+
+
 @pytest.mark.parametrize("path", WITH_MIMICS, ids=lambda path: path.stem)
 def test_real_robots_with_mimics(path):
     robot = load_quietly(path, mimic=True, damping=True)
