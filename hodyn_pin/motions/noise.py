@@ -17,6 +17,7 @@ BLOCK = 32  # samples that share one estimate
 MEDIAN_TO_DEVIATION = 1.4826
 FILTERED, LEVELLING, TAKING_OFF = 2.0, 2.5, 7.0  # growth from one scale to twice that
 MOST_COLOUR = 40.0
+LONGEST_FILTER = 0.05  # s
 COARSEST_ENCODER = 2e-3  # rad: a larger step must be seen many times to be rounding
 LONGEST_STALE = 20  # samples
 ENOUGH = 100_000  # samples, to tell a noise's kind
@@ -125,7 +126,8 @@ def _colour(t: Array, y: Array, deviation: float) -> float:
     At a scale where those means level off, they are still noise; once they take off, motion.
     """
     levels, size, noise = [deviation], 1, deviation
-    while len(y) >= 3 * BLOCK:
+    # Few means give a rough level, which is trusted only within the reach of a sensor's filter.
+    while len(y) >= (5 * ORDER if 2 * np.ptp(t) < LONGEST_FILTER * len(t) else 3 * BLOCK):
         t, y = (x[: len(x) // 2 * 2].reshape(-1, 2).mean(axis=1) for x in (t, y))
         size *= 2
         level = MEDIAN_TO_DEVIATION * float(np.median(roughness(t, y, ORDER))) * math.sqrt(size)

@@ -1,8 +1,8 @@
 """A spline near noisy samples, with its knots where the motion is.
 
 Spans are halved wherever the residuals are more than noise, and then once more. That fit follows
-the noise in its high derivatives, most of all at its ends. So a last pass shrinks each coefficient
-of a high derivative towards zero, by as much as its neighbours say that it is noise.
+the noise in its high derivatives. So a last pass shrinks each coefficient of a high derivative
+towards zero, by as much as its neighbours say that it is noise.
 """
 
 from collections.abc import Sequence
@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.bspline import Spline, clamped, room_for
-from hodyn_pin.motions.noise import Noise, misfit
+from hodyn_pin.motions.ends import held, inner_peaks, is_suspect, shown_peaks
+from hodyn_pin.motions.noise import OUTLIER, Noise, misfit
 
 LEAST_SAMPLES, LEAST_AT_AN_END = 2, 5  # in a span
 SCOUTING_SAMPLES = 32  # in a span: enough to see that it is far too long
 NEIGHBOURS, PASSES = 2, 8
-ENDS, END_GROWTH = 4, 4.0  # coefficients; and by how much their squares may pass the inner ones'
 STIFFEST = 1e7  # times the samples' own weight, so that the equations stay well conditioned
+REFUTING = OUTLIER**2  # variances of the noise: all that one sample can count for
 
 _ADD_SAMPLES = Kernel("bsplines", "add_samples")
 
@@ -36,8 +37,14 @@ class Samples(NamedTuple):
         return Samples(self.derivative, self.values[rows], self.noise.part(rows))
 
     def misfit(self, t: Array, spline: Spline) -> Array:
-        fitted = spline.rows(t, self.derivative + 1)[:, -1, 0]
-        return misfit(self.values - fitted, self.noise)
+        return misfit(self._residuals(t, spline), self.noise)
+
+    def squares(self, t: Array, spline: Spline) -> Array:
+        scaled = self._residuals(t, spline) / (self.noise.deviations * self.noise.colour)
+        return np.minimum(scaled**2, OUTLIER**2)
+
+    def _residuals(self, t: Array, spline: Spline) -> Array:
+        return self.values - spline.rows(t, self.derivative + 1)[:, -1, 0]
 
 
 def smoothed(t: Array, observed: Sequence[Samples], degree: int, top: int, end: float) -> Spline:
@@ -61,7 +68,38 @@ def smoothed(t: Array, observed: Sequence[Samples], degree: int, top: int, end: 
     cuts = _halved(cuts, np.ones(len(cuts) - 1, bool), len(t) - degree)
     knots = clamped(np.append(t[cuts[:-1]], end), degree)
     band, right = _normal_equations(knots, degree, t, observed)
-    return _shrunk(Spline(knots, _solve(band, right)[:, None]), band, min(top + 1, degree))
+    free = Spline(knots, _solve(band, right)[:, None])
+    return _with_calm_ends(*_shrunk(free, band, min(top + 1, degree)), t, observed, top)
+
+
+def _with_calm_ends(
+    spline: Spline, band: Array, t: Array, observed: Sequence[Samples], top: int
+) -> Spline:
+    """An end keeps a peak above the inner ones only as far as the samples show it."""
+    above = min(top + 1, spline.degree)
+    inner = inner_peaks(spline, above)
+    peaks = inner[: top - 1]
+    for at_start in (True, False):
+        if not (inner.all() and is_suspect(t, spline, above, inner[-1], at_start)):
+            continue
+        calmer = held(spline, band, peaks, at_start)
+        if calmer is not spline and _is_refuted(calmer, spline, t, observed):
+            shown = shown_peaks(t, observed[0].values, observed[0].noise, top, at_start)
+            calmer = held(spline, band, np.maximum(peaks, shown), at_start)
+        spline = calmer
+    return spline
+
+
+def _is_refuted(rival: Spline, best: Spline, t: Array, observed: Sequence[Samples]) -> bool:
+    """Whether the samples speak against `rival`: more than one of them, and beyond their noise."""
+    changed = np.flatnonzero(rival.coefficients != best.coefficients)
+    start, stop = best.knots[changed[0]], best.knots[changed[-1] + best.degree + 1]
+    rows = slice(np.searchsorted(t, start), np.searchsorted(t, stop, "right"))
+    worse, better = (
+        np.concatenate([x.part(rows).squares(t[rows], spline) for x in observed])
+        for spline in (rival, best)
+    )
+    return bool(worse.sum() - better.sum() > REFUTING * max(better.mean(), 1.0))
 
 
 def _halved(cuts: NDArray[np.intp], chosen: NDArray[np.bool_], most: int) -> NDArray[np.intp]:
@@ -94,8 +132,11 @@ def _solve(band: Array, right: Array) -> Array:
     return np.asarray(solveh_banded(firm.T, right, lower=True, check_finite=False))
 
 
-def _shrunk(spline: Spline, band: Array, order: int) -> Spline:
-    """Penalise each coefficient of derivative `order` by its neighbours' mean square."""
+def _shrunk(spline: Spline, band: Array, order: int) -> tuple[Spline, Array]:
+    """Penalise each coefficient of derivative `order` by its neighbours' mean square.
+
+    Also returns the band with those penalties.
+    """
     knots, degree, free = spline.knots, spline.degree, spline.coefficients[:, 0]
     stencils = np.ones((len(free), 1))  # row i: coefficient i of the derivative, from i, i + 1, ...
     for k in range(1, order + 1):
@@ -113,11 +154,7 @@ def _shrunk(spline: Spline, band: Array, order: int) -> Spline:
     change = np.zeros(len(free))
     for _ in range(PASSES):
         around = window(np.pad(sizes**2, NEIGHBOURS, "reflect"), 2 * NEIGHBOURS + 1)
-        squares = around.mean(axis=1)
-        if count > 2 * ENDS + 2:  # the samples hold the outermost too loosely to vouch for them
-            squares[:ENDS] = np.minimum(squares[:ENDS], END_GROWTH * squares[ENDS + 1])
-            squares[-ENDS:] = np.minimum(squares[-ENDS:], END_GROWTH * squares[-ENDS - 2])
-        weights = 1 / np.maximum(squares, softest)
+        weights = 1 / np.maximum(around.mean(axis=1), softest)
         total, pull = band.copy(), np.zeros(len(free))
         for i in range(order + 1):
             weighted = weights * stencils[:, i]
@@ -125,4 +162,4 @@ def _shrunk(spline: Spline, band: Array, order: int) -> Spline:
             total[i : i + count, : order + 1 - i] += weighted[:, None] * stencils[:, i:]
         change = _solve(total, pull)
         sizes = start + derivative(change)
-    return Spline(knots, (free + change)[:, None])
+    return Spline(knots, (free + change)[:, None]), total

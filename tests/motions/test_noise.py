@@ -142,3 +142,26 @@ def test_the_check_sees_between_rows_and_both_bounds(capsys, arm):
         ]
         == 3
     )
+
+
+def test_the_ends_of_a_coarse_clip_are_no_peaks(arm):
+    """Motion capture at 30 Hz has harmonics that its rows hardly resolve."""
+    rng, t, ratios = np.random.default_rng(0), np.arange(150) / 30, []
+    for _ in range(10):
+        rates = 2 * np.pi * rng.uniform(0.5, 12, (30, 7))
+        waves = 5 / rates**2 * np.sin(rates * t[:, None, None] + rng.uniform(0, 7, rates.shape))
+        fitted = hp.fit_trajectory(arm, t, waves.sum(axis=1), order=1, smooth=True)
+        true = (waves * rates**2).sum(axis=1)
+        ratios.append(np.abs(fitted().a[[0, -1], 0]) / np.abs(true).max(axis=0))
+    assert np.max(ratios) < 1.5
+
+
+@pytest.mark.parametrize("rate", [100, 1000])
+def test_a_true_peak_at_an_end_stays(arm, rate):
+    """A minimum-jerk move has twice the jerk at its ends that it has in its middle."""
+    t = np.arange(rate + 1) / rate
+    move = 0.4 * logs.MINIMUM_JERK(t)[:, None] + np.random.default_rng(0).normal(
+        0, 2e-5, (len(t), 7)
+    )
+    jerks = hp.fit_trajectory(arm, t, move, order=1, smooth="auto")([0.0, 1.0]).a[:, 1]
+    np.testing.assert_allclose(jerks, 0.4 * 60, rtol=0.15)
