@@ -60,8 +60,10 @@ def repeat(
     shape, loads = a.shape, NO_WRENCHES
     try:
         if f_ext is not None:
-            settings, loads = (settings, *f_ext), _stacked(f_ext, shape)
+            settings = (settings, *f_ext)
         plan = robot._shortcuts[settings, q.shape, v.shape, shape]
+        if f_ext is not None:
+            loads = _stacked(f_ext, shape)
         memory = plan.idle.pop()
     except (AttributeError, LookupError, TypeError):
         return None

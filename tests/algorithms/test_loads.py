@@ -117,3 +117,16 @@ def test_a_base_that_is_no_free_flyer_takes_no_convention(types):
     robot = hp.from_pinocchio(model)
     with pytest.raises(hp.InputError, match=f"needs joint '{types[-1]}' to be a free-flyer"):
         hp.inverse_dynamics(robot, *state(robot, 0), convention="world_aligned")
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_a_batch_with_loads_of_its_own_is_its_single_calls(robot, count):
+    q, v, a = state(robot, count - 1, batch=(3,))
+    loads = np.random.default_rng(0).normal(size=(3, count, 6))
+    for call in (
+        lambda *x, **y: hp.inverse_dynamics(robot, *x, **y),
+        lambda *x, **y: hp.forward_dynamics(robot, *x, **y),
+        lambda *x, **y: hp.hybrid_dynamics(robot, *x, x[2], robot.joint_names[1:2], **y)[0],
+    ):
+        singles = [call(q[i], v[i], a[i], f_ext={"f7": loads[i]}) for i in range(3)]
+        assert_rows(call(q, v, a, f_ext={"f7": loads}), singles, 1e-10)
