@@ -1,5 +1,7 @@
+import numpy as np
 import pytest
 
+from hodyn_pin.calls.plan import CACHE_LINE, Plan
 from tests.support.robots import bundled
 
 
@@ -11,3 +13,21 @@ def tilthex():
 @pytest.fixture(scope="session")
 def arm():
     return bundled("arm7", base="fixed")
+
+
+@pytest.fixture(autouse=True)
+def guarded_workspaces(monkeypatch):
+    """Kernels check no bounds, so every test checks that none writes past its workspace."""
+    unguarded, guards = Plan._new_workspace, []
+
+    def guarded(plan):
+        memory = unguarded(plan)
+        room = np.full(memory.size + 512, -7.25)
+        start = -room.ctypes.data % CACHE_LINE // 8
+        room[start : start + memory.size] = memory.ravel()
+        guards.append(room[start + memory.size :])
+        return room[start : start + memory.size].reshape(memory.shape)
+
+    monkeypatch.setattr(Plan, "_new_workspace", guarded)
+    yield
+    assert all((guard == -7.25).all() for guard in guards)

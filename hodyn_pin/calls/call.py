@@ -160,8 +160,8 @@ def status_error(robot: Robot, plan: Plan, status: int) -> HodynError:
     if status == RANK_CHANGES:
         labels = ", ".join(x.label for x in constraints[:6]) + ", ..." * (len(constraints) > 6)
         return StateError(
-            f"the constraints ({labels}) change their rank at this pose, as at a dead point or "
-            "with links in line, so their wrenches have no derivatives here"
+            f"the constraints ({labels}) change their rank at or near this pose, as at a dead "
+            "point or with links in line, so derivatives of this order cannot be found here"
         )
     rows = [x for x in constraints for _ in range(x.rows)]
     return StateError(

@@ -82,11 +82,13 @@ class Plan:
         ends = frames[len(settings.frames) :]
         tables = constraint_tables(settings.constraints, ends, table, is_free)
         self.outputs = tables.outputs
-        sizes = {"leaders": unknowns}
+        sizes = {"leaders": unknowns, "terms": settings.order + 2}
         if settings.constraints:
             sizes |= {"entries": len(tables.entries), "free": tables.free, "loads": tables.rows}
-            sizes |= {"span": min(tables.free, tables.rows), "terms": settings.order + 2}
-            sizes |= {"screws": 6 * len(table) * self._per_block}
+            sizes |= {
+                "span": min(tables.free, tables.rows),
+                "screws": 6 * len(table) * self._per_block,
+            }
         start = (scratch_block + 1) * self._slots
         shapes, stop = layout.dense_shapes(sizes, start, self._per_block)
         self._blocks = -(-stop // self._slots)

@@ -19,13 +19,13 @@ from hodyn_pin.kernels.least_squares import (
     find_conflict,
     find_slip,
     is_independent,
-    keeps_rank,
     least_loads,
     load_on,
     multiply_transposed,
     reduce_target,
 )
 from hodyn_pin.kernels.mimic import accelerate_leaders, sweep_unit_acceleration, try_sweep
+from hodyn_pin.kernels.rank import are_rates_sound
 from hodyn_pin.kernels.symmetric import solve_symmetric
 from hodyn_pin.simd.arrays import state_count
 from hodyn_pin.simd.dense import (
@@ -59,25 +59,43 @@ def constrained_forward(
     """Fill `a_out` and `wrenches`, and `tau_out` if `tree.completes`."""
     for first in range(0, state_count(q), LANES):
         work = workspace(tree, memory, q, first)
-        status = start_hybrid(tree, work, q, v, a, tau)
-        if status == OK:
-            status = _factor_constraints(tree, work)
+        status = solve_constrained(tree, work, q, v, a, tau, f_ext, a_out, tau_out, wrenches)
         if status != OK:
             return status
-        for k in range(tree.order + 1):
-            turn_order(tree, work, k)
-            apply_wrenches(tree, work, f_ext, k)
-            extend_jacobian(tree, work, k + 1, closing=False)
-            status = _add_loads(tree, work, k)
-            if status != OK:
-                return status
-            solve_accelerations(tree, work, k)
-        finite = finish_hybrid(tree, work, a, tau, a_out, tau_out)
-        if not (finite and write_wrenches(tree, work, wrenches)):
-            return BAD_NUMBER
-        if not keeps_rank(tree, work):
+        if not are_rates_sound(tree, work):
             return RANK_CHANGES
     return OK
+
+
+@inlined
+def solve_constrained(
+    tree: Tree,
+    work: Workspace,
+    q: NDArray,
+    v: NDArray,
+    a: NDArray,
+    tau: NDArray,
+    f_ext: NDArray,
+    a_out: NDArray,
+    tau_out: NDArray,
+    wrenches: NDArray,
+) -> int:
+    """The same for one workspace, with no regard to changes of rank."""
+    status = start_hybrid(tree, work, q, v, a, tau)
+    if status == OK:
+        status = _factor_constraints(tree, work)
+    if status != OK:
+        return status
+    for k in range(tree.order + 1):
+        turn_order(tree, work, k)
+        apply_wrenches(tree, work, f_ext, k)
+        extend_jacobian(tree, work, k + 1, closing=False)
+        status = _add_loads(tree, work, k)
+        if status != OK:
+            return status
+        solve_accelerations(tree, work, k)
+    finite = finish_hybrid(tree, work, a, tau, a_out, tau_out)
+    return OK if finite and write_wrenches(tree, work, wrenches) else BAD_NUMBER
 
 
 @inlined
@@ -88,7 +106,7 @@ def _factor_constraints(tree: Tree, work: Workspace) -> int:
     _find_compliance(tree, work)
     if tree.unknowns:
         _add_leaders_compliance(tree, work)
-    if tree.order and not is_independent(tree, work) and factor_gram(tree, work) != OK:
+    if not is_independent(tree, work) and factor_gram(tree, work) != OK:
         return RANK_CHANGES
     return factor_products(tree, work, dense(tree, work).compliance)
 

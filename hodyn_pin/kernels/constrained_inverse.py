@@ -6,23 +6,24 @@ where A^T r = 0. Each coefficient of that condition meets only A[0].
 
 from numpy.typing import NDArray
 
+from hodyn_pin.kernels.algebra import square_root
 from hodyn_pin.kernels.constraints import extend_jacobian, place_ends, write_wrenches
 from hodyn_pin.kernels.inverse import body_wrenches, find_efforts, fold_followers, write_efforts
 from hodyn_pin.kernels.least_squares import (
     factor_gram,
     factor_jacobian,
-    keeps_rank,
     least_loads,
     load_on,
     lower_terms,
     reduce_target,
 )
+from hodyn_pin.kernels.rank import is_resolved, keeps_rank
 from hodyn_pin.kernels.symmetric import solve_symmetric
 from hodyn_pin.simd.arrays import load, state_count
 from hodyn_pin.simd.dense import add_scaled, dense, inner
 from hodyn_pin.simd.jit import inlined, routine
 from hodyn_pin.simd.layout import BAD_NUMBER, INVERSE_FACTORIAL, LANES, OK, RANK_CHANGES, Tree
-from hodyn_pin.simd.workspace import Workspace, workspace
+from hodyn_pin.simd.workspace import Workspace, workspace, zero
 
 
 def constrained_inverse(
@@ -48,12 +49,14 @@ def constrained_inverse(
         for k in range(tree.order + 1):
             extend_jacobian(tree, work, k, closing=False)
         factor_jacobian(tree, work)
-        if factor_gram(tree, work) != OK or not keeps_rank(tree, work):
+        if factor_gram(tree, work) != OK or not keeps_rank(tree, work, tree.order + 1):
             return RANK_CHANGES
         for k in range(tree.order + 1):
             _share_efforts(tree, work, k)
         if not (write_efforts(tree, work, tau) and write_wrenches(tree, work, wrenches)):
             return BAD_NUMBER
+        if tree.order and not is_resolved(tree, work, tree.order + 1):
+            return RANK_CHANGES
     return OK
 
 
@@ -68,11 +71,12 @@ def _subtract_external(tree: Tree, work: Workspace, tau_ext: NDArray) -> None:
 @routine
 def _share_efforts(tree: Tree, work: Workspace, k: int) -> None:
     """Coefficient k of lambda, and of the efforts that remain."""
-    arrays = dense(tree, work)
+    arrays, squares = dense(tree, work), zero(work)
     lower_terms(tree, work, arrays.residual, k, arrays.target)
     reduce_target(tree, work)
     for row in range(len(tree.entries)):
         effort = work[tree.entries[row]].effort
+        squares += effort[k] * effort[k]
         effort[k] -= load_on(tree, work, row, k, 1)
         if row < tree.free:
             add_scaled(arrays.reduced, arrays.left[row], effort[k])
@@ -81,5 +85,7 @@ def _share_efforts(tree: Tree, work: Workspace, k: int) -> None:
     for row in range(len(tree.entries)):
         effort = work[tree.entries[row]].effort
         effort[k] -= inner(arrays.jacobian[0][row], arrays.loads[k])
+        squares += effort[k] * effort[k]
         if row < tree.free:
             arrays.residual[k][row] = effort[k]
+    arrays.lengths[k] = square_root(squares)

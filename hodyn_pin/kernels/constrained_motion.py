@@ -12,10 +12,11 @@ from hodyn_pin.kernels.least_squares import (
     find_slip,
     solve_transposed,
 )
+from hodyn_pin.kernels.rank import are_rates_sound
 from hodyn_pin.simd.arrays import state_count, store
 from hodyn_pin.simd.dense import dense
 from hodyn_pin.simd.jit import routine
-from hodyn_pin.simd.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
+from hodyn_pin.simd.layout import BAD_NUMBER, FACTORIAL, LANES, OK, RANK_CHANGES, Tree
 from hodyn_pin.simd.workspace import Workspace, blocks, workspace
 
 
@@ -36,6 +37,8 @@ def constrained_motion(
                 sound &= store(work, a_out, k, i, rate[k + 1] * FACTORIAL[k + 1])
         if not sound:
             return BAD_NUMBER
+        if not are_rates_sound(tree, work):
+            return RANK_CHANGES
     return OK
 
 

@@ -31,8 +31,8 @@ from hodyn_pin.simd.lanes import always_less, if_less
 from hodyn_pin.simd.layout import CONFLICT, OK, RANK_CHANGES, Tree
 from hodyn_pin.simd.workspace import Workspace, zero
 
-# Of the terms of a sum that should vanish. A loop that is only nearly flat leaves some of both.
-MOST_CONFLICT, MOST_GROWTH = 2e-4, 1e-3
+# Of the terms of a sum that should vanish. A loop that is only nearly flat leaves some.
+MOST_CONFLICT = 2e-4
 NOISE = 1e-10  # what a robot at rest may leave in such a sum
 
 
@@ -209,44 +209,3 @@ def find_slip(tree: Tree, work: Workspace, k: int) -> None:
     for i in range(k + 1):
         for row in range(len(tree.entries)):
             add_scaled(arrays.target, arrays.jacobian[i][row], -work[tree.entries[row]].rate[k - i])
-
-
-@routine
-def keeps_rank(tree: Tree, work: Workspace) -> bool:
-    """Whether A(t) has the rank of A[0], as far as the order: else lambda has no series.
-
-    It has, if a generic vector that A[0] does not see extends to one that A(t) does not see. That
-    series is built in `loads`.
-    """
-    arrays = dense(tree, work)
-    unseen, pull = arrays.loads, arrays.residual[0]
-    if always_less(inner(arrays.dropped, arrays.dropped), 0.5):
-        return True
-    for i in range(len(arrays.target)):
-        unseen[0][i] = math.sqrt(2.0 + 7.0 * i) % 1.0 - 0.5
-    remove_span(tree, work, unseen[0])
-    for k in range(1, tree.order + 1):
-        clear(arrays.reduced)
-        for row in range(tree.free):
-            pull[row] = load_on(tree, work, row, k, 1)
-            add_scaled(arrays.reduced, arrays.left[row], -pull[row])
-        solve_symmetric(arrays.gram, arrays.reduced)
-        most = MOST_GROWTH * _size_of_terms(tree, work, k) + NOISE
-        for row in range(tree.free):
-            if not always_less(abs(pull[row] + inner(arrays.left[row], arrays.reduced)), most):
-                return False
-        clear(unseen[k])
-        add_span(tree, work, unseen[k])
-    return True
-
-
-@inlined
-def _size_of_terms(tree: Tree, work: Workspace, k: int) -> Number:
-    """A bound on the lower terms of coefficient k of X lambda."""
-    arrays, total = dense(tree, work), zero(work)
-    for i in range(1, k + 1):
-        squares = zero(work)
-        for row in range(len(tree.entries)):
-            squares += inner(arrays.jacobian[i][row], arrays.jacobian[i][row])
-        total += square_root(squares * inner(arrays.loads[k - i], arrays.loads[k - i]))
-    return total

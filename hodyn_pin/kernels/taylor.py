@@ -5,19 +5,21 @@ import math
 from numpy.typing import NDArray
 
 from hodyn_pin.kernels.closing import settle
-from hodyn_pin.kernels.constrained_forward import constrained_forward
+from hodyn_pin.kernels.constrained_forward import solve_constrained
 from hodyn_pin.kernels.flow import integrate_series, normalise, start_series
 from hodyn_pin.kernels.hybrid import hybrid
+from hodyn_pin.kernels.rank import keeps_rank
 from hodyn_pin.kernels.records import Closure, Flow, Pieces, Samples, State
 from hodyn_pin.simd.jit import routine
 from hodyn_pin.simd.layout import INVERSE_FACTORIAL, OK, RANK_CHANGES, Tree
+from hodyn_pin.simd.workspace import workspace
 
 SAFETY = 0.8
 ROUNDING = 1e-14  # no step is rejected for less
 SHORTEST_STEP = 1e-9  # s, in trying to step over a pose where constraints are singular
 JUDGED_TERMS = 4  # from rest, or by symmetry, some of the last terms may vanish
 
-_hybrid, _constrained = routine(hybrid), routine(constrained_forward)
+_hybrid = routine(hybrid)
 
 
 def advance(
@@ -140,8 +142,13 @@ def _expand(
     if closure is None:
         status = _hybrid(tree, memory, q, v, a, tau, state.f_ext, state.a, state.tau)
     else:
-        outputs = state.a, state.tau, closure.wrenches
-        status = _constrained(tree, memory, q, v, a, tau, state.f_ext, *outputs)
+        # Rounding that outgrows the high rows only shortens the step, so it is not refused.
+        work, wrenches = workspace(tree, memory, q, 0), closure.wrenches
+        status = solve_constrained(
+            tree, work, q, v, a, tau, state.f_ext, state.a, state.tau, wrenches
+        )
+        if status == OK and not keeps_rank(tree, work, tree.order + 1):
+            status = RANK_CHANGES
     start_series(series, q, v)
     for k in range(len(state.a)):
         for i in range(len(v)):

@@ -66,7 +66,7 @@ def as_constraints(constraints: Constraints) -> tuple[Constraint, ...]:
     for item in items:
         if not isinstance(item, Constraint):
             raise InputError(f"constraints must list hp.Constraint(frame, ...); got {item!r}")
-    return tuple(Constraint(*item) for item in items)
+    return tuple(dict.fromkeys(Constraint(*item) for item in items))
 
 
 def joints_in_loops(skeleton: Skeleton, loops: Iterable[Constraint]) -> list[str]:

@@ -215,6 +215,7 @@ DENSE = {
     "loads": ("terms", "loads"),  # lambda
     "residual": ("terms", "free"),
     "generator": ("terms", "free"),  # y, with lambda = X^T y
+    "lengths": ("terms",),  # of a solution's coefficients
     "target": ("loads",),
     "inherited": ("loads",),
 }

@@ -276,7 +276,7 @@ def test_poses_where_the_rank_changes():
     for angle in [0.0, *np.geomspace(1e-14, 1e-2, 25)]:
         q, v, rows = angle * np.array([1, -1, 1]), np.array([1.0, -1, 1]), np.zeros((3, 3))
         try:
-            a, wrenches = hp.constrained_forward_dynamics(robot, q, v, rows, PIN)
+            a, wrenches = hp.constrained_forward_dynamics(robot, q, v, rows[:1], PIN)
         except hp.InputError as error:
             assert angle < 1e-3 and "the loop from 'tip_a' to 'tip_b'" in str(error)
         else:
@@ -285,6 +285,35 @@ def test_poses_where_the_rank_changes():
     batch = np.outer([0.3, 0.2, 0.0, 0.1], [1, -1, 1])
     with pytest.raises(hp.InputError, match=r"at state 2: .* change their rank"):
         hp.constrained_inverse_dynamics(robot, batch, [v] * 4, [rows] * 4, PIN, ["elbow", "pivot"])
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 5, 8])
+def test_rows_near_a_change_of_rank_are_right_or_refused(order):
+    """A parallelogram passes smoothly through its flat pose, but its rounding does not."""
+    robot = hp.load_urdf(loops.linkage(lengths=(0.2, 0.5, 0.2)), "fixed")
+    way, a = np.array([1.0, -1, 1]), np.zeros((order + 1, 3))
+    for angle in np.geomspace(1e-4, 0.5, 40):
+        state = robot, angle * way, 2 * way
+        tau = np.outer(hp.inverse_dynamics(*state, a) @ way, [1, 0, 0])
+        for function, arguments, name, expected, size in [
+            (hp.constrained_inverse_dynamics, (a, PIN, ["elbow", "pivot"]), "tau", tau, tau[0, 0]),
+            (hp.constrained_forward_dynamics, (tau, PIN), "a", a, 4),
+            (hp.constrained_motion, (a, PIN, ["motor"]), "a", a, 4),
+        ]:
+            try:
+                found = getattr(function(*state, *arguments), name)
+            except hp.InputError as error:
+                assert angle < 0.005 * order**2 and "the loop from 'tip_a'" in str(error)
+            else:
+                assert np.abs(found - expected).max() < 1e-2 * abs(size) * 2**order
+
+
+def test_a_constraint_that_is_given_twice_counts_once(quadruped):
+    motion = state(quadruped, 1)
+    once, twice = (
+        hp.constrained_inverse_dynamics(quadruped, *motion, x) for x in (FEET, FEET + FEET[:1])
+    )
+    assert np.array_equal(once.tau, twice.tau)
 
 
 def test_lanes_of_different_rank(quadruped):
@@ -307,6 +336,13 @@ def test_closing_from_links_in_line_and_out_of_reach():
     assert q[0] == 0 and np.allclose(*tips, 0, 1e-14)
     with pytest.raises(hp.InputError, match=r"'tip_a' to 'tip_b' open by 0.1 m"):
         hp.constrained_motion(robot, still, still, still, PIN, robot.joint_names)
+
+
+@pytest.mark.parametrize("order", [0, 1, 20])
+def test_a_batch_in_flight(quadruped, order):
+    motion = state(quadruped, order, batch=(9,))
+    found = hp.constrained_inverse_dynamics(quadruped, *motion, []).tau
+    assert np.allclose(found, hp.inverse_dynamics(quadruped, *motion))
 
 
 def test_no_constraints_and_bad_ones(arm):
