@@ -12,6 +12,7 @@ MOTIONS = {
     "two moves of 1.2 s": logs.moves,
     "a move of 0.3 s in a rest": logs.quick_move,
     "two minimum-jerk moves": lambda rng: logs.moves(rng, logs.MINIMUM_JERK),
+    "one of 0.5 s": lambda rng: logs.moves(rng, logs.MINIMUM_JERK, 0.5, 0.3, (1.703,)),
 }
 
 

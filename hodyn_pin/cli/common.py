@@ -109,7 +109,8 @@ def is_bundled(name: str) -> bool:
 def check_outputs(arguments: Namespace) -> None:
     """Before any work: an output needs a folder, and may not replace another file of the run."""
     options = vars(arguments)
-    inputs = [*map(options.get, ("robot", "loops", "limits")), *options.get("motion", ())]
+    inputs = [options.get("robot"), options.get("loops")]
+    inputs += [*options.get("motion", ()), *options.get("limits", ())]
     taken = set(map(os.path.realpath, filter(None, inputs)))
     if options.get("output") and options.get("saves_table", True):
         require_table_path(arguments.output)

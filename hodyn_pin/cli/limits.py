@@ -11,11 +11,13 @@ from hodyn_pin.motions.limits import QUANTITIES, Limit, Limits, own_limits, set_
 
 def add_limits(parser: ArgumentParser) -> None:
     about = (
-        "They replace the URDF's. A LIMIT is a number for all joints, a list with commas for each, "
-        "or JOINT=NUMBER; a flag may be repeated."
+        "They replace the URDF's, and are in radians and metres even with --degrees. A LIMIT is a "
+        "number for all joints, a list with commas for each, or JOINT=NUMBER; a flag may be "
+        "repeated."
     )
     add = parser.add_argument_group("limits", about).add_argument
-    add("--limits", "--joint-limits", metavar="FILE.yaml", help="MoveIt's joint_limits.yaml")
+    about = "MoveIt's joint_limits.yaml"
+    add("--limits", "--joint-limits", action="append", default=[], metavar="FILE.yaml", help=about)
     for quantity in QUANTITIES[1:]:
         flag = f"--max-{quantity.replace('_', '-')}"
         add(flag, type=_limit, action="append", default=[], metavar="LIMIT")
@@ -32,10 +34,10 @@ def _limit(text: str) -> Limit:
 
 
 def load_limits(arguments: Namespace, robot: hp.Robot) -> Limits:
-    """The URDF's, then the file's, then the flags' for all joints, then those by name."""
+    """The URDF's, then the files', then the flags' for all joints, then those by name."""
     limits = own_limits(robot)
-    if arguments.limits:
-        _apply_file(arguments.limits, robot, limits)
+    for path in arguments.limits:
+        _apply_file(path, robot, limits)
     for quantity in QUANTITIES[1:]:
         for limit in sorted(vars(arguments)[f"max_{quantity}"], key=lambda x: isinstance(x, dict)):
             set_limit(robot, limits, quantity, limit)
@@ -49,5 +51,6 @@ def _apply_file(path: str, robot: hp.Robot, limits: Limits) -> None:
             raise hp.InputError(f"{path}: the robot has none of its joints, {listing(unknown)}")
         complain(f"warning: {path}: the robot has no joint {listing(unknown)}")
     for name in joints.keys() & set(names):
-        for quantity, bounds in joints[name].items():
-            limits[quantity][:, names.index(name)] = bounds
+        for quantity, (lower, upper) in joints[name].items():
+            bounds = limits[quantity][:, names.index(name)]
+            bounds[:] = lower, bounds[1] if upper is None else upper

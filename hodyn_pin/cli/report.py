@@ -61,12 +61,14 @@ class Report:
             and is_curable
             and not (self.profile.contacts or self.profile.loops or self.rotors)
         ):
-            parts.append("`hodyn-pin retime`, with the same limits, finds a timing within them")
+            parts.append("`hodyn-pin retime`, with the same limits, looks for a timing within them")
         if verdict.failures:
             parts.append("the motion cannot be done")
         if verdict.doubts:
             parts.append(f"undecided: {'; '.join(verdict.doubts)}")
         parts = parts or ["no limit is exceeded"]
+        if verdict.status == "pass" and self._has_soles():
+            parts.append("but soles are taken not to tip: see their centres of pressure")
         if held := self._unexplained():
             parts.append(
                 f"but up to {held['force']:.4g} N and {held['moment']:.3g} N m must hold the base: "
@@ -98,6 +100,10 @@ class Report:
             if self.robot.floating:
                 facts["base_remainder"] = base_remainder(profile)._asdict()
         return facts | (rotor_facts(self.rotors, self.extremes) if self.rotors else {})
+
+    def _has_soles(self) -> bool:
+        contacts = self.profile.contacts
+        return bool(contacts and any(x.kind == "weld" for x in contacts.constraints))
 
     def _unexplained(self) -> dict[str, float] | None:
         if not self.robot.floating or self.profile.contacts or self.rotors:
@@ -164,6 +170,11 @@ class Report:
             lines.append(
                 f"left on the base: up to {force.max():.3g} N and {moment.max():.3g} N m, "
                 f"{left.share:.1%} of the weight"
+            )
+        if guessed := [x for x in contacts.frames if f"{x}.contact" not in self.trajectory.signals]:
+            lines.append(
+                "stance is guessed from height and speed, on one level floor; "
+                f"columns such as {guessed[0]}.contact would give it"
             )
         return "\n".join(lines)
 

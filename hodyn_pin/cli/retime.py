@@ -11,6 +11,7 @@ from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
 from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.cli.output import complain, say, table
+from hodyn_pin.formats.columns import column_groups
 from hodyn_pin.formats.writing import require_plan_path
 from hodyn_pin.motions.binding import Usage, usage_of
 from hodyn_pin.motions.fitting import TooFewRowsError
@@ -19,6 +20,7 @@ from hodyn_pin.viewer.animate import Show
 from hodyn_pin.viewer.plots import Curves, velocity_curves
 
 MOST_PHASES = 30
+MOST_SWING, SPARSE = 0.1, 2_000  # of the waypoints' widest range; rows
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -56,6 +58,7 @@ def run(arguments: Namespace) -> int:
         arguments.order = 0
         path = load_motion(arguments, robot)
     fast = retime_for_rate(path, limits, rate)
+    _warn_of_swings(path)
     usage = usage_of(fast, limits)
     say(
         f"{_phases(usage)}\n\nthe motion now takes {fast.duration:.4f} s; it took "
@@ -71,6 +74,21 @@ def run(arguments: Namespace) -> int:
     if arguments.html or arguments.serve:
         common.show(arguments, _show(fast, usage))
     return 0
+
+
+def _warn_of_swings(path: hp.Trajectory) -> None:
+    """A planner has checked the waypoints for collisions, but not the spline between them."""
+    if len(path.times) > SPARSE:
+        return
+    between = np.linspace(path._elapsed[:-1], path._elapsed[1:], 16).ravel()
+    given, passed = (path._splines.rows(x, 1)[:, 0] for x in (path._elapsed, between))
+    swings = np.abs(passed - np.clip(passed, given.min(axis=0), given.max(axis=0))).max(axis=0)
+    if swings.max() > MOST_SWING * np.ptp(given, axis=0).max():
+        names = [x.name(entry) for x in column_groups(path.robot) for entry in x.entries]
+        complain(
+            f"warning: the spline takes {names[swings.argmax()]!r} {swings.max():.2g} beyond the "
+            "range of its waypoints; add more of them, or space their times evenly"
+        )
 
 
 def _phases(usage: Usage) -> str:

@@ -13,7 +13,7 @@ from hodyn_pin.formats.table import Table
 from hodyn_pin.model.skeleton import Array
 
 LATEST_TIME, LONGEST_STEP = 1e11, 1e5  # s; past either, the unit has to be stated
-LONG_MOTION, SLOW_STEP = 1e3, 1.0  # s; past both, the times are likelier in milliseconds
+LONG_MOTION, SLOW_STEP = 200.0, 1.0  # s; past both, or in many such steps, times may be in ms
 FEW_ROWS, WRITTEN_STEP = 100, 0.1  # under both, and s: waypoints that a person wrote
 
 _STAMP = re.compile(r"(field|/.*?)(?:[./]header)+[./]stamp(?:[./](secs?|nsecs?|nanosec))?")
@@ -56,8 +56,9 @@ def clock_of(
     if not unit and (abs(start) > LATEST_TIME or elapsed[-1] > LONGEST_STEP * len(elapsed)):
         cause = f"these are hardly seconds; {advice} 'time (ns)'"
         raise table.cell_error(len(elapsed) - 1, column, cause)
-    if not unit and elapsed[-1] > LONG_MOTION and np.median(np.diff(elapsed)) >= SLOW_STEP:
-        log.warnings.append(
+    is_log, is_long = len(elapsed) >= FEW_ROWS, elapsed[-1] > LONG_MOTION
+    if not unit and (is_log or is_long) and np.median(np.diff(elapsed)) >= SLOW_STEP:
+        (log.doubts if is_log else log.warnings).append(
             f"the motion lasts {elapsed[-1]:g} s; if its times are not in seconds, "
             f"{advice} 'time (ms)'"
         )

@@ -43,16 +43,18 @@ def _as_list(found: re.Match[str]) -> str:
 def _documents(path: Path, encoding: str) -> Iterator[str]:
     with open(path, encoding=encoding, errors="replace") as file:
         lines: list[str] = []
-        size = 0
+        size = fewest = 0
         for line in file:
             if line.startswith("---"):
                 yield "".join(lines)
-                lines, size = [], 0
+                lines, size, fewest = [], 0, min(len(lines), fewest or len(lines))
             elif not _NOTICE.match(line):
                 lines.append(line.lstrip("\ufeff"))
                 _require_size(size := size + len(line))
-        if size and "".join(lines).strip():
-            yield "".join(lines)
+        # A message that Ctrl-C cut within a number, or between lines, is still valid YAML.
+        text = "".join(lines)
+        if text.strip() and not (fewest and (len(lines) < fewest or text[-1] in "0123456789.")):
+            yield text
 
 
 def _require_size(size: int) -> None:

@@ -16,6 +16,7 @@ from hodyn_pin.formats.recognition import read_log
 from hodyn_pin.model.skeleton import Array
 
 DISORDER = 1.0  # s: messages overtake each other by less; a clock that goes back by more was reset
+MANY_STAMPS = 10
 _MIRRORED = ("y", "z", "qy", "qz", "pitch", "yaw")
 
 
@@ -108,7 +109,11 @@ def _rising(elapsed: Array, log: Log | None = None) -> tuple[Array, slice | np.n
             "split it there"
         )
     order = np.argsort(elapsed, kind="stable")
-    rows = order[np.append(np.diff(elapsed[order]) > 0, True)]
+    lasts = np.flatnonzero(np.append(np.diff(elapsed[order]) > 0, True))
+    # Under a coarse clock, the last stamp's rows stop early, so their last one is not as late.
+    counts = np.diff(lasts, prepend=-1)
+    is_cut = len(lasts) > MANY_STAMPS and counts[-1] < np.percentile(counts, 10)
+    rows = order[lasts[: len(lasts) - is_cut]]
     if log and len(rows) < len(elapsed):
         log.notes.append(f"{len(elapsed) - len(rows)} repeated stamps dropped")
     return elapsed[rows], rows

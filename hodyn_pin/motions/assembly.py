@@ -16,6 +16,7 @@ from hodyn_pin.motions.trajectory import off_unit
 Window = tuple[float, float]  # since the record's start
 
 MOST_LOSS = 0.1  # of the time, in keeping only that which all columns cover
+LONG_CUT, CUT_STEPS, STILL = 0.25, 10, 1e-3  # s and steps; rad or m
 
 
 def window_of(record: Record, start: float | None, end: float | None) -> Window:
@@ -113,11 +114,22 @@ def common_times(signals: list[Signal], record: Record) -> Array:
     clocks = [signal.t for signal in signals] or [np.arange(2.0)]
     first, last = max(t[0] for t in clocks), min(t[-1] for t in clocks)
     whole = max(t[-1] for t in clocks) - min(t[0] for t in clocks)
-    if last - first < (1 - MOST_LOSS) * whole:
+    if last - first < (1 - MOST_LOSS) * whole or any(
+        _moves_outside(x, first, last) for x in signals
+    ):
         record.doubts.append(
             f"{record.label}: only {max(last - first, 0):.4g} s of its {whole:.4g} s have all the "
             "columns, and the rest is left out; --start and --end choose that part"
         )
     return max(
         (t[np.searchsorted(t, first) : np.searchsorted(t, last, "right")] for t in clocks), key=len
+    )
+
+
+def _moves_outside(signal: Signal, first: float, last: float) -> bool:
+    """Whether it moves for some time before `first` or after `last`."""
+    start, stop = np.searchsorted(signal.t, [first, last])
+    parts = signal.part(slice(start)), signal.part(slice(stop, None))
+    return any(
+        len(x.t) > CUT_STEPS and np.ptp(x.t) > LONG_CUT and np.ptp(x.values) > STILL for x in parts
     )

@@ -18,6 +18,8 @@ from hodyn_pin.motions.noise import ORDER
 from hodyn_pin.motions.signal import LEAST_EFFECT, Signal
 from hodyn_pin.motions.smoothing import Samples
 from hodyn_pin.motions.splines import Group, degree_for, least_degree, through, with_even_knots
+from hodyn_pin.motions.stamps import mended
+from hodyn_pin.motions.vibration import Vibration, strongest_vibration
 
 Smooth = bool | float | str
 
@@ -25,6 +27,7 @@ LONG = 200_000  # samples
 DENSE = 0.021  # s: rows this close show by themselves whether their rates are right
 OTHERS_SHARE = 0.01  # of the other coordinates' motion: less noise, at rest, is harmless
 LOST = {2: 0.03, 3: 0.15}  # of a derivative's peak: smoothing may take this much with the noise
+LEAST_VIBRATION = 1.0  # rad/s^2
 
 
 class TooFewRowsError(InputError):
@@ -63,10 +66,15 @@ def fit_signals(
 ) -> Fit:
     """`clock` is the time of 0, for messages. `is_plan` is None where that is not known."""
     fit, by_clock = Fit({x.column: float(x.values[0]) for x in signals}), defaultdict(list)
-    noise = _noise_levels(signals, order, smooth is True, is_plan)
     for signal in signals:
         by_clock[id(signal.t)].append(signal)
-    for own in by_clock.values():
+    groups = list(by_clock.values())
+    if smooth and not (is_plan or isinstance(smooth, float)):
+        groups = [mended(own, fit.notes) for own in groups]
+        for own in groups:
+            fit.unknown += (-np.inf, own[0].t[0]), (own[0].t[-1], np.inf)
+    noise = _noise_levels([x for own in groups for x in own], order, smooth is True, is_plan)
+    for own in groups:
         _Fitter(fit, own, order, smooth, is_plan, clock, noise).run()
     if noise and smooth is False:
         fit.warnings.append(
@@ -167,6 +175,7 @@ class _Fitter:
                 self._add(exact, self._through(exact))
             for signal, spline in zip(noisy, _each(self._smoothed, noisy), strict=True):
                 self._add([signal], spline)
+            self._check_vibration(noisy)
         self._check_rates([x for x in rest if self.smooth or x not in self.noise])
 
     def _add(self, signals: list[Signal], spline: Spline) -> None:
@@ -265,6 +274,28 @@ class _Fitter:
                 f"smoothing to {self.smooth:g} s has removed more than noise from "
                 f"{_names(lost)}, so "
                 "the peaks are too low; smooth less, or leave the choice to the fit"
+            )
+
+    def _check_vibration(self, signals: list[Signal]) -> None:
+        """Of the signals that have just been smoothed."""
+        splines = {int(columns[0]): spline for columns, spline in self.fit.groups}
+
+        def left_of(signal: Signal) -> Vibration:
+            fitted, speeds = splines[signal.column].rows(self.t, 2)[..., 0].T
+            residuals = signal.values - self.fit.start[signal.column] - fitted
+            return strongest_vibration(residuals, speeds, signal.step, signal.noise)
+
+        found = dict(zip(signals, _each(left_of, signals), strict=True))
+        if not any(x.acceleration for x in found.values()):
+            return
+        some = self.t[:: len(self.t) // LONG + 1]
+        peak = max(np.abs(x.rows(some, 3)[:, 2]).max() for x in splines.values())
+        if lost := [x for x in signals if found[x].acceleration > max(peak, LEAST_VIBRATION)]:
+            worst = max(found.values())
+            self.fit.doubts.append(
+                f"smoothing has removed a vibration from {_names(lost)}, of {worst.amplitude:.1e} "
+                f"at about {worst.frequency:.0f} Hz; if it is no artefact of the sensor, the peaks "
+                "are too low"
             )
 
     def _check_rates(self, signals: list[Signal]) -> None:

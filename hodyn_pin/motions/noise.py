@@ -56,8 +56,8 @@ def roughness(t: Array, y: Array, order: int) -> Array:
 
 def estimate_noise(t: Array, y: Array) -> Noise:
     """For more than `ORDER` samples."""
-    some = _busiest(y)
-    high, quantum = roughness(t, y, ORDER), _quantum(y[some])
+    some = busiest(y)
+    high, quantum = roughness(t, y, ORDER), quantum_of(y[some])
     typical = MEDIAN_TO_DEVIATION * float(np.median(high))
     is_flat = typical > FLAT * MEDIAN_TO_DEVIATION * float(
         np.median(roughness(t[some], y[some], LOW_ORDER))
@@ -81,7 +81,7 @@ def estimate_noise(t: Array, y: Array) -> Noise:
     return Noise(deviations, _colour(t[some], y[some], max(typical, floor)), quantum, is_flat)
 
 
-def _busiest(y: Array) -> slice:
+def busiest(y: Array) -> slice:
     """A long enough stretch, around the quickest move."""
     start = np.clip(np.abs(np.diff(y)).argmax() - ENOUGH // 2, 0, max(len(y) - ENOUGH, 0))
     return slice(start, start + ENOUGH)
@@ -100,7 +100,7 @@ def _staleness(y: Array, quantum: float) -> Array:
     return errors
 
 
-def _quantum(y: Array) -> float:
+def quantum_of(y: Array) -> float:
     """The step of which the values' differences are all multiples, if it makes stairs of them."""
     moving = np.flatnonzero(np.diff(y, 2))[:50_000]
     steps = np.abs(

@@ -9,15 +9,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.bspline import Spline, clamped, room_for
+from hodyn_pin.motions.bspline import Spline, room_for
+from hodyn_pin.motions.corners import find_corners
+from hodyn_pin.motions.cuts import Cuts
 from hodyn_pin.motions.ends import held, inner_peaks, is_suspect, shown_peaks
 from hodyn_pin.motions.noise import OUTLIER, Noise, misfit
 
-LEAST_SAMPLES, LEAST_AT_AN_END = 2, 5  # in a span
 SCOUTING_SAMPLES = 32  # in a span: enough to see that it is far too long
 NEIGHBOURS, PASSES = 2, 8
 STIFFEST = 1e7  # times the samples' own weight, so that the equations stay well conditioned
@@ -52,24 +52,30 @@ def smoothed(t: Array, observed: Sequence[Samples], degree: int, top: int, end: 
 
     The last of `observed` decides where the knots go.
     """
-    cuts, is_scouting = np.array([0, len(t) - 1]), True
-    while True:
-        stride = max(int(np.diff(cuts).min()) // SCOUTING_SAMPLES, 1) if is_scouting else 1
-        rows = slice(None, None, stride)
-        some = [samples.part(rows) for samples in observed]
-        knots = clamped(np.append(t[cuts[:-1]], end), degree)
-        band, right = _normal_equations(knots, degree, t[rows], some)
-        spline = Spline(knots, _solve(band, right)[:, None])
-        worst = np.maximum.reduceat(some[-1].misfit(t[rows], spline), -(-cuts[:-1] // stride))
-        finer = _halved(cuts, worst > 1, len(t) - degree)
-        if len(finer) == len(cuts) and stride == 1:
-            break
-        cuts, is_scouting = finer, is_scouting and len(finer) > len(cuts)
-    cuts = _halved(cuts, np.ones(len(cuts) - 1, bool), len(t) - degree)
-    knots = clamped(np.append(t[cuts[:-1]], end), degree)
+    smooth = Cuts(np.array([0, len(t) - 1]), t, end, degree, {})
+    smooth, spline = _refined(smooth, observed, is_scouting=True)
+    cuts = smooth.with_corners(find_corners(t, observed[0].values, observed[0].noise, spline))
+    if cuts.corners:
+        cuts = _refined(cuts, observed, is_scouting=False)[0]
+    at_corner = np.isin(cuts.rows, [*cuts.corners])
+    knots = cuts.halved(~(at_corner[:-1] | at_corner[1:])).knots()
     band, right = _normal_equations(knots, degree, t, observed)
     free = Spline(knots, _solve(band, right)[:, None])
     return _with_calm_ends(*_shrunk(free, band, min(top + 1, degree)), t, observed, top)
+
+
+def _refined(cuts: Cuts, observed: Sequence[Samples], is_scouting: bool) -> tuple[Cuts, Spline]:
+    """Halve spans until the residuals are noise. Scouting looks at only some of the samples."""
+    while True:
+        stride = max(int(np.diff(cuts.rows).min()) // SCOUTING_SAMPLES, 1) if is_scouting else 1
+        t, knots = cuts.t[::stride], cuts.knots()
+        some = [samples.part(slice(None, None, stride)) for samples in observed]
+        spline = Spline(knots, _solve(*_normal_equations(knots, cuts.degree, t, some))[:, None])
+        worst = np.maximum.reduceat(some[-1].misfit(t, spline), -(-cuts.rows[:-1] // stride))
+        finer = cuts.halved(worst > 1)
+        if finer is cuts and stride == 1:
+            return cuts, spline
+        cuts, is_scouting = finer, is_scouting and finer is not cuts
 
 
 def _with_calm_ends(
@@ -102,18 +108,6 @@ def _is_refuted(rival: Spline, best: Spline, t: Array, observed: Sequence[Sample
     return bool(worse.sum() - better.sum() > REFUTING * max(better.mean(), 1.0))
 
 
-def _halved(cuts: NDArray[np.intp], chosen: NDArray[np.bool_], most: int) -> NDArray[np.intp]:
-    """Halve these spans, and those that would be left much longer than their neighbours."""
-    widths = np.diff(cuts)
-    after = np.pad(np.where(chosen, widths / 2, widths), 1, "edge")
-    chosen = (chosen | (widths > 2.5 * np.minimum(after[:-2], after[2:]))) & (
-        widths >= 2 * LEAST_SAMPLES
-    )
-    chosen[[0, -1]] &= widths[[0, -1]] >= 2 * LEAST_AT_AN_END
-    finer = np.union1d(cuts, (cuts[:-1] + widths // 2)[chosen])
-    return finer if len(finer) < most else cuts
-
-
 def _normal_equations(
     knots: Array, degree: int, t: Array, observed: Sequence[Samples]
 ) -> tuple[Array, Array]:
@@ -140,7 +134,8 @@ def _shrunk(spline: Spline, band: Array, order: int) -> tuple[Spline, Array]:
     knots, degree, free = spline.knots, spline.degree, spline.coefficients[:, 0]
     stencils = np.ones((len(free), 1))  # row i: coefficient i of the derivative, from i, i + 1, ...
     for k in range(1, order + 1):
-        slopes = (degree - k + 1) / (knots[degree + 1 : len(knots) - k] - knots[k : len(free)])
+        widths = knots[degree + 1 : len(knots) - k] - knots[k : len(free)]
+        slopes = (degree - k + 1) / np.where(widths > 0, widths, np.inf)  # a corner costs nothing
         stencils = slopes[:, None] * (
             np.pad(stencils[1:], [(0, 0), (1, 0)]) - np.pad(stencils[:-1], [(0, 0), (0, 1)])
         )
@@ -150,6 +145,7 @@ def _shrunk(spline: Spline, band: Array, order: int) -> tuple[Spline, Array]:
         return np.sum(stencils * window(coefficients, order + 1), axis=1)
 
     softest = np.sum(stencils**2 / window(band[:, 0], order + 1), axis=1) / STIFFEST
+    softest[softest == 0] = 1.0
     start = sizes = derivative(free)
     change = np.zeros(len(free))
     for _ in range(PASSES):

@@ -31,6 +31,13 @@ def base_wrench(profile: TorqueProfile) -> tuple[Array, Array]:
     return np.linalg.norm(tau[:, :3], axis=1), np.linalg.norm(tau[:, 3:6], axis=1)
 
 
+def leg_reach(profile: TorqueProfile) -> float:
+    """The mean distance of the contacts from the base."""
+    assert profile.contacts
+    base = profile.q[:, None, :3] if profile.robot.floating else profile.robot.home[0, :3, 3]
+    return max(float(np.linalg.norm(profile.contacts.positions - base, axis=2).mean()), 1e-3)
+
+
 def base_remainder(profile: TorqueProfile) -> Remainder:
     """What the contacts leave on the base. A moment counts as a force at the reach of a leg.
 
@@ -38,12 +45,11 @@ def base_remainder(profile: TorqueProfile) -> Remainder:
     """
     assert profile.contacts
     robot, (force, moment) = profile.robot, base_wrench(profile)
-    reach = np.linalg.norm(profile.contacts.positions - profile.q[:, None, :3], axis=2).mean()
     weight = robot.inertias[:, 3, 3].sum() * np.linalg.norm(robot.gravity)
     weight = (
         weight or np.linalg.norm(profile.contacts.wrenches[:, :, 0, :3], axis=2).max() + force.max()
     )
-    return _worst(profile, np.maximum(force, moment / max(reach, 1e-3)) / max(weight, 1e-9))
+    return _worst(profile, np.maximum(force, moment / leg_reach(profile)) / max(weight, 1e-9))
 
 
 def passive_remainder(profile: TorqueProfile) -> tuple[str, Remainder]:

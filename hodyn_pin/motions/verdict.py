@@ -7,11 +7,12 @@ import numpy as np
 
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.motions.extremes import Extremes
-from hodyn_pin.motions.limits import Limits, unit_of
+from hodyn_pin.motions.limits import QUANTITIES, Limits, unit_of
 from hodyn_pin.motions.profile import TorqueProfile, effort_units, entry_names
-from hodyn_pin.motions.support import MATERIAL, base_remainder, passive_remainder
+from hodyn_pin.motions.support import MATERIAL, base_remainder, leg_reach, passive_remainder
 
 POSITION_SLACK = 1e-3  # rad or m: a joint that rests on its stop is measured on both sides of it
+MOST_SLIP, LONGEST_SOLE, LEVEL = 0.1, 0.2, 0.12  # of a leg's reach; the sole from its frame
 
 
 class Excess(NamedTuple):
@@ -58,23 +59,16 @@ def judge(
         verdict.doubts.append(
             "the plan has no accelerations, so they step between its cubic pieces"
         )
+    speeds, pushes = (extremes.values[x][:, 6 * profile.robot.floating :] for x in QUANTITIES[1:3])
+    if len(profile.t) == 2 and np.abs(pushes).max(initial=0.0) < 1e-9 < np.abs(speeds).sum():
+        verdict.doubts.append(
+            "two rows are a line at a steady speed, and do not tell how it starts and stops"
+        )
     if not profile.robot.inertias.any():
         verdict.doubts.append("the robot has no masses, so every torque is zero")
         return verdict
-    if profile.contacts and profile.robot.floating:
-        left = base_remainder(profile)
-        if left.share > MATERIAL:
-            verdict.failures.append(
-                f"the contacts leave {left.share:.0%} of the robot's weight on the base at "
-                f"{left.time:.3f} s, and over {MATERIAL:.0%} for {left.duration:.0%} of the time"
-            )
-    if profile.contacts and friction is not None:
-        needs = {name: x.friction for name, x in profile.contacts.feet().items()}
-        if slipping := [name for name in needs if needs[name] > friction]:
-            verdict.failures.append(
-                f"with this sharing of the load, {listing(slipping)} would need a friction of "
-                f"{max(needs.values()):.3g}; there is {friction:g}"
-            )
+    if profile.contacts:
+        _judge_contacts(verdict, profile, friction)
     if profile.passive:
         name, left = passive_remainder(profile)
         if left.share > MATERIAL:
@@ -83,6 +77,39 @@ def judge(
                 f"{left.time:.3f} s"
             )
     return verdict
+
+
+def _judge_contacts(verdict: Verdict, profile: TorqueProfile, friction: float | None) -> None:
+    assert profile.contacts
+    contacts, feet, reach = profile.contacts, profile.contacts.feet(), leg_reach(profile)
+    if profile.robot.floating and (left := base_remainder(profile)).share > MATERIAL:
+        verdict.failures.append(
+            f"the contacts leave {left.share:.0%} of the robot's weight on the base at "
+            f"{left.time:.3f} s, and over {MATERIAL:.0%} for {left.duration:.0%} of the time"
+        )
+    if friction is not None:
+        if slipping := [name for name, foot in feet.items() if foot.friction > friction]:
+            verdict.failures.append(
+                f"with this sharing of the load, {listing(slipping)} would need a friction of "
+                f"{max(foot.friction for foot in feet.values()):.3g}; there is {friction:g}"
+            )
+        heights = contacts.positions[contacts.stance] @ contacts.up
+        if heights.size and np.ptp(heights) > LEVEL * reach:
+            verdict.doubts.append(
+                f"the friction is that of level ground, but the feet stand at heights up to "
+                f"{np.ptp(heights):.2g} m apart; on a slope it takes more"
+            )
+    if sliding := {name: x.slip for name, x in feet.items() if x.slip > MOST_SLIP * reach}:
+        verdict.doubts.append(
+            f"{listing(sliding)} move(s) by up to {max(sliding.values()):.2g} m within a stance, "
+            "but the torques are those of feet that hold"
+        )
+    soles = {name: np.abs(x.pressure).max() for name, x in feet.items() if x.pressure is not None}
+    if tipping := [name for name in soles if soles[name] > LONGEST_SOLE * reach]:
+        verdict.doubts.append(
+            f"the centre of pressure of {listing(tipping)} is up to {max(soles.values()):.2g} m "
+            "from its frame, so the sole may tip"
+        )
 
 
 def _excesses(profile: TorqueProfile, extremes: Extremes, limits: Limits) -> list[Excess]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from hodyn_pin.algorithms.flatness import require_multirotor
 from hodyn_pin.checks import choice, finite_array, flag, positive, whole
-from hodyn_pin.errors import InputError, MotionWarning, unknown_name, warn
+from hodyn_pin.errors import InputError, MotionWarning, listing, unknown_name, warn
 from hodyn_pin.files import PathLike
 from hodyn_pin.formats.columns import column_groups
 from hodyn_pin.formats.log import EFFORT, Request
@@ -19,7 +19,7 @@ from hodyn_pin.formats.titles import WORDS
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.assembly import Window, common_times, signals_of, window_of
-from hodyn_pin.motions.fitting import Smooth
+from hodyn_pin.motions.fitting import Smooth, TooFewRowsError
 from hodyn_pin.motions.flight import keep_heading, of_pieces, require_thrust
 from hodyn_pin.motions.tool_pose import carries_its_tool
 from hodyn_pin.motions.trajectory import MOST_ORDER, Trajectory, fitted
@@ -123,7 +123,13 @@ def _fitted(
     has_efforts = any(name.endswith(f".{EFFORT}") for name in record.columns)
     # A flight needs snap, which a controller's quintics leave with jumps.
     is_plan = False if flat or (record.is_plan is None and has_efforts) else record.is_plan
+    if request.partial and (resting := [x for x in request.joints if x not in joints]):
+        record.source += f"; no column for {listing(resting, 4)}"
     elapsed = common_times(signals, record)
+    if len(elapsed) < 2:
+        raise TooFewRowsError(
+            f"a motion needs at least 2 rows with all columns, got {len(elapsed)}"
+        )
     if carries_its_tool(robot, signals):
         record.doubts.append(
             f"{record.label}: its pose moves just as the arm's tool does, so it is hardly the "

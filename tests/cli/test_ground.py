@@ -4,7 +4,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import hodyn_pin as hp
 from tests.support import loops
+from tests.support.robots import bundled
 
 WALK = "dynamics quadruped quadruped --contact *_foot --check"
 
@@ -54,3 +56,23 @@ def test_a_command_says_when_it_leaves_loops_open(run):
             "dynamics fourbar all.csv --fixed-base --passive crank coupler rocker --check", 1
         ).out
     )
+
+
+def standing(drift=0.0, pitch=0.0):
+    """The quadruped with all feet flagged as down."""
+    robot = bundled("quadruped")
+    q = hp.read_trajectory(robot, hp.bundled_motion("quadruped"))(0.0).q
+    flags = [f"{x}_{y}_foot.contact" for x in ("front", "hind") for y in ("left", "right")]
+    header = ",".join(["t,x,y,z,roll,pitch,yaw", *robot.joint_names[1:], *flags])
+    rows = [[t, drift * t / 5, 0, q[2], 0, pitch, 0, *q[7:], 1, 1, 1, 1] for t in range(6)]
+    np.savetxt("stand.csv", rows, delimiter=",", header=header, comments="")
+    return "dynamics quadruped stand.csv --check --contact "
+
+
+def test_what_rigid_level_contacts_cannot_tell_is_undecided(run):
+    assert "guessed" not in run(standing() + "*_foot --friction 0.5").out
+    assert "up to 0.2 m within a stance" in run(standing(drift=0.2) + "*_foot", 1).out
+    run(standing(pitch=0.3) + "*_foot")
+    assert "that of level ground" in run(standing(pitch=0.3) + "*_foot --friction 0.2", 1).out
+    assert "may tip" in run(standing() + "front_left_foot:weld --max-torque 99", 1).out
+    assert "taken not to tip" in run(standing() + "*_foot:weld").out.splitlines()[-1]

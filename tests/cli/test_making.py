@@ -124,3 +124,13 @@ def test_a_dive_faster_than_a_fall(run):
 def test_a_path_beyond_the_position_limits_is_not_retimed(run):
     Path("over.csv").write_text("t,elbow\n0,0\n1,1\n2,2.19\n3,2.19\n4,1\n5,0")
     assert "elbow reaches 2.3" in run("retime arm7 over.csv --fixed-base --partial", 2).err
+
+
+def test_retime_warns_where_the_spline_swings_wide(run):
+    for times, warns in (([0, 1, 2, 3, 4, 5], False), ([0, 0.1, 0.2, 3, 3.1, 3.2], True)):
+        Path("few.csv").write_text(
+            "t,elbow\n" + "".join(f"{t},{i / 9}\n" for i, t in enumerate(times))
+        )
+        assert (
+            "'elbow'" in run("retime arm7 few.csv --fixed-base --partial").err.split("\n", 1)[1]
+        ) == warns

@@ -372,3 +372,25 @@ def test_a_long_file_is_read_in_pieces_and_has_a_limit(monkeypatch):
     monkeypatch.setattr(log, "MOST_SAMPLES", 90)
     with pytest.raises(hp.InputError, match="limit of 90"):
         hp.read_trajectory(ARM, path)
+
+
+@pytest.mark.parametrize("cut", [-1, -17, -25])
+def test_a_last_message_that_is_cut_but_parses_is_dropped(cut):
+    text = yaml.dump_all(state(i) for i in [*range(101), 100]).removesuffix("\n")
+    assert_joints(hp.read_trajectory(ARM, write(text[:cut])), "YAML")
+
+
+def test_what_a_merge_or_partial_leaves_out_is_said():
+    t = np.arange(1001) / 100
+    long, short = (
+        table(f"t,{x}", t[:n], np.sin(t[:n]), name=x)
+        for x, n in zip(NAMES, (1001, 950), strict=True)
+    )
+    with pytest.warns(hp.MotionWarning, match="only 9.49 s of its 10 s"):
+        assert hp.read_trajectory(ARM, [long, short]).doubts
+    assert "no column for 'elbow_joint'" in hp.read_trajectory(ARM, long, partial=True).source
+
+
+def test_a_plan_of_one_point():
+    with pytest.raises(hp.InputError, match="at least 2 rows"):
+        hp.read_trajectory(ARM, write(yaml.dump(plan(slice(1)))))

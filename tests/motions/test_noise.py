@@ -165,3 +165,65 @@ def test_a_true_peak_at_an_end_stays(arm, rate):
     )
     jerks = hp.fit_trajectory(arm, t, move, order=1, smooth="auto")([0.0, 1.0]).a[:, 1]
     np.testing.assert_allclose(jerks, 0.4 * 60, rtol=0.15)
+
+
+@pytest.mark.parametrize("rate", [250, 1000])
+def test_the_corners_of_a_short_minimum_jerk_move(arm, rate):
+    t, rng = np.arange(3 * rate) / rate, np.random.default_rng(rate)
+    values = 0.3 * logs.MINIMUM_JERK(np.clip((t - 1.2345) / 0.5, 0, 1))[:, None]
+    fitted = hp.fit_trajectory(
+        arm, t, values + rng.normal(0, 2e-5, (len(t), 7)), smooth="auto", order=1
+    )
+    jerks = np.abs(fitted(np.linspace(0, t[-1], 30_000)).a[:, 1]).max(axis=0)
+    np.testing.assert_allclose(jerks, 0.3 * 60 / 0.5**3, rtol=0.15)
+
+
+@pytest.mark.parametrize("size", [0, 2e-5])
+@pytest.mark.parametrize("kind", [logs.sines, logs.moves])
+@pytest.mark.parametrize(
+    ("stamps", "instants"),
+    [
+        (np.round(np.arange(1332) / 333, 3), np.arange(1332) / 333),
+        (T[2:], T[np.arange(2, 2001) // 4 * 4]),
+        (np.arange(1200) / 300, np.arange(1200) * 5 // 12 / 125),
+        (T, np.where(np.arange(2001) == 500, T[499], T)),
+        (np.floor(T[:-2] * 100 + 1e-9) / 100, T[:-2]),
+    ],
+    ids=["in whole ms", "held", "held unevenly", "one stale row", "a coarse clock"],
+)
+def test_faults_of_a_logger_are_no_peaks(capsys, arm, stamps, instants, kind, size):
+    rng, (distinct, rows) = np.random.default_rng(0), np.unique(instants, return_inverse=True)
+    motion = kind(rng)
+    values = motion(distinct)[:, 0] + rng.normal(0, size, (len(distinct), 7))
+    facts, found, _ = check(capsys, arm, stamps, values[rows])
+    assert (np.abs(found / true_peaks(arm, motion(T)) - 1) < [0.03, 0.15]).all()
+    assert facts["verdict"] == "pass"
+
+
+@pytest.mark.parametrize("seconds", [0.3, 9])
+def test_a_vibration_that_is_smoothed_away_is_no_pass(capsys, arm, seconds):
+    rng = np.random.default_rng(0)
+    values = logs.sines(rng)(T)[:, 0] + rng.normal(0, 2e-5, (len(T), 7))
+    values[:, 3] += 1e-3 * np.sin(2 * np.pi * 148 * T) * (np.abs(T - 2) < seconds)
+    (doubt,) = check(capsys, arm, T, values)[0]["undecided"]
+    assert "vibration from 'elbow'" in doubt and "148 Hz" in doubt
+
+
+def test_times_that_may_be_milliseconds_and_two_rows_are_no_pass(capsys, arm):
+    values = logs.sines(np.random.default_rng(0))(T[:200])[:, 0]
+    assert "--time-unit" in check(capsys, arm, 1e3 * T[:200], values)[0]["undecided"][0]
+    assert check(capsys, arm, 1e3 * T[:200], values, "--time-unit", "ms")[0]["ok"]
+    assert "two rows" in check(capsys, arm, [0, 1], values[:2])[0]["undecided"][0]
+    assert check(capsys, arm, [0, 1], values[[0, 0]])[0]["ok"]
+
+
+def test_every_file_of_limits_counts(capsys, arm):
+    Path("a.yaml").write_text("joint_limits: {shoulder_lift: {min_effort: -1}}")
+    Path("b.yaml").write_text("joint_limits: {elbow: {max_torque: 0.1, max_speed: 1}}")
+    flags = "--limits", "a.yaml", "--limits", "b.yaml"
+    facts, _, err = check(capsys, arm, range(6), [np.eye(7)[1] * 0.5] * 6, *flags)
+    assert [(x["joint"], x["limit"]) for x in facts["exceeded"]] == [
+        ("shoulder_lift", -1),
+        ("elbow", -0.1),
+    ]
+    assert "not checked: 'max_speed'" in err
