@@ -16,6 +16,9 @@ from hodyn_pin.motions.noise import Noise, misfit
 DEGREE = 5
 RIVAL_DEGREE = 9  # as many unknowns as a corner has, with its time
 PROOF = 30.0  # variances of the noise, by which a corner must beat that rival
+STEP, SOFT_STEP = range(3, 6), range(4, 8)  # the powers that begin at a corner, and a softer one
+SHARPER = -1.0  # variances, by which it must beat that one, which has one more unknown
+LEAST_MOVE = 500  # deviations: in a smaller one the two look alike
 TRUSTED = 0.6  # of the widest sides
 SURE = 1.0  # deviations
 ROUNDED = 1.1  # times the smooth fit's jerk: only a corner that surely has more is worth having
@@ -52,7 +55,7 @@ def find_corners(t: Array, values: Array, noise: Noise, spline: Spline) -> list[
         row, side = int(np.searchsorted(t, times[i])), max(2 * int(spans[i // 4]), LEAST_SIDE)
         corner = _corner_near(t, values, noise, row, side)
         snap[max(i - 3, 0) : i + 4], misses = 0.0, misses + 1
-        if corner and _is_rounded(corner, t, spline):
+        if corner and _is_rounded(corner, t, spline) and not _is_softer(corner, t, values, noise):
             corners.append(corner)
             start, stop = (corner.time + t[corner.rows][[0, -1]]) / 2
             snap[(times > start) & (times < stop)], misses = 0.0, 0
@@ -103,21 +106,45 @@ def _fitted(
 ) -> Corner | None:
     """The best corner within reach of the guess, if it leaves only noise."""
     window, width = _averaged(t, values - values[0], noise.deviations * noise.colour), np.ptp(t)
-    for _ in range(3):
-        times = np.clip(guess + reach * np.linspace(-1, 1, 9), window.t[4], window.t[-5])
-        triangles = _triangles(_bases((window.t - times[:, None]) / width), window)
-        best = np.abs(triangles[:, -1, -1]).argmin()
-        guess, reach, triangle = float(times[best]), reach / 4, triangles[best]
+    guess, triangle = _best_corner(window, width, guess, reach, STEP)
     if triangle[-1, -1] ** 2 > len(window.t) + 2 * np.sqrt(2 * len(window.t)):
         return None
     inverse = np.linalg.pinv(triangle[:-1, :-1])
     coefficients = inverse @ triangle[:-1, -1]
-    if misfit(values - values[0] - _bases((t - guess) / width) @ coefficients, noise).max() > 1:
+    if (
+        misfit(values - values[0] - _bases((t - guess) / width, STEP) @ coefficients, noise).max()
+        > 1
+    ):
         return None
     sides = np.array([inverse[3], inverse[3] + inverse[DEGREE + 1]]) * (6 / width**3)
     jerks = np.abs(sides @ triangle[:-1, -1]) - SURE * np.linalg.norm(sides, axis=1)
     rival = _triangles(polyvander(2 * (window.t - t[0]) / width - 1, RIVAL_DEGREE), window)
     return Corner(guess, rows, jerks.max(), rival[-1, -1] ** 2 - triangle[-1, -1] ** 2)
+
+
+def _best_corner(
+    window: Window, width: float, guess: float, reach: float, powers: range
+) -> tuple[float, Array]:
+    """Its time, and its triangle."""
+    for _ in range(3):
+        times = np.clip(guess + reach * np.linspace(-1, 1, 9), window.t[4], window.t[-5])
+        triangles = _triangles(_bases((window.t - times[:, None]) / width, powers), window)
+        best = np.abs(triangles[:, -1, -1]).argmin()
+        guess, reach = float(times[best]), reach / 4
+    return guess, triangles[best]
+
+
+def _is_softer(corner: Corner, t: Array, values: Array, noise: Noise) -> bool:
+    """Whether the samples would allow a step of the snap alone, as in a smoother move."""
+    t, values, noise = t[corner.rows], values[corner.rows], noise.part(corner.rows)
+    if np.ptp(values) < LEAST_MOVE * noise.level * noise.colour:
+        return True
+    window, width = _averaged(t, values - values[0], noise.deviations * noise.colour), np.ptp(t)
+    hard, *soft = (
+        _best_corner(window, way * width, corner.time, reach, powers)[1][-1, -1] ** 2
+        for way, reach, powers in [(1, 0.0, STEP), *((x, width / 8, SOFT_STEP) for x in (1, -1))]
+    )
+    return bool(min(soft) - hard < SHARPER)
 
 
 def _averaged(t: Array, values: Array, deviations: Array) -> Window:
@@ -127,10 +154,10 @@ def _averaged(t: Array, values: Array, deviations: Array) -> Window:
     return Window(t, values, np.sqrt(counts / variances))
 
 
-def _bases(x: Array) -> Array:
+def _bases(x: Array, powers: range) -> Array:
     """A quintic's powers, then those that begin at the corner, x = 0."""
-    powers = polyvander(x, DEGREE)
-    return np.concatenate([powers, powers[..., 3:] * (x > 0)[..., None]], axis=-1)
+    every = polyvander(x, max(DEGREE, powers[-1]))
+    return np.concatenate([every[..., : DEGREE + 1], every[..., powers] * (x > 0)[..., None]], -1)
 
 
 def _triangles(bases: Array, window: Window) -> Array:

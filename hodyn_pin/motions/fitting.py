@@ -27,6 +27,7 @@ LONG = 200_000  # samples
 DENSE = 0.021  # s: rows this close show by themselves whether their rates are right
 OTHERS_SHARE = 0.01  # of the other coordinates' motion: less noise, at rest, is harmless
 LOST = {2: 0.03, 3: 0.15}  # of a derivative's peak: smoothing may take this much with the noise
+FAR = 0.25  # of a signal's range
 LEAST_VIBRATION = 1.0  # rad/s^2
 
 
@@ -175,7 +176,7 @@ class _Fitter:
                 self._add(exact, self._through(exact))
             for signal, spline in zip(noisy, _each(self._smoothed, noisy), strict=True):
                 self._add([signal], spline)
-            self._check_vibration(noisy)
+            self._check_residuals(noisy)
         self._check_rates([x for x in rest if self.smooth or x not in self.noise])
 
     def _add(self, signals: list[Signal], spline: Spline) -> None:
@@ -276,16 +277,21 @@ class _Fitter:
                 "the peaks are too low; smooth less, or leave the choice to the fit"
             )
 
-    def _check_vibration(self, signals: list[Signal]) -> None:
+    def _check_residuals(self, signals: list[Signal]) -> None:
         """Of the signals that have just been smoothed."""
         splines = {int(columns[0]): spline for columns, spline in self.fit.groups}
+        far: list[Signal] = []
 
         def left_of(signal: Signal) -> Vibration:
             fitted, speeds = splines[signal.column].rows(self.t, 2)[..., 0].T
             residuals = signal.values - self.fit.start[signal.column] - fitted
+            if np.abs(residuals).max() > FAR * np.ptp(signal.values) + 10 * self.noise[signal]:
+                far.append(signal)
             return strongest_vibration(residuals, speeds, signal.step, signal.noise)
 
         found = dict(zip(signals, _each(left_of, signals), strict=True))
+        if far and not self.fit.doubts:
+            self.fit.doubts.append(f"no smooth motion fits the samples of {_names(far)}")
         if not any(x.acceleration for x in found.values()):
             return
         some = self.t[:: len(self.t) // LONG + 1]

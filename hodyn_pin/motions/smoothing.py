@@ -99,6 +99,8 @@ def _with_calm_ends(
 def _is_refuted(rival: Spline, best: Spline, t: Array, observed: Sequence[Samples]) -> bool:
     """Whether the samples speak against `rival`: more than one of them, and beyond their noise."""
     changed = np.flatnonzero(rival.coefficients != best.coefficients)
+    if not len(changed):
+        return False
     start, stop = best.knots[changed[0]], best.knots[changed[-1] + best.degree + 1]
     rows = slice(np.searchsorted(t, start), np.searchsorted(t, stop, "right"))
     worse, better = (

@@ -61,7 +61,7 @@ def _fresh_rows(signals: list[Signal]) -> NDArray[np.bool_]:
         is_fast = np.abs(moves[1:-1]) > 4 * quantum_of(signal.values[busiest(signal.values)])
         is_moving[1:-2] |= is_fast & (change < np.abs(speeds[1:-1]))
         is_steady[1:-2] |= is_fast & (change < STEADY * np.abs(speeds[1:-1]))
-    if np.sum(is_short & is_moving) <= max(is_moving.sum() / 10, LEAST_SAMPLES):
+    if np.sum(is_short & is_moving) <= max(is_moving.sum() / 10, 1):
         return np.asarray(is_new | ~(is_short & is_steady).repeat(lengths))
     # The source is slower than its logger. So even the first row may be old, and most of a rest is.
     held, index = round(lengths[is_moving].mean()), np.arange(len(t))

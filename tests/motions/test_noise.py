@@ -227,3 +227,11 @@ def test_every_file_of_limits_counts(capsys, arm):
         ("elbow", -0.1),
     ]
     assert "not checked: 'max_speed'" in err
+
+
+def test_a_few_long_stairs_are_no_pass(capsys, arm):
+    values = 1e-3 * logs.SEPTIC(np.arange(130) // 15 / 8)[:, None] * np.ones(7)
+    values += np.random.default_rng(0).normal(0, 1e-6, values.shape)[np.arange(130) // 15]
+    facts, _, _ = check(capsys, arm, np.arange(130) / 100, values)
+    peak = abs(facts["peaks"]["elbow"]["position"]["value"])
+    assert peak < 1.3e-3 or "no smooth motion" in facts["undecided"][0]
