@@ -15,11 +15,11 @@ from hodyn_pin.model.skeleton import Array
 from hodyn_pin.motions.breaks import find_gaps
 from hodyn_pin.motions.bspline import Spline, bridged, hermite
 from hodyn_pin.motions.noise import ORDER
+from hodyn_pin.motions.residuals import residuals_of
 from hodyn_pin.motions.signal import LEAST_EFFECT, Signal
 from hodyn_pin.motions.smoothing import Samples
 from hodyn_pin.motions.splines import Group, degree_for, least_degree, through, with_even_knots
 from hodyn_pin.motions.stamps import mended
-from hodyn_pin.motions.vibration import Vibration, strongest_vibration
 
 Smooth = bool | float | str
 
@@ -27,7 +27,6 @@ LONG = 200_000  # samples
 DENSE = 0.021  # s: rows this close show by themselves whether their rates are right
 OTHERS_SHARE = 0.01  # of the other coordinates' motion: less noise, at rest, is harmless
 LOST = {2: 0.03, 3: 0.15}  # of a derivative's peak: smoothing may take this much with the noise
-FAR = 0.25  # of a signal's range
 LEAST_VIBRATION = 1.0  # rad/s^2
 
 
@@ -174,9 +173,11 @@ class _Fitter:
             noisy = [x for x in rest if x in self.noise and self.smooth]
             if exact := [x for x in rest if x not in noisy]:
                 self._add(exact, self._through(exact))
-            for signal, spline in zip(noisy, _each(self._smoothed, noisy), strict=True):
+            splines = dict(zip(noisy, _each(self._smoothed, noisy), strict=True))
+            for signal, spline in splines.items():
                 self._add([signal], spline)
-            self._check_residuals(noisy)
+            if noisy:
+                self._check_residuals(splines)
         self._check_rates([x for x in rest if self.smooth or x not in self.noise])
 
     def _add(self, signals: list[Signal], spline: Spline) -> None:
@@ -277,27 +278,15 @@ class _Fitter:
                 "the peaks are too low; smooth less, or leave the choice to the fit"
             )
 
-    def _check_residuals(self, signals: list[Signal]) -> None:
-        """Of the signals that have just been smoothed."""
-        splines = {int(columns[0]): spline for columns, spline in self.fit.groups}
-        far: list[Signal] = []
-
-        def left_of(signal: Signal) -> Vibration:
-            fitted, speeds = splines[signal.column].rows(self.t, 2)[..., 0].T
-            residuals = signal.values - self.fit.start[signal.column] - fitted
-            if np.abs(residuals).max() > FAR * np.ptp(signal.values) + 10 * self.noise[signal]:
-                far.append(signal)
-            return strongest_vibration(residuals, speeds, signal.step, signal.noise)
-
-        found = dict(zip(signals, _each(left_of, signals), strict=True))
-        if far and not self.fit.doubts:
+    def _check_residuals(self, splines: dict[Signal, Spline]) -> None:
+        signals = list(splines)
+        found = _each(lambda x: residuals_of(x, splines[x], self.fit.start[x.column]), signals)
+        left = dict(zip(signals, found, strict=True))
+        if not self.fit.doubts and (far := [x for x in signals if left[x].is_far]):
             self.fit.doubts.append(f"no smooth motion fits the samples of {_names(far)}")
-        if not any(x.acceleration for x in found.values()):
-            return
-        some = self.t[:: len(self.t) // LONG + 1]
-        peak = max(np.abs(x.rows(some, 3)[:, 2]).max() for x in splines.values())
-        if lost := [x for x in signals if found[x].acceleration > max(peak, LEAST_VIBRATION)]:
-            worst = max(found.values())
+        least = max(LEAST_VIBRATION, *(x.peak_acceleration for x in found))
+        if lost := [x for x in signals if left[x].vibration.acceleration > least]:
+            worst = max(x.vibration for x in found)
             self.fit.doubts.append(
                 f"smoothing has removed a vibration from {_names(lost)}, of {worst.amplitude:.1e} "
                 f"at about {worst.frequency:.0f} Hz; if it is no artefact of the sensor, the peaks "

@@ -1,12 +1,15 @@
-"""A vibration that the samples hardly resolve, which smoothing takes for noise."""
+"""What smoothing has taken for noise but is none, such as a vibration that is hardly resolved."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.motions.bspline import Spline
 from hodyn_pin.motions.noise import Noise
+from hodyn_pin.motions.signal import Signal
 
+FAR, OUTLYING = 0.25, 10  # of a signal's range, and times its noise
 WINDOW = 64  # samples
 SHARP = 12.0  # times the median of the spectrum around it
 AROUND = 8  # bins
@@ -18,7 +21,23 @@ class Vibration(NamedTuple):
     frequency: float  # Hz
 
 
-def strongest_vibration(residuals: Array, speeds: Array, step: float, noise: Noise) -> Vibration:
+class Residuals(NamedTuple):
+    is_far: bool
+    vibration: Vibration
+    peak_acceleration: float  # of the spline, for scale
+
+
+def residuals_of(signal: Signal, spline: Spline, origin: float) -> Residuals:
+    fitted, speeds, accelerations = spline.rows(signal.t, 3)[..., 0].T
+    left, noise = signal.values - origin - fitted, signal.noise
+    return Residuals(
+        bool(np.abs(left).max() > FAR * np.ptp(signal.values) + OUTLYING * noise.level),
+        _strongest_vibration(left, speeds, signal.step, noise),
+        float(np.abs(accelerations).max()),
+    )
+
+
+def _strongest_vibration(residuals: Array, speeds: Array, step: float, noise: Noise) -> Vibration:
     """The line in the residuals' short-time spectrum with the most acceleration; or zeros."""
     if len(residuals) < WINDOW:
         return Vibration(0.0, 0.0, 0.0)
