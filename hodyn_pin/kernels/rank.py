@@ -46,6 +46,8 @@ def keeps_rank(tree: Tree, work: Workspace, count: int) -> bool:
 def are_rates_sound(tree: Tree, work: Workspace) -> bool:
     """Both tests, for the series of the velocity."""
     count = tree.order + 2
+    if tree.order == 0:  # so low a row is resolved wherever the rank is
+        return keeps_rank(tree, work, count)
     for k in range(count):
         squares = zero(work)
         for j in tree.entries:

@@ -287,7 +287,7 @@ def test_poses_where_the_rank_changes():
         hp.constrained_inverse_dynamics(robot, batch, [v] * 4, [rows] * 4, PIN, ["elbow", "pivot"])
 
 
-@pytest.mark.parametrize("order", [1, 2, 3, 5, 8])
+@pytest.mark.parametrize("order", [0, 1, 2, 3, 5, 8])
 def test_rows_near_a_change_of_rank_are_right_or_refused(order):
     """A parallelogram passes smoothly through its flat pose, but its rounding does not."""
     robot = hp.load_urdf(loops.linkage(lengths=(0.2, 0.5, 0.2)), "fixed")
@@ -303,7 +303,7 @@ def test_rows_near_a_change_of_rank_are_right_or_refused(order):
             try:
                 found = getattr(function(*state, *arguments), name)
             except hp.InputError as error:
-                assert angle < 0.005 * order**2 and "the loop from 'tip_a'" in str(error)
+                assert angle < 0.005 * order**2 + 5e-4 and "the loop from 'tip_a'" in str(error)
             else:
                 assert np.abs(found - expected).max() < 1e-2 * abs(size) * 2**order
 
