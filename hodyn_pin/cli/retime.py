@@ -14,6 +14,7 @@ from hodyn_pin.cli.output import complain, say, table
 from hodyn_pin.formats.columns import column_groups
 from hodyn_pin.formats.writing import require_plan_path
 from hodyn_pin.motions.binding import Usage, usage_of
+from hodyn_pin.motions.bspline import subdivided
 from hodyn_pin.motions.fitting import TooFewRowsError
 from hodyn_pin.motions.sampling import retime_for_rate, save_plan
 from hodyn_pin.viewer.animate import Show
@@ -80,7 +81,7 @@ def _warn_of_swings(path: hp.Trajectory) -> None:
     """A planner has checked the waypoints for collisions, but not the spline between them."""
     if len(path.times) > SPARSE:
         return
-    between = np.linspace(path._elapsed[:-1], path._elapsed[1:], 16).ravel()
+    between = subdivided(path._elapsed, 15)
     given, passed = (path._splines.rows(x, 1)[:, 0] for x in (path._elapsed, between))
     swings = np.abs(passed - np.clip(passed, given.min(axis=0), given.max(axis=0))).max(axis=0)
     if swings.max() > MOST_SWING * np.ptp(given, axis=0).max():

@@ -33,10 +33,8 @@ def usage_of(trajectory: Trajectory, limits: Limits) -> Usage:
     usage = conditions.usage(terms_of(np.ones(len(t)), 0 * t, 0 * t))
     names = np.array([name for name, _ in conditions.labels])
     shares = {str(name): usage[:, names == name].max(axis=1) for name in dict.fromkeys(names)}
-    binding, phases = (
-        np.where(usage.max(axis=1) > BINDING * usage.max(), usage.argmax(axis=1), -1),
-        [],
-    )
+    binding = np.where(usage.max(axis=1) > BINDING * usage.max(), usage.argmax(axis=1), -1)
+    phases = []
     labels = [conditions.labels[bound] if bound >= 0 else None for bound in binding]
     for label, own in groupby(range(len(t)), labels.__getitem__):
         if label and len(rows := list(own)) > 1:

@@ -66,6 +66,12 @@ def clamped(breaks: Array, degree: int) -> Array:
     return np.pad(breaks, degree, "edge")
 
 
+def subdivided(breaks: Array, count: int) -> Array:
+    """The breaks, with each span cut into so many equal parts."""
+    inner = breaks[:-1, None] + np.diff(breaks)[:, None] * np.arange(count) / count
+    return np.append(inner, breaks[-1])
+
+
 def _control_points(taylor: Array, widths: Array, degree: int) -> Array:
     """The first Bezier points of pieces with these Taylor coefficients, (piece, k, column)."""
     ks = range(taylor.shape[1])

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyvander
 
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.bspline import Spline
+from hodyn_pin.motions.bspline import Spline, subdivided
 from hodyn_pin.motions.noise import Noise, misfit
 
 DEGREE = 5
@@ -45,8 +45,7 @@ class Window(NamedTuple):
 def find_corners(t: Array, values: Array, noise: Noise, spline: Spline) -> list[Corner]:
     """Look where the snap of a smooth fit is highest, until several places in a row have none."""
     breaks = np.unique(spline.knots)
-    places = np.arange(4 * len(breaks) - 3) / 4
-    times = np.interp(places, np.arange(len(breaks)), breaks)
+    times = subdivided(breaks, 4)
     snap, spans = np.abs(spline.rows(times, 5)[:, 4, 0]), np.diff(np.searchsorted(t, breaks))
     snap[:2] = snap[-2:] = 0.0
     corners: list[Corner] = []
@@ -111,10 +110,8 @@ def _fitted(
         return None
     inverse = np.linalg.pinv(triangle[:-1, :-1])
     coefficients = inverse @ triangle[:-1, -1]
-    if (
-        misfit(values - values[0] - _bases((t - guess) / width, STEP) @ coefficients, noise).max()
-        > 1
-    ):
+    fitted = _bases((t - guess) / width, STEP) @ coefficients
+    if misfit(values - values[0] - fitted, noise).max() > 1:
         return None
     sides = np.array([inverse[3], inverse[3] + inverse[DEGREE + 1]]) * (6 / width**3)
     jerks = np.abs(sides @ triangle[:-1, -1]) - SURE * np.linalg.norm(sides, axis=1)

@@ -7,7 +7,7 @@ true one.
 import numpy as np
 
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.bspline import Spline
+from hodyn_pin.motions.bspline import Spline, subdivided
 from hodyn_pin.motions.noise import Noise, differences
 
 PROBES = 8  # in a span
@@ -21,7 +21,7 @@ STEPS, CLOSE = 200, 1.01
 
 def inner_peaks(spline: Spline, top: int) -> Array:
     """Of derivatives 2 to `top`, without the outer halves of the first and last span."""
-    times = _probes(np.unique(spline.knots))[PROBES // 2 : -(PROBES // 2)]
+    times = subdivided(np.unique(spline.knots), PROBES)[PROBES // 2 : -(PROBES // 2)]
     return np.asarray(np.abs(spline.rows(times, top + 1)[:, 2:, 0]).max(axis=0))
 
 
@@ -57,7 +57,7 @@ def held(spline: Spline, band: Array, peaks: Array, at_start: bool) -> Spline:
     own = slice(first, first + count)
     bases = Spline(spline.knots[first : own.stop + degree + 1], np.eye(count))
     breaks = np.unique(bases.knots[degree : count + 1])
-    times = _probes(breaks[:4] if at_start else breaks[-4:])
+    times = subdivided(breaks[:4] if at_start else breaks[-4:], PROBES)
     times = times[(times < spline.knots[[0, -1]].mean()) == at_start]
     shares = (bases.rows(times, len(peaks) + 2)[:, 2:] / peaks[:, None]).reshape(-1, count)
     coefficients = spline.coefficients.copy()
@@ -71,8 +71,3 @@ def held(spline: Spline, band: Array, peaks: Array, at_start: bool) -> Spline:
             break
         coefficients[own, 0] -= gains[i] * (values[i] - np.sign(values[i])) / (gains[i] @ shares[i])
     return Spline(spline.knots, coefficients)
-
-
-def _probes(breaks: Array) -> Array:
-    places = np.arange(PROBES * (len(breaks) - 1) + 1) / PROBES
-    return np.asarray(np.interp(places, np.arange(len(breaks)), breaks))

@@ -11,7 +11,7 @@ from hodyn_pin.algorithms.coordinates import motion_of_chart
 from hodyn_pin.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.bspline import Spline, clamped, composed, hermite
+from hodyn_pin.motions.bspline import Spline, clamped, composed, hermite, subdivided
 from hodyn_pin.motions.limits import Limit, Limits, own_limits, set_limit
 from hodyn_pin.motions.path_limits import (
     CUBE,
@@ -74,8 +74,8 @@ def retime_within(path: Trajectory, limits: Limits) -> Trajectory:
         place = _smooth_through(times, places, _graded(times[-1], round(share * spans / 2)))
         stations = _stations(path, place, breaks, per_span)
         alpha = fastest(breaks, stations, _conditions(path, place, stations, limits), tolerance)
-        timing = _timing(place, alpha, _subdivided(breaks, 3))
-        times = _subdivided(np.unique(timing.knots), 4)
+        timing = _timing(place, alpha, subdivided(breaks, 3))
+        times = subdivided(np.unique(timing.knots), 4)
         places = timing.rows(times, 1)[:, 0, 0]
     checks = _stations(path, timing, np.unique(timing.knots), CHECKS_PER_SPAN // 3)
     steady = terms_of(np.ones(len(checks)), 0 * checks, 0 * checks)
@@ -148,7 +148,7 @@ def _rough_timing(path: Trajectory, limits: Limits) -> tuple[Array, Array, int]:
     """Times, the path's own at each, and how many spans its turns will need."""
     breaks = path._splines.breaks
     breaks = np.append(breaks[: -1 : len(breaks) // MOST_BREAKS + 1], breaks[-1])
-    places = _subdivided(breaks, max(1_000 // len(breaks), 16 if len(breaks) < 2_000 else 2))
+    places = subdivided(breaks, max(1_000 // len(breaks), 16 if len(breaks) < 2_000 else 2))
     sizes = np.abs(_conditions(path, None, places, limits).coefficients).max(axis=2, initial=0.0)
     slowness = np.maximum.reduce([sizes[SPEED], sizes[SQUARE] ** (1 / 2), sizes[CUBE] ** (1 / 3)])
     steps = np.diff(places)
@@ -188,14 +188,9 @@ def _graded(length: float, spans: int) -> Array:
     return inner * (length / spans)
 
 
-def _subdivided(breaks: Array, count: int) -> Array:
-    inner = breaks[:-1, None] + np.diff(breaks)[:, None] * np.arange(count) / count
-    return np.append(inner, breaks[-1])
-
-
 def _stations(path: Trajectory, place: Spline, breaks: Array, per_span: int) -> Array:
     """Within each span, and within each piece of the path, at whose ends its jerk may jump."""
-    own, stations = path._splines.breaks, _subdivided(breaks, per_span)
+    own, stations = path._splines.breaks, subdivided(breaks, per_span)
     own = np.append(own[: -1 : len(own) // MOST_BREAKS + 1], own[-1])
     edges = np.concatenate([[0], place.inverse(own[1:-1]), breaks[-1:]])
     inner = np.linspace(1e-7, 1 - 1e-7, per_span // 2 + 1)

@@ -54,10 +54,10 @@ def retime_for_rate(path: Trajectory, limits: Limits, rate: float) -> Trajectory
 
 
 def _gentle(path: Trajectory, limits: Limits, rate: float) -> Limits:
+    if path._has_steps:
+        return limits
     gentle = dict(limits)
-    for quantity, its_rate in (
-        () if path._has_steps else (("acceleration", "jerk"), ("torque", "torque_rate"))
-    ):
+    for quantity, its_rate in (("acceleration", "jerk"), ("torque", "torque_rate")):
         steepest = np.abs(limits[quantity]).max(axis=0) * rate / RAMP
         gentle[its_rate] = np.clip(limits[its_rate], -steepest, steepest)
     return gentle
