@@ -55,10 +55,16 @@ def _upgrading(upgrade: Any) -> Any:
 
 def _trajectory_data(state: Data) -> Data:
     splines = vars(state["_splines"])
-    groups = [(columns, x.t, x.c) for columns, x in splines["groups"]]
+    groups = [(columns, *_knots_and_coefficients(x)) for columns, x in splines["groups"]]
     curve = {key: splines[key] for key in ("degree", "start", "breaks")} | {"groups": groups}
     data = {key: state[key] for key in ("robot", "joints", "order", "times")}
     return data | {"elapsed": state["_elapsed"], "splines": curve}
+
+
+def _knots_and_coefficients(spline: Any) -> tuple[Array, Array]:
+    """From a BSpline's raw state, since SciPy 1.17 renamed them and cannot read the other form."""
+    state = {name.lstrip("_"): value for name, value in vars(spline).items()}
+    return state["t"], state["c"]
 
 
 def _rotors_data(state: Data) -> Data:

@@ -1,4 +1,4 @@
-"""Pickles: today's plain data, and everything that version 1 wrote."""
+"""Pickles: today's plain data, and everything that versions 1 and 2 wrote."""
 
 import io
 import pickle
@@ -14,6 +14,7 @@ from tests.support import urdf
 from tests.support.robots import JOINTS, TALOS, assert_rows, load_quietly, random_model, state
 
 OLD = Path(__file__).parent / "data/version_1"
+VERSION_2 = Path(__file__).parent / "data/version_2"
 
 
 def old(name):
@@ -75,6 +76,41 @@ def test_version_1_records(again, tmp_path):
     assert all(value == getattr(hp, name) for name, value in records["functions"].items())
     function, motion, tau = records["bound"]
     assert_rows(function(*motion), tau, 1e-12)
+
+
+@pytest.mark.parametrize("scipy", ["1.15", "1.17"])
+def test_a_version_1_trajectory_opens_under_another_scipy(scipy):
+    trajectory, expected = old(f"trajectory-scipy-{scipy}")
+    for found, wanted in zip(trajectory(0.7), expected, strict=True):
+        assert np.allclose(found, wanted, 1e-12, 1e-12)
+
+
+@pytest.mark.parametrize("again", [lambda x: x, copied], ids=["opened", "and pickled anew"])
+def test_version_2_records(again):
+    records = pickle.loads((VERSION_2 / "records.pickle").read_bytes())
+    for trajectory, time, expected, facts in records["trajectories"].values():
+        for found, wanted in zip(again(trajectory)(time), expected, strict=True):
+            assert np.allclose(found, wanted, 1e-12, 1e-12)
+        np.testing.assert_equal({x: getattr(again(trajectory), x) for x in facts}, facts)
+    profile, tau, wrenches = records["profile"]
+    assert np.array_equal(again(profile).tau, tau)
+    assert np.array_equal(again(profile).contacts.wrenches, wrenches)
+    assert again(profile).contacts.feet()["front_left_foot"].peak_force > 30
+    linkage, motion, tau = records["linkage"]
+    assert_rows(hp.inverse_dynamics(again(linkage), *motion), tau, 1e-13)
+    for record, name, fields in records["tuples"]:
+        assert type(again(record)).__name__ == name
+        assert all(np.array_equal(getattr(again(record), x), fields[x]) for x in fields)
+    assert again(records["report"]).ok and isinstance(records["error"], hp.InputError)
+    assert all(value == getattr(hp, name) for name, value in records["functions"].items())
+
+
+@pytest.mark.parametrize("suffix", ["csv", "yaml", "json"])
+def test_version_2_plans(arm, suffix):
+    plan = hp.read_trajectory(arm, VERSION_2 / f"plan.{suffix}", order=1, smooth="auto")
+    rows = np.loadtxt(VERSION_2 / "plan.csv", delimiter=",", skiprows=1)
+    q, v, a = plan()
+    assert np.allclose(np.column_stack([plan.times, q, v, a[:, 0]]), rows, 0, 1e-10)
 
 
 def coupled(leader, follower, multiplier):
