@@ -35,12 +35,12 @@ from hodyn_pin.loading.load import load_urdf
 from hodyn_pin.model.constraint import Constraint
 from hodyn_pin.model.robot import Robot, from_pinocchio
 from hodyn_pin.model.stored import _restore as _restore  # what pickles name
-from hodyn_pin.motions.profile import torque_profile
-from hodyn_pin.motions.retiming import retime
-from hodyn_pin.motions.trajectory import Trajectory, fit_trajectory
-from hodyn_pin.motions.waypoints import read_trajectory
+from hodyn_pin.retiming.retime import retime
 from hodyn_pin.simd.layout import MAX_ORDER
 from hodyn_pin.simulation.simulate import simulate
+from hodyn_pin.torques.profile import torque_profile
+from hodyn_pin.trajectories.reading import read_trajectory
+from hodyn_pin.trajectories.trajectory import Trajectory, fit_trajectory
 from hodyn_pin.validation.validate import validate
 from hodyn_pin.viewer.animate import animate
 

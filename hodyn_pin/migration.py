@@ -1,4 +1,4 @@
-"""Opening the pickles of version 1, which name the modules and classes of their time.
+"""Opening old pickles: version 1's name the classes of their time, and any may name a function.
 
 `install` gives those names a meaning again. Nothing else in the package knows of them.
 """
@@ -21,9 +21,18 @@ from hodyn_pin.model.adapter import indexed_frames, rate_limits
 from hodyn_pin.model.plain_model import joint_data, model_as_data, model_from_data
 from hodyn_pin.model.skeleton import Array, Joint, Kind, Primitive, Skeleton, Visual
 from hodyn_pin.model.stored import Data
-from hodyn_pin.motions.trajectory import Trajectory
+from hodyn_pin.trajectories.trajectory import Trajectory
 
 _NOW_IN_ALGORITHMS = "conventions coordinates dynamics elastic equations kinematics rotors"
+_MOVED = {name: f"algorithms.{name}" for name in _NOW_IN_ALGORITHMS.split()} | {
+    "motions": "trajectories",
+    "motions.fitting": "fitting.fit",
+    "motions.profile": "torques.profile",
+    "motions.retiming": "retiming.retime",
+    "motions.splines": "splines.curves",
+    "motions.trajectory": "trajectories.trajectory",
+    "motions.waypoints": "trajectories.reading",
+}
 _CLASS_OF_TYPE = {"spherical_zyx": "SphericalZYX", "translation": "Translation"}
 _CLASS_OF_TYPE |= {"universal": "Universal"}
 _CLASS_OF_KIND = {Kind.PLANAR: "Planar", Kind.BALL: "Spherical", Kind.FREE: "FreeFlyer"}
@@ -33,8 +42,8 @@ _opening = threading.local()
 
 
 def install() -> None:
-    for name in _NOW_IN_ALGORITHMS.split():
-        sys.modules[f"hodyn_pin.{name}"] = importlib.import_module(f"hodyn_pin.algorithms.{name}")
+    for old, new in _MOVED.items():
+        sys.modules[f"hodyn_pin.{old}"] = importlib.import_module(f"hodyn_pin.{new}")
     hooks = [
         (skeleton, "Motion", Primitive),
         (robot, "_copy_model", _copy_model),

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import zipfile
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 from hatchling.builders.wheel import WheelBuilder
@@ -20,22 +21,50 @@ LAYERS = [
     {"loading", "calls"},
     {"algorithms"},
     {"formats"},
-    {"motions", "validation"},
+    {"splines", "validation"},
+    {"fitting"},
+    {"trajectories"},
+    {"torques"},
     {"simulation"},
     {"viewer"},
-    {"__init__", "migration", "cli", "__main__"},
+    {"checking"},
+    {"retiming"},
+    {"migration"},
+    {"__init__"},
+    {"cli"},
+    {"__main__"},
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+    for path in (ROOT / "hodyn_pin").rglob("*.py")
+}
+
+
+def imports_of(module):
+    """The package's own modules that it names, in any form of import and at any depth."""
+    names = []
+    for node in ast.walk(ast.parse(MODULES[module].read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{module} has a relative import"
+            inner = [f"{node.module}.{alias.name}" for alias in node.names]
+            names += [x if x in MODULES else node.module for x in inner]
+    own = [name for name in names if name.partition(".")[0] == "hodyn_pin"]
+    return {name if name in MODULES else f"{name}.__init__" for name in own}
 
 
 def test_imports_run_one_way():
-    for path in (ROOT / "hodyn_pin").rglob("*.py"):
-        own = path.relative_to(ROOT / "hodyn_pin").parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("hodyn_pin"):
-                other = [*node.module.split("."), node.names[0].name][1]
-                assert RANK[other] <= RANK[own], f"{path} imports {other}"
-                assert own != "kernels" or other in ("kernels", "simd")
+    for module in MODULES:
+        own = module.split(".")[1]
+        for other in (name.split(".")[1] for name in imports_of(module)):
+            assert RANK[other] <= RANK[own], f"{module} imports {other}"
+            assert own != "kernels" or other in ("kernels", "simd")
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    assert list(TopologicalSorter({x: imports_of(x) for x in MODULES}).static_order())
 
 
 def test_llvm_stays_in_simd_and_pinocchio_out_of_the_kernels():

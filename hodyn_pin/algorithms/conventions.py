@@ -9,7 +9,7 @@ from hodyn_pin.calls.call import Call
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.plan import Settings, convention_code, plan_for
 from hodyn_pin.checks import overflow_error, require_finite
-from hodyn_pin.model.frames import JointFrame
+from hodyn_pin.model.frame_keys import JointFrame
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored

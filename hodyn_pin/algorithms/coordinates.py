@@ -13,7 +13,7 @@ from hodyn_pin.calls.plan import Plan, Settings, convention_code, plan_for
 from hodyn_pin.checks import overflow_error, real_array, require_finite
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.configuration import independent_joint
-from hodyn_pin.model.frames import JointFrame
+from hodyn_pin.model.frame_keys import JointFrame
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored

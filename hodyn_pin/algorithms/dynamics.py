@@ -12,7 +12,7 @@ from hodyn_pin.calls.loads import Wrenches
 from hodyn_pin.calls.shortcut import remember, repeat
 from hodyn_pin.checks import quiet_sum, without_overflow
 from hodyn_pin.errors import InputError
-from hodyn_pin.model.frames import JointFrame
+from hodyn_pin.model.frame_keys import JointFrame
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 

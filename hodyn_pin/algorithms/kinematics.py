@@ -9,7 +9,7 @@ from hodyn_pin.calls.call import Call
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.calls.shortcut import recall, remember, run_again
 from hodyn_pin.errors import InputError
-from hodyn_pin.model.frames import frame_key
+from hodyn_pin.model.frame_keys import frame_key
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored

@@ -16,7 +16,7 @@ from hodyn_pin.calls.plan import Plan, Settings, plan_for
 from hodyn_pin.checks import overflow_error, real_array, require_finite, whole
 from hodyn_pin.errors import HodynError, InputError, SingularInertiaError, StateError
 from hodyn_pin.model.configuration import normalised
-from hodyn_pin.model.frames import FrameKey
+from hodyn_pin.model.frame_keys import FrameKey
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.simd.layout import BAD_NUMBER, CONFLICT, MAX_ORDER, OK, RANK_CHANGES

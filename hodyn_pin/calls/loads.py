@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from hodyn_pin.checks import choice, finite_array
 from hodyn_pin.errors import InputError, MotionWarning, warn
-from hodyn_pin.model.frames import FrameKey, JointFrame, frame_key
+from hodyn_pin.model.frame_keys import FrameKey, JointFrame, frame_key
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.simd.layout import CONVENTIONS

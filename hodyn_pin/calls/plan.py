@@ -13,7 +13,8 @@ from hodyn_pin.checks import choice
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.configuration import independent_joint
 from hodyn_pin.model.constraint import Constraint
-from hodyn_pin.model.frames import FrameKey, find_frame
+from hodyn_pin.model.frame_keys import FrameKey
+from hodyn_pin.model.frames import find_frame
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.screws import BASE_NODES, move_screws, quaternion_pose
 from hodyn_pin.model.skeleton import Array, Joint, Skeleton

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from hodyn_pin.cli import common
 from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.errors import InputError
-from hodyn_pin.motions.mechanism import Mechanism
-from hodyn_pin.motions.profile import profile_of
+from hodyn_pin.torques.mechanism import Mechanism
+from hodyn_pin.torques.profile import profile_of
 from hodyn_pin.viewer.animate import sweep_show
 
 PAGE = "animation.html"

@@ -18,7 +18,7 @@ from hodyn_pin.cli.output import complain, say
 from hodyn_pin.errors import listing
 from hodyn_pin.files import require_table_path
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.profile import TorqueProfile
+from hodyn_pin.torques.profile import TorqueProfile
 from hodyn_pin.viewer.animate import Show, display
 
 FRAMES_PER_SECOND = 30

@@ -6,6 +6,9 @@ from argparse import ArgumentParser, Namespace
 import numpy as np
 
 from hodyn_pin.algorithms.rotors import Rotors
+from hodyn_pin.checking.extremes import Extremes
+from hodyn_pin.checking.rotor_demand import Propulsion, judge_rotors, propulsion
+from hodyn_pin.checking.verdict import judge, require_order
 from hodyn_pin.checks import positive
 from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
@@ -16,13 +19,10 @@ from hodyn_pin.cli.rotors import add_rotors, load_rotors, rotor_curves
 from hodyn_pin.errors import InputError
 from hodyn_pin.files import save_table
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.extremes import Extremes
-from hodyn_pin.motions.measured import measured_torques
-from hodyn_pin.motions.mechanism import Mechanism
-from hodyn_pin.motions.profile import TorqueProfile, profile_of
-from hodyn_pin.motions.propulsion import Propulsion, judge_rotors, propulsion
-from hodyn_pin.motions.verdict import judge, require_order
 from hodyn_pin.simd.layout import CONVENTIONS
+from hodyn_pin.torques.measured import measured_torques
+from hodyn_pin.torques.mechanism import Mechanism
+from hodyn_pin.torques.profile import TorqueProfile, profile_of
 from hodyn_pin.viewer.animate import Show
 
 

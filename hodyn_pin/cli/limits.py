@@ -6,7 +6,7 @@ import hodyn_pin as hp
 from hodyn_pin.cli.output import complain
 from hodyn_pin.errors import listing
 from hodyn_pin.formats.moveit_limits import read_joint_limits
-from hodyn_pin.motions.limits import QUANTITIES, Limit, Limits, own_limits, set_limit
+from hodyn_pin.torques.limits import QUANTITIES, Limit, Limits, own_limits, set_limit
 
 
 def add_limits(parser: ArgumentParser) -> None:

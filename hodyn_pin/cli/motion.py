@@ -5,8 +5,8 @@ from typing import Any
 
 import hodyn_pin as hp
 from hodyn_pin.cli.common import assignment, is_bundled
-from hodyn_pin.motions.fitting import Smooth
-from hodyn_pin.motions.waypoints import TIME_UNITS
+from hodyn_pin.fitting.fit import Smooth
+from hodyn_pin.trajectories.reading import TIME_UNITS
 
 _KEYWORDS = (
     "order",

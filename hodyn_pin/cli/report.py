@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from hodyn_pin.algorithms.rotors import Rotors
+from hodyn_pin.checking.extremes import Extremes
+from hodyn_pin.checking.unactuated import base_remainder, base_wrench, passive_remainder
+from hodyn_pin.checking.verdict import Verdict
 from hodyn_pin.cli.output import table
 from hodyn_pin.cli.rotors import rotor_facts, rotor_section
-from hodyn_pin.motions.contacts import MOST_FRICTION, Contacts
-from hodyn_pin.motions.extremes import Extremes
-from hodyn_pin.motions.limits import QUANTITIES, Limits
-from hodyn_pin.motions.measured import differences
-from hodyn_pin.motions.profile import TorqueProfile, effort_units, entry_names
-from hodyn_pin.motions.support import base_remainder, base_wrench, passive_remainder
-from hodyn_pin.motions.verdict import Verdict
+from hodyn_pin.torques.contacts import MOST_FRICTION, Contacts
+from hodyn_pin.torques.limits import QUANTITIES, Limits
+from hodyn_pin.torques.measured import differences
+from hodyn_pin.torques.profile import TorqueProfile, effort_units, entry_names
 
 HIDDEN = 1.02  # a peak between the rows that is this much higher is worth a line
 TORQUES = ("torque", "torque_rate")

@@ -11,12 +11,12 @@ from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
 from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.cli.output import complain, say, table
+from hodyn_pin.fitting.fit import TooFewRowsError
 from hodyn_pin.formats.columns import column_groups
 from hodyn_pin.formats.writing import require_plan_path
-from hodyn_pin.motions.binding import Usage, usage_of
-from hodyn_pin.motions.bspline import subdivided
-from hodyn_pin.motions.fitting import TooFewRowsError
-from hodyn_pin.motions.sampling import retime_for_rate, save_plan
+from hodyn_pin.retiming.controller_plan import retime_for_rate, save_plan
+from hodyn_pin.retiming.limit_usage import Usage, usage_of
+from hodyn_pin.splines.bspline import subdivided
 from hodyn_pin.viewer.animate import Show
 from hodyn_pin.viewer.plots import Curves, velocity_curves
 

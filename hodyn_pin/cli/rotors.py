@@ -8,11 +8,11 @@ import numpy as np
 import pinocchio as pin
 
 import hodyn_pin as hp
+from hodyn_pin.checking.extremes import Extremes
+from hodyn_pin.checking.rotor_demand import UNITS, Propulsion, unmet_share
 from hodyn_pin.checks import positive
 from hodyn_pin.cli.output import table
 from hodyn_pin.errors import unknown_name
-from hodyn_pin.motions.extremes import Extremes
-from hodyn_pin.motions.propulsion import UNITS, Propulsion, unmet_share
 from hodyn_pin.viewer.plots import Curves
 
 

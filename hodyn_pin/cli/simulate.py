@@ -12,8 +12,8 @@ from hodyn_pin.cli.output import say, table
 from hodyn_pin.errors import listing
 from hodyn_pin.model.configuration import independent_joint
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.contacts import find_contacts
 from hodyn_pin.simulation.simulate import Simulation
+from hodyn_pin.torques.contacts import find_contacts
 from hodyn_pin.viewer.animate import Show
 from hodyn_pin.viewer.plots import velocity_curves
 

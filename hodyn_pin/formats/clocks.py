@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hodyn_pin.errors import InputError, listing
+from hodyn_pin.formats.delimited import Table
 from hodyn_pin.formats.dialects import Dialect
 from hodyn_pin.formats.header import UNITS, split_unit
 from hodyn_pin.formats.log import Log, Request
-from hodyn_pin.formats.table import Table
 from hodyn_pin.model.skeleton import Array
 
 LATEST_TIME, LONGEST_STEP = 1e11, 1e5  # s; past either, the unit has to be stated

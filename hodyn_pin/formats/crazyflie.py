@@ -3,8 +3,8 @@
 import numpy as np
 
 from hodyn_pin.errors import InputError
+from hodyn_pin.formats.delimited import Table
 from hodyn_pin.formats.log import Log, Pieces, require_size
-from hodyn_pin.formats.table import Table
 
 RATE = 100  # Hz: of the rows at which the motion is reported
 

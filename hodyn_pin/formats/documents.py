@@ -12,7 +12,7 @@ from hodyn_pin.errors import InputError
 from hodyn_pin.formats.dialects import PLAIN
 from hodyn_pin.formats.log import Log, Request, Stream
 from hodyn_pin.formats.messages import Collector
-from hodyn_pin.formats.tables import match_titles
+from hodyn_pin.formats.table_reader import match_titles
 from hodyn_pin.formats.titles import named_columns
 from hodyn_pin.formats.units import scale_of
 from hodyn_pin.yaml_text import parse_yaml

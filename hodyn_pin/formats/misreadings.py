@@ -8,7 +8,7 @@ import numpy as np
 
 from hodyn_pin.errors import listing
 from hodyn_pin.formats.columns import POSITION, QUATERNION
-from hodyn_pin.formats.table import Table
+from hodyn_pin.formats.delimited import Table
 from hodyn_pin.formats.titles import Matching
 from hodyn_pin.formats.units import unit_in
 from hodyn_pin.model.configuration import SLACK, TURN, UNLIMITED

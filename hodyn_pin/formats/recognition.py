@@ -9,7 +9,7 @@ from hodyn_pin.errors import InputError
 from hodyn_pin.formats.bags import read_bag
 from hodyn_pin.formats.documents import read_json, read_yaml_messages
 from hodyn_pin.formats.log import MOST_BYTES, Log, Request
-from hodyn_pin.formats.tables import read_table
+from hodyn_pin.formats.table_reader import read_table
 from hodyn_pin.formats.ulog import read_ulog
 from hodyn_pin.text import encoding_of
 

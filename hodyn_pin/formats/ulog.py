@@ -10,7 +10,7 @@ from hodyn_pin.errors import InputError
 from hodyn_pin.formats.bags import needs_extra
 from hodyn_pin.formats.dialects import PX4
 from hodyn_pin.formats.log import Log, Request, Stream
-from hodyn_pin.formats.tables import match_titles
+from hodyn_pin.formats.table_reader import match_titles
 
 KIND = "a PX4 ULog"
 TOPICS = ("vehicle_local_position", "vehicle_attitude")

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 from hodyn_pin.checks import choice
 from hodyn_pin.errors import InputError
-from hodyn_pin.model.frames import find_frame, frame_key
-from hodyn_pin.model.skeleton import Skeleton
+from hodyn_pin.model.frame_keys import frame_key
 from hodyn_pin.model.stored import stored
 
 KINDS = ("point", "weld")
@@ -67,16 +66,3 @@ def as_constraints(constraints: Constraints) -> tuple[Constraint, ...]:
         if not isinstance(item, Constraint):
             raise InputError(f"constraints must list hp.Constraint(frame, ...); got {item!r}")
     return tuple(dict.fromkeys(Constraint(*item) for item in items))
-
-
-def joints_in_loops(skeleton: Skeleton, loops: Iterable[Constraint]) -> list[str]:
-    """The independent joints that move one end of a loop but not the other."""
-    found: set[int] = set()
-    for loop in loops:
-        sides: set[int] = set()
-        for joint in (find_frame(skeleton, frame).joint for frame in loop.frames):
-            while joint >= 0:
-                sides ^= {joint}
-                joint = skeleton.joints[joint].parent
-        found |= sides
-    return [x.name for i, x in enumerate(skeleton.joints) if i in found and x.nv]

@@ -1,30 +1,13 @@
-"""Finding the frame that a caller means."""
+"""Finding the frame that a caller means, and the joints between two frames."""
 
-from numbers import Integral
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 
 from hodyn_pin.errors import InputError, UrdfWarning, unknown_name, warn
+from hodyn_pin.model.constraint import Constraint
+from hodyn_pin.model.frame_keys import JointFrame, frame_key
 from hodyn_pin.model.skeleton import Frame, Skeleton
-
-
-class JointFrame(NamedTuple):
-    """The frame of a body's joint, whatever else has its name."""
-
-    body: int  # -1 for the world
-
-
-FrameKey = str | int | JointFrame
-
-
-def frame_key(frame: object) -> FrameKey:
-    """A name, or an index into Pinocchio's frames, in a form that can key a cache."""
-    if isinstance(frame, str | JointFrame):
-        return frame
-    if isinstance(frame, Integral) and not isinstance(frame, bool):
-        return int(frame)
-    raise InputError(f"frames are given as strings or by their Pinocchio index, got {frame!r}")
 
 
 def find_frame(skeleton: Skeleton, frame: object) -> Frame:
@@ -54,3 +37,16 @@ def find_frame(skeleton: Skeleton, frame: object) -> Frame:
 
 def _coincide(first: Frame, second: Frame) -> bool:
     return first.joint == second.joint and np.allclose(first.placement, second.placement, 0, 1e-12)
+
+
+def joints_in_loops(skeleton: Skeleton, loops: Iterable[Constraint]) -> list[str]:
+    """The independent joints that move one end of a loop but not the other."""
+    found: set[int] = set()
+    for loop in loops:
+        sides: set[int] = set()
+        for joint in (find_frame(skeleton, frame).joint for frame in loop.frames):
+            while joint >= 0:
+                sides ^= {joint}
+                joint = skeleton.joints[joint].parent
+        found |= sides
+    return [x.name for i, x in enumerate(skeleton.joints) if i in found and x.nv]

@@ -4,13 +4,11 @@ from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from hodyn_pin.model.constraint import Constraint
+from hodyn_pin.model.constraint import Constraint
 
 Array = NDArray[np.float64]
 
@@ -158,7 +156,7 @@ class Skeleton:
     broken_visuals: dict[str, str] = field(default_factory=dict)  # link: what is wrong
     folder: str = ""  # where relative mesh paths start
     package_dirs: tuple[str, ...] = ()
-    loops: tuple["Constraint", ...] = ()
+    loops: tuple[Constraint, ...] = ()
     passive: tuple[str, ...] = ()
 
     @cached_property

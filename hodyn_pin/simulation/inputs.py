@@ -10,8 +10,8 @@ from hodyn_pin.checks import real_array
 from hodyn_pin.errors import InputError, MotionWarning, SimulationError, warn
 from hodyn_pin.kernels.records import Pieces
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.trajectory import Trajectory
 from hodyn_pin.simd.layout import INVERSE_FACTORIAL
+from hodyn_pin.trajectories.trajectory import Trajectory
 
 Controller = Callable[[float, Array, Array], ArrayLike]
 

@@ -19,10 +19,10 @@ from hodyn_pin.model.constraint import Constraints, as_constraints
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored
-from hodyn_pin.motions.profile import base_entries, effort_names
-from hodyn_pin.motions.trajectory import Trajectory
 from hodyn_pin.simulation.inputs import Controller, ask, follow, held
 from hodyn_pin.simulation.stepper import Stepper
+from hodyn_pin.torques.profile import base_entries, effort_names
+from hodyn_pin.trajectories.trajectory import Trajectory
 
 MOST_NUMBERS = 5e8  # in the samples: 4 GB
 MOST_CALLS = 1e9  # of a controller: some hours

@@ -17,8 +17,8 @@ from hodyn_pin.loading.load import as_folders
 from hodyn_pin.model.configuration import normalised
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.contacts import Contacts
-from hodyn_pin.motions.samples import SWEEP_SECONDS, sweep
+from hodyn_pin.torques.contacts import Contacts
+from hodyn_pin.trajectories.demo_motions import SWEEP_SECONDS, sweep
 from hodyn_pin.viewer import plots
 
 MOST_KEYFRAMES = 3_000

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.motions.contacts import Contacts
-from hodyn_pin.motions.profile import effort_units, entry_names
+from hodyn_pin.torques.contacts import Contacts
+from hodyn_pin.torques.profile import effort_units, entry_names
 
 MOST_POINTS = 1_200  # for each curve
 MOST_TABS = 8

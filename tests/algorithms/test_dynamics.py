@@ -9,7 +9,7 @@ import pinocchio as pin
 import pytest
 
 import hodyn_pin as hp
-from hodyn_pin.motions.samples import paper_motion
+from hodyn_pin.trajectories.demo_motions import paper_motion
 from tests.support import urdf
 from tests.support.reference import Reference
 from tests.support.robots import CONVENTIONS, JOINTS, assert_rows, random_model, state

@@ -4,7 +4,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import hodyn_pin as hp
-from hodyn_pin.motions.samples import wave
+from hodyn_pin.trajectories.demo_motions import wave
 from tests.support import urdf
 from tests.support.robots import JOINTS, assert_rows, random_model, state
 

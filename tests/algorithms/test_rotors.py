@@ -3,7 +3,7 @@ import pinocchio as pin
 import pytest
 
 import hodyn_pin as hp
-from hodyn_pin.motions.samples import paper_motion
+from hodyn_pin.trajectories.demo_motions import paper_motion
 from tests.support import urdf
 from tests.support.robots import CONVENTIONS, assert_rows
 

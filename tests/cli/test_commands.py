@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -103,3 +105,13 @@ def test_bad_input_is_one_line_and_exit_code_2(run, line, message):
     assert len(lines) == 1
     assert lines[0].startswith("hodyn-pin: error: ")
     assert message in lines[0]
+
+
+def test_compile_reaches_every_kernel():
+    program = (
+        "import gc; from hodyn_pin.cli.main import main; from hodyn_pin.calls.kernel "
+        "import Kernel\n"
+        "main(['compile']); print([x.name for x in gc.get_objects() if type(x) is Kernel "
+        "and not x._variants])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).endswith("\n[]\n")

@@ -367,7 +367,7 @@ def test_a_file_of_the_wrong_kind_is_called_what_it_is(tmp_path, content, messag
 
 def test_a_long_file_is_read_in_pieces_and_has_a_limit(monkeypatch):
     path = table("t," + ",".join(NAMES), [f"{x + 1.7e9:.2f}" for x in T], Q)
-    monkeypatch.setattr("hodyn_pin.formats.table.PIECE", 500)
+    monkeypatch.setattr("hodyn_pin.formats.delimited.PIECE", 500)
     assert_joints(hp.read_trajectory(ARM, path), "table")
     monkeypatch.setattr(log, "MOST_SAMPLES", 90)
     with pytest.raises(hp.InputError, match="limit of 90"):

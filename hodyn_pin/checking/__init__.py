@@ -1,0 +1,1 @@
+"""Whether a robot can do a motion."""

@@ -1,0 +1,72 @@
+"""The least and the largest of each quantity along a motion, between its rows too."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hodyn_pin.files import chunks
+from hodyn_pin.model.configuration import coordinates_of
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.torques.mechanism import Mechanism, Solution
+
+Quantities = dict[str, Array]  # each (time, entry)
+
+BUDGET = 100_000  # times between the rows, beyond one in each of the spline's pieces
+MOST_PER_PIECE, ENOUGH_PER_PIECE = 32, 8
+ZOOM = 12  # times around each extreme
+
+
+class Extremes:
+    """A running record of them.
+
+    Attributes:
+        values: For each quantity, `(2, entries)`: the least and the largest.
+        elapsed: When they occur, since the start.
+    """
+
+    def __init__(
+        self, mechanism: Mechanism, more: Callable[[Solution], Quantities] = lambda _: {}
+    ) -> None:
+        self.mechanism, self.more = mechanism, more
+        self.values: Quantities = {}
+        self.elapsed: Quantities = {}
+
+    def add(self, elapsed: Array, solution: Solution) -> None:
+        (q, v, a), tau = solution.motion, solution.tau
+        quantities = {"position": coordinates_of(self.mechanism.robot._skeleton, q), "velocity": v}
+        quantities |= zip(("acceleration", "jerk"), a.swapaxes(0, 1), strict=False)
+        quantities |= zip(("torque", "torque_rate"), tau.swapaxes(0, 1), strict=False)
+        for name, series in (quantities | self.more(solution)).items():
+            rows = np.array([series.argmin(axis=0), series.argmax(axis=0)])
+            values, times = np.take_along_axis(series, rows, axis=0), elapsed[rows]
+            if name in self.values:
+                is_old = (values - self.values[name]) * [[-1], [1]] <= 0
+                values = np.where(is_old, self.values[name], values)
+                times = np.where(is_old, self.elapsed[name], times)
+            self.values[name], self.elapsed[name] = values, times
+
+    def look_between_rows(self) -> None:
+        """Sample each polynomial piece, up to its end, where it may jump; then zoom in."""
+        trajectory = self.mechanism.trajectory
+        breaks, rows = trajectory._splines.breaks, trajectory._elapsed
+        starts, widths = breaks[:-1], np.diff(breaks)
+        count = int(np.clip(BUDGET // len(widths), 2, MOST_PER_PIECE))
+        fractions = (
+            np.append(np.arange(count), count - 1e-7) / count if count > 2 else np.array([0.5])
+        )
+        is_sparse = np.diff(np.searchsorted(rows, breaks)) < max(count, ENOUGH_PER_PIECE)
+        self._visit((starts[is_sparse, None] + widths[is_sparse, None] * fractions).ravel())
+        peaks = np.unique(np.concatenate([x.ravel() for x in self.elapsed.values()]))
+        reach = widths[np.clip(np.searchsorted(breaks, peaks) - 1, 0, None)] / count
+        self._visit((peaks[:, None] + reach[:, None] * np.linspace(-1, 1, ZOOM)).ravel())
+
+    def _visit(self, elapsed: Array) -> None:
+        mechanism, trajectory = self.mechanism, self.mechanism.trajectory
+        elapsed = elapsed[(elapsed >= 0) & (elapsed <= trajectory.duration)]
+        elapsed = elapsed[trajectory._is_known(elapsed)]
+        if mechanism.contacts:  # when a foot lands between two rows, nothing says when
+            after = np.clip(np.searchsorted(trajectory._elapsed, elapsed), 1, None)
+            elapsed = elapsed[(mechanism.down[after] == mechanism.down[after - 1]).all(axis=1)]
+        for rows in chunks(len(elapsed), "between the rows", progress=False):
+            own = elapsed[rows]
+            self.add(own, mechanism.solve(own, min(trajectory.order, 1), mechanism.down_at(own)))

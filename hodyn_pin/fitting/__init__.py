@@ -1,0 +1,1 @@
+"""From a coordinate's samples to its spline."""

@@ -1,0 +1,314 @@
+"""Choosing a spline for each coordinate, and saying what that choice may hide."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from hodyn_pin.checks import positive
+from hodyn_pin.errors import InputError, listing
+from hodyn_pin.fitting.gaps import find_gaps
+from hodyn_pin.fitting.logger_faults import mended
+from hodyn_pin.fitting.noise import ORDER
+from hodyn_pin.fitting.residuals import residuals_of
+from hodyn_pin.fitting.signal import LEAST_EFFECT, Signal
+from hodyn_pin.fitting.smoothing import Observations
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.splines.bspline import Spline, bridged, hermite
+from hodyn_pin.splines.curves import SplineGroup, degree_for, least_degree, through, with_even_knots
+
+Smooth = bool | float | str
+
+LONG = 200_000  # samples
+DENSE = 0.021  # s: rows this close show by themselves whether their rates are right
+OTHERS_SHARE = 0.01  # of the other coordinates' motion: less noise, at rest, is harmless
+LOST = {2: 0.03, 3: 0.15}  # of a derivative's peak: smoothing may take this much with the noise
+LEAST_VIBRATION = 1.0  # rad/s^2
+
+
+class TooFewRowsError(InputError):
+    """There are too few waypoints for the order."""
+
+
+@dataclass
+class Fit:
+    """The splines of some signals.
+
+    Attributes:
+        start: The value that each signal's spline is relative to, by its column.
+        unknown: Spans of time over gaps and jumps, of which the fit says nothing.
+        has_steps: Whether the acceleration jumps.
+    """
+
+    start: dict[int, float]
+    groups: list[SplineGroup] = field(default_factory=list)
+    unknown: list[tuple[float, float]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    has_steps: bool = False
+
+
+def checked_smooth(smooth: object) -> Smooth:
+    if isinstance(smooth, bool | np.bool_):
+        return bool(smooth)
+    if isinstance(smooth, str) and smooth in ("auto", "off"):
+        return smooth == "auto" and smooth
+    return positive(smooth, "smooth")
+
+
+def fit_signals(
+    signals: list[Signal], order: int, smooth: Smooth, is_plan: bool | None, clock: float
+) -> Fit:
+    """`clock` is the time of 0, for messages. `is_plan` is None where that is not known."""
+    fit, by_clock = Fit({x.column: float(x.values[0]) for x in signals}), defaultdict(list)
+    for signal in signals:
+        by_clock[id(signal.t)].append(signal)
+    groups = list(by_clock.values())
+    if smooth and not (is_plan or isinstance(smooth, float)):
+        groups = [mended(own, fit.notes) for own in groups]
+        for own in groups:
+            fit.unknown += (-np.inf, own[0].t[0]), (own[0].t[-1], np.inf)
+    noise = _noise_levels([x for own in groups for x in own], order, smooth is True, is_plan)
+    for own in groups:
+        _Fitter(fit, own, order, smooth, is_plan, clock, noise).run()
+    if noise and smooth is False:
+        fit.warnings.append(
+            f"noise of up to {max(noise.values()):.1e} in {_names(noise)} dominates derivative "
+            f"{order + 2}, and the torques with it; smooth it (smooth=True, --smooth)"
+        )
+    elif noise and not isinstance(smooth, float):
+        columns = {signal.column for signal in noise}
+        spans = np.concatenate(
+            [np.diff(np.unique(x.knots)) for i, x in fit.groups if i[0] in columns]
+        )
+        low, high = np.percentile(2 * spans, [2, 98])
+        fit.notes.append(
+            f"noise of up to {max(noise.values()):.1e} smoothed, to time scales of "
+            f"{low:.2g} to {high:.2g} s"
+        )
+    return fit
+
+
+def _noise_levels(
+    signals: list[Signal], order: int, always: bool, is_plan: bool | None
+) -> dict[Signal, float]:
+    """The signals whose noise would dominate the highest derivative that is asked for."""
+    signals = [x for x in signals if not _is_sparse_plan(x, is_plan)]
+    top = max(order + 2, 3 * always)
+    found = _each(lambda x: x.harmful_noise(top, always or is_plan is False), signals)
+    levels = dict(zip(signals, found, strict=True))
+    if not any(levels.values()):
+        return {}
+    least = OTHERS_SHARE * max((x.peak(top) for x in signals if not levels[x]), default=0.0)
+    return {
+        x: level
+        for x, level in levels.items()
+        if level and (always or np.ptp(x.values) > 100 * level or x.effect_of(level, top) > least)
+    }
+
+
+def _each(work: Callable[[Signal], Any], signals: list[Signal]) -> list[Any]:
+    """Long signals go two at a time; more would take much memory."""
+    if not signals or len(signals[0].t) < LONG:
+        return list(map(work, signals))
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(work, signals))
+
+
+def _is_sparse_plan(signal: Signal, is_plan: bool | None) -> bool:
+    return signal.step > DENSE and bool(is_plan or (is_plan is None and 2 in signal.rates))
+
+
+def _names(signals: "list[Signal] | dict[Signal, float]") -> str:
+    return listing(dict.fromkeys(signal.name for signal in signals), 4)
+
+
+@dataclass
+class _Fitter:
+    """The signals of one clock."""
+
+    fit: Fit
+    signals: list[Signal]
+    order: int
+    smooth: Smooth
+    is_plan: bool | None
+    clock: float
+    noise: dict[Signal, float]
+
+    def run(self) -> None:
+        self.t = self.signals[0].t
+        planned = [x for x in self.signals if self._is_planned(x)]
+        for count in (2, 3):
+            if own := [x for x in planned if (2 in x.rates) == (count == 3)]:
+                rows = [
+                    self._offsets(own),
+                    *(np.column_stack([x.rates[k] for x in own]) for k in range(1, count)),
+                ]
+                self._add(own, hermite(self.t, np.stack(rows, axis=1)))
+                self.fit.has_steps |= count == 2
+                self.fit.notes.append(
+                    "quintic pieces through its velocities and accelerations"
+                    if count == 3
+                    else "cubic pieces through its velocities"
+                )
+        if not (rest := [x for x in self.signals if x not in planned]):
+            return
+        is_line = len(self.t) == 2 or (len(self.t) == 3 and not self.order)  # or a parabola
+        if len(self.t) <= least_degree(self.order) and not is_line:
+            raise TooFewRowsError(
+                f"order {self.order} needs at least {least_degree(self.order) + 1} rows of "
+                "waypoints, "
+                f"got {len(self.t)}" + "; order 0 needs 2" * (self.order > 0)
+            )
+        self.degree, self.parts = degree_for(self.order, len(self.t)), self._unbroken_parts(rest)
+        if isinstance(self.smooth, float):
+            self._add(rest, with_even_knots(self.t, self._offsets(rest), self.degree, self.smooth))
+            self._check_removal(rest, self.fit.groups[-1][1])
+        else:
+            noisy = [x for x in rest if x in self.noise and self.smooth]
+            if exact := [x for x in rest if x not in noisy]:
+                self._add(exact, self._through(exact))
+            splines = dict(zip(noisy, _each(self._smoothed, noisy), strict=True))
+            for signal, spline in splines.items():
+                self._add([signal], spline)
+            if noisy:
+                self._check_residuals(splines)
+        self._check_rates([x for x in rest if self.smooth or x not in self.noise])
+
+    def _add(self, signals: list[Signal], spline: Spline) -> None:
+        self.fit.groups.append((np.array([x.column for x in signals], np.int64), spline))
+
+    def _offsets(self, signals: list[Signal]) -> Array:
+        return np.column_stack([x.values - self.fit.start[x.column] for x in signals])
+
+    def _is_planned(self, signal: Signal) -> bool:
+        """Whether a controller would follow its rates, rather than their being measurements."""
+        if 1 not in signal.rates or self.is_plan is False or len(self.t) < 2:
+            return False
+        if isinstance(self.smooth, float) or (self.smooth and signal in self.noise):
+            return False
+        if self.is_plan or len(self.t) <= ORDER or _is_sparse_plan(signal, None):
+            return True
+        head = signal.part(slice(5_000))
+        disagrees = head.contradiction(through(head.t, head.values[:, None], 5))
+        return (
+            not disagrees and signal not in self.noise
+            if 2 in signal.rates
+            else bool(disagrees and signal.step > 0.06)
+        )
+
+    def _unbroken_parts(self, signals: list[Signal]) -> list[slice]:
+        """The rows between gaps and jumps. Only a fit that is free to choose is cut there."""
+        t, values = self.t, self._offsets(signals)
+        causes = {int(i): f"a gap of {t[i + 1] - t[i]:.3g} s" for i in find_gaps(t, values)}
+        for signal in signals:
+            resets = np.searchsorted(t, signal.resets) - 1
+            for i in map(int, [*signal.jumps, *resets[resets >= 0]]):
+                causes.setdefault(i, f"a jump in {signal.name!r}")
+        if not causes:
+            return [slice(None)]
+        rows = sorted(causes)
+        said = ", ".join(f"{causes[i]} at {self.clock + t[i]:.3f} s" for i in rows[:3])
+        said += f" and {len(rows) - 3} more such" * (len(rows) > 3)
+        edges = [0, *(i + 1 for i in rows), len(t)]
+        least = max(2 * ORDER, least_degree(self.order) + 1)
+        parts = [slice(a, b) for a, b in pairwise(edges) if b - a >= least]
+        if not self.smooth or isinstance(self.smooth, float) or not parts:
+            self.fit.doubts.append(f"the fit runs across {said}")
+            return [slice(None)]
+        self.fit.doubts.append(
+            f"the motion is not known across {said}, which is left out; --start and --end "
+            "choose a part"
+        )
+        ends = [-np.inf, *(t[i] for x in parts for i in (x.start, x.stop - 1)), np.inf]
+        self.fit.unknown += zip(ends[::2], ends[1::2], strict=True)
+        return parts
+
+    def _end_of(self, part: slice) -> float:
+        """A little past a part's last sample, which must not fall to the bridge that follows."""
+        last = self.t[part][-1]
+        return float(last if part is self.parts[-1] else last + 1e-3 * (self.t[part.stop] - last))
+
+    def _through(self, signals: list[Signal]) -> Spline:
+        offsets, pieces = self._offsets(signals), []
+        for part in self.parts:
+            spline = through(self.t[part], offsets[part], self.degree)
+            pieces.append(spline if part is self.parts[-1] else spline.extended(self._end_of(part)))
+        return bridged(pieces)
+
+    def _smoothed(self, signal: Signal) -> Spline:
+        settings = self.fit.start[signal.column], max(self.degree, 7), max(self.order + 2, 3)
+        return bridged([signal.part(x).smoothed(*settings, self._end_of(x)) for x in self.parts])
+
+    def _check_removal(self, signals: list[Signal], spline: Spline) -> None:
+        """Where the residuals are more than noise, see what a fit that follows them would give."""
+        if len(self.t) < 2 * ORDER:
+            residuals = np.abs(spline.rows(self.t, 1)[:, 0] - self._offsets(signals)).max(axis=0)
+            lost = [
+                x
+                for x, left in zip(signals, residuals, strict=True)
+                if left > 1e-3 * np.ptp(x.values) + 1e-9
+            ]
+        else:
+            orders, peaks = [k for k in LOST if k <= self.order + 2], {}
+            for i, signal in enumerate(signals):
+                own = Spline(spline.knots, spline.coefficients[:, i : i + 1])
+                samples = Observations(
+                    0, signal.values - self.fit.start[signal.column], signal.noise
+                )
+                fits = [own, own]
+                if np.ptp(signal.values) and samples.misfit(self.t, own).max() > 1:
+                    fits[1] = (
+                        self._smoothed(signal) if signal in self.noise else self._through([signal])
+                    )
+                peaks[signal] = [np.abs(x.rows(self.t, 4)[:, orders, 0]).max(axis=0) for x in fits]
+            allowed = np.max([x[1] for x in peaks.values()], axis=0) * [LOST[k] for k in orders]
+            lost = [
+                x
+                for x, (kept, true) in peaks.items()
+                if (true - kept > allowed + LEAST_EFFECT).any()
+            ]
+        if lost:
+            self.fit.doubts.append(
+                f"smoothing to {self.smooth:g} s has removed more than noise from "
+                f"{_names(lost)}, so "
+                "the peaks are too low; smooth less, or leave the choice to the fit"
+            )
+
+    def _check_residuals(self, splines: dict[Signal, Spline]) -> None:
+        signals = list(splines)
+        found = _each(lambda x: residuals_of(x, splines[x], self.fit.start[x.column]), signals)
+        left = dict(zip(signals, found, strict=True))
+        if not self.fit.doubts and (far := [x for x in signals if left[x].is_far]):
+            self.fit.doubts.append(f"no smooth motion fits the samples of {_names(far)}")
+        least = max(LEAST_VIBRATION, *(x.peak_acceleration for x in found))
+        if lost := [x for x in signals if left[x].vibration.acceleration > least]:
+            worst = max(x.vibration for x in found)
+            self.fit.doubts.append(
+                f"smoothing has removed a vibration from {_names(lost)}, of {worst.amplitude:.1e} "
+                f"at about {worst.frequency:.0f} Hz; if it is no artefact of the sensor, the peaks "
+                "are too low"
+            )
+
+    def _check_rates(self, signals: list[Signal]) -> None:
+        places = {
+            int(column): (x, i)
+            for columns, x in self.fit.groups
+            for i, column in enumerate(columns)
+        }
+        shares = {}
+        for signal in (x for x in signals if 1 in x.rates):
+            spline, index = places[signal.column]
+            longest = max(self.parts, key=lambda part: len(self.t[part]))
+            if share := signal.part(longest).contradiction(spline, 1, index):
+                shares[signal] = share
+        if shares:
+            self.fit.warnings.append(
+                f"the velocities of {_names(shares)} contradict the positions, by up to "
+                f"{max(shares.values()):.0%}, and are not used: are they late, or in another unit?"
+            )

@@ -1,0 +1,167 @@
+"""A spline near noisy samples, with its knots where the motion is.
+
+Spans are halved wherever the residuals are more than noise, and then once more. That fit follows
+the noise in its high derivatives. So a last pass shrinks each coefficient of a high derivative
+towards zero, by as much as its neighbours say that it is noise.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hodyn_pin.calls.kernel import Kernel
+from hodyn_pin.fitting.corners import find_corners
+from hodyn_pin.fitting.ends import held, inner_peaks, is_suspect, shown_peaks
+from hodyn_pin.fitting.knots import Cuts
+from hodyn_pin.fitting.noise import OUTLIER, Noise, misfit
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.splines.bspline import Spline, room_for
+
+SCOUTING_SAMPLES = 32  # in a span: enough to see that it is far too long
+NEIGHBOURS, PASSES = 2, 8
+STIFFEST = 1e7  # times the samples' own weight, so that the equations stay well conditioned
+REFUTING = OUTLIER**2  # variances of the noise: all that one sample can count for
+
+_ADD_SAMPLES = Kernel("bsplines", "add_samples")
+
+
+class Observations(NamedTuple):
+    """Of one derivative of one coordinate."""
+
+    derivative: int
+    values: Array
+    noise: Noise
+
+    def part(self, rows: slice) -> "Observations":
+        return Observations(self.derivative, self.values[rows], self.noise.part(rows))
+
+    def misfit(self, t: Array, spline: Spline) -> Array:
+        return misfit(self._residuals(t, spline), self.noise)
+
+    def squares(self, t: Array, spline: Spline) -> Array:
+        scaled = self._residuals(t, spline) / (self.noise.deviations * self.noise.colour)
+        return np.minimum(scaled**2, OUTLIER**2)
+
+    def _residuals(self, t: Array, spline: Spline) -> Array:
+        return self.values - spline.rows(t, self.derivative + 1)[:, -1, 0]
+
+
+def smoothed(
+    t: Array, observed: Sequence[Observations], degree: int, top: int, end: float
+) -> Spline:
+    """A spline from `t[0]` to `end`, whose derivatives up to `top` can be used.
+
+    The last of `observed` decides where the knots go.
+    """
+    smooth = Cuts(np.array([0, len(t) - 1]), t, end, degree, {})
+    smooth, spline = _refined(smooth, observed, is_scouting=True)
+    cuts = smooth.with_corners(find_corners(t, observed[0].values, observed[0].noise, spline))
+    if cuts.corners:
+        cuts = _refined(cuts, observed, is_scouting=False)[0]
+    at_corner = np.isin(cuts.rows, [*cuts.corners])
+    knots = cuts.halved(~(at_corner[:-1] | at_corner[1:])).knots()
+    band, right = _normal_equations(knots, degree, t, observed)
+    free = Spline(knots, _solve(band, right)[:, None])
+    return _with_calm_ends(*_shrunk(free, band, min(top + 1, degree)), t, observed, top)
+
+
+def _refined(
+    cuts: Cuts, observed: Sequence[Observations], is_scouting: bool
+) -> tuple[Cuts, Spline]:
+    """Halve spans until the residuals are noise. Scouting looks at only some of the samples."""
+    while True:
+        stride = max(int(np.diff(cuts.rows).min()) // SCOUTING_SAMPLES, 1) if is_scouting else 1
+        t, knots = cuts.t[::stride], cuts.knots()
+        some = [samples.part(slice(None, None, stride)) for samples in observed]
+        spline = Spline(knots, _solve(*_normal_equations(knots, cuts.degree, t, some))[:, None])
+        worst = np.maximum.reduceat(some[-1].misfit(t, spline), -(-cuts.rows[:-1] // stride))
+        finer = cuts.halved(worst > 1)
+        if finer is cuts and stride == 1:
+            return cuts, spline
+        cuts, is_scouting = finer, is_scouting and finer is not cuts
+
+
+def _with_calm_ends(
+    spline: Spline, band: Array, t: Array, observed: Sequence[Observations], top: int
+) -> Spline:
+    """An end keeps a peak above the inner ones only as far as the samples show it."""
+    above = min(top + 1, spline.degree)
+    inner = inner_peaks(spline, above)
+    peaks = inner[: top - 1]
+    for at_start in (True, False):
+        if not (inner.all() and is_suspect(t, spline, above, inner[-1], at_start)):
+            continue
+        calmer = held(spline, band, peaks, at_start)
+        if calmer is not spline and _is_refuted(calmer, spline, t, observed):
+            shown = shown_peaks(t, observed[0].values, observed[0].noise, top, at_start)
+            calmer = held(spline, band, np.maximum(peaks, shown), at_start)
+        spline = calmer
+    return spline
+
+
+def _is_refuted(rival: Spline, best: Spline, t: Array, observed: Sequence[Observations]) -> bool:
+    """Whether the samples speak against `rival`: more than one of them, and beyond their noise."""
+    changed = np.flatnonzero(rival.coefficients != best.coefficients)
+    if not len(changed):
+        return False
+    start, stop = best.knots[changed[0]], best.knots[changed[-1] + best.degree + 1]
+    rows = slice(np.searchsorted(t, start), np.searchsorted(t, stop, "right"))
+    worse, better = (
+        np.concatenate([x.part(rows).squares(t[rows], spline) for x in observed])
+        for spline in (rival, best)
+    )
+    return bool(worse.sum() - better.sum() > REFUTING * max(better.mean(), 1.0))
+
+
+def _normal_equations(
+    knots: Array, degree: int, t: Array, observed: Sequence[Observations]
+) -> tuple[Array, Array]:
+    count = len(knots) - degree - 1
+    band, right = np.zeros((count, degree + 1)), np.zeros(count)
+    for derivative, values, noise in observed:
+        deviations = noise.deviations * noise.colour
+        _ADD_SAMPLES(knots, derivative, t, values, deviations, room_for(degree), band, right)
+    return band, right
+
+
+def _solve(band: Array, right: Array) -> Array:
+    from scipy.linalg import solveh_banded
+
+    firm = band * np.append(1 + 1e-14, np.ones(band.shape[1] - 1))
+    return np.asarray(solveh_banded(firm.T, right, lower=True, check_finite=False))
+
+
+def _shrunk(spline: Spline, band: Array, order: int) -> tuple[Spline, Array]:
+    """Penalise each coefficient of derivative `order` by its neighbours' mean square.
+
+    Also returns the band with those penalties.
+    """
+    knots, degree, free = spline.knots, spline.degree, spline.coefficients[:, 0]
+    stencils = np.ones((len(free), 1))  # row i: coefficient i of the derivative, from i, i + 1, ...
+    for k in range(1, order + 1):
+        widths = knots[degree + 1 : len(knots) - k] - knots[k : len(free)]
+        slopes = (degree - k + 1) / np.where(widths > 0, widths, np.inf)  # a corner costs nothing
+        stencils = slopes[:, None] * (
+            np.pad(stencils[1:], [(0, 0), (1, 0)]) - np.pad(stencils[:-1], [(0, 0), (0, 1)])
+        )
+    count, window = len(stencils), np.lib.stride_tricks.sliding_window_view
+
+    def derivative(coefficients: Array) -> Array:
+        return np.sum(stencils * window(coefficients, order + 1), axis=1)
+
+    softest = np.sum(stencils**2 / window(band[:, 0], order + 1), axis=1) / STIFFEST
+    softest[softest == 0] = 1.0
+    start = sizes = derivative(free)
+    change = np.zeros(len(free))
+    for _ in range(PASSES):
+        around = window(np.pad(sizes**2, NEIGHBOURS, "reflect"), 2 * NEIGHBOURS + 1)
+        weights = 1 / np.maximum(around.mean(axis=1), softest)
+        total, pull = band.copy(), np.zeros(len(free))
+        for i in range(order + 1):
+            weighted = weights * stencils[:, i]
+            pull[i : i + count] -= weighted * start
+            total[i : i + count, : order + 1 - i] += weighted[:, None] * stencils[:, i:]
+        change = _solve(total, pull)
+        sizes = start + derivative(change)
+    return Spline(knots, (free + change)[:, None]), total

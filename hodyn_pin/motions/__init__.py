@@ -1,1 +1,0 @@
-"""Motions from waypoints: reading them, fitting them, and the torques along them."""

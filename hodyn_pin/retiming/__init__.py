@@ -1,0 +1,1 @@
+"""The same path with the shortest timing that the limits allow."""

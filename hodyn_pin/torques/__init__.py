@@ -1,0 +1,1 @@
+"""The torques along a trajectory, and the limits on them."""

@@ -1,0 +1,211 @@
+"""A trajectory with what holds the robot along it: its closed loops, and the ground."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hodyn_pin.algorithms.closing import closed
+from hodyn_pin.algorithms.constraints import constrained_inverse_dynamics, obeying
+from hodyn_pin.algorithms.coordinates import MotionState, motion_of_chart
+from hodyn_pin.algorithms.dynamics import as_selection, inverse_dynamics
+from hodyn_pin.algorithms.kinematics import frame_motion
+from hodyn_pin.calls.call import Call
+from hodyn_pin.calls.plan import convention_code, prescribed_mask
+from hodyn_pin.errors import InputError, MotionWarning, StateError, warn
+from hodyn_pin.files import chunks
+from hodyn_pin.model.configuration import coordinates_of
+from hodyn_pin.model.constraint import Constraint, Constraints, as_constraints
+from hodyn_pin.model.frames import joints_in_loops
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.torques.contacts import Patterns, find_contacts
+from hodyn_pin.torques.stance import Paths, is_down
+from hodyn_pin.trajectories.trajectory import Trajectory
+
+Mask = NDArray[np.bool_]
+
+GUIDE_POINTS = 1_000  # at least: the steps in which loops are followed along their branch
+ROUNDING = 1e-9  # of the largest force: a smaller pull is none
+
+
+class Solution(NamedTuple):
+    """The dynamics at n times."""
+
+    motion: MotionState
+    tau: Array
+    wrenches: Array  # (n, c, r + 1, 6)
+    stance: Mask  # (n, c)
+
+
+class Mechanism:
+    """The arguments are those of `torque_profile`."""
+
+    def __init__(
+        self,
+        trajectory: Trajectory,
+        convention: str = "local",
+        contacts: Patterns = (),
+        loops: Constraints | None = None,
+        passive: Iterable[str] | None = None,
+    ) -> None:
+        if not isinstance(trajectory, Trajectory):
+            raise InputError(f"expected a Trajectory, got {type(trajectory).__name__}")
+        self.trajectory, self.robot, self.convention = trajectory, trajectory.robot, convention
+        robot, code = self.robot, convention_code(self.robot, convention)
+        self.contacts = find_contacts(robot, contacts)
+        self.loops = as_constraints(robot.loops if loops is None else loops)
+        if any(loop.to is None for loop in self.loops):
+            raise InputError("a loop joins two frames; give a contact with the world in contacts=")
+        in_loops = joints_in_loops(robot._skeleton, self.loops)
+        unlisted = tuple(name for name in in_loops if name not in trajectory.joints)
+        if passive is None:
+            passive = robot.passive or unlisted
+        self.is_passive = prescribed_mask(robot, as_selection(passive, "passive"), code, "passive")
+        self.is_passive[: 6 * robot.floating] = False
+        if self.loops and not self.is_passive.any():
+            warn(
+                f"the robot's {len(self.loops)} closed loop(s) are not used, since every joint "
+                "counts as driven: name those that have no motor (--passive, passive=)",
+                MotionWarning,
+            )
+            self.loops = ()
+        if self.contacts and not (robot.floating or self.is_passive.any()):
+            raise InputError("with a fixed base, contacts bear nothing: the base holds the robot")
+        gravity = np.linalg.norm(robot.gravity)
+        self.up = -robot.gravity / gravity + 0.0 if gravity else np.eye(3)[2]
+        if self.loops:
+            self._follow_loops(prescribed_mask(robot, unlisted, code))
+        self._paths: Paths | None = None
+        nothing = np.zeros((len(trajectory.times), 0), bool)
+        self.down = self._find_stance() if self.contacts else nothing
+
+    def motion(self, elapsed: Array, order: int) -> MotionState:
+        """The trajectory at these times since its start, with its loops closed."""
+        with self._timed(elapsed):
+            q, v, a = motion = self.trajectory._at(elapsed, order, self.convention)
+        if not self.loops:
+            return motion
+        nearest = np.interp(elapsed, self._guide_times, np.arange(len(self._guide))).round()
+        q[:, self._guided] = self._guide[nearest.astype(int)][:, self._guided]
+        with self._timed(elapsed):
+            q = closed(self.robot, q, self.loops, self.is_passive)
+            return obeying(Call(self.robot, q, v, a), self.loops, self.is_passive, self.convention)
+
+    def down_at(self, elapsed: Array) -> Mask:
+        """Which contacts are down, as at the nearest row."""
+        if not self.contacts:
+            return np.zeros((len(elapsed), 0), bool)
+        rows = np.interp(elapsed, self.trajectory._elapsed, np.arange(len(self.down)))
+        return self.down[rows.round().astype(int)]
+
+    def solve(self, elapsed: Array, order: int, down: Mask, releases: bool = True) -> Solution:
+        """The torques. Of the contacts that would pull, the worst is released, until none does."""
+        motion = self.motion(elapsed, order)
+        wrenches, stance = np.zeros((*down.shape, order + 1, 6)), down.copy()
+        if not (self.contacts or self.loops):
+            tau = inverse_dynamics(self.robot, *motion, convention=self.convention)
+            return Solution(motion, tau, wrenches, stance)
+        solution = Solution(motion, np.empty(motion.a.shape), wrenches, stance)
+        rows = np.arange(len(elapsed))
+        while len(rows):
+            patterns, groups = np.unique(stance[rows], axis=0, return_inverse=True)
+            for group, pattern in enumerate(patterns):
+                own = rows[groups.ravel() == group]
+                with self._timed(elapsed[own]):
+                    self._solve_rows(solution, own, pattern)
+            normal = wrenches[rows, :, 0, :3] @ self.up
+            least = -ROUNDING * np.abs(normal).max(axis=1, initial=0.0)
+            pulls = (normal.min(axis=1, initial=0.0) < least) & releases
+            rows = rows[pulls]
+            stance[rows, normal[pulls].argmin(axis=1) if len(rows) else rows] = False
+        return solution
+
+    def _solve_rows(self, solution: Solution, rows: NDArray[np.intp], pattern: Mask) -> None:
+        q, v, a = solution.motion
+        held = {i: self.contacts[i] for i in np.flatnonzero(pattern)}
+        solution.tau[rows], wrenches = constrained_inverse_dynamics(
+            self.robot,
+            q[rows],
+            v[rows],
+            a[rows],
+            (*self.loops, *(self._apart_from_loops(x) for x in held.values())),
+            self.is_passive,
+            convention=self.convention,
+            f_ext_convention="world_aligned",
+        )
+        solution.wrenches[rows] = 0.0
+        for i, contact in held.items():
+            solution.wrenches[rows, i] = wrenches[self._apart_from_loops(contact).frame]
+
+    def _apart_from_loops(self, contact: Constraint) -> Constraint:
+        """A frame that ends a loop too goes by its index, or the two wrenches would be summed."""
+        if not any(contact.frame in loop.frames for loop in self.loops):
+            return contact
+        names = [name for name, _ in self.robot._skeleton.indexed_frames]
+        other = (
+            names.index(contact.frame) if isinstance(contact.frame, str) else names[contact.frame]
+        )
+        return Constraint(other, contact.kind)
+
+    def _follow_loops(self, is_unlisted: Mask) -> None:
+        """Close the loops all along the motion, as guesses for any time."""
+        trajectory, continued = self.trajectory, is_unlisted & self.is_passive
+        count = min(max(GUIDE_POINTS, len(trajectory.times)), 100 * GUIDE_POINTS)
+        self._guide_times = np.linspace(0, trajectory.duration, count)
+        guesses = trajectory._at(self._guide_times, 0, "local").q
+        self._guided = np.zeros(self.robot.nq, bool)
+        for _, _, in_q, in_v in self.robot._skeleton.layout:
+            self._guided[in_q] = continued[in_v].all()
+        # The zero pose shows how the linkage is assembled. So go from there, if that can be done.
+        way_in = np.zeros((GUIDE_POINTS, 3, self.robot.nv))
+        way_in[:, 0] = np.linspace(
+            0, coordinates_of(self.robot._skeleton, guesses[0]), GUIDE_POINTS
+        )
+        way = motion_of_chart(self.robot, way_in, "local", has_angles=True).q
+        with suppress(StateError):
+            arrival = closed(self.robot, way, self.loops, self.is_passive, continued)[-1]
+            guesses[0, self._guided] = arrival[self._guided]
+        with self._timed(self._guide_times):
+            self._guide = closed(self.robot, guesses, self.loops, self.is_passive, continued)
+
+    def paths_at(self, elapsed: Array) -> Paths:
+        """The motion of the contacts' frames."""
+        if elapsed is self.trajectory._elapsed and self._paths:
+            return self._paths
+        shape = len(elapsed), len(self.contacts)
+        paths = Paths(
+            np.empty((*shape, 3)), np.empty(shape), np.empty((*shape, 3, 2)), np.empty(shape)
+        )
+        for rows in chunks(len(elapsed), "contacts", progress=False):
+            q, v, a = self.motion(elapsed[rows], 0)
+            base = q[:, :3] if self.robot.floating else self.robot.home[0, :3, 3]
+            for i, contact in enumerate(self.contacts):
+                pose, twist = frame_motion(
+                    self.robot, q, v, a, contact.frame, "world_aligned", convention=self.convention
+                )
+                paths.positions[rows, i], paths.axes[rows, i] = (
+                    pose[:, 0, :3, 3],
+                    pose[:, 0, :3, :2],
+                )
+                paths.speeds[rows, i] = np.linalg.norm(twist[:, 0, :3], axis=1)
+                paths.reach[rows, i] = np.linalg.norm(pose[:, 0, :3, 3] - base, axis=1)
+        return paths
+
+    def _find_stance(self) -> Mask:
+        self._paths = self.paths_at(self.trajectory._elapsed)
+        down = is_down(self._paths, self.up)
+        for i, contact in enumerate(self.contacts):
+            if (flags := self.trajectory.signals.get(f"{contact.frame}.contact")) is not None:
+                down[:, i] = flags > 0.5
+        return down
+
+    @contextmanager
+    def _timed(self, elapsed: Array) -> Iterator[None]:
+        """Give a state's time in an error, in place of its row."""
+        try:
+            yield
+        except StateError as error:
+            time = self.trajectory.times[0] + elapsed[error.index]
+            raise StateError(f"at t = {time:.10g} s: {error.cause}") from None

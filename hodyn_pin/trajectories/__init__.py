@@ -1,0 +1,1 @@
+"""A robot's motion in time, from arrays or from files."""

@@ -1,0 +1,186 @@
+"""Reading motion files into a trajectory."""
+
+import logging
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hodyn_pin.algorithms.flatness import require_multirotor
+from hodyn_pin.checks import choice, finite_array, flag, positive, whole
+from hodyn_pin.errors import InputError, MotionWarning, listing, unknown_name, warn
+from hodyn_pin.files import PathLike
+from hodyn_pin.fitting.fit import Smooth, TooFewRowsError
+from hodyn_pin.formats.columns import column_groups
+from hodyn_pin.formats.log import EFFORT, Request
+from hodyn_pin.formats.merging import Record, read_record
+from hodyn_pin.formats.titles import WORDS
+from hodyn_pin.model.robot import Robot, require_robot
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.trajectories.flight import keep_heading, of_pieces, require_thrust
+from hodyn_pin.trajectories.from_record import Window, common_times, signals_of, window_of
+from hodyn_pin.trajectories.tool_pose import carries_its_tool
+from hodyn_pin.trajectories.trajectory import MOST_ORDER, Trajectory, fitted
+
+TIME_UNITS = ("s", "ms", "us", "ns")
+
+
+def read_trajectory(
+    robot: Robot,
+    path: PathLike | Sequence[PathLike],
+    *,
+    order: int = 2,
+    degrees: bool = False,
+    smooth: Smooth = False,
+    partial: bool = False,
+    columns: str | Sequence[str] | None = None,
+    mapping: Mapping[str, str] | None = None,
+    rate: float | None = None,
+    time_unit: str | None = None,
+    topic: str | Sequence[str] = (),
+    ned: bool | None = None,
+    start: float | None = None,
+    end: float | None = None,
+    flat: bool | None = None,
+) -> Trajectory:
+    """Read a log, a plan or a table of waypoints, and fit it as `fit_trajectory` does.
+
+    The format is told from the content; the result's `source` says what it was. Several files of
+    one motion are merged. A floating base that the files lack rests at the origin.
+
+    Args:
+        degrees: Whether a table's angles are in degrees.
+        partial: Whether joints may be missing; they then rest at zero.
+        columns: A name for each column, in a list or with commas. "joints" and patterns stand for
+            several in the robot's order, "_" skips one, and a last "..." skips the rest.
+        mapping: The file's name for a joint, for "t", or for the base's "x", "qw" and so on.
+        rate: Rows a second, in place of the file's times.
+        time_unit: "s", "ms", "us" or "ns".
+        topic: The topics to read, where a recording has rivals.
+        ned: Whether the base is in north-east-down axes. By default, as the format has it.
+        start: Where to begin (s): on the file's clock, or else counted from its first sample.
+        end: Where to end, likewise.
+        flat: Whether the position and yaw are a multirotor's flat outputs: its centre of mass and
+            its heading. It then tilts as it must. By default, only for Crazyflie's pieces.
+
+    Raises:
+        InputError: Naming the row or column at fault, or the keyword that would settle a doubt.
+    """
+    require_robot(robot)
+    request = Request(
+        column_groups(robot),
+        robot.frame_names,
+        None if columns is None else _words(columns, "columns"),
+        {},
+        None if rate is None else positive(rate, "rate"),
+        None if time_unit is None else choice(time_unit, "time unit", TIME_UNITS),
+        _words(topic, "topic"),
+        flag(degrees, "degrees"),
+        flag(partial, "partial"),
+    )
+    request = replace(request, mapping=_full_names(mapping or {}, request))
+    record = read_record(_paths(path), request, None if ned is None else flag(ned, "ned"))
+    limits = [
+        x if x is None else float(finite_array(x, name, ()))
+        for name, x in (("start", start), ("end", end))
+    ]
+    flat = bool(record.pieces) if flat is None else flag(flat, "flat")
+    if flat:
+        require_multirotor(robot)
+    try:
+        window = window_of(record, *limits)
+        if record.pieces:
+            trajectory = of_pieces(robot, record.pieces, request, order, window)
+        else:
+            trajectory = _fitted(robot, record, request, window, order, smooth, flat)
+        if flat:
+            require_thrust(trajectory)
+    except InputError as error:
+        raise type(error)(f"{record.label}: {error}") from None
+    trajectory._is_flat = flat
+    trajectory.signals = _other_signals(record, trajectory.times - record.start)
+    trajectory.doubts += tuple(record.doubts)
+    extent = f"{len(trajectory.times):,} rows over {trajectory.duration:.4g} s"
+    trajectory.source = "; ".join(
+        filter(None, [record.source, extent, trajectory.source, "as flat outputs" * flat])
+    )
+    logging.getLogger("hodyn_pin").info("read %s", trajectory.source)
+    return trajectory
+
+
+def _fitted(
+    robot: Robot,
+    record: Record,
+    request: Request,
+    window: Window,
+    order: int,
+    smooth: Smooth,
+    flat: bool,
+) -> Trajectory:
+    signals, joints = signals_of(robot, record, request, window)
+    has_efforts = any(name.endswith(f".{EFFORT}") for name in record.columns)
+    # A flight needs snap, which a controller's quintics leave with jumps.
+    is_plan = False if flat or (record.is_plan is None and has_efforts) else record.is_plan
+    if request.partial and (resting := [x for x in request.joints if x not in joints]):
+        record.source += f"; no column for {listing(resting, 4)}"
+    elapsed = common_times(signals, record)
+    if len(elapsed) < 2:
+        raise TooFewRowsError(
+            f"a motion needs at least 2 rows with all columns, got {len(elapsed)}"
+        )
+    if carries_its_tool(robot, signals):
+        record.doubts.append(
+            f"{record.label}: its pose moves just as the arm's tool does, so it is hardly the "
+            "base's; give --fixed-base"
+        )
+    for message in (*record.warnings, *record.doubts):
+        warn(message, MotionWarning)
+    if flat:
+        keep_heading(signals)
+    order = whole(order, "order", 0, MOST_ORDER - 2 * flat)
+    trajectory = fitted(
+        robot, record.start, elapsed, signals, joints, order + 2 * flat, smooth, is_plan
+    )
+    trajectory.order = order
+    return trajectory
+
+
+def _paths(path: object) -> list[PathLike]:
+    paths: list[Any] = list(path) if isinstance(path, list | tuple) else [path]
+    if not paths or not all(isinstance(x, str | os.PathLike) for x in paths):
+        raise InputError(f"expected the path of a motion file, or a list of them; got {path!r}")
+    return paths
+
+
+def _words(words: object, name: str) -> tuple[str, ...]:
+    parts = words.split(",") if isinstance(words, str) else words
+    if not isinstance(parts, Iterable) or not all(isinstance(x, str) for x in parts):
+        raise InputError(f"{name} must list names, got {words!r}")
+    return tuple(part.strip() for part in parts)
+
+
+def _full_names(mapping: object, request: Request) -> dict[str, str]:
+    """The mapping, with "base.x" for "x"."""
+    if not isinstance(mapping, Mapping):
+        raise InputError(
+            f"mapping must map joints to the file's names, got {type(mapping).__name__}"
+        )
+    known = ["t", *request.quantities, *(f"{frame}.contact" for frame in request.frames)]
+    known += [x + part for x in request.joints for part in WORDS]
+    full = {}
+    for name, title in mapping.items():
+        if name not in known and f"base.{name}" not in known:
+            raise InputError(f"--map: {unknown_name('joint', name, ['t', *request.quantities])}")
+        full[name if name in known else f"base.{name}"] = str(title)
+    return full
+
+
+def _other_signals(record: Record, elapsed: Array) -> dict[str, Array]:
+    """Efforts that are all zero were not measured."""
+    signals = {}
+    for name, (t, values) in record.columns.items():
+        if name.endswith(".contact") or (name.endswith(f".{EFFORT}") and values.any()):
+            signals[name] = np.interp(elapsed, t, values)
+    return signals
