@@ -2,25 +2,41 @@
 
 from hodyn_pin import migration
 from hodyn_pin.algorithms.constraints import (
+    ConstrainedForward,
+    ConstrainedInverse,
     constrained_forward_dynamics,
     constrained_inverse_dynamics,
     constrained_motion,
 )
-from hodyn_pin.algorithms.conventions import convert
-from hodyn_pin.algorithms.coordinates import motion_from_coordinates
+from hodyn_pin.algorithms.conventions import Converted, convert
+from hodyn_pin.algorithms.coordinates import MotionState, motion_from_coordinates
 from hodyn_pin.algorithms.dynamics import (
     forward_dynamics,
     hybrid_dynamics,
     inverse_dynamics,
     joint_wrenches,
 )
-from hodyn_pin.algorithms.elastic import elastic_feedforward
-from hodyn_pin.algorithms.equations import equations_of_motion
+from hodyn_pin.algorithms.elastic import ElasticFeedforward, elastic_feedforward
+from hodyn_pin.algorithms.equations import EquationsOfMotion, equations_of_motion
 from hodyn_pin.algorithms.flatness import motion_from_flat_outputs
-from hodyn_pin.algorithms.kinematics import centroidal, frame_jacobian, frame_motion
-from hodyn_pin.algorithms.partials import forward_dynamics_partials, inverse_dynamics_partials
+from hodyn_pin.algorithms.kinematics import (
+    Centroidal,
+    FrameMotion,
+    centroidal,
+    frame_jacobian,
+    frame_motion,
+)
+from hodyn_pin.algorithms.partials import (
+    ForwardPartials,
+    InversePartials,
+    forward_dynamics_partials,
+    inverse_dynamics_partials,
+)
 from hodyn_pin.algorithms.rotors import Rotors
 from hodyn_pin.bundled import bundled_motion, bundled_urdf
+from hodyn_pin.checking.check import check
+from hodyn_pin.checking.findings import Excess
+from hodyn_pin.checking.report import Report
 from hodyn_pin.errors import (
     HodynError,
     InfeasibleWrenchError,
@@ -37,10 +53,13 @@ from hodyn_pin.model.robot import Robot, from_pinocchio
 from hodyn_pin.model.stored import _restore as _restore  # what pickles name
 from hodyn_pin.retiming.retime import retime
 from hodyn_pin.simd.layout import MAX_ORDER
-from hodyn_pin.simulation.simulate import simulate
-from hodyn_pin.torques.profile import torque_profile
+from hodyn_pin.simulation.simulate import Simulation, simulate
+from hodyn_pin.torques.contacts import Contacts, Foot
+from hodyn_pin.torques.limits import Limits
+from hodyn_pin.torques.profile import Peak, TorqueProfile, torque_profile
 from hodyn_pin.trajectories.reading import read_trajectory
 from hodyn_pin.trajectories.trajectory import Trajectory, fit_trajectory
+from hodyn_pin.validation.report import ValidationReport
 from hodyn_pin.validation.validate import validate
 from hodyn_pin.viewer.animate import animate
 
@@ -49,22 +68,42 @@ migration.install()
 __version__ = "0.2.0"
 __all__ = [
     "MAX_ORDER",
+    "Centroidal",
+    "ConstrainedForward",
+    "ConstrainedInverse",
     "Constraint",
+    "Contacts",
+    "Converted",
+    "ElasticFeedforward",
+    "EquationsOfMotion",
+    "Excess",
+    "Foot",
+    "ForwardPartials",
+    "FrameMotion",
     "HodynError",
     "InfeasibleWrenchError",
     "InputError",
+    "InversePartials",
+    "Limits",
+    "MotionState",
     "MotionWarning",
+    "Peak",
+    "Report",
     "Robot",
     "Rotors",
+    "Simulation",
     "SimulationError",
     "SingularInertiaError",
+    "TorqueProfile",
     "Trajectory",
     "UrdfError",
     "UrdfWarning",
+    "ValidationReport",
     "animate",
     "bundled_motion",
     "bundled_urdf",
     "centroidal",
+    "check",
     "constrained_forward_dynamics",
     "constrained_inverse_dynamics",
     "constrained_motion",

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hodyn_pin.errors import InputError, listing, unknown_name
+from hodyn_pin.options import argument
 
 FLOAT = np.dtype(np.float64)
 
 
 def real_array(value: Any, name: str) -> NDArray[np.float64]:
     """`value` as a plain float64 array, which is `value` itself when it already is one."""
-    if type(value) is np.ndarray and value.dtype is FLOAT:
+    if type(value) is np.ndarray and value.dtype == FLOAT:
         return value
     try:
         array = np.asarray(_unmasked(value))
@@ -86,7 +87,7 @@ def rising_times(value: Any, name: str) -> NDArray[np.float64]:
 def positive(value: Any, name: str) -> float:
     """`value` as a finite float above zero."""
     if not isinstance(value, Real) or not value < sys.float_info.max or not float(value) > 0:
-        raise InputError(f"{name} must be a finite number above zero, got {value!r}")
+        raise InputError(f"{argument(name)} must be a finite number above zero, got {value!r}")
     return float(value)
 
 
@@ -94,7 +95,7 @@ def whole(value: Any, name: str, least: int, most: float = np.inf) -> int:
     """`value` as an integer within bounds."""
     if not isinstance(value, Integral) or not least <= int(value) <= most:
         bounds = f"of at least {least}" if most == np.inf else f"from {least} to {most}"
-        raise InputError(f"{name} must be a whole number {bounds}, got {value!r}")
+        raise InputError(f"{argument(name)} must be a whole number {bounds}, got {value!r}")
     return int(value)
 
 

@@ -6,6 +6,8 @@ import sys
 import warnings
 from collections.abc import Iterable
 
+from hodyn_pin.options import option
+
 
 class HodynError(Exception):
     """Base class of every error raised by this package."""
@@ -51,7 +53,7 @@ class SingularInertiaError(HodynError):
             f"joint {self.joint!r} moves no inertia along an axis (a massless subtree, or joints "
             "that repeat an axis), so its acceleration is undetermined. Give its links mass, give "
             "it armature, prescribe it with hybrid_dynamics, or if it is the base use a fixed base "
-            '(base="fixed", --fixed-base)'
+            f"({option('fixed_base')})"
         )
 
 

@@ -22,6 +22,7 @@ from hodyn_pin.model.plain_model import joint_data, model_as_data, model_from_da
 from hodyn_pin.model.skeleton import Array, Joint, Kind, Primitive, Skeleton, Visual
 from hodyn_pin.model.stored import Data
 from hodyn_pin.trajectories.trajectory import Trajectory
+from hodyn_pin.validation import report
 
 _NOW_IN_ALGORITHMS = "conventions coordinates dynamics elastic equations kinematics rotors"
 _MOVED = {name: f"algorithms.{name}" for name in _NOW_IN_ALGORITHMS.split()} | {
@@ -46,6 +47,7 @@ def install() -> None:
         sys.modules[f"hodyn_pin.{old}"] = importlib.import_module(f"hodyn_pin.{new}")
     hooks = [
         (skeleton, "Motion", Primitive),
+        (report, "Report", report.ValidationReport),
         (robot, "_copy_model", _copy_model),
         (pinocchio_model, "build_model", _build_model),
         (Skeleton, "__setstate__", _open_skeleton),

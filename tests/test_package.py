@@ -14,7 +14,7 @@ from hatchling.builders.wheel import WheelBuilder
 ROOT = Path(__file__).parents[1]
 # A module may import from its own layer and from earlier ones.
 LAYERS = [
-    {"errors", "text", "yaml_text", "checks", "files", "bundled"},
+    {"options", "printing", "errors", "text", "yaml_text", "checks", "files", "bundled"},
     {"simd"},
     {"kernels"},
     {"model"},

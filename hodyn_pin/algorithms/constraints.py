@@ -16,10 +16,13 @@ from hodyn_pin.calls.loads import NO_WRENCHES, Wrenches
 from hodyn_pin.calls.plan import convention_code, prescribed_mask
 from hodyn_pin.calls.shortcut import recall, remember
 from hodyn_pin.checks import quiet_sum
+from hodyn_pin.errors import MotionWarning, warn
 from hodyn_pin.model.constraint import Constraint, Constraints, as_constraints
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored
+
+LONG_MOVE = np.pi / 2  # rad: from a guess this far off, Newton's method may find either branch
 
 _FORWARD = Kernel("constrained_forward", "constrained_forward", "position")
 _INVERSE = Kernel("constrained_inverse", "constrained_inverse", "position")
@@ -158,11 +161,33 @@ def constrained_motion(
 
     Raises:
         InputError: Naming the constraint, where no such motion exists.
+
+    Warns:
+        MotionWarning: If a driven linkage closes far from the guess, maybe on another branch.
     """
     call, constraints = Call(robot, q, v, a), as_constraints(constraints)
     is_free = ~_mask(robot, as_selection(prescribed), convention, "prescribed")
-    q = closed(robot, call.checked_configuration(), constraints, is_free)
+    guess = call.checked_configuration()
+    q = closed(robot, guess, constraints, is_free)
+    if q is not guess and not is_free.all():
+        _warn_of_a_long_move(robot, guess, q)
     return obeying(Call(robot, q, v, a), constraints, is_free, convention, threads)
+
+
+def _warn_of_a_long_move(robot: Robot, guess: Array, q: Array) -> None:
+    """A driven linkage can be assembled in several ways, and a far guess does not choose one."""
+    for joint, primitive, in_q, _ in robot._skeleton.layout:
+        turn = np.linalg.norm(q[..., in_q] - guess[..., in_q], axis=-1).max(initial=0.0)
+        if size := primitive.kind.unit_size:  # a chord, of half the angle for a quaternion
+            turn = size * np.arcsin(min(turn / 2, 1.0))
+        if primitive.screws[:, :3].any() and turn > LONG_MOVE:
+            warn(
+                f"closing the loops turned joint {joint.name!r} by {turn:.2g} rad from its guess, "
+                "so this may be a mirror image of the linkage; go there in small steps from a "
+                "pose that is known to be right",
+                MotionWarning,
+            )
+            return
 
 
 def obeying(

@@ -25,7 +25,9 @@ def remember(call: Call, settings: tuple[Any, ...], plan: Plan, f_ext: Any = Non
 
 def recall(robot: Any, settings: tuple[Any, ...], q: Any, v: Any, a: Any) -> Any:
     """The plan of a remembered call, or None."""
-    if type(q) is type(v) is type(a) is ndarray and q.dtype is v.dtype is a.dtype is FLOAT:
+    if type(q) is type(v) is type(a) is ndarray and (
+        q.dtype is v.dtype is a.dtype is FLOAT or _are_floats(q, v, a)
+    ):
         try:
             return robot._shortcuts[settings, q.shape, v.shape, a.shape]
         except (AttributeError, LookupError, TypeError):
@@ -55,7 +57,10 @@ def repeat(
 
     Inverse dynamics gives only `a`; forward dynamics gives its torques as both `a` and `tau`.
     """
-    if not (type(q) is type(v) is type(a) is ndarray and q.dtype is v.dtype is a.dtype is FLOAT):
+    if not (
+        type(q) is type(v) is type(a) is ndarray
+        and (q.dtype is v.dtype is a.dtype is FLOAT or _are_floats(q, v, a))
+    ):
         return None
     shape, loads = a.shape, NO_WRENCHES
     try:
@@ -74,7 +79,7 @@ def repeat(
         failed = kernel(tree, memory, q, v, rows, loads, out)
     elif not plan.completes:
         failed = kernel(tree, memory, q, v, rows, rows, loads, out, out)
-    elif type(tau) is ndarray and tau.dtype is FLOAT and tau.shape == shape:
+    elif type(tau) is ndarray and tau.dtype == FLOAT and tau.shape == shape:
         result = result, empty(shape)
         tau, tau_out = (tau, result[1]) if len(shape) > 1 else (tau[None], result[1][None])
         failed = kernel(tree, memory, q, v, rows, tau, loads, out, tau_out)
@@ -90,11 +95,11 @@ def _stacked(f_ext: Any, shape: tuple[int, ...]) -> Any:
     """Raises TypeError for all but a dictionary of plain arrays."""
     wanted = (*shape[:-1], 6)
     for frame, x in f_ext.items():
-        if (
-            type(x) is not ndarray
-            or x.dtype is not FLOAT
-            or x.shape != wanted
-            or type(frame) is bool
-        ):
+        if type(x) is not ndarray or x.dtype != FLOAT or x.shape != wanted or type(frame) is bool:
             raise TypeError
     return array([*f_ext.values()]).reshape(len(f_ext), shape[0] if len(shape) > 1 else 1, 6)
+
+
+def _are_floats(q: Any, v: Any, a: Any) -> bool:
+    """The slower test, for arrays that came through pickle: each has a dtype object of its own."""
+    return bool(FLOAT == q.dtype == v.dtype == a.dtype)

@@ -4,12 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hodyn_pin.checking.gauges import Quantities
 from hodyn_pin.files import chunks
-from hodyn_pin.model.configuration import coordinates_of
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.torques.mechanism import Mechanism, Solution
-
-Quantities = dict[str, Array]  # each (time, entry)
 
 BUDGET = 100_000  # times between the rows, beyond one in each of the spline's pieces
 MOST_PER_PIECE, ENOUGH_PER_PIECE = 32, 8
@@ -24,19 +22,13 @@ class Extremes:
         elapsed: When they occur, since the start.
     """
 
-    def __init__(
-        self, mechanism: Mechanism, more: Callable[[Solution], Quantities] = lambda _: {}
-    ) -> None:
-        self.mechanism, self.more = mechanism, more
+    def __init__(self, mechanism: Mechanism, measure: Callable[[Solution], Quantities]) -> None:
+        self.mechanism, self.measure = mechanism, measure
         self.values: Quantities = {}
         self.elapsed: Quantities = {}
 
     def add(self, elapsed: Array, solution: Solution) -> None:
-        (q, v, a), tau = solution.motion, solution.tau
-        quantities = {"position": coordinates_of(self.mechanism.robot._skeleton, q), "velocity": v}
-        quantities |= zip(("acceleration", "jerk"), a.swapaxes(0, 1), strict=False)
-        quantities |= zip(("torque", "torque_rate"), tau.swapaxes(0, 1), strict=False)
-        for name, series in (quantities | self.more(solution)).items():
+        for name, series in self.measure(solution).items():
             rows = np.array([series.argmin(axis=0), series.argmax(axis=0)])
             values, times = np.take_along_axis(series, rows, axis=0), elapsed[rows]
             if name in self.values:
@@ -45,10 +37,14 @@ class Extremes:
                 times = np.where(is_old, self.elapsed[name], times)
             self.values[name], self.elapsed[name] = values, times
 
+    def time_of(self, quantity: str, side: int, entry: int) -> float:
+        """On the file's clock."""
+        return float(self.mechanism.trajectory.times[0] + self.elapsed[quantity][side, entry])
+
     def look_between_rows(self) -> None:
         """Sample each polynomial piece, up to its end, where it may jump; then zoom in."""
         trajectory = self.mechanism.trajectory
-        breaks, rows = trajectory._splines.breaks, trajectory._elapsed
+        breaks, rows = trajectory.course.curve.breaks, trajectory.course.elapsed
         starts, widths = breaks[:-1], np.diff(breaks)
         count = int(np.clip(BUDGET // len(widths), 2, MOST_PER_PIECE))
         fractions = (
@@ -63,9 +59,9 @@ class Extremes:
     def _visit(self, elapsed: Array) -> None:
         mechanism, trajectory = self.mechanism, self.mechanism.trajectory
         elapsed = elapsed[(elapsed >= 0) & (elapsed <= trajectory.duration)]
-        elapsed = elapsed[trajectory._is_known(elapsed)]
+        elapsed = elapsed[trajectory.course.is_known(elapsed)]
         if mechanism.contacts:  # when a foot lands between two rows, nothing says when
-            after = np.clip(np.searchsorted(trajectory._elapsed, elapsed), 1, None)
+            after = np.clip(np.searchsorted(trajectory.course.elapsed, elapsed), 1, None)
             elapsed = elapsed[(mechanism.down[after] == mechanism.down[after - 1]).all(axis=1)]
         for rows in chunks(len(elapsed), "between the rows", progress=False):
             own = elapsed[rows]

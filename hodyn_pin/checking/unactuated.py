@@ -31,6 +31,11 @@ def base_wrench(profile: TorqueProfile) -> tuple[Array, Array]:
     return np.linalg.norm(tau[:, :3], axis=1), np.linalg.norm(tau[:, 3:6], axis=1)
 
 
+def unexplained_wrench(profile: TorqueProfile) -> dict[str, float]:
+    force, moment = base_wrench(profile)
+    return {"force": float(force.max()), "moment": float(moment.max())}
+
+
 def leg_reach(profile: TorqueProfile) -> float:
     """The mean distance of the contacts from the base."""
     assert profile.contacts

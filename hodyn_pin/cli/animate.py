@@ -7,7 +7,7 @@ from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.errors import InputError
 from hodyn_pin.torques.mechanism import Mechanism
 from hodyn_pin.torques.profile import profile_of
-from hodyn_pin.viewer.animate import sweep_show
+from hodyn_pin.viewer.animate import display_times, profile_show, sweep_show
 
 PAGE = "animation.html"
 
@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> int:
     robot = common.load_robot(arguments)
     if arguments.motion:
         mechanism = Mechanism(load_motion(arguments, robot), contacts=arguments.contact)
-        show = common.show_of(profile_of(mechanism, common.frames_of(mechanism.trajectory)))
+        show = profile_show(profile_of(mechanism, display_times(mechanism.trajectory)))
     elif arguments.contact:
         raise InputError("--contact needs a motion")
     else:

@@ -9,19 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import hodyn_pin as hp
 from hodyn_pin.bundled import bundled_names
 from hodyn_pin.cli import loops
 from hodyn_pin.cli.output import complain, say
 from hodyn_pin.errors import listing
 from hodyn_pin.files import require_table_path
-from hodyn_pin.model.skeleton import Array
-from hodyn_pin.torques.profile import TorqueProfile
 from hodyn_pin.viewer.animate import Show, display
-
-FRAMES_PER_SECOND = 30
 
 
 def add_robot(parser: ArgumentParser, **positional: Any) -> None:
@@ -120,21 +114,6 @@ def check_outputs(arguments: Namespace) -> None:
         if not os.path.isdir(os.path.dirname(os.path.expanduser(path)) or "."):
             raise hp.InputError(f"cannot write {path}: its folder does not exist")
         taken.add(real)
-
-
-def frames_of(trajectory: hp.Trajectory) -> Array:
-    """The times to display, since the start: the waypoints', or more where they are sparse."""
-    count = min(max(round(trajectory.duration * FRAMES_PER_SECOND), 200), 3_000)
-    if len(trajectory.times) < count:
-        times = np.linspace(0, trajectory.duration, count + 1)
-        return times[trajectory._is_known(times)]
-    return trajectory._elapsed
-
-
-def show_of(profile: TorqueProfile) -> Show:
-    return Show(
-        profile.robot, profile.t, profile.q, profile.tau, profile.convention, profile.contacts
-    )
 
 
 def show(arguments: Namespace, what: Show, title: str | None = None) -> None:

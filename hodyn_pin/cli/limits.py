@@ -3,10 +3,7 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 import hodyn_pin as hp
-from hodyn_pin.cli.output import complain
-from hodyn_pin.errors import listing
-from hodyn_pin.formats.moveit_limits import read_joint_limits
-from hodyn_pin.torques.limits import QUANTITIES, Limit, Limits, own_limits, set_limit
+from hodyn_pin.torques.limits import QUANTITIES, TOOL_UNITS, Limit, replaced
 
 
 def add_limits(parser: ArgumentParser) -> None:
@@ -21,6 +18,9 @@ def add_limits(parser: ArgumentParser) -> None:
     for quantity in QUANTITIES[1:]:
         flag = f"--max-{quantity.replace('_', '-')}"
         add(flag, type=_limit, action="append", default=[], metavar="LIMIT")
+    for quantity, unit in TOOL_UNITS.items():
+        flag, about = f"--max-{quantity.replace('_', '-')}", f"of the frame's origin, in {unit}"
+        add(flag, type=_limit, action="append", default=[], metavar="FRAME=NUMBER", help=about)
 
 
 def _limit(text: str) -> Limit:
@@ -33,24 +33,10 @@ def _limit(text: str) -> Limit:
         raise ArgumentTypeError(f"expected numbers or JOINT=NUMBER, got {text!r}") from None
 
 
-def load_limits(arguments: Namespace, robot: hp.Robot) -> Limits:
+def load_limits(arguments: Namespace, robot: hp.Robot) -> hp.Limits:
     """The URDF's, then the files', then the flags' for all joints, then those by name."""
-    limits = own_limits(robot)
-    for path in arguments.limits:
-        _apply_file(path, robot, limits)
-    for quantity in QUANTITIES[1:]:
+    limits = hp.Limits(robot, *arguments.limits)
+    for quantity in (*QUANTITIES[1:], *TOOL_UNITS):
         for limit in sorted(vars(arguments)[f"max_{quantity}"], key=lambda x: isinstance(x, dict)):
-            set_limit(robot, limits, quantity, limit)
+            limits = replaced(limits, quantity, limit)
     return limits
-
-
-def _apply_file(path: str, robot: hp.Robot, limits: Limits) -> None:
-    joints, names = read_joint_limits(path), robot.velocity_names
-    if unknown := [name for name in joints if name not in robot.frame_names]:
-        if len(unknown) == len(joints):
-            raise hp.InputError(f"{path}: the robot has none of its joints, {listing(unknown)}")
-        complain(f"warning: {path}: the robot has no joint {listing(unknown)}")
-    for name in joints.keys() & set(names):
-        for quantity, (lower, upper) in joints[name].items():
-            bounds = limits[quantity][:, names.index(name)]
-            bounds[:] = lower, bounds[1] if upper is None else upper

@@ -12,6 +12,7 @@ import hodyn_pin as hp
 from hodyn_pin.cli import animate, compile, demo, dynamics, info, retime, simulate, validate
 from hodyn_pin.cli.output import complain
 from hodyn_pin.errors import HodynError, MotionWarning, UrdfWarning
+from hodyn_pin.options import naming_flags
 
 COMMANDS = (demo, info, validate, dynamics, retime, simulate, animate, compile)
 
@@ -41,6 +42,11 @@ class _Notices(logging.Handler):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
     arguments = build_parser().parse_args(argv)
+    with naming_flags(vars(arguments).get("renamed_flags", {})):
+        return _run(arguments)
+
+
+def _run(arguments: argparse.Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     logger, notices = logging.getLogger("hodyn_pin"), _Notices()

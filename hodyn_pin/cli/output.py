@@ -1,22 +1,13 @@
 """Printing."""
 
 import sys
-from collections.abc import Sequence
 
-
-def table(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+from hodyn_pin.printing import printable
 
 
 def say(text: object = "") -> None:
-    print(_printable(str(text)))
+    print(printable(str(text)))
 
 
 def complain(text: str) -> None:
-    print(f"hodyn-pin: {_printable(text)}", file=sys.stderr)
-
-
-def _printable(text: str) -> str:
-    """A name from a file must not send control codes to the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    print(f"hodyn-pin: {printable(text)}", file=sys.stderr)

@@ -10,11 +10,11 @@ from hodyn_pin.checks import positive
 from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
 from hodyn_pin.cli.motion import add_motion, load_motion
-from hodyn_pin.cli.output import complain, say, table
+from hodyn_pin.cli.output import complain, say
 from hodyn_pin.fitting.fit import TooFewRowsError
 from hodyn_pin.formats.columns import column_groups
 from hodyn_pin.formats.writing import require_plan_path
-from hodyn_pin.retiming.controller_plan import retime_for_rate, save_plan
+from hodyn_pin.printing import table
 from hodyn_pin.retiming.limit_usage import Usage, usage_of
 from hodyn_pin.splines.bspline import subdivided
 from hodyn_pin.viewer.animate import Show
@@ -39,7 +39,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--rate", dest="output_rate", type=float, default=1000.0, metavar="HZ", help=about)
     add("--contact", nargs="+", help=SUPPRESS)
     common.add_display(parser, "--html")
-    parser.set_defaults(saves_table=False)
+    parser.set_defaults(saves_table=False, renamed_flags={"rate": "--input-rate"})
 
 
 def run(arguments: Namespace) -> int:
@@ -58,7 +58,7 @@ def run(arguments: Namespace) -> int:
     except TooFewRowsError:
         arguments.order = 0
         path = load_motion(arguments, robot)
-    fast = retime_for_rate(path, limits, rate)
+    fast = hp.retime(path, limits=limits, rate=rate)
     _warn_of_swings(path)
     usage = usage_of(fast, limits)
     say(
@@ -68,10 +68,7 @@ def run(arguments: Namespace) -> int:
     if robot.floating:
         say("nothing limits the base's wrench; for a robot that is bolted down, give --fixed-base")
     if arguments.output:
-        say(
-            f"wrote {arguments.output} ({save_plan(arguments.output, fast, rate)} rows at "
-            f"{rate:g} Hz)"
-        )
+        say(f"wrote {arguments.output} ({fast.save(arguments.output, rate)} rows at {rate:g} Hz)")
     if arguments.html or arguments.serve:
         common.show(arguments, _show(fast, usage))
     return 0
@@ -81,8 +78,8 @@ def _warn_of_swings(path: hp.Trajectory) -> None:
     """A planner has checked the waypoints for collisions, but not the spline between them."""
     if len(path.times) > SPARSE:
         return
-    between = subdivided(path._elapsed, 15)
-    given, passed = (path._splines.rows(x, 1)[:, 0] for x in (path._elapsed, between))
+    between = subdivided(path.course.elapsed, 15)
+    given, passed = (path.course.curve.rows(x, 1)[:, 0] for x in (path.course.elapsed, between))
     swings = np.abs(passed - np.clip(passed, given.min(axis=0), given.max(axis=0))).max(axis=0)
     if swings.max() > MOST_SWING * np.ptp(given, axis=0).max():
         names = [x.name(entry) for x in column_groups(path.robot) for entry in x.entries]

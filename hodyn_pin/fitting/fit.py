@@ -17,7 +17,9 @@ from hodyn_pin.fitting.noise import ORDER
 from hodyn_pin.fitting.residuals import residuals_of
 from hodyn_pin.fitting.signal import LEAST_EFFECT, Signal
 from hodyn_pin.fitting.smoothing import Observations
+from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.options import either, option
 from hodyn_pin.splines.bspline import Spline, bridged, hermite
 from hodyn_pin.splines.curves import SplineGroup, degree_for, least_degree, through, with_even_knots
 
@@ -25,6 +27,7 @@ Smooth = bool | float | str
 
 LONG = 200_000  # samples
 DENSE = 0.021  # s: rows this close show by themselves whether their rates are right
+PLAN_ORDER = 2  # the default: a caller who asks for more counts on its continuity
 OTHERS_SHARE = 0.01  # of the other coordinates' motion: less noise, at rest, is harmless
 LOST = {2: 0.03, 3: 0.15}  # of a derivative's peak: smoothing may take this much with the noise
 LEAST_VIBRATION = 1.0  # rad/s^2
@@ -62,24 +65,24 @@ def checked_smooth(smooth: object) -> Smooth:
 
 
 def fit_signals(
-    signals: list[Signal], order: int, smooth: Smooth, is_plan: bool | None, clock: float
+    signals: list[Signal], order: int, smooth: Smooth, kind: MotionKind, clock: float
 ) -> Fit:
-    """`clock` is the time of 0, for messages. `is_plan` is None where that is not known."""
+    """`clock` is the time of 0, for messages."""
     fit, by_clock = Fit({x.column: float(x.values[0]) for x in signals}), defaultdict(list)
     for signal in signals:
         by_clock[id(signal.t)].append(signal)
     groups = list(by_clock.values())
-    if smooth and not (is_plan or isinstance(smooth, float)):
+    if smooth and not (kind is MotionKind.PLAN or isinstance(smooth, float)):
         groups = [mended(own, fit.notes) for own in groups]
         for own in groups:
             fit.unknown += (-np.inf, own[0].t[0]), (own[0].t[-1], np.inf)
-    noise = _noise_levels([x for own in groups for x in own], order, smooth is True, is_plan)
+    noise = _noise_levels([x for own in groups for x in own], order, smooth is True, kind)
     for own in groups:
-        _Fitter(fit, own, order, smooth, is_plan, clock, noise).run()
+        _Fitter(fit, own, order, smooth, kind, clock, noise).run()
     if noise and smooth is False:
         fit.warnings.append(
             f"noise of up to {max(noise.values()):.1e} in {_names(noise)} dominates derivative "
-            f"{order + 2}, and the torques with it; smooth it (smooth=True, --smooth)"
+            f"{order + 2}, and the torques with it; smooth it with {option('smooth')}"
         )
     elif noise and not isinstance(smooth, float):
         columns = {signal.column for signal in noise}
@@ -95,12 +98,12 @@ def fit_signals(
 
 
 def _noise_levels(
-    signals: list[Signal], order: int, always: bool, is_plan: bool | None
+    signals: list[Signal], order: int, always: bool, kind: MotionKind
 ) -> dict[Signal, float]:
     """The signals whose noise would dominate the highest derivative that is asked for."""
-    signals = [x for x in signals if not _is_sparse_plan(x, is_plan)]
+    signals = [x for x in signals if kind is not MotionKind.PLAN or x.step <= DENSE]
     top = max(order + 2, 3 * always)
-    found = _each(lambda x: x.harmful_noise(top, always or is_plan is False), signals)
+    found = _each(lambda x: x.harmful_noise(top, always or kind is MotionKind.LOG), signals)
     levels = dict(zip(signals, found, strict=True))
     if not any(levels.values()):
         return {}
@@ -120,10 +123,6 @@ def _each(work: Callable[[Signal], Any], signals: list[Signal]) -> list[Any]:
         return list(pool.map(work, signals))
 
 
-def _is_sparse_plan(signal: Signal, is_plan: bool | None) -> bool:
-    return signal.step > DENSE and bool(is_plan or (is_plan is None and 2 in signal.rates))
-
-
 def _names(signals: "list[Signal] | dict[Signal, float]") -> str:
     return listing(dict.fromkeys(signal.name for signal in signals), 4)
 
@@ -136,7 +135,7 @@ class _Fitter:
     signals: list[Signal]
     order: int
     smooth: Smooth
-    is_plan: bool | None
+    kind: MotionKind
     clock: float
     noise: dict[Signal, float]
 
@@ -154,8 +153,14 @@ class _Fitter:
                 self.fit.notes.append(
                     "quintic pieces through its velocities and accelerations"
                     if count == 3
-                    else "cubic pieces through its velocities"
+                    else "cubic pieces through its velocities, with steps of acceleration"
                 )
+                if self.order > PLAN_ORDER:
+                    self.fit.warnings.append(
+                        f"a controller runs this plan as pieces of degree {2 * count - 1}, whose "
+                        f"derivative {count} jumps at each row, so the dynamics of order "
+                        f"{self.order} are not continuous along it"
+                    )
         if not (rest := [x for x in self.signals if x not in planned]):
             return
         is_line = len(self.t) == 2 or (len(self.t) == 3 and not self.order)  # or a parabola
@@ -188,19 +193,8 @@ class _Fitter:
 
     def _is_planned(self, signal: Signal) -> bool:
         """Whether a controller would follow its rates, rather than their being measurements."""
-        if 1 not in signal.rates or self.is_plan is False or len(self.t) < 2:
-            return False
-        if isinstance(self.smooth, float) or (self.smooth and signal in self.noise):
-            return False
-        if self.is_plan or len(self.t) <= ORDER or _is_sparse_plan(signal, None):
-            return True
-        head = signal.part(slice(5_000))
-        disagrees = head.contradiction(through(head.t, head.values[:, None], 5))
-        return (
-            not disagrees and signal not in self.noise
-            if 2 in signal.rates
-            else bool(disagrees and signal.step > 0.06)
-        )
+        is_smoothed = isinstance(self.smooth, float) or (self.smooth and signal in self.noise)
+        return self.kind is MotionKind.PLAN and 1 in signal.rates and not is_smoothed
 
     def _unbroken_parts(self, signals: list[Signal]) -> list[slice]:
         """The rows between gaps and jumps. Only a fit that is free to choose is cut there."""
@@ -222,8 +216,8 @@ class _Fitter:
             self.fit.doubts.append(f"the fit runs across {said}")
             return [slice(None)]
         self.fit.doubts.append(
-            f"the motion is not known across {said}, which is left out; --start and --end "
-            "choose a part"
+            f"the motion is not known across {said}, which is left out; {either('start')} and "
+            f"{either('end')} choose a part"
         )
         ends = [-np.inf, *(t[i] for x in parts for i in (x.start, x.stop - 1)), np.inf]
         self.fit.unknown += zip(ends[::2], ends[1::2], strict=True)

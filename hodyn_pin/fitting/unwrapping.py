@@ -8,6 +8,7 @@ from hodyn_pin.errors import listing
 from hodyn_pin.fitting.signal import Signal
 from hodyn_pin.model.configuration import SLACK, TURN, UNLIMITED
 from hodyn_pin.model.skeleton import Array, Joint, Kind, Primitive, Skeleton
+from hodyn_pin.options import option
 from hodyn_pin.splines.curves import Splines
 
 SMALL_STEP = 1.0  # rad
@@ -62,7 +63,8 @@ def oddities(skeleton: Skeleton, signals: list[Signal], smoothed: Splines | None
     if outside:
         yield (
             f"waypoints pass the limits of joint {listing(outside)} "
-            f"({next(iter(outside.values()))}); if they are in degrees, say so (--degrees)"
+            f"({next(iter(outside.values()))}); if they are in degrees, say so with "
+            f"{option('degrees')}"
         )
     if poor:
         names = listing(dict.fromkeys(poor))

@@ -11,6 +11,7 @@ from hodyn_pin.formats.dialects import Dialect
 from hodyn_pin.formats.header import UNITS, split_unit
 from hodyn_pin.formats.log import Log, Request
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.options import either, option
 
 LATEST_TIME, LONGEST_STEP = 1e11, 1e5  # s; past either, the unit has to be stated
 LONG_MOTION, SLOW_STEP = 200.0, 1.0  # s; past both, or in many such steps, times may be in ms
@@ -52,15 +53,15 @@ def clock_of(
     scale = UNITS["time"][unit or "s"]
     start = (float(table.origins[column]) + values[0]) * scale
     elapsed = (values - values[0]) * scale
-    advice = "give --time-unit, or put the unit in the title, as in"
+    advice = "or put the unit in the title, as in"
     if not unit and (abs(start) > LATEST_TIME or elapsed[-1] > LONGEST_STEP * len(elapsed)):
-        cause = f"these are hardly seconds; {advice} 'time (ns)'"
+        cause = f"these are hardly seconds; give {option('time_unit')}, {advice} 'time (ns)'"
         raise table.cell_error(len(elapsed) - 1, column, cause)
     is_log, is_long = len(elapsed) >= FEW_ROWS, elapsed[-1] > LONG_MOTION
     if not unit and (is_log or is_long) and np.median(np.diff(elapsed)) >= SLOW_STEP:
         (log.doubts if is_log else log.warnings).append(
             f"the motion lasts {elapsed[-1]:g} s; if its times are not in seconds, "
-            f"{advice} 'time (ms)'"
+            f"give {either('time_unit')}, {advice} 'time (ms)'"
         )
     log.notes.append(f"time from {title!r} in {unit or 's'}")
     return column, start, elapsed

@@ -4,6 +4,7 @@ import numpy as np
 
 from hodyn_pin.errors import InputError
 from hodyn_pin.formats.delimited import Table
+from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.formats.log import Log, Pieces, require_size
 
 RATE = 100  # Hz: of the rows at which the motion is reported
@@ -33,6 +34,6 @@ def read_pieces(table: Table) -> Log:
     return Log(
         "Crazyflie's polynomial pieces",
         notes=[f"{len(durations)} pieces"],
-        is_plan=True,
+        kind=MotionKind.PLAN,
         pieces=pieces,
     )

@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from hodyn_pin.formats.kinds import MotionKind
+
 
 class Dialect(NamedTuple):
     """A kind of table, known by titles that it has.
@@ -14,12 +16,12 @@ class Dialect(NamedTuple):
         clocks: Patterns of the time's title, the best first, before the usual ones.
     """
 
-    kind: str
+    name: str
     signs: tuple[str, ...]
     names: tuple[tuple[str, str], ...] = ()
     clocks: tuple[str, ...] = ()
     time_unit: str | None = None
-    is_plan: bool | None = False
+    kind: MotionKind = MotionKind.LOG
     is_ned: bool = False
     is_sparse: bool = False  # a row fills only some columns
     note: str = ""
@@ -77,9 +79,9 @@ DIALECTS = (
         note="the base is the IMU's frame",
     ),
     Dialect("a TUM trajectory", ("tx", "ty", "tz", "qw")),
-    Dialect("a planner's table", ("p_x", "q_w"), is_plan=None),
+    Dialect("a planner's table", ("p_x", "q_w"), kind=MotionKind.TABLE),
 )
-PLAIN = Dialect("a table", (), is_plan=None)
+PLAIN = Dialect("a table", (), kind=MotionKind.TABLE)
 
 
 def dialect_of(titles: list[str]) -> Dialect:

@@ -10,11 +10,13 @@ import numpy as np
 
 from hodyn_pin.errors import InputError
 from hodyn_pin.formats.dialects import PLAIN
+from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.formats.log import Log, Request, Stream
 from hodyn_pin.formats.messages import Collector
 from hodyn_pin.formats.table_reader import match_titles
 from hodyn_pin.formats.titles import named_columns
 from hodyn_pin.formats.units import scale_of
+from hodyn_pin.options import option
 from hodyn_pin.yaml_text import parse_yaml
 
 LARGEST_DOCUMENT = 200_000_000  # characters: parsing takes some twenty times that in memory
@@ -89,18 +91,18 @@ def _clip(clip: dict[str, Any], request: Request) -> Log:
         )
     except (ValueError, TypeError, KeyError):
         raise InputError(
-            "a clip needs 'Frames' of equal length, and 'FrameDuration' or --rate"
+            f"a clip needs 'Frames' of equal length, and 'FrameDuration' or {option('rate')}"
         ) from None
     if not (0 < step < np.inf and np.isfinite(frames).all()):
         raise InputError("a clip's 'Frames' must be finite, and its 'FrameDuration' above zero")
     if not request.columns:
         raise InputError(
             f"this is a clip whose {width} columns have no names, and clips differ in the order of "
-            "their legs; name them, as in --columns x,y,z,qx,qy,qz,qw,joints,..."
+            f"their legs; name them, as in {option('columns', 'x,y,z,qx,qy,qz,qw,joints,...')}"
         )
     titles = named_columns(request, width)
     found = match_titles(titles, PLAIN, request).found
     columns = {x: frames[:, i] * (scale_of(x, titles[i], request) or 1.0) for x, i in found.items()}
     notes = [f"{len(found)} columns as named", f"frames {step:g} s apart"]
     stream = Stream(0.0, np.linspace(0, step * (count - 1), count), columns)
-    return Log("a clip of motion capture", [stream], notes, titles=titles, is_plan=False)
+    return Log("a clip of motion capture", [stream], notes, titles=titles, kind=MotionKind.LOG)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from hodyn_pin.errors import InputError
 from hodyn_pin.formats.columns import Group
+from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.model.skeleton import Array
 
 RATES = ("velocity", "acceleration", "jerk", "snap")
@@ -69,13 +70,13 @@ class Pieces(NamedTuple):
 class Log:
     """One file."""
 
-    kind: str  # what it was taken for
+    format: str  # what it was taken for
     streams: list[Stream] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # how it was read
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # warnings that also forbid a pass
     titles: list[str] = field(default_factory=list)  # its own names, for messages
-    is_plan: bool | None = None  # None, where the format does not tell
+    kind: MotionKind = MotionKind.TABLE
     is_ned: bool = False
     pieces: Pieces | None = None
 

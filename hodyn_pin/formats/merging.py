@@ -11,6 +11,7 @@ import numpy as np
 
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.files import PathLike
+from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.formats.log import Log, Pieces, Request, Stream, require_size
 from hodyn_pin.formats.recognition import read_log
 from hodyn_pin.model.skeleton import Array
@@ -36,7 +37,7 @@ class Record:
     titles: list[str]
     warnings: list[str]
     doubts: list[str]
-    is_plan: bool | None
+    kind: MotionKind
     pieces: Pieces | None
 
 
@@ -65,7 +66,7 @@ def read_record(paths: Sequence[PathLike], request: Request, ned: bool | None) -
     _align(logs)
     start, columns = _joined([stream for log in logs.values() for stream in log.streams], label)
     lines = [
-        f"{x} as {log.kind}: {'; '.join(dict.fromkeys(filter(None, log.notes)))}"
+        f"{x} as {log.format}: {'; '.join(dict.fromkeys(filter(None, log.notes)))}"
         for x, log in logs.items()
     ]
     return Record(
@@ -76,7 +77,7 @@ def read_record(paths: Sequence[PathLike], request: Request, ned: bool | None) -
         [title for log in logs.values() for title in log.titles],
         [f"{x}: {text}" for x, log in logs.items() for text in dict.fromkeys(log.warnings)],
         [f"{x}: {text}" for x, log in logs.items() for text in log.doubts],
-        first.is_plan if len({log.is_plan for log in logs.values()}) == 1 else False,
+        first.kind if len({log.kind for log in logs.values()}) == 1 else MotionKind.LOG,
         first.pieces,
     )
 

@@ -10,10 +10,12 @@ import numpy as np
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.formats.clocks import are_stamps_usable
 from hodyn_pin.formats.columns import POSITION, QUATERNION
+from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.formats.log import Log, Request, Stream, require_size
 from hodyn_pin.formats.titles import match_joints, unnamed_joints
 from hodyn_pin.formats.topics import choose_joint_topics, choose_pose, is_wanted
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.options import option
 
 STATE = {"position": "", "velocity": ".velocity", "effort": ".effort"}
 POINT = {"positions": "", "velocities": ".velocity", "accelerations": ".acceleration"}
@@ -99,7 +101,7 @@ class Collector:
             self.plans += [(topic, plan) for plan in _trajectories(message, MOST_LEVELS, set())]
 
     def log(self, kind: str) -> Log:
-        request, log = self.request, Log(kind, is_plan=False)
+        request, log = self.request, Log(kind, kind=MotionKind.LOG)
         plans = [x for x in self.plans if is_wanted(x[0], request)]
         if plans or (self.plans and not self.states):
             return self._planned(plans or self.plans, log)
@@ -153,7 +155,7 @@ class Collector:
             return [(0.0, np.arange(len(part.stamps)) / rate) for part in parts]
         is_stamped = are_stamps_usable(stamps) or len(stamps) == 1
         if not is_stamped and parts[0].arrivals[0] == NO_TIME:
-            raise InputError("its messages have no stamps; give their --rate")
+            raise InputError(f"its messages have no stamps; give their {option('rate')}")
         log.notes.append(
             "time from the headers' stamps" if is_stamped else "time of arrival, for lack of stamps"
         )
@@ -166,8 +168,8 @@ class Collector:
         ]
 
     def _planned(self, plans: list[tuple[str, Any]], log: Log) -> Log:
-        (topic, plan), log.is_plan = plans[0], True
-        log.kind = f"a JointTrajectory in {log.kind}"
+        (topic, plan), log.kind = plans[0], MotionKind.PLAN
+        log.format = f"a JointTrajectory in {log.format}"
         log.notes.append(f"from {topic}" * bool(topic))
         if any(_summary(other) != _summary(plan) for _, other in plans[1:]):
             log.doubts.append(f"it holds {len(plans)} trajectories, and only the first is read")
@@ -193,7 +195,7 @@ class Collector:
         for i in np.flatnonzero(np.diff(times) <= 0)[:1]:
             raise InputError(
                 f"time_from_start does not rise at point {i + 1}; if the plan has no "
-                "times, give --rate"
+                f"times, give {option('rate')}"
             )
         log.streams.append(Stream(times[0], times - times[0], columns))
         log.notes.append(f"{len(joints)} joints")

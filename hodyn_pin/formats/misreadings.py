@@ -12,6 +12,7 @@ from hodyn_pin.formats.delimited import Table
 from hodyn_pin.formats.titles import Matching
 from hodyn_pin.formats.units import unit_in
 from hodyn_pin.model.configuration import SLACK, TURN, UNLIMITED
+from hodyn_pin.options import option
 
 _ORIENTATION = re.compile(
     r"\b((q|r|quat|quaternion|orientation|rot|rotation) ?[xyzw0]|roll|pitch|yaw|heading)\b"
@@ -24,8 +25,8 @@ def misreadings(table: Table, matching: Matching, has_joints: bool) -> Iterator[
     """At most one message of each kind."""
     if titles := [] if matching.request.degrees else list(_in_degrees(table, matching)):
         yield (
-            f"column {listing(titles)} makes many turns; if it is in degrees, say so (--degrees), "
-            "and if not, add '(rad)' to its title"
+            f"column {listing(titles)} makes many turns; if it is in degrees, say so with "
+            f"{option('degrees')}, and if not, add '(rad)' to its title"
         )
     if not has_joints:
         yield from _ignored(matching)
@@ -78,8 +79,8 @@ def _ignored(matching: Matching) -> Iterator[str]:
             if alike:
                 yield (
                     f"column {listing(alike)} is ignored; the base's are named {names}. "
-                    "Say which is "
-                    f"which with --map {names.partition(',')[0]}=COLUMN, or give --fixed-base"
+                    f"Say which is which with {option('mapping', {names.split(',')[0]: 'COLUMN'})}"
+                    f", or give {option('fixed_base')}"
                 )
         elif not count:
             meant = group.name(group.entries[0])

@@ -37,13 +37,7 @@ def read_log(path: Path, request: Request) -> Log:
             raise InputError("this is a folder, and no ROS 2 bag: it has no metadata.yaml")
         return read_bag(path, "", request)
     if path.exists() and not path.is_file():  # a pipe can be read only once
-        with tempfile.TemporaryDirectory() as folder, open(path, "rb") as pipe:
-            with open(copy := Path(folder, "piped"), "wb") as file:
-                while file.tell() <= MOST_BYTES and (piece := pipe.read(HEAD)):
-                    file.write(piece)
-                    if not piece.strip(b"\0"):
-                        break
-            return read_log(copy, request)
+        return _read_pipe(path, request)
     with open(path, "rb") as file:
         head = file.read(HEAD)
     for mark, suffix in _BAGS.items():
@@ -56,6 +50,20 @@ def read_log(path: Path, request: Request) -> Log:
     for marks, what in _OTHERS.items():
         if head.startswith(marks):
             raise InputError(f"this is {what}")
+    return _read_text(path, head, request)
+
+
+def _read_pipe(path: Path, request: Request) -> Log:
+    with tempfile.TemporaryDirectory() as folder, open(path, "rb") as pipe:
+        with open(copy := Path(folder, "piped"), "wb") as file:
+            while file.tell() <= MOST_BYTES and (piece := pipe.read(HEAD)):
+                file.write(piece)
+                if not piece.strip(b"\0"):
+                    break
+        return read_log(copy, request)
+
+
+def _read_text(path: Path, head: bytes, request: Request) -> Log:
     encoding = encoding_of(head, len(head) < HEAD)
     text = head[:20_000].decode(encoding, "replace").lstrip("\ufeff \t\r\n").rstrip("\0\x1a")
     if re.search(r"[\0-\x08]", text):

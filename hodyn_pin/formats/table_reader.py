@@ -25,6 +25,7 @@ from hodyn_pin.formats.titles import (
 )
 from hodyn_pin.formats.topics import choose_joint_topics
 from hodyn_pin.formats.units import scale_of
+from hodyn_pin.options import option
 
 Cells = dict[str, int]  # for one joint in a row: the column of its "name", and of each part
 
@@ -39,7 +40,7 @@ def read_table(path: Path, encoding: str, request: Request) -> Log:
         return read_pieces(table)
     is_guessed = _name_columns(table, request)
     dialect = PLAIN if request.columns else dialect_of(table.titles)
-    log = Log(dialect.kind, [], [dialect.note], is_plan=dialect.is_plan, is_ned=dialect.is_ned)
+    log = Log(dialect.name, [], [dialect.note], kind=dialect.kind, is_ned=dialect.is_ned)
     log.titles = list(table.titles)
     matching = match_titles(table.titles, dialect, request)
     named = _named_cells(matching, request)
@@ -86,7 +87,9 @@ def _arm_joints(request: Request) -> list[str]:
     """A UR's six, even where the robot has others before them."""
     first = [i for i, name in enumerate(request.joints) if name.endswith("shoulder_pan_joint")]
     if len(first) > 1 and not request.mapping:
-        raise InputError("the robot has several arms; say which joints the log is of with --map")
+        raise InputError(
+            f"the robot has several arms; say which joints the log is of with {option('mapping')}"
+        )
     return [*request.joints[first[0] :], *request.joints[: first[0]]] if first else request.joints
 
 
@@ -104,9 +107,9 @@ def _name_columns(table: Table, request: Request) -> bool:
 
 def _no_header(count: int) -> InputError:
     return InputError(
-        f"it has {count} columns and no header; name them, as in --columns "
-        "t,x,y,z,qx,qy,qz,qw,joints "
-        "and, if none is the time, give --rate"
+        f"it has {count} columns and no header; name them, as in "
+        f"{option('columns', 't,x,y,z,qx,qy,qz,qw,joints')} and, if none is the time, give "
+        f"{option('rate')}"
     )
 
 
@@ -114,7 +117,8 @@ def _confirm_tum(table: Table, log: Log) -> None:
     if not np.allclose(sum(table.values[i] ** 2 for i in range(4, 8)), 1, 0, 0.02):
         raise _no_header(len(TUM))
     log.warnings.append(
-        f"it has no header, and is read as {' '.join(TUM)}; if w comes first, say so with --columns"
+        f"it has no header, and is read as {' '.join(TUM)}; if w comes first, say so with "
+        f"{option('columns')}"
     )
 
 
@@ -131,7 +135,7 @@ def _time_column(matching: Matching, dialect: Dialect, request: Request) -> int 
         raise InputError("a joint has the name of the time column; add a column 't' or 'time'")
     raise InputError(
         f"no header has a column 't' or 'time'; it has {listing(matching.titles)}. Name the time "
-        "with --map t=COLUMN, or give --rate"
+        f"with {option('mapping', {'t': 'COLUMN'})}, or give {option('rate')}"
     )
 
 

@@ -9,6 +9,7 @@ from hodyn_pin.formats.columns import POSITION, QUATERNION, RPY
 from hodyn_pin.formats.header import UNITS, keys_of, split_unit
 from hodyn_pin.formats.log import EFFORT, RATES, Request
 from hodyn_pin.formats.topics import choose_pose, is_wanted
+from hodyn_pin.options import argument, option
 
 WORDS = {
     "": ("", "position", "positions", "pos", "angle", "q"),
@@ -159,7 +160,8 @@ class Matching:
         found = [i for i in found if self.titles[i].startswith("/joint_states/")] or found
         if len(found) > 1:
             raise InputError(
-                f"{listing(self.titles[i] for i in found)} are of one joint; choose with --topic"
+                f"{listing(self.titles[i] for i in found)} are of one joint; choose with "
+                f"{option('topic')}"
             )
         return found[0] if found else None
 
@@ -185,7 +187,9 @@ def named_columns(request: Request, count: int) -> list[str]:
         if stem not in request.joints and (stem == "joints" or "*" in stem):
             joints = [x for x in request.joints if stem == "joints" or fnmatchcase(x, stem)]
             if not joints:
-                raise InputError(f"--columns: {unknown_name('joint', stem, request.joints)}")
+                raise InputError(
+                    f"{argument('columns')}: {unknown_name('joint', stem, request.joints)}"
+                )
             names += [joint + part for joint in joints]
         else:
             names.append("" if word in ("_", "-") else word)
@@ -193,7 +197,9 @@ def named_columns(request: Request, count: int) -> list[str]:
         names[-1:] = [""] * (count + 1 - len(names))
     if len(names) != count:
         advice = "; end it with '...' to ignore the rest" * (len(names) < count)
-        raise InputError(f"--columns names {len(names)} columns, but there are {count}{advice}")
+        raise InputError(
+            f"{argument('columns')} names {len(names)} columns, but there are {count}{advice}"
+        )
     return names
 
 
@@ -203,15 +209,15 @@ def unnamed_joints(request: Request, count: int, warnings: list[str]) -> list[st
         return named_columns(request, count)
     joints = request.joints
     if count > len(joints) or (count < len(joints) and not request.partial):
+        advice = f"name them with {option('columns')}"
+        if count < len(joints):
+            advice += f", or give {option('partial')} if they are its first {count}"
         raise InputError(
-            f"its {count} joints have no names, and the robot has {len(joints)}; name them with "
-            "--columns"
-            + f", or give --partial if they are its first {count}"
-            * (count < len(joints))
+            f"its {count} joints have no names, and the robot has {len(joints)}; {advice}"
         )
     warnings.append(
-        f"its joints have no names, and are taken as {listing(joints[:count])}; --columns "
-        "names them"
+        f"its joints have no names, and are taken as {listing(joints[:count])}; "
+        f"{option('columns')} names them"
     )
     return joints[:count]
 

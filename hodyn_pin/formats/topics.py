@@ -4,6 +4,7 @@ import re
 
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.formats.log import Request
+from hodyn_pin.options import option
 
 _NOT_A_BASE = re.compile(
     r"(?i)(?<![a-z])(tool\d?|tcp|ee|eef|end.?effector|flange|hand|gripper|target|goal|setpoint|"
@@ -27,15 +28,17 @@ def choose_pose(topics: list[str], request: Request, warnings: list[str]) -> lis
         if len(likely) == 1:
             warnings.append(
                 f"of the poses in {listing(rivals, 4)}, {likely[0]!r} is taken for the base's; "
-                "--topic chooses another"
+                f"{option('topic')} chooses another"
             )
     if len(likely) > 1:
-        raise InputError(f"{listing(likely)} all hold poses; choose the base's with --topic")
+        raise InputError(
+            f"{listing(likely)} all hold poses; choose the base's with {option('topic')}"
+        )
     if topics and not likely:
         warnings.append(
             f"the pose in {listing(topics)} is taken for a tool's or a goal's, and "
-            "ignored; if it is "
-            "the base's, name it with --topic, and if the base is fixed, give --fixed-base"
+            f"ignored; if it is the base's, name it with {option('topic')}, and if the base is "
+            f"fixed, give {option('fixed_base')}"
         )
     return likely
 
@@ -53,6 +56,6 @@ def choose_joint_topics(joints: dict[str, set[str]], request: Request) -> list[s
     for topic in chosen:
         if rivals := [x for x in chosen if x != topic and joints[x] & joints[topic]]:
             raise InputError(
-                f"{listing([topic, *rivals])} hold the same joints; choose with --topic"
+                f"{listing([topic, *rivals])} hold the same joints; choose with {option('topic')}"
             )
     return chosen

@@ -3,20 +3,35 @@
 import json
 from pathlib import Path
 
+import numpy as np
+
 from hodyn_pin.errors import InputError
 from hodyn_pin.files import PathLike, atomic_write, save_table
 from hodyn_pin.formats.columns import chart_columns, column_groups
-from hodyn_pin.formats.log import RATES
+from hodyn_pin.formats.log import MOST_SAMPLES, RATES
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.options import argument
 from hodyn_pin.yaml_text import dump_yaml
 
 MESSAGES = (".yaml", ".yml", ".json")
+FASTEST_RATE = 1e6  # Hz: stamps are whole nanoseconds
 
 
 def require_plan_path(path: PathLike) -> None:
     if Path(path).suffix.lower() not in ("", ".csv", ".txt", *MESSAGES):
         raise InputError(f"cannot write {path}: a plan is saved as .csv, .yaml or .json")
+
+
+def row_times(duration: float, rate: float) -> Array:
+    """In whole nanoseconds, as a message holds them. Only the last step may differ."""
+    if duration * rate > MOST_SAMPLES or rate > FASTEST_RATE:
+        raise InputError(
+            f"a plan has at most {MOST_SAMPLES:,} rows, at up to {FASTEST_RATE:,.0f} Hz; lower "
+            f"{argument('output_rate')} from {rate:g}"
+        )
+    steps = np.arange(max(round(duration * rate), 1))
+    return np.round(np.append(steps * (1e9 / rate), duration * 1e9)) / 1e9
 
 
 def write_plan(

@@ -8,6 +8,7 @@ from hodyn_pin.errors import listing
 from hodyn_pin.loading.topology import Topology
 from hodyn_pin.model.screws import body_inertia, move_screws
 from hodyn_pin.model.skeleton import Skeleton
+from hodyn_pin.options import option
 
 
 def doubts(topology: Topology, skeleton: Skeleton, added_base: bool) -> Iterator[str]:
@@ -41,12 +42,12 @@ def doubts(topology: Topology, skeleton: Skeleton, added_base: bool) -> Iterator
     if not is_bolted and _base_moves_nothing(skeleton):
         yield (
             "the floating base can move without moving any mass, since its own link has none, so "
-            'forward dynamics is singular at every state; you may want base="fixed" (--fixed-base)'
+            f"forward dynamics is singular at every state; you may want {option('fixed_base')}"
         )
     if is_bolted:
         yield (
             f"a floating base was added to a robot that is bolted to {topology.root!r}; "
-            'you may want base="fixed" (--fixed-base)'
+            f"you may want {option('fixed_base')}"
         )
 
 

@@ -15,6 +15,7 @@ from hodyn_pin.loading.parsing import Element
 from hodyn_pin.loading.reading import Source
 from hodyn_pin.model.payload import LARGEST
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.options import option
 
 UNLIMITED = float(np.finfo(float).max)  # Pinocchio's parser takes this, but not inf
 
@@ -22,7 +23,6 @@ _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE | re.ASCII)
 XACRO_DIRECTIVES = {"if", "unless", "include", "insert_block", "macro"}
 XACRO_SETTINGS = {"property", "arg", "element", "attribute", "call"}
-XACRO_HINT = "--xacro (xacro=True) expands it as a .xacro file, which runs the code in it"
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Fields:
     def unexpanded(self, element: Element) -> None:
         is_defined = re.search(r"(?i)<xacro:(macro|include)\b", self.source.text)
         is_call = element.tag.removeprefix("xacro:") not in XACRO_DIRECTIVES | XACRO_SETTINGS
-        advice = "no macro of that name is defined" if is_call and not is_defined else XACRO_HINT
+        advice = "no macro of that name is defined" if is_call and not is_defined else xacro_hint()
         self.lapse(element, f"<{element.tag}> is not expanded; {advice}", "it is skipped")
 
     def error(self, element: Element, cause: str) -> UrdfError:
@@ -79,7 +79,7 @@ class Fields:
         for word in words:
             if not (_NUMBER.fullmatch(word) or (is_limit and _INFINITY.fullmatch(word))):
                 hint = "; use a decimal point, and spaces between numbers" * ("," in word)
-                hint += f"; {XACRO_HINT}" * ("$" in word)
+                hint += f"; {xacro_hint()}" * ("$" in word)
                 raise self.error(element, f"{where}: {word[:60]!r} is not a finite number{hint}")
             value = float(word)
             if abs(value) > LARGEST and not is_limit:
@@ -157,3 +157,7 @@ def _roll_pitch_yaw(x: float, y: float, z: float, w: float) -> list[float]:
 
 def _content(element: Element) -> tuple[object, ...]:
     return element.tag, element.attributes, [_content(child) for child in element.children]
+
+
+def xacro_hint() -> str:
+    return f"{option('xacro')} expands it as a .xacro file, which runs the code in it"

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from hodyn_pin.errors import UrdfError, UrdfWarning, warn
+from hodyn_pin.options import option
 
 Lapses = dict[str, str]  # each mistake, with its place; and what is done about it
 
@@ -23,9 +24,7 @@ def judged(strict: bool) -> Iterator[Lapses]:
     if strict and lapses:
         mistake, remedy = next(iter(lapses.items()))
         others = f", with {len(lapses) - 1} more such mistake(s)" * (len(lapses) > 1)
-        raise UrdfError(
-            f"{mistake}. With --no-strict (strict=False) the file loads{others}: {remedy}"
-        )
+        raise UrdfError(f"{mistake}. With {option('no_strict')} the file loads{others}: {remedy}")
     for count, (mistake, remedy) in enumerate(lapses.items()):
         if count == MOST_WARNINGS:
             warn(f"{len(lapses) - count} more such mistakes are passed over", UrdfWarning)

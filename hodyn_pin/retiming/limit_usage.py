@@ -29,7 +29,7 @@ class Usage(NamedTuple):
 
 def usage_of(trajectory: Trajectory, limits: Limits) -> Usage:
     t = np.linspace(0, trajectory.duration, SAMPLES)
-    conditions = conditions_along(trajectory.robot, trajectory._at(t, 1, "local"), limits)
+    conditions = conditions_along(trajectory.robot, trajectory.course.at(t, 1, "local"), limits)
     usage = conditions.usage(terms_of(np.ones(len(t)), 0 * t, 0 * t))
     names = np.array([name for name, _ in conditions.labels])
     shares = {str(name): usage[:, names == name].max(axis=1) for name in dict.fromkeys(names)}
@@ -38,6 +38,5 @@ def usage_of(trajectory: Trajectory, limits: Limits) -> Usage:
     labels = [conditions.labels[bound] if bound >= 0 else None for bound in binding]
     for label, own in groupby(range(len(t)), labels.__getitem__):
         if label and len(rows := list(own)) > 1:
-            joint = trajectory.robot.velocity_names[label[1]]
-            phases.append(Phase(t[rows[0]], t[rows[-1]], label[0], joint))
+            phases.append(Phase(t[rows[0]], t[rows[-1]], *label))
     return Usage(t, shares, phases)

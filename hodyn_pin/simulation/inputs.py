@@ -46,13 +46,13 @@ def follow(
     trajectory: Trajectory, mask: NDArray[np.bool_], order: int, tolerance: float, convention: str
 ) -> Iterator[Pieces]:
     """The trajectory's accelerations, a window at a time; the last piece never ends."""
-    breaks = trajectory._splines.breaks
+    breaks = trajectory.course.curve.breaks
     for first in range(0, len(breaks) - 1, WINDOW):
         edges = breaks[first : first + WINDOW + 1]
         # A joint's spline is its own series. A rotation's is not, so halve until it is as good.
         for _ in range(MOST_HALVINGS):
             centres, reach = (edges[1:] + edges[:-1]) / 2, np.diff(edges)[:, None] / 2
-            rows = trajectory._at(centres, order + 2, convention).a * mask
+            rows = trajectory.course.at(centres, order + 2, convention).a * mask
             last = np.arange(order + 1, order + 3)
             left_out = np.abs(rows[:, last]).max(axis=2) * reach**last * INVERSE_FACTORIAL[last]
             coarse = left_out.max(axis=1) > tolerance

@@ -165,7 +165,7 @@ def _run(
     torque = held(np.zeros((1, len(state.v))), 0.0)
     windows: Any = repeat(torque)
     if trajectory is not None:
-        first = trajectory._at(np.zeros(()), 0, convention)
+        first = trajectory.course.at(np.zeros(()), 0, convention)
         state.v[mask] = first.v[mask]
         for joint, _, in_q, in_v in stepper.robot._skeleton.layout:
             if mask[in_v].all():

@@ -20,9 +20,10 @@ from hodyn_pin.model.configuration import coordinates_of
 from hodyn_pin.model.constraint import Constraint, Constraints, as_constraints
 from hodyn_pin.model.frames import joints_in_loops
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.options import option
 from hodyn_pin.torques.contacts import Patterns, find_contacts
 from hodyn_pin.torques.stance import Paths, is_down
-from hodyn_pin.trajectories.trajectory import Trajectory
+from hodyn_pin.trajectories.trajectory import Trajectory, require_trajectory
 
 Mask = NDArray[np.bool_]
 
@@ -50,24 +51,26 @@ class Mechanism:
         loops: Constraints | None = None,
         passive: Iterable[str] | None = None,
     ) -> None:
-        if not isinstance(trajectory, Trajectory):
-            raise InputError(f"expected a Trajectory, got {type(trajectory).__name__}")
+        require_trajectory(trajectory)
         self.trajectory, self.robot, self.convention = trajectory, trajectory.robot, convention
         robot, code = self.robot, convention_code(self.robot, convention)
         self.contacts = find_contacts(robot, contacts)
         self.loops = as_constraints(robot.loops if loops is None else loops)
         if any(loop.to is None for loop in self.loops):
-            raise InputError("a loop joins two frames; give a contact with the world in contacts=")
+            raise InputError(
+                f"a loop joins two frames; give a contact with the world in {option('contacts')}"
+            )
         in_loops = joints_in_loops(robot._skeleton, self.loops)
         unlisted = tuple(name for name in in_loops if name not in trajectory.joints)
         if passive is None:
             passive = robot.passive or unlisted
         self.is_passive = prescribed_mask(robot, as_selection(passive, "passive"), code, "passive")
         self.is_passive[: 6 * robot.floating] = False
+        self.passive = tuple(np.array(robot.velocity_names, object)[self.is_passive])
         if self.loops and not self.is_passive.any():
             warn(
                 f"the robot's {len(self.loops)} closed loop(s) are not used, since every joint "
-                "counts as driven: name those that have no motor (--passive, passive=)",
+                f"counts as driven: name those that have no motor with {option('passive')}",
                 MotionWarning,
             )
             self.loops = ()
@@ -84,7 +87,7 @@ class Mechanism:
     def motion(self, elapsed: Array, order: int) -> MotionState:
         """The trajectory at these times since its start, with its loops closed."""
         with self._timed(elapsed):
-            q, v, a = motion = self.trajectory._at(elapsed, order, self.convention)
+            q, v, a = motion = self.trajectory.course.at(elapsed, order, self.convention)
         if not self.loops:
             return motion
         nearest = np.interp(elapsed, self._guide_times, np.arange(len(self._guide))).round()
@@ -97,7 +100,7 @@ class Mechanism:
         """Which contacts are down, as at the nearest row."""
         if not self.contacts:
             return np.zeros((len(elapsed), 0), bool)
-        rows = np.interp(elapsed, self.trajectory._elapsed, np.arange(len(self.down)))
+        rows = np.interp(elapsed, self.trajectory.course.elapsed, np.arange(len(self.down)))
         return self.down[rows.round().astype(int)]
 
     def solve(self, elapsed: Array, order: int, down: Mask, releases: bool = True) -> Solution:
@@ -154,7 +157,7 @@ class Mechanism:
         trajectory, continued = self.trajectory, is_unlisted & self.is_passive
         count = min(max(GUIDE_POINTS, len(trajectory.times)), 100 * GUIDE_POINTS)
         self._guide_times = np.linspace(0, trajectory.duration, count)
-        guesses = trajectory._at(self._guide_times, 0, "local").q
+        guesses = trajectory.course.at(self._guide_times, 0, "local").q
         self._guided = np.zeros(self.robot.nq, bool)
         for _, _, in_q, in_v in self.robot._skeleton.layout:
             self._guided[in_q] = continued[in_v].all()
@@ -172,7 +175,7 @@ class Mechanism:
 
     def paths_at(self, elapsed: Array) -> Paths:
         """The motion of the contacts' frames."""
-        if elapsed is self.trajectory._elapsed and self._paths:
+        if elapsed is self.trajectory.course.elapsed and self._paths:
             return self._paths
         shape = len(elapsed), len(self.contacts)
         paths = Paths(
@@ -194,7 +197,7 @@ class Mechanism:
         return paths
 
     def _find_stance(self) -> Mask:
-        self._paths = self.paths_at(self.trajectory._elapsed)
+        self._paths = self.paths_at(self.trajectory.course.elapsed)
         down = is_down(self._paths, self.up)
         for i, contact in enumerate(self.contacts):
             if (flags := self.trajectory.signals.get(f"{contact.frame}.contact")) is not None:

@@ -14,7 +14,7 @@ from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored
 from hodyn_pin.torques.contacts import Contacts, Patterns, centres_of_pressure
-from hodyn_pin.torques.limits import own_limits
+from hodyn_pin.torques.limits import own_bounds
 from hodyn_pin.torques.mechanism import Mechanism, Solution
 from hodyn_pin.trajectories.trajectory import Trajectory
 
@@ -60,14 +60,16 @@ class TorqueProfile:
     def peaks(self, max_torque_rate: float | None = None) -> dict[str, list[Peak]]:
         """For each entry of tau, its peak and, from order 1, that of its rate.
 
-        The joints' are held against the URDF's effort limit and `max_torque_rate`.
+        The joints' are held against the URDF's effort limit and `max_torque_rate`, at the rows
+        alone. That is no verdict: `hp.check` also looks at positions and speeds, between the
+        rows, and at the noise.
         """
         orders = min(self.tau.shape[1], 2)
         if max_torque_rate is not None:
             max_torque_rate = positive(max_torque_rate, "max_torque_rate")
             if orders < 2:
                 raise InputError("a limit on the torque rate needs order 1 or higher")
-        efforts, peaks = own_limits(self.robot)["torque"], {}
+        efforts, peaks = own_bounds(self.robot)["torque"], {}
         for i, name in enumerate(entry_names(self.robot, self.convention)):
             torque, (lower, upper) = self.tau[:, 0, i], efforts[:, i]
             rows = np.abs(self.tau[:, :orders, i]).argmax(axis=0)
@@ -89,9 +91,9 @@ class TorqueProfile:
 
         With contacts, also `contacts`, `stance` and `wrenches`.
         """
-        save_table(path, *self._table(), progress)
+        save_table(path, *self.table(), progress)
 
-    def _table(self) -> tuple[list[str], list[Array], dict[str, Any]]:
+    def table(self) -> tuple[list[str], list[Array], dict[str, Any]]:
         """The titles and blocks of columns of a CSV file, and the arrays of a .npz file."""
         names = effort_names(self.robot, self.convention)
         entries = np.roll(np.arange(self.robot.nv), -6 * self.robot.floating)  # the base last
@@ -134,7 +136,7 @@ def torque_profile(
             that have no waypoints.
     """
     mechanism = Mechanism(trajectory, convention, contacts, loops, passive)
-    return profile_of(mechanism, trajectory._elapsed, flag(progress, "progress"))
+    return profile_of(mechanism, trajectory.course.elapsed, flag(progress, "progress"))
 
 
 def profile_of(
@@ -154,7 +156,6 @@ def profile_of(
         (q[rows], _, _), tau[rows], wrenches[rows], stance[rows] = solution
         if watch:
             watch(elapsed[rows], solution)
-    passive = tuple(np.array(robot.velocity_names, object)[mechanism.is_passive])
     contacts = None
     if mechanism.contacts:
         paths = mechanism.paths_at(elapsed)
@@ -173,7 +174,9 @@ def profile_of(
             changes,
             tau[changes, 0] - before[:, 0],
         )
-    return TorqueProfile(robot, t, q, tau, mechanism.convention, contacts, mechanism.loops, passive)
+    return TorqueProfile(
+        robot, t, q, tau, mechanism.convention, contacts, mechanism.loops, mechanism.passive
+    )
 
 
 def entry_names(robot: Robot, convention: str) -> list[str]:

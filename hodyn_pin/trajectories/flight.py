@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from hodyn_pin.checks import whole
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.files import chunks
 from hodyn_pin.fitting.signal import Signal
 from hodyn_pin.formats.crazyflie import RATE
+from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.formats.log import Pieces, Request
 from hodyn_pin.model.robot import Robot
+from hodyn_pin.options import option
 from hodyn_pin.splines.bspline import from_polynomials
 from hodyn_pin.splines.curves import Splines
+from hodyn_pin.trajectories.course import Course
 from hodyn_pin.trajectories.from_record import Window
-from hodyn_pin.trajectories.trajectory import MOST_ORDER, Trajectory
+from hodyn_pin.trajectories.from_signals import MOST_ORDER
 
 STEEP = 0.5  # the cosine of a tilt past which yaw is a poor guide to the heading
 
@@ -32,11 +34,11 @@ def keep_heading(signals: list[Signal]) -> None:
             signal.values = values
 
 
-def require_thrust(flight: Trajectory) -> None:
+def require_thrust(flight: Course) -> None:
     """Refuse a flight whose thrust passes through zero between two rows, and so turns round."""
     for rows in chunks(len(flight.times), "thrust", progress=False):
-        elapsed = flight._elapsed[rows.start : rows.stop + 1]
-        thrust = flight._splines.rows(elapsed, 3)[:, 2, :3] - flight.robot.gravity
+        elapsed = flight.elapsed[rows.start : rows.stop + 1]
+        thrust = flight.curve.rows(elapsed, 3)[:, 2, :3] - flight.robot.gravity
         for i in np.flatnonzero(np.sum(thrust[1:] * thrust[:-1], axis=1) <= 0)[:1]:
             raise InputError(
                 f"at t = {flight.times[rows][i]:.10g} s the robot passes through free fall, where "
@@ -44,16 +46,14 @@ def require_thrust(flight: Trajectory) -> None:
             )
 
 
-def of_pieces(
-    robot: Robot, pieces: Pieces, request: Request, order: int, window: Window
-) -> Trajectory:
+def of_pieces(robot: Robot, pieces: Pieces, request: Request, window: Window) -> Course:
     """The polynomials themselves, with rows at a steady rate."""
     if not robot.floating:
         raise InputError("these pieces are a flight, which needs a floating base")
     if robot.nv > 6 and not request.partial:
         raise InputError(
-            f"it has nothing for joint {listing(robot.joint_names[1:])}; with --partial "
-            "they rest at zero"
+            f"it has nothing for joint {listing(robot.joint_names[1:])}; with "
+            f"{option('partial')} they rest at zero"
         )
     first, last = np.clip(window, 0, pieces.breaks[-1])
     spline = from_polynomials(pieces.breaks - first, pieces.coefficients)
@@ -61,12 +61,5 @@ def of_pieces(
         np.arange(max(np.ceil((last - first) * RATE - 1e-6), 1)) / RATE, last - first
     )
     groups = [(np.array([0, 1, 2, 5], np.int64), spline)]
-    return Trajectory._of(
-        robot=robot,
-        joints=robot.joint_names[:1],
-        order=whole(order, "order", 0, MOST_ORDER),
-        times=first + elapsed,
-        elapsed=elapsed,
-        splines=Splines(np.zeros(robot.nv), groups, MOST_ORDER + 5, last - first),
-        has_angles=True,
-    )
+    curve = Splines(np.zeros(robot.nv), groups, MOST_ORDER + 5, last - first)
+    return Course(robot, first + elapsed, elapsed, curve, MotionKind.PLAN, has_angles=True)

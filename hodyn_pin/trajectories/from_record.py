@@ -11,6 +11,7 @@ from hodyn_pin.formats.merging import Column, Record
 from hodyn_pin.model.frames import joints_in_loops
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.options import either, option
 from hodyn_pin.trajectories.trajectory import off_unit
 
 Window = tuple[float, float]  # since the record's start
@@ -32,8 +33,8 @@ def window_of(record: Record, start: float | None, end: float | None) -> Window:
     )
     if given and not max(low, first) < min(high, last):
         raise InputError(
-            f"--start and --end leave nothing: it runs from {record.start + first:.3f} to "
-            f"{record.start + last:.3f} s"
+            f"{option('start')} and {option('end')} leave nothing: it runs from "
+            f"{record.start + first:.3f} to {record.start + last:.3f} s"
         )
     return low - 1e-9, high + 1e-9
 
@@ -45,9 +46,10 @@ def signals_of(
     for name, title in request.mapping.items():
         if name != "t" and name not in record.columns:
             raise InputError(
-                f"--map {name}={title}: it has no {title!r}, only {listing(record.titles, 40)}"
+                f"{option('mapping', {name: title})}: it has no {title!r}, only "
+                f"{listing(record.titles, 40)}"
             )
-    columns, signals = _cropped(record.columns, window), []
+    columns, signals = _cropped(record, request, window), []
     optional = robot.passive or joints_in_loops(robot._skeleton, robot.loops)
     given, missing, first = [], [], 0
     for group in request.groups:
@@ -61,20 +63,27 @@ def signals_of(
         problem = (
             f"no column for joint {listing(missing)}" if missing else "no column names a joint"
         )
-        advice = "--map JOINT=COLUMN names one" + "; with --partial they rest at zero" * bool(given)
+        advice = f"{option('mapping', {'JOINT': 'COLUMN'})} names one"
+        if given:
+            advice += f"; with {option('partial')} they rest at zero"
         raise InputError(
             f"{problem}; the header has {listing(filter(None, record.titles), 40)}. {advice}"
         )
     return signals, tuple(dict.fromkeys(given))
 
 
-def _cropped(columns: dict[str, Column], window: Window) -> dict[str, Column]:
+def _cropped(record: Record, request: Request, window: Window) -> dict[str, Column]:
     clocks: dict[int, Array] = {}
     cropped = {}
-    for name, (t, values) in columns.items():
+    for name, (t, values) in record.columns.items():
         rows = slice(*np.searchsorted(t, window))
         if rows.stop > rows.start:
             cropped[name] = Column(clocks.setdefault(id(t), t[rows]), values[rows])
+        elif name in request.quantities:
+            raise InputError(
+                f"{option('start')} and {option('end')} leave nothing of {name!r}, which runs from "
+                f"{record.start + t[0]:.3f} to {record.start + t[-1]:.3f} s"
+            )
     return cropped
 
 
@@ -87,7 +96,9 @@ def _signals(group: Group, first: int, columns: dict[str, Column]) -> list[Signa
     absent = [group.titles(entry)[-1] for entry in entries if entry not in found]
     if absent and not (is_orientation and list(found) == ["yaw"]):
         present = listing(group.titles(entry)[-1] for entry in found)
-        raise InputError(f"it has column {present}, but not {listing(absent)}; --map names them")
+        raise InputError(
+            f"it has column {present}, but not {listing(absent)}; {option('mapping')} names them"
+        )
     t = next(found[entry].elapsed for entry in entries if entry in found)
 
     def on_clock(column: Column) -> Array:
@@ -119,7 +130,8 @@ def common_times(signals: list[Signal], record: Record) -> Array:
     ):
         record.doubts.append(
             f"{record.label}: only {max(last - first, 0):.4g} s of its {whole:.4g} s have all the "
-            "columns, and the rest is left out; --start and --end choose that part"
+            f"columns, and the rest is left out; {either('start')} and {either('end')} choose "
+            "that part"
         )
     return max(
         (t[np.searchsorted(t, first) : np.searchsorted(t, last, "right")] for t in clocks), key=len

@@ -19,10 +19,13 @@ from hodyn_pin.formats.merging import Record, read_record
 from hodyn_pin.formats.titles import WORDS
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
+from hodyn_pin.options import argument, either
 from hodyn_pin.trajectories.flight import keep_heading, of_pieces, require_thrust
 from hodyn_pin.trajectories.from_record import Window, common_times, signals_of, window_of
+from hodyn_pin.trajectories.from_signals import MOST_ORDER, Fitted, fit_course
+from hodyn_pin.trajectories.kind import kind_of
 from hodyn_pin.trajectories.tool_pose import carries_its_tool
-from hodyn_pin.trajectories.trajectory import MOST_ORDER, Trajectory, fitted
+from hodyn_pin.trajectories.trajectory import Trajectory
 
 TIME_UNITS = ("s", "ms", "us", "ns")
 
@@ -89,25 +92,31 @@ def read_trajectory(
     flat = bool(record.pieces) if flat is None else flag(flat, "flat")
     if flat:
         require_multirotor(robot)
+    order = whole(order, "order", 0, MOST_ORDER - 2 * (flat and not record.pieces))
     try:
         window = window_of(record, *limits)
         if record.pieces:
-            trajectory = of_pieces(robot, record.pieces, request, order, window)
+            fitted = Fitted(of_pieces(robot, record.pieces, request, window))
+            joints = robot.joint_names[:1]
         else:
-            trajectory = _fitted(robot, record, request, window, order, smooth, flat)
+            fitted, joints = _fitted(robot, record, request, window, order, smooth, flat)
+        course = replace(fitted.course, is_flat=flat)
         if flat:
-            require_thrust(trajectory)
+            require_thrust(course)
     except InputError as error:
         raise type(error)(f"{record.label}: {error}") from None
-    trajectory._is_flat = flat
-    trajectory.signals = _other_signals(record, trajectory.times - record.start)
-    trajectory.doubts += tuple(record.doubts)
-    extent = f"{len(trajectory.times):,} rows over {trajectory.duration:.4g} s"
-    trajectory.source = "; ".join(
-        filter(None, [record.source, extent, trajectory.source, "as flat outputs" * flat])
+    extent = f"{len(course.times):,} rows over {course.elapsed[-1]:.4g} s"
+    notes = [record.source, extent, fitted.source, "as flat outputs" if flat else ""]
+    source = "; ".join(filter(None, notes))
+    logging.getLogger("hodyn_pin").info("read %s", source)
+    return Trajectory.from_course(
+        course,
+        joints=joints,
+        order=order,
+        signals=_other_signals(record, course.times - record.start),
+        source=source,
+        doubts=(*fitted.doubts, *record.doubts),
     )
-    logging.getLogger("hodyn_pin").info("read %s", trajectory.source)
-    return trajectory
 
 
 def _fitted(
@@ -118,11 +127,9 @@ def _fitted(
     order: int,
     smooth: Smooth,
     flat: bool,
-) -> Trajectory:
+) -> tuple[Fitted, tuple[str, ...]]:
+    """The fit, and the joints that it moves."""
     signals, joints = signals_of(robot, record, request, window)
-    has_efforts = any(name.endswith(f".{EFFORT}") for name in record.columns)
-    # A flight needs snap, which a controller's quintics leave with jumps.
-    is_plan = False if flat or (record.is_plan is None and has_efforts) else record.is_plan
     if request.partial and (resting := [x for x in request.joints if x not in joints]):
         record.source += f"; no column for {listing(resting, 4)}"
     elapsed = common_times(signals, record)
@@ -133,18 +140,22 @@ def _fitted(
     if carries_its_tool(robot, signals):
         record.doubts.append(
             f"{record.label}: its pose moves just as the arm's tool does, so it is hardly the "
-            "base's; give --fixed-base"
+            f"base's; give {either('fixed_base')}"
         )
     for message in (*record.warnings, *record.doubts):
         warn(message, MotionWarning)
     if flat:
         keep_heading(signals)
-    order = whole(order, "order", 0, MOST_ORDER - 2 * flat)
-    trajectory = fitted(
-        robot, record.start, elapsed, signals, joints, order + 2 * flat, smooth, is_plan
+    fitted = fit_course(
+        robot,
+        signals,
+        start=record.start,
+        elapsed=elapsed,
+        order=order + 2 if flat else order,
+        smooth=smooth,
+        kind=kind_of(record, signals, order, flat),
     )
-    trajectory.order = order
-    return trajectory
+    return fitted, joints
 
 
 def _paths(path: object) -> list[PathLike]:
@@ -172,7 +183,8 @@ def _full_names(mapping: object, request: Request) -> dict[str, str]:
     full = {}
     for name, title in mapping.items():
         if name not in known and f"base.{name}" not in known:
-            raise InputError(f"--map: {unknown_name('joint', name, ['t', *request.quantities])}")
+            cause = unknown_name("joint", name, ["t", *request.quantities])
+            raise InputError(f"{argument('mapping')}: {cause}")
         full[name if name in known else f"base.{name}"] = str(title)
     return full
 

@@ -1,8 +1,6 @@
 """A smooth motion through waypoints."""
 
-from collections.abc import Mapping, Sequence
-from copy import copy
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,34 +10,25 @@ from hodyn_pin.algorithms.coordinates import (
     MotionState,
     chart_of,
     gather_coordinates,
-    motion_of_chart,
 )
-from hodyn_pin.algorithms.flatness import flat_motion
-from hodyn_pin.checks import finite_array, rising_times, whole
-from hodyn_pin.errors import InputError, MotionWarning, listing, warn
-from hodyn_pin.fitting.fit import Smooth, checked_smooth, fit_signals
+from hodyn_pin.checks import finite_array, positive, rising_times, whole
+from hodyn_pin.errors import InputError, MotionWarning, warn
+from hodyn_pin.files import PathLike
+from hodyn_pin.fitting.fit import Smooth
 from hodyn_pin.fitting.signal import Signal
-from hodyn_pin.fitting.unwrapping import make_continuous, oddities
 from hodyn_pin.formats.columns import QUATERNION_TOLERANCE, column_groups
+from hodyn_pin.formats.kinds import MotionKind
+from hodyn_pin.formats.writing import require_plan_path, row_times, write_plan
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import Data, stored
 from hodyn_pin.simd.layout import MAX_ORDER
-from hodyn_pin.splines.curves import Retimed, Splines, curve_from_data, degree_for
+from hodyn_pin.splines.curves import curve_from_data
+from hodyn_pin.trajectories.course import Course
+from hodyn_pin.trajectories.from_signals import MOST_ORDER, fit_course
 
-MOST_ORDER = 12  # splines of a higher degree are too ill-conditioned to differentiate
-
-# What is stored beside the splines, with the defaults of those that version 1 lacks.
-_FIELDS = ("robot", "joints", "order", "times")
-_LATER_FIELDS: Data = {
-    "signals": {},
-    "source": "",
-    "doubts": (),
-    "_unknown": (),
-    "_has_steps": False,
-    "_has_angles": False,
-    "_is_flat": False,
-}
+_OF_THE_COURSE = ("robot", "times", "elapsed", "unknown", "has_steps", "has_angles", "is_flat")
+_OWN = ("joints", "order", "signals", "source", "doubts")
 
 
 @stored("Trajectory")
@@ -55,22 +44,8 @@ class Trajectory:
         signals: What else its file held, at `times`: "<frame>.contact", "<joint>.effort".
         source: One line on what its file was taken for, and how it was read and fitted.
         doubts: Why its peaks may not be the motion's: gaps, jumps, too much smoothing.
+        course: The curve itself, for the package's own use.
     """
-
-    robot: Robot
-    times: Array
-    duration: float
-    order: int
-    joints: tuple[str, ...]
-    signals: dict[str, Array]
-    source: str
-    doubts: tuple[str, ...]
-    _elapsed: Array
-    _splines: Splines | Retimed
-    _unknown: tuple[tuple[float, float], ...]  # open spans of time that the fit only bridges
-    _has_steps: bool  # whether the acceleration jumps
-    _has_angles: bool  # whether the splines are of roll, pitch and yaw, not of quaternions
-    _is_flat: bool  # whether the base's columns are the centre of mass and the heading
 
     def __init__(
         self,
@@ -82,43 +57,94 @@ class Trajectory:
         order: int,
         smooth: Smooth,
     ) -> None:
+        """Fit rows of the chart, which is q with an angle for each cos-sin pair."""
+        order = whole(order, "order", 0, MOST_ORDER)
         names = [group.prefix for group in column_groups(robot) for _ in group.entries]
         signals = [Signal(name, i, elapsed, chart[:, i]) for i, name in enumerate(names)]
-        vars(self).update(vars(fitted(robot, start, elapsed, signals, joints, order, smooth)))
+        course, source, doubts = fit_course(
+            robot, signals, start=start, elapsed=elapsed, order=order, smooth=smooth
+        )
+        self._hold(course, joints, order, {}, source, doubts)
+
+    @classmethod
+    def from_course(
+        cls,
+        course: Course,
+        *,
+        joints: tuple[str, ...],
+        order: int,
+        signals: Mapping[str, Array] | None = None,
+        source: str = "",
+        doubts: tuple[str, ...] = (),
+    ) -> "Trajectory":
+        """A trajectory whose curve is already made. For the package's own use."""
+        trajectory = cls.__new__(cls)
+        trajectory._hold(course, joints, order, dict(signals or {}), source, doubts)
+        return trajectory
+
+    def _hold(
+        self,
+        course: Course,
+        joints: tuple[str, ...],
+        order: int,
+        signals: dict[str, Array],
+        source: str,
+        doubts: tuple[str, ...],
+    ) -> None:
+        self.course, self.robot, self.times = course, course.robot, course.times
+        self.duration = float(course.elapsed[-1])
+        self.joints, self.order, self.signals = joints, order, signals
+        self.source, self.doubts = source, doubts
 
     def _as_data(self) -> Data:
-        data = {name.lstrip("_"): getattr(self, name) for name in (*_FIELDS, *_LATER_FIELDS)}
-        return data | {"elapsed": self._elapsed, "splines": self._splines.as_data()}
+        data = {name: getattr(self.course, name) for name in _OF_THE_COURSE}
+        data |= {name: getattr(self, name) for name in _OWN}
+        return data | {"splines": self.course.curve.as_data(), "kind": self.course.kind.value}
 
     @classmethod
     def _from_data(cls, data: Data) -> "Trajectory":
-        return cls._of(**{**data, "splines": curve_from_data(data["splines"])})
-
-    @classmethod
-    def _of(cls, *, elapsed: Array, splines: Splines | Retimed, **fields: Any) -> "Trajectory":
-        self = cls.__new__(cls)
-        vars(self).update({name: fields[name] for name in _FIELDS})
-        for name, default in _LATER_FIELDS.items():
-            setattr(self, name, fields.get(name.lstrip("_"), copy(default)))
-        self._elapsed, self._splines, self.duration = elapsed, splines, float(elapsed[-1])
-        return self
+        course = Course(
+            curve=curve_from_data(data["splines"]),
+            kind=MotionKind(data.get("kind", "table")),
+            **{name: data[name] for name in _OF_THE_COURSE if name in data},
+        )
+        return cls.from_course(course, **{name: data[name] for name in _OWN if name in data})
 
     def __call__(
         self, t: ArrayLike | None = None, order: int | None = None, convention: str = "local"
     ) -> MotionState:
         """`q`, `v` and `a` at a time or an array of times; by default, at the waypoints' times."""
+        course = self.course
         if isinstance(t, float) and 0 <= (since := t - self.times.item(0)) <= self.duration:
             elapsed = np.array(since)  # as in a control loop
         else:
-            elapsed = self._elapsed if t is None else self._since_start(t)
+            elapsed = course.elapsed if t is None else self._since_start(t)
         order = self.order if order is None else whole(order, "order", 0, MAX_ORDER)
-        if order > (supported := self._splines.degree - 3 - 2 * self._is_flat):
+        if order > (supported := course.curve.degree - 3 - 2 * course.is_flat):
             warn(
                 f"this fit supports dynamics up to order {supported}, not {order}: the higher rows "
                 f"jump, or are zero. Fit it with order={order}",
                 MotionWarning,
             )
-        return self._at(elapsed, order, convention)
+        return course.at(elapsed, order, convention)
+
+    def save(self, path: PathLike, rate: float = 1000.0) -> int:
+        """Write positions, velocities and accelerations for a controller, from t = 0.
+
+        Args:
+            path: A CSV file; or for .yaml and .json, a ROS 2 JointTrajectory.
+            rate: Rows a second. The last row is the motion's end.
+
+        Returns:
+            How many rows were written.
+        """
+        require_plan_path(path)
+        if self.course.has_gaps:
+            raise InputError("the motion is not known across a gap or a jump, so it is no plan")
+        t = row_times(self.duration, positive(rate, "output_rate"))
+        q, v, a = self.course.at(t, 0)
+        write_plan(path, self.robot, self.joints, t, q, v, a[:, 0])
+        return len(t)
 
     def _since_start(self, t: ArrayLike) -> Array:
         elapsed = np.asarray(finite_array(t, "t") - self.times[0])
@@ -127,63 +153,10 @@ class Trajectory:
             raise InputError(f"t must lie from {self.times[0]:g} to {self.times[-1]:g} s")
         return elapsed
 
-    def _is_known(self, elapsed: Array) -> NDArray[np.bool_]:
-        return _is_outside(self._unknown, elapsed)
 
-    def _at(self, elapsed: Array, order: int, convention: str) -> MotionState:
-        if self._is_flat:
-            rows = self._splines.rows(elapsed, order + 5)
-            return flat_motion(
-                self.robot, rows[..., :3], rows[..., :-2, :], self._has_angles, convention
-            )
-        rows = self._splines.rows(elapsed, order + 3)
-        return motion_of_chart(self.robot, rows, convention, self._has_angles)
-
-
-def _is_outside(spans: Sequence[tuple[float, float]], elapsed: Array) -> NDArray[np.bool_]:
-    starts, ends = np.sort(np.reshape(spans, (-1, 2)), axis=0).T
-    return np.searchsorted(starts, elapsed, "left") == np.searchsorted(ends, elapsed, "right")
-
-
-def fitted(
-    robot: Robot,
-    start: float,
-    elapsed: Array,
-    signals: list[Signal],
-    joints: tuple[str, ...],
-    order: int,
-    smooth: Smooth,
-    is_plan: bool | None = None,
-) -> Trajectory:
-    """The trajectory at these times. A column of the chart that has no signal rests at neutral."""
-    order, smooth = whole(order, "order", 0, MOST_ORDER), checked_smooth(smooth)
-    unwrapped = make_continuous(robot._skeleton, signals, is_literal=is_plan is not None)
-    fit = fit_signals(signals, order, smooth, is_plan, start)
-    if unwrapped:
-        fit.notes.insert(0, f"{listing(unwrapped, 4)} taken as wrapped, and moved by whole turns")
-    origin = chart_of(robot, np.zeros(robot.nv))
-    origin[list(fit.start)] = list(fit.start.values())
-    known = elapsed[_is_outside(fit.unknown, elapsed)]
-    if len(known) < 2:
-        raise InputError("the motion needs at least two rows at which all of it is known")
-    first, degree = known[0], degree_for(order, len(elapsed))
-    forced = Splines(origin, fit.groups, degree, 1.0) if isinstance(smooth, float) else None
-    fit.warnings += oddities(robot._skeleton, signals, forced)
-    for message in (*fit.warnings, *fit.doubts):
-        warn(message, MotionWarning)
-    groups = [(columns, x._replace(knots=x.knots - first)) for columns, x in fit.groups]
-    return Trajectory._of(
-        robot=robot,
-        joints=joints,
-        order=order,
-        times=start + known,
-        elapsed=known - first,
-        splines=Splines(origin, groups, degree, known[-1] - first),
-        source="; ".join(dict.fromkeys(fit.notes)),
-        doubts=tuple(fit.doubts),
-        unknown=tuple((a - first, b - first) for a, b in fit.unknown),
-        has_steps=fit.has_steps,
-    )
+def require_trajectory(trajectory: object) -> None:
+    if not isinstance(trajectory, Trajectory):
+        raise InputError(f"expected a Trajectory, got {type(trajectory).__name__}")
 
 
 def fit_trajectory(

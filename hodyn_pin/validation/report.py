@@ -33,7 +33,7 @@ class Check:
 
 @stored("Report")
 @dataclass(frozen=True)
-class Report:
+class ValidationReport:
     """The checks on one robot. Printing it gives a table."""
 
     robot: str

@@ -9,11 +9,11 @@ from hodyn_pin.errors import InputError, SingularInertiaError
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.simd.layout import MAX_ORDER
 from hodyn_pin.validation.loops import LoopTrial
-from hodyn_pin.validation.report import Check, Report
+from hodyn_pin.validation.report import Check, ValidationReport
 from hodyn_pin.validation.trial import PARTIAL_ORDER, CannotRun, Outcome, Trial
 
 
-def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -> Report:
+def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -> ValidationReport:
     """Check the algorithms on a robot, and on its closed loops, at seeded random states.
 
     Orders 0 and 1 are compared with Pinocchio; all orders, by the residuals of round trips. A
@@ -45,7 +45,9 @@ def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -
         checks["loops close, by pin.forwardKinematics (m)"] = loops.closure
         checks["loops, forward, against pin.rnea and its frames"] = loops.forward
         checks[f"loops, inverse round trip, orders 0 to {order}"] = loops.round_trip
-    return Report(robot.name, tuple(_run(robot, name, check) for name, check in checks.items()))
+    return ValidationReport(
+        robot.name, tuple(_run(robot, name, check) for name, check in checks.items())
+    )
 
 
 def _run(robot: Robot, name: str, check: Callable[[], Outcome]) -> Check:

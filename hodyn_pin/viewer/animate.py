@@ -18,11 +18,14 @@ from hodyn_pin.model.configuration import normalised
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.torques.contacts import Contacts
+from hodyn_pin.torques.profile import TorqueProfile
 from hodyn_pin.trajectories.demo_motions import SWEEP_SECONDS, sweep
+from hodyn_pin.trajectories.trajectory import Trajectory
 from hodyn_pin.viewer import plots
 
 MOST_KEYFRAMES = 3_000
 MOST_POSES = 300_000  # keyframes times bodies
+FRAMES_PER_SECOND = 30
 LATEST_START = 1e5  # s; a later one is a timestamp, and the page counts from it
 
 
@@ -37,6 +40,8 @@ class Show(NamedTuple):
     contacts: Contacts | None = None
     measured: Array | None = None  # torques, (n, nv), with NaN for joints that have none
     more_tabs: tuple[plots.Curves, ...] = ()
+    limits: plots.LimitLines | None = None
+    verdict: dict[str, Any] | None = None  # its "word", and its "reasons"
 
 
 def animate(
@@ -92,7 +97,7 @@ def display(
 
     from hodyn_pin.viewer import live, page, parts, scene
 
-    robot, t, q, tau, convention, contacts, measured, more_tabs = show
+    robot, t, q, tau, convention, contacts, measured, more_tabs, limits, verdict = show
     if viewer is not None and not isinstance(viewer, meshcat.Visualizer):
         raise InputError(f"viewer must be a meshcat.Visualizer, got {type(viewer).__name__}")
     if html is not None and Path(html).suffix.lower() not in ("", ".html", ".htm"):
@@ -130,12 +135,29 @@ def display(
         if wrench is None
         else np.hypot.reduce(wrench.reshape(-1, 2, 3), 2).max(0).tolist(),
         "feet": None if feet is None else feet.peak,
-        "plots": plots.plot_data(t, [*tabs, *more_tabs], contacts),
+        "plots": plots.plot_data(t, [*tabs, *more_tabs], contacts, limits or {}),
+        "verdict": verdict,
+        "origin": float(t[0]),
     }
     text = page.render(str(title or robot.name), recorder.commands, facts)
     with atomic_write(html) as file:
         file.write(text.encode(errors="replace"))
     return Path(html)
+
+
+def display_times(trajectory: Trajectory) -> Array:
+    """The times to display, since the start: the waypoints', or more where they are sparse."""
+    count = min(max(round(trajectory.duration * FRAMES_PER_SECOND), 200), 3_000)
+    if len(trajectory.times) < count:
+        times = np.linspace(0, trajectory.duration, count + 1)
+        return times[trajectory.course.is_known(times)]
+    return trajectory.course.elapsed
+
+
+def profile_show(profile: TorqueProfile) -> Show:
+    return Show(
+        profile.robot, profile.t, profile.q, profile.tau, profile.convention, profile.contacts
+    )
 
 
 def sweep_show(robot: Robot, convention: str) -> Show:

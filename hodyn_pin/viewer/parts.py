@@ -13,6 +13,7 @@ import numpy as np
 from hodyn_pin.errors import UrdfWarning, listing
 from hodyn_pin.loading.packages import search_roots
 from hodyn_pin.model.skeleton import Array, Skeleton, Visual
+from hodyn_pin.options import option
 from hodyn_pin.viewer.meshes import Surface, find_mesh, read_mesh
 
 Colour = tuple[float, ...]
@@ -83,7 +84,7 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
             bare_bodies.add(body)
     lost = [name for name in missing if not find_mesh(name, folder, roots)]
     causes = {
-        "not found; give its package's folder as package_dirs (--package-dir)": lost,
+        f"not found; give its package's folder with {option('package_dirs')}": lost,
         "not a readable STL, DAE or OBJ file": [name for name in missing if name not in lost],
     }
     for cause, names in causes.items():

@@ -34,12 +34,30 @@ function startViewer() {
 
 function seek(time) {
   const within = Math.min(Math.max(time, 0), data.duration);
+  plots?.moveCursor(within);
   window.viewer?.animator.pause();
   window.viewer?.animator.seek(within);
   window.viewer?.animator.display_progress(within);
 }
 
+function showVerdict({ word, reasons }) {
+  const panel = Object.assign(document.getElementById("verdict"), { hidden: false, className: word });
+  panel.querySelector("h2").textContent = word;
+  for (const { text, breach } of reasons) {
+    const item = append(panel.querySelector("ul"), "li", breach ? "" : text);
+    if (!breach) continue;
+    append(item, "button", text).onclick = () => {
+      plots?.showBreach(breach);
+      seek(breach.time - data.origin);
+    };
+  }
+}
+
+document.querySelector("aside").hidden = !(data.plots.groups.length || data.verdict);
 const plots = data.plots.groups.length ? new Plots(data, seek) : null;
+if (data.verdict) showVerdict(data.verdict);
+const worst = data.verdict?.reasons[0].breach;
+if (worst) plots?.showBreach(worst);
 if (data.floating) appendSwatch(append(key, "li"), "#1f77b4", "path of the base");
 if (data.wrench) {
   appendSwatch(append(key, "li"), "#e63840", `base force, up to ${format(data.wrench[0], 3)} N`);

@@ -5,6 +5,7 @@ const PALETTE = [
   "#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#17becf",
   "#8c564b", "#e377c2", "#7f7f7f", "#bcbd22", "#111111", "#9ecae1",
 ];
+const NEAR_LIMIT = 1.5; // times a curve's own peak: a farther limit would flatten the plot
 const MARGIN = { left: 62, right: 18, top: 22, bottom: 20 };
 
 const bytesOf = (text) => {
@@ -39,7 +40,8 @@ function ticks(low, high, count) {
 class Plots {
   constructor(data, seek) {
     Object.assign(this, data.plots, { start: data.start, span: data.duration || 1, seek, time: 0 });
-    document.querySelector("aside").hidden = false;
+    const breaches = (data.verdict?.reasons ?? []).filter(({ breach }) => breach);
+    this.breaches = breaches.map(({ text, breach }) => ({ ...breach, text, time: breach.time - data.origin }));
     this.tabs = this.groups.map((group) => {
       const tab = append(document.getElementById("tabs"), "button", group.title);
       tab.onclick = () => this.show(group);
@@ -47,6 +49,11 @@ class Plots {
     });
     this.show(this.groups[0]);
     new ResizeObserver(() => this.draw()).observe(document.getElementById("charts"));
+  }
+
+  showBreach({ joint, quantity }) {
+    const group = this.groups.find(({ names, quantities }) => names.includes(joint) && quantities.includes(quantity));
+    if (group && group !== this.group) this.show(group);
   }
 
   show(group) {
@@ -67,6 +74,7 @@ class Plots {
       };
     });
     if (group.dashed) append(legend, "span", `dashed: ${group.dashed.label}`);
+    if (group.limits.flat(2).length) append(legend, "span", " dotted: limits that are near");
     const unpacked = ({ scale, values }) => ({ scale, values: new Float32Array(bytesOf(values).buffer) });
     this.charts = group.orders.map((packed, order) => {
       const box = append(charts, "div", "", "chart");
@@ -76,7 +84,14 @@ class Plots {
       };
       const [canvas, cursor] = [append(box, "canvas"), append(box, "div", "", "cursor")];
       const layers = [packed, ...(group.dashed && order === 0 ? [group.dashed] : [])].map(unpacked);
-      return { canvas, cursor, layers, ...layers[0] };
+      const marks = this.breaches
+        .filter(({ joint, quantity }) => quantity === group.quantities[order] && group.names.includes(joint))
+        .map((breach) => {
+          const mark = Object.assign(append(box, "button", "", "breach"), { title: breach.text });
+          mark.onclick = () => this.seek(breach.time);
+          return { mark, breach };
+        });
+      return { canvas, cursor, layers, marks, ...layers[0] };
     });
     this.draw();
     this.moveCursor(this.time);
@@ -94,7 +109,8 @@ class Plots {
     this.charts.forEach((chart, order) => this.drawChart(chart, order, highlighted));
   }
 
-  drawChart({ canvas, layers }, order, highlighted) {
+  drawChart(chart, order, highlighted) {
+    const { canvas, layers, marks } = chart;
     const { clientWidth: width, clientHeight: height } = canvas, count = this.t.length;
     [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
     const pen = canvas.getContext("2d");
@@ -109,6 +125,14 @@ class Plots {
       .filter(({ i, points }) => !this.hidden.has(i) && !Number.isNaN(points[0]));
     let [low, high] = [0, 0];
     for (const { points } of curves) [low, high] = [Math.min(low, ...points), Math.max(high, ...points)];
+    chart.limitLines = curves.flatMap(({ i, layer, points }) => {
+      const reach = NEAR_LIMIT * Math.max(...points.map(Math.abs));
+      const bounds = layer ? [] : (this.group.limits[order]?.[i] ?? []);
+      return bounds.filter((bound) => Math.abs(bound) <= reach).map((bound) => ({ i, bound }));
+    });
+    for (const value of [...chart.limitLines.map(({ bound }) => bound), ...marks.map(({ breach }) => breach.value)]) {
+      [low, high] = [Math.min(low, value), Math.max(high, value)];
+    }
     const pad = 0.06 * (high - low) || 1;
     [low, high] = [low - pad, high + pad];
     const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
@@ -134,10 +158,21 @@ class Plots {
       rule(Math.round(x(t - this.start)), MARGIN.top, 1, bottom - MARGIN.top);
       label(`${Number(t.toPrecision(14))} s`, x(t - this.start), height - 6, "center");
     }
-    const [unit, isRate] = this.group.unit.split("/"), power = order + (isRate ? 1 : 0);
+    const [unit, rate] = this.group.unit.split("/"), power = order + (rate ? Number(rate.split("^")[1] ?? 1) : 0);
     const perSecond = power ? `/s${power > 1 ? superscript(power) : ""}` : "";
     pen.font = "600 12px system-ui, sans-serif";
-    label(`Order ${order}  (${unit}${perSecond})`, MARGIN.left, 15, "left");
+    const title = this.group.quantities[order]?.replaceAll("_", " ") ?? `order ${order}`;
+    label(`${title[0].toUpperCase()}${title.slice(1)}  (${unit}${perSecond})`, MARGIN.left, 15, "left");
+    for (const { mark, breach } of marks) {
+      Object.assign(mark.style, { left: `${x(breach.time)}px`, top: `${y(breach.value)}px` });
+    }
+    pen.setLineDash([2, 3]);
+    for (const { i, bound } of chart.limitLines) {
+      Object.assign(pen, { strokeStyle: colourOf(i), lineWidth: 1.5 }).beginPath();
+      pen.moveTo(MARGIN.left, y(bound));
+      pen.lineTo(right, y(bound));
+      pen.stroke();
+    }
     for (const { i, layer, points } of curves) {
       pen.setLineDash(layer ? [4, 3] : []);
       pen.globalAlpha = highlighted === undefined || highlighted === i ? 1 : 0.12;

@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.torques.contacts import Contacts
+from hodyn_pin.torques.limits import TORQUES
 from hodyn_pin.torques.profile import effort_units, entry_names
+
+LimitLines = dict[str, dict[str, list[float]]]  # by quantity and name: the lower and the upper
 
 MOST_POINTS = 1_200  # for each curve
 MOST_TABS = 8
@@ -25,6 +28,7 @@ class Curves(NamedTuple):
     rows: Array  # (time, order, curve)
     dashed: Array | None = None  # (time, curve): drawn over order 0
     dashed_label: str = ""
+    quantities: tuple[str, ...] = ()  # what the first orders are, for their limits and breaches
 
 
 def torque_curves(
@@ -45,7 +49,7 @@ def torque_curves(
         dashed = measured[:, entries] if measured is not None and known else None
         if len(entries):
             own = [names[i] for i in entries]
-            tabs.append(Curves(title, unit, own, tau[..., entries], dashed, "measured"))
+            tabs.append(Curves(title, unit, own, tau[..., entries], dashed, "measured", TORQUES))
     return tabs
 
 
@@ -92,13 +96,21 @@ def contact_curves(contacts: Contacts) -> list[Curves]:
     ]
 
 
-def plot_data(t: Array, tabs: list[Curves], contacts: Contacts | None = None) -> dict[str, Any]:
-    """The tabs, and the stance phases to draw behind them."""
+def plot_data(
+    t: Array, tabs: list[Curves], contacts: Contacts | None, limits: LimitLines
+) -> dict[str, Any]:
+    """The tabs with their limits, and the stance phases to draw behind them."""
     groups = []
     for tab in tabs:
         rows = _thinned(t, tab.rows)[1]
         group: dict[str, Any] = {"title": tab.title, "unit": tab.unit, "names": tab.names}
         group["orders"] = [_packed(rows[:, k].T) for k in range(rows.shape[1])]
+        group["quantities"] = tab.quantities
+        group["limits"] = [
+            [[x for x in limits[quantity][name] if np.isfinite(x)] for name in tab.names]
+            for quantity in tab.quantities
+            if quantity in limits
+        ]
         if tab.dashed is not None:
             group["dashed"] = _packed(_thinned(t, tab.dashed)[1].T) | {"label": tab.dashed_label}
         groups.append(group)

@@ -371,3 +371,18 @@ def test_no_constraints_and_bad_ones(arm):
     ]:
         with pytest.raises(hp.InputError, match=message):
             call()
+
+
+def test_a_far_guess_warns_and_small_steps_keep_the_branch():
+    robot, still = loops.four_bar(), np.zeros(3)
+    guess = hp.motion_from_coordinates(robot, {"crank": [np.pi, 6.0, 0]})
+    with pytest.warns(hp.MotionWarning, match="mirror image"):
+        hp.constrained_motion(robot, *guess, robot.loops, ["crank"])
+    q = robot.neutral()
+    for angle in np.linspace(0, np.pi, 10):
+        q[:2] = np.cos(angle), np.sin(angle)
+        q = hp.constrained_motion(robot, q, still, still, robot.loops, ["crank"]).q
+    motion = hp.constrained_motion(robot, q, *guess[1:], robot.loops, ["crank"])
+    tau = hp.constrained_inverse_dynamics(robot, *motion, robot.loops, ["coupler", "rocker"]).tau
+    assert np.arcsin(q[5]) == pytest.approx(loops.four_bar_angles(np.pi)[2])
+    assert abs(tau[0, 0]) == pytest.approx(0.706, abs=1e-3)

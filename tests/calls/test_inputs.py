@@ -208,3 +208,11 @@ def test_what_a_convention_would_misread_is_refused(tilthex):
     model.addJoint(0, root, pin.SE3.Identity(), "root")
     with pytest.raises(hp.InputError, match="needs joint 'root' to be a free-flyer"):
         hp.inverse_dynamics(hp.from_pinocchio(model), *np.zeros((3, 6)), convention="spatial")
+
+
+def test_arrays_that_came_through_pickle_take_the_short_way(arm, monkeypatch):
+    q, v, a = pickle.loads(pickle.dumps(state(arm, 1)))
+    expected = [hp.inverse_dynamics(arm, q, v, a), hp.forward_dynamics(arm, q, v, a)]
+    monkeypatch.setattr("hodyn_pin.algorithms.dynamics.Call", None)
+    assert np.array_equal(hp.inverse_dynamics(arm, q, v, a), expected[0])
+    assert np.array_equal(hp.forward_dynamics(arm, q, v, a), expected[1])

@@ -45,7 +45,7 @@ def test_a_mismatch_exits_with_1(run, monkeypatch):
 
 @pytest.mark.parametrize("name", ["tilthex", "quadruped", "arm7"])
 def test_dynamics_of_each_sample_motion(run, name):
-    out, _ = run(f"dynamics {name} {name} --order 2 -o torques.csv --check --html page.html")
+    out, _ = run(f"dynamics {name} {name} --order 2 -o torques.csv --html page.html")
     robot = hp.load_urdf(hp.bundled_urdf(name))
     tau = hp.inverse_dynamics(robot, *hp.read_trajectory(robot, hp.bundled_motion(name))())
     saved, joint = (

@@ -29,7 +29,7 @@ def test_a_walk(run):
 def test_a_base_that_nothing_holds_is_never_a_plain_pass(run):
     for convention in ("local", "spatial"):
         last = run(
-            f"dynamics quadruped quadruped --check -o x.csv --convention {convention}"
+            f"dynamics quadruped quadruped --check -o x.csv --convention {convention}", 1
         ).out.splitlines()[-1]
         assert "127 N" in last and "--contact" in last
 

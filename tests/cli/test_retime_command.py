@@ -31,10 +31,7 @@ def test_what_retime_writes_passes_the_check(run, name, rate, flags):
     assert "limit that binds" in out and "Limits used" in Path("fast.html").read_text()
     facts = json.loads(run(f"dynamics arm7 {name} --fixed-base {flags} --check --json").out)
     assert facts["verdict"] == "pass" and "quintic" in facts["source"]
-    assert (
-        "hodyn-pin retime"
-        in run(f"dynamics arm7 {name} --fixed-base --max-velocity 0.1 --check", 1).out
-    )
+    assert "`retime`" in run(f"dynamics arm7 {name} --fixed-base --max-velocity 0.1 --check", 1).out
     if "limits" in flags:
         assert 0.199 < abs(facts["peaks"]["elbow"]["velocity"]["value"]) <= 0.2
         assert abs(facts["peaks"]["wrist_roll"]["acceleration"]["value"]) <= np.pi / 2

@@ -61,7 +61,7 @@ def assert_joints(trajectory, kind):
 
 def assert_base(trajectory, kind):
     assert kind in trajectory.source
-    assert np.allclose(trajectory._at(T, 0, "local").q[:, :7], POSE, 0, 1e-7)
+    assert np.allclose(trajectory.course.at(T, 0, "local").q[:, :7], POSE, 0, 1e-7)
 
 
 def echo_p():
@@ -270,7 +270,7 @@ def test_bags(kind):
 
 def test_rival_topics_and_a_missing_extra(monkeypatch):
     path = bag("ros1", ["/left", "/right"])
-    with pytest.raises(hp.InputError, match=r"'/left', '/right' hold the same joints.*--topic"):
+    with pytest.raises(hp.InputError, match=r"'/left', '/right' hold the same joints.*topic="):
         hp.read_trajectory(ARM, path)
     assert_joints(hp.read_trajectory(ARM, path, topic="/left"), "/left")
     monkeypatch.setitem(sys.modules, "rosbags.highlevel", None)
@@ -330,7 +330,7 @@ def test_several_files():
 
 
 def test_doubts_name_their_flags():
-    with pytest.warns(hp.MotionWarning, match="if w comes first.*--columns"):
+    with pytest.warns(hp.MotionWarning, match="if w comes first.*columns="):
         assert_base(hp.read_trajectory(BODY, table("", T, POSE, mark=" ")), "TUM")
     fixed = bundled("arm7", base="fixed")
     q = logs.sines(np.random.default_rng(0))(T)[:, 0]
@@ -353,8 +353,8 @@ def test_doubts_name_their_flags():
         (b"ULog\x01cut", "ULog, but it cannot be read"),
         (b"joint_limits:\n  a: {}", "no JointState"),
         (b'{"a": ', "malformed JSON"),
-        (b'{"Frames": [[1, 2]], "FrameDuration": 1}', "--columns"),
-        (b"1,2,3\n4,5,6", "no header.*--columns"),
+        (b'{"Frames": [[1, 2]], "FrameDuration": 1}', "columns="),
+        (b"1,2,3\n4,5,6", "no header.*columns="),
         (b"1\n2\n3", "one number on each line"),
         (b"name: [a]\nposition: [x]", "message 1"),
     ],
@@ -394,3 +394,33 @@ def test_what_a_merge_or_partial_leaves_out_is_said():
 def test_a_plan_of_one_point():
     with pytest.raises(hp.InputError, match="at least 2 rows"):
         hp.read_trajectory(ARM, write(yaml.dump(plan(slice(1)))))
+
+
+def test_a_plan_read_to_a_high_order_warns():
+    path = write(yaml.dump(plan(slice(None, None, 20), ["positions", "velocities"])))
+    assert "steps of acceleration" in hp.read_trajectory(ARM, path).source
+    with pytest.warns(hp.MotionWarning, match="order 4 are not continuous"):
+        hp.read_trajectory(ARM, path, order=4)
+
+
+def test_an_estimators_own_resets_cut_the_fit():
+    """This step is too small to be found as a jump."""
+    path = table(
+        "timestamp,x,y,z,xy_reset_counter",
+        T * 1e6,
+        T + 0.004 * (T > 0.5),
+        0 * T,
+        0 * T,
+        1 * (T > 0.5),
+    )
+    with pytest.warns(hp.MotionWarning, match="a jump in 'base' at 0.500"):
+        flight = hp.read_trajectory(BODY, path, smooth="auto")
+    assert np.abs(flight().a).max() < 1e-3
+
+
+def test_flat_outputs_take_only_the_yaw_of_a_files_attitude():
+    drone, still = bundled("quadrotor"), 0 * T
+    path = table("t,x,y,z,roll,pitch,yaw", T, T**2, still, still, still + 0.5, still + 0.4, T)
+    tilted = hp.read_trajectory(drone, path, flat=True, partial=True)(0.5)
+    com = [[0.25, 0, 0], [1, 0, 0], [2, 0, 0], [0, 0, 0], [0, 0, 0]]
+    assert np.allclose(tilted.q, hp.motion_from_flat_outputs(drone, com, [0.5, 1, 0]).q, 0, 1e-9)

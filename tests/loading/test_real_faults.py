@@ -41,9 +41,9 @@ def test_a_massless_root_warns_and_is_singular():
 
 def test_xacro_runs_only_when_asked(capsys):
     path = FILES / "xacro_tags.urdf"
-    with pytest.raises(hp.UrdfError, match="--xacro") as raised:
+    with pytest.raises(hp.UrdfError, match="xacro=True") as raised:
         hp.load_urdf(path)
-    assert "--no-strict" not in str(raised.value)
+    assert "strict=False" not in str(raised.value)
     with pytest.raises(hp.UrdfError, match="not a finite number"):
         hp.load_urdf(path, strict=False)
     assert masses(hp.load_urdf(path, xacro=True)) == [1, 1]
@@ -56,9 +56,9 @@ def test_xacro_runs_only_when_asked(capsys):
 @pytest.mark.parametrize("name", ["leftover_macro", "two_inertials"])
 def test_what_fails_only_the_strict_checks_says_so(name):
     path = FILES / f"{name}.urdf"
-    with pytest.raises(hp.UrdfError, match="--no-strict") as raised:
+    with pytest.raises(hp.UrdfError, match="strict=False") as raised:
         hp.load_urdf(path)
-    assert "--xacro" not in str(raised.value)
+    assert "xacro=True" not in str(raised.value)
     robot, messages = with_warnings(path, strict=False)
     assert (masses(robot), len(messages)) == ([1, 1], 1)
     assert main(["validate", str(path), "--no-strict"]) == 0
@@ -83,7 +83,7 @@ def test_what_fails_only_the_strict_checks_says_so(name):
 )
 def test_without_strictness_the_robot_is_pinocchios(old, new):
     text = ARM.replace(old, new, 1)
-    with pytest.raises(hp.UrdfError, match="--no-strict"):
+    with pytest.raises(hp.UrdfError, match="strict=False"):
         hp.load_urdf(text)
     robot, messages = with_warnings(text, strict=False)
     assert messages

@@ -1,12 +1,15 @@
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pinocchio as pin
 import pytest
 
 import hodyn_pin as hp
+from hodyn_pin.retiming.limit_usage import usage_of
 from tests.support import loops, urdf
 from tests.support.robots import bundled
+from tests.support.tables import write_table
 
 WAYPOINTS = np.random.default_rng(0).uniform(-0.7, 0.7, (6, 7))
 
@@ -98,3 +101,36 @@ def test_refusals(arm):
     ]:
         with pytest.raises(hp.InputError, match=message):
             call()
+
+
+def test_it_keeps_the_doubts_of_its_path(arm, tmp_path):
+    t = np.arange(100.0)
+    with pytest.warns(hp.MotionWarning, match="not in seconds"):
+        path = hp.read_trajectory(
+            arm, write_table(tmp_path / "a.csv", {"t": t, "elbow": t / 100}), partial=True
+        )
+    assert hp.retime(path).doubts == path.doubts != ()
+
+
+def test_which_limit_binds_when():
+    robot = hp.load_urdf(urdf.chain(("a",), ("b",)), "fixed", gravity=(0, 0, 0))
+    limits = hp.Limits(robot, max_velocity={"a": 1}, max_acceleration={"b": 1}, max_torque=np.inf)
+    fast = hp.retime(hp.fit_trajectory(robot, [0, 1], [[-0.5, 0], [1.0, 0.75]]), limits=limits)
+    phases = usage_of(fast, limits).phases
+    binding = [x[2:] for t in (0.25, 1.0, 1.75) for x in phases if x.start < t < x.end]
+    assert binding == [("acceleration", "b"), ("velocity", "a"), ("acceleration", "b")]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "yaml"])
+def test_python_writes_what_the_command_does(run, arm, suffix):
+    run(f"retime arm7 arm7 --fixed-base --max-torque-rate 300 --rate 125 -o a.{suffix}")
+    path = hp.read_trajectory(arm, hp.bundled_motion("arm7"), order=1, smooth="auto")
+    hp.retime(path, limits=hp.Limits(arm, max_torque_rate=300), rate=125).save(f"b.{suffix}", 125)
+    assert Path(f"a.{suffix}").read_text() == Path(f"b.{suffix}").read_text()
+
+
+def test_any_trajectory_is_saved_to_its_end(arm, tmp_path):
+    path = hp.fit_trajectory(arm, 5 + 0.333 * np.arange(6), WAYPOINTS)
+    assert path.save(tmp_path / "plan.csv", 10) == 18
+    rows = np.loadtxt(tmp_path / "plan.csv", delimiter=",", skiprows=1)
+    assert np.allclose(rows[[0, -1], :8], np.column_stack([[0, 1.665], WAYPOINTS[[0, -1]]]))

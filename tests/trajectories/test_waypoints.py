@@ -173,11 +173,11 @@ def test_doubtful_waypoints_warn(arm, tilthex, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("x,y,z", "cam_x,cam_y,cam_z", "'cam_x', 'cam_y', 'cam_z' is ignored.* x, y, z.*--map"),
+        ("x,y,z", "cam_x,cam_y,cam_z", "'cam_x', 'cam_y', 'cam_z' is ignored.* x, y, z.*mapping="),
         ("roll,pitch,yaw", "quat_x,quat_y,quat_z", "'quat_x'.* is ignored.* qx, qy"),
         ("roll,pitch,yaw", "rx,ry,rz", "'rx'.* is ignored"),
         ("roll,pitch", "imu_roll,imu_pitch", "'imu_roll', 'imu_pitch' is ignored"),
-        ("roll,pitch,yaw", "quat0,quat1,quat2", "'quat0' is ignored.*--map"),
+        ("roll,pitch,yaw", "quat0,quat1,quat2", "'quat0' is ignored.*mapping="),
         ("q3", "qq3", "'qq3' is ignored; did you mean 'q3'"),
     ],
 )
@@ -215,7 +215,7 @@ def test_times_that_are_not_seconds(tmp_path):
 def test_degrees_where_no_limit_shows_them(tmp_path, column):
     robot = hp.load_urdf(urdf.chain(("wheel", "continuous")))
     angles = range(6), [0, 10, 30, 60, 80, 90]
-    with pytest.warns(hp.MotionWarning, match=f"'{column}' makes many turns.*--degrees"):
+    with pytest.warns(hp.MotionWarning, match=f"'{column}' makes many turns.*degrees=True"):
         read(robot, tmp_path, table(f"t,{column}", *angles), partial=True)
     read(robot, tmp_path, table(f"t,{column}", *angles), partial=True, degrees=True)
     read(robot, tmp_path, table(f"t,{column} (rad)", *angles), partial=True)

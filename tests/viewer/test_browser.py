@@ -139,3 +139,29 @@ def test_the_live_viewer_plays(page, tilthex):
     page.goto(hp.animate(tilthex).url())
     page.wait_for_function("viewer.animator.time > 0.2")
     assert len(page.evaluate(PARTS)) > 40
+
+
+def test_a_report_opens_on_its_verdict_and_leads_to_each_breach(page, tmp_path, arm):
+    t = 1.7e9 + np.arange(13) / 2
+    motion = hp.fit_trajectory(
+        arm, t, {"elbow": np.sin(t - t[0]), "wrist_roll": (t - t[0]) ** 2 / 20}
+    )
+    report = hp.check(
+        motion, hp.Limits(arm, max_torque={"elbow": 5}, max_velocity={"wrist_roll": 0.5})
+    )
+    page.goto(report.save_page(tmp_path / "page.html").as_uri())
+    assert page.text_content("#verdict h2") == "fail" and page.is_visible("#verdict h2")
+    reasons = page.locator("#verdict li").all_inner_texts()
+    assert reasons == str(report).split("\nfail\n")[1].splitlines()
+    for excess in report.exceeded:
+        page.click(f"#verdict >> text={excess}")
+        assert page.evaluate("viewer.animator.time") == pytest.approx(excess.time - t[0], abs=1e-3)
+        (mark,) = page.locator(".breach").all()
+        middle, cursor = mark.bounding_box()["x"] + 7, page.locator(".cursor").first.bounding_box()
+        assert mark.get_attribute("title") == str(excess) and abs(middle - cursor["x"]) < 1.5
+        lines = page.evaluate("plots.charts.flatMap((x) => x.limitLines.map((y) => y.bound))")
+        assert excess.limit in lines
+        page.evaluate("seek(0.1)")
+        mark.click()
+        assert page.evaluate("viewer.animator.time") == pytest.approx(excess.time - t[0], abs=1e-3)
+    assert len(report.exceeded) == 2

@@ -1,0 +1,34 @@
+"""All that a check is given."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hodyn_pin.algorithms.rotors import Rotors
+from hodyn_pin.model.constraint import Constraint
+from hodyn_pin.model.stored import stored
+from hodyn_pin.torques.limits import Limits
+from hodyn_pin.torques.mechanism import Mechanism
+from hodyn_pin.trajectories.trajectory import Trajectory
+
+
+@stored("Case")
+@dataclass(frozen=True)
+class Case:
+    """The arguments of `check`, found sound and made plain."""
+
+    trajectory: Trajectory
+    limits: Limits
+    convention: str
+    contacts: tuple[Constraint, ...]
+    loops: tuple[Constraint, ...]
+    passive: tuple[str, ...]
+    friction: float | None
+    rotors: Rotors | None
+    rotor_limits: dict[str, float]
+
+    def mechanism(self) -> Mechanism:
+        is_passive = [name in self.passive for name in self.trajectory.robot.velocity_names]
+        mask: Any = np.array(is_passive, bool)
+        return Mechanism(self.trajectory, self.convention, self.contacts, self.loops, mask)

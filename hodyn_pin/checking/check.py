@@ -1,0 +1,114 @@
+"""`check`: whether a robot can do a motion."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from hodyn_pin.algorithms.rotors import Rotors
+from hodyn_pin.checking.case import Case
+from hodyn_pin.checking.extremes import Extremes
+from hodyn_pin.checking.facts import facts_of
+from hodyn_pin.checking.gauges import gauges_of, measure
+from hodyn_pin.checking.report import Report
+from hodyn_pin.checking.report_text import text_of
+from hodyn_pin.checking.verdict import judge
+from hodyn_pin.checks import flag, positive
+from hodyn_pin.errors import InputError
+from hodyn_pin.model.constraint import Constraints
+from hodyn_pin.options import argument, option
+from hodyn_pin.torques.contacts import Patterns
+from hodyn_pin.torques.limits import Limits, limits_for
+from hodyn_pin.torques.mechanism import Mechanism
+from hodyn_pin.torques.profile import profile_of
+from hodyn_pin.trajectories.trajectory import Trajectory
+
+
+def check(
+    trajectory: Trajectory,
+    limits: Limits | None = None,
+    *,
+    contacts: Patterns = (),
+    friction: float | None = None,
+    rotors: Rotors | None = None,
+    loops: Constraints | None = None,
+    passive: Iterable[str] | None = None,
+    max_rotor_speed: float | None = None,
+    max_rotor_acceleration: float | None = None,
+    max_rotor_thrust: float | None = None,
+    max_rotor_thrust_rate: float | None = None,
+    convention: str = "local",
+    progress: bool = False,
+) -> Report:
+    """Whether the robot can do this motion: "pass", "fail" or "undecided", with the reasons.
+
+    Args:
+        trajectory: The motion. The command reads its file with `order=1, smooth="auto"`.
+        limits: By default, the URDF's.
+        contacts: The frames that may touch the ground, as for `torque_profile`.
+        friction: The ground's coefficient, to hold the contacts against.
+        rotors: A drone's, which must give all that its base needs.
+        loops: The closed loops, as for `torque_profile`.
+        passive: The joints with no motor, likewise.
+        max_rotor_speed: For each rotor (rad/s).
+        max_rotor_acceleration: Likewise (rad/s^2).
+        max_rotor_thrust: Likewise (N).
+        max_rotor_thrust_rate: Likewise (N/s).
+        convention: That of the base's wrench.
+        progress: Whether a long run shows a bar on a terminal.
+    """
+    mechanism = Mechanism(trajectory, convention, contacts, loops, passive)
+    rotor_limits = {
+        "rotor_speed": max_rotor_speed,
+        "rotor_acceleration": max_rotor_acceleration,
+        "rotor_thrust": max_rotor_thrust,
+        "rotor_thrust_rate": max_rotor_thrust_rate,
+    }
+    case = Case(
+        trajectory,
+        limits_for(trajectory.robot, limits),
+        convention,
+        mechanism.contacts,
+        mechanism.loops,
+        mechanism.passive,
+        None if friction is None else positive(friction, "friction"),
+        rotors,
+        {x: positive(size, f"max_{x}") for x, size in rotor_limits.items() if size is not None},
+    )
+    _require_sound(case)
+    gauges, extremes = gauges_of(case), Extremes(mechanism, partial(measure, case))
+    elapsed = trajectory.course.elapsed
+    profile = profile_of(mechanism, elapsed, flag(progress, "progress"), extremes.add)
+    extremes.look_between_rows()
+    findings = judge(case, profile, extremes, gauges)
+    facts = facts_of(case, profile, extremes, gauges, findings)
+    return Report(profile, case, facts, text_of(facts, profile, gauges))
+
+
+def require_order(limits: Limits, rotor_limits: Iterable[str], order: int) -> None:
+    limited = [name for name, bounds in limits.bounds.items() if np.isfinite(bounds).any()]
+    for name in (*limited, *rotor_limits):
+        if order < 1 and name in ("jerk", "torque_rate", "rotor_acceleration", "rotor_thrust_rate"):
+            raise InputError(
+                f"a limit on the {name.replace('_', ' ')} needs order 1 or higher; give "
+                f"{option('order', 1)}"
+            )
+
+
+def _require_sound(case: Case) -> None:
+    require_order(case.limits, case.rotor_limits, case.trajectory.order)
+    if case.friction is not None and not case.contacts:
+        raise InputError(f"{argument('friction')} needs {option('contacts')}")
+    if case.rotors is None:
+        if case.rotor_limits:
+            raise InputError(f"a limit on the rotors needs {option('rotors')}")
+        return
+    if not isinstance(case.rotors, Rotors):
+        raise InputError(f"rotors must be hp.Rotors(robot, ...), got {type(case.rotors).__name__}")
+    if case.rotors._robot.velocity_names != case.trajectory.robot.velocity_names:
+        raise InputError("the rotors are of another robot than the motion")
+    if case.contacts:
+        raise InputError(
+            f"give {option('rotors')} or {option('contacts')}: nothing says how they would share "
+            "the load"
+        )

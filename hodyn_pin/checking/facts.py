@@ -1,0 +1,66 @@
+"""What a check found, as the plain data that the command prints as JSON."""
+
+from typing import Any
+
+import numpy as np
+
+from hodyn_pin.checking.case import Case
+from hodyn_pin.checking.extremes import Extremes
+from hodyn_pin.checking.findings import Findings
+from hodyn_pin.checking.gauges import Gauge
+from hodyn_pin.checking.rotor_verdict import rotor_facts
+from hodyn_pin.checking.unactuated import base_remainder, unexplained_wrench
+from hodyn_pin.torques.limits import QUANTITIES, TOOL_UNITS
+from hodyn_pin.torques.measured import differences
+from hodyn_pin.torques.profile import TorqueProfile
+
+Facts = dict[str, Any]
+
+
+def facts_of(
+    case: Case,
+    profile: TorqueProfile,
+    extremes: Extremes,
+    gauges: dict[str, Gauge],
+    findings: Findings,
+) -> Facts:
+    is_unheld = profile.robot.floating and not (profile.contacts or case.rotors)
+    facts: Facts = {
+        "verdict": findings.verdict,
+        "ok": findings.verdict == "pass",
+        "source": case.trajectory.source,
+        "exceeded": [excess._asdict() for excess in findings.excesses],
+        "failures": findings.failures,
+        "undecided": findings.doubts,
+        "remarks": findings.remarks,
+        "peaks": _peaks(extremes, {x: gauges[x] for x in QUANTITIES if x in gauges}),
+        "measured_less_model": {
+            name: figures._asdict()
+            for name, figures in differences(case.trajectory, profile).items()
+        },
+        "unexplained_base_wrench": unexplained_wrench(profile) if is_unheld else None,
+    }
+    if tools := {x: gauges[x] for x in TOOL_UNITS if x in gauges}:
+        facts["tools"] = _peaks(extremes, tools)
+    if profile.contacts:
+        facts["contacts"] = {
+            name: foot._asdict() | {"pressure": np.asarray(foot.pressure).tolist()}
+            for name, foot in profile.contacts.feet().items()
+        }
+        if profile.robot.floating:
+            facts["base_remainder"] = base_remainder(profile)._asdict()
+    if case.rotors:
+        facts |= rotor_facts(case.rotors, extremes)
+    return facts
+
+
+def _peaks(extremes: Extremes, gauges: dict[str, Gauge]) -> Facts:
+    """By name and quantity."""
+    peaks: Facts = {}
+    for quantity, gauge in gauges.items():
+        for i, name in enumerate(gauge.names):
+            values = extremes.values[quantity][:, i]
+            side = int(np.abs(values).argmax())
+            peak = {"value": float(values[side]), "time": extremes.time_of(quantity, side, i)}
+            peaks.setdefault(name, {})[quantity] = peak
+    return peaks

@@ -1,0 +1,56 @@
+"""Whether a drone's rotors can give what a motion asks."""
+
+from typing import Any
+
+import numpy as np
+
+from hodyn_pin.algorithms.rotors import Rotors
+from hodyn_pin.checking.extremes import Extremes
+from hodyn_pin.checking.findings import Findings
+from hodyn_pin.checking.rotor_demand import ROTOR_UNITS
+from hodyn_pin.options import either
+
+MOST_UNMET = 0.005  # of the largest force: a planner's rounding leaves less than this unmet
+
+
+def judge_rotors(findings: Findings, rotors: Rotors, extremes: Extremes) -> None:
+    share, time = _unmet_share(rotors, extremes)
+    thrust = np.abs(extremes.values["total_thrust"]).max()
+    if share > MOST_UNMET and len(rotors.frames) < 4:
+        findings.failures.append(f"{len(rotors.frames)} rotor(s) are too few to steer the base")
+    elif share > MOST_UNMET:
+        cause = f"the rotors cannot give {share:.1%} of the wrench at {time:.3f} s"
+        is_sideways = extremes.values["unmet"][1, 0] > MOST_UNMET * thrust
+        if is_sideways and not extremes.mechanism.trajectory.course.is_flat:
+            cause += f"; a drone that pushes along one axis must tilt: give {either('flat')}"
+        findings.failures.append(cause)
+    least, largest = extremes.values["rotor_thrust"]
+    if least.min() < -MOST_UNMET * largest.max():
+        i = int(least.argmin())
+        findings.failures.append(
+            f"rotor {rotors.frames[i]!r} would have to pull, with {-least[i]:.3g} N at "
+            f"{extremes.time_of('rotor_thrust', 0, i):.3f} s"
+        )
+
+
+def rotor_facts(rotors: Rotors, extremes: Extremes) -> dict[str, Any]:
+    """The least and the largest of each quantity."""
+    known = [x for x in ROTOR_UNITS if x in extremes.values]
+    ranges = {
+        frame: {x.removeprefix("rotor_"): extremes.values[x][:, i].tolist() for x in known}
+        for i, frame in enumerate(rotors.frames)
+    }
+    force, moment = extremes.values["unmet"][1].tolist()
+    return {
+        "rotors": ranges,
+        "total_thrust": extremes.values["total_thrust"][:, 0].tolist(),
+        "unmet": {"force": force, "moment": moment, "share": _unmet_share(rotors, extremes)[0]},
+    }
+
+
+def _unmet_share(rotors: Rotors, extremes: Extremes) -> tuple[float, float]:
+    """The largest share of the wrench that no speeds give, and when. A moment acts at the hubs."""
+    forces, moments = np.linalg.norm(rotors.allocation.reshape(2, 3, -1), axis=1)
+    largest = max(np.abs(extremes.values["total_thrust"]).max(), 1e-300)
+    shares = extremes.values["unmet"][1] / [largest, largest * max((moments / forces).max(), 1e-3)]
+    return float(shares.max()), extremes.time_of("unmet", 1, int(shares.argmax()))

@@ -1,0 +1,62 @@
+"""A robot's motion as a function of the time since its start."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hodyn_pin.algorithms.coordinates import MotionState, motion_of_chart
+from hodyn_pin.algorithms.flatness import flat_motion
+from hodyn_pin.formats.kinds import MotionKind
+from hodyn_pin.model.robot import Robot
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.splines.curves import Retimed, Splines
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """What the package's other layers use of a `Trajectory`. It checks no arguments.
+
+    Attributes:
+        times: Of its samples, on the file's clock (s).
+        elapsed: The same, since the first.
+        curve: The chart's columns, as functions of the elapsed time.
+        unknown: Open spans of elapsed time that the curve only bridges.
+        has_steps: Whether the acceleration jumps.
+        has_angles: Whether the curve has roll, pitch and yaw in place of quaternions.
+        is_flat: Whether the base's columns are the centre of mass and the heading.
+    """
+
+    robot: Robot
+    times: Array
+    elapsed: Array
+    curve: Splines | Retimed
+    kind: MotionKind = MotionKind.TABLE
+    unknown: tuple[Span, ...] = ()
+    has_steps: bool = False
+    has_angles: bool = False
+    is_flat: bool = False
+
+    @property
+    def has_gaps(self) -> bool:
+        return any(np.isfinite(span).all() for span in self.unknown)
+
+    def is_known(self, elapsed: Array) -> NDArray[np.bool_]:
+        return is_outside(self.unknown, elapsed)
+
+    def at(self, elapsed: Array, order: int, convention: str = "local") -> MotionState:
+        if self.is_flat:
+            rows = self.curve.rows(elapsed, order + 5)
+            return flat_motion(
+                self.robot, rows[..., :3], rows[..., :-2, :], self.has_angles, convention
+            )
+        rows = self.curve.rows(elapsed, order + 3)
+        return motion_of_chart(self.robot, rows, convention, self.has_angles)
+
+
+def is_outside(spans: Sequence[Span], elapsed: Array) -> NDArray[np.bool_]:
+    starts, ends = np.sort(np.reshape(spans, (-1, 2)), axis=0).T
+    return np.searchsorted(starts, elapsed, "left") == np.searchsorted(ends, elapsed, "right")

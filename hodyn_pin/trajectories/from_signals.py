@@ -1,0 +1,63 @@
+"""From the signals of a robot's chart to its course."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hodyn_pin.algorithms.coordinates import chart_of
+from hodyn_pin.errors import InputError, MotionWarning, listing, warn
+from hodyn_pin.fitting.fit import Smooth, checked_smooth, fit_signals
+from hodyn_pin.fitting.signal import Signal
+from hodyn_pin.fitting.unwrapping import make_continuous, oddities
+from hodyn_pin.formats.kinds import MotionKind
+from hodyn_pin.model.robot import Robot
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.splines.curves import Splines, degree_for
+from hodyn_pin.trajectories.course import Course, is_outside
+
+MOST_ORDER = 12  # splines of a higher degree are too ill-conditioned to differentiate
+
+
+class Fitted(NamedTuple):
+    course: Course
+    source: str = ""
+    doubts: tuple[str, ...] = ()
+
+
+def fit_course(
+    robot: Robot,
+    signals: list[Signal],
+    *,
+    start: float,
+    elapsed: Array,
+    order: int,
+    smooth: Smooth,
+    kind: MotionKind = MotionKind.TABLE,
+) -> Fitted:
+    """The course at these times. A column of the chart that has no signal rests at neutral."""
+    smooth = checked_smooth(smooth)
+    unwrapped = make_continuous(robot._skeleton, signals, is_literal=kind is not MotionKind.TABLE)
+    fit = fit_signals(signals, order, smooth, kind, start)
+    if unwrapped:
+        fit.notes.insert(0, f"{listing(unwrapped, 4)} taken as wrapped, and moved by whole turns")
+    origin = chart_of(robot, np.zeros(robot.nv))
+    origin[list(fit.start)] = list(fit.start.values())
+    known = elapsed[is_outside(fit.unknown, elapsed)]
+    if len(known) < 2:
+        raise InputError("the motion needs at least two rows at which all of it is known")
+    first, degree = known[0], degree_for(order, len(elapsed))
+    forced = Splines(origin, fit.groups, degree, 1.0) if isinstance(smooth, float) else None
+    fit.warnings += oddities(robot._skeleton, signals, forced)
+    for message in (*fit.warnings, *fit.doubts):
+        warn(message, MotionWarning)
+    groups = [(columns, x._replace(knots=x.knots - first)) for columns, x in fit.groups]
+    course = Course(
+        robot,
+        times=start + known,
+        elapsed=known - first,
+        curve=Splines(origin, groups, degree, known[-1] - first),
+        kind=kind,
+        unknown=tuple((a - first, b - first) for a, b in fit.unknown),
+        has_steps=fit.has_steps,
+    )
+    return Fitted(course, "; ".join(dict.fromkeys(fit.notes)), tuple(fit.doubts))
