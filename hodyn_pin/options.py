@@ -6,6 +6,7 @@ from contextvars import ContextVar
 
 # The flag, and the keyword as a caller would type it.
 OPTIONS = {
+    "armature": ("--armature", "armature="),
     "columns": ("--columns", "columns="),
     "contacts": ("--contact", "contacts="),
     "degrees": ("--degrees", "degrees=True"),
@@ -13,6 +14,7 @@ OPTIONS = {
     "fixed_base": ("--fixed-base", 'base="fixed"'),
     "flat": ("--flat", "flat=True"),
     "friction": ("--friction", "friction="),
+    "ignore": ("--ignore", "ignore="),
     "mapping": ("--map", "mapping="),
     "max_acceleration": ("--max-acceleration", "max_acceleration="),
     "max_jerk": ("--max-jerk", "max_jerk="),
@@ -25,6 +27,7 @@ OPTIONS = {
     "max_torque": ("--max-torque", "max_torque="),
     "max_torque_rate": ("--max-torque-rate", "max_torque_rate="),
     "max_velocity": ("--max-velocity", "max_velocity="),
+    "ned": ("--ned", "ned=True"),
     "no_strict": ("--no-strict", "strict=False"),
     "order": ("--order", "order="),
     "output_rate": ("--rate", "rate="),

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from hodyn_pin.text import decode
 
 MOST_BYTES = 4_000_000  # of a file of settings
 MOST_NESTING = 100
+MOST_REPEATED = 200_000  # values that aliases may add, beyond doubling the document
 
 
 def read_yaml(path: PathLike) -> Any:
@@ -34,15 +36,53 @@ def parse_yaml(text: str) -> Any:
     loader: Any = type("Loader", (getattr(yaml, "CBaseLoader", yaml.BaseLoader),), {})
     loader.add_constructor("!degrees", lambda _, node: repr(math.radians(float(node.value))))
     try:
-        depth = 0
-        for event in yaml.parse(text, loader):  # the compiled loader recurses without a limit
-            depth += isinstance(event, yaml.CollectionStartEvent)
-            depth -= isinstance(event, yaml.CollectionEndEvent)
-            if depth > MOST_NESTING:
-                raise InputError(f"it nests past the limit of {MOST_NESTING} levels")
-        return yaml.load(text, loader)
+        _require_small(yaml.parse(text, loader))
+        content = yaml.load(text, loader)
+        return _merged(content) if "<<" in text else content
     except (yaml.YAMLError, TypeError) as error:
         raise InputError(f"malformed YAML: {' '.join(str(error).split())}") from None
+
+
+def _require_small(events: Iterable[Any]) -> None:
+    """The compiled loader recurses without a limit, and aliases can multiply without one."""
+    import yaml
+
+    sizes: dict[str, int] = {}
+    opened: list[tuple[str, int]] = []
+    total = repeated = 0
+    for event in events:
+        total += 1
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, total))
+            if len(opened) > MOST_NESTING:
+                raise InputError(f"it nests past the limit of {MOST_NESTING} levels")
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, start = opened.pop()
+            sizes[anchor] = total - start
+        elif isinstance(event, yaml.AliasEvent):
+            size = sizes.get(event.anchor, 0)
+            total, repeated = total + size, repeated + size
+            if repeated > MOST_REPEATED + total - repeated:
+                raise InputError(
+                    f"its aliases repeat more than the limit of {MOST_REPEATED:,} values"
+                )
+
+
+def _merged(content: Any, levels: int = MOST_NESTING) -> Any:
+    """With the merge key `<<` resolved: own entries win, and then the earlier source's."""
+    if not levels:
+        raise InputError(f"it nests past the limit of {MOST_NESTING} levels")
+    if isinstance(content, list):
+        return [_merged(x, levels - 1) for x in content]
+    if not isinstance(content, dict):
+        return content
+    own = {key: _merged(value, levels - 1) for key, value in content.items()}
+    sources = own.pop("<<", [])
+    for source in sources if isinstance(sources, list) else [sources]:
+        if not isinstance(source, dict):
+            raise InputError("a merge key << must name a mapping")
+        own = source | own
+    return own
 
 
 def dump_yaml(content: Any) -> str:

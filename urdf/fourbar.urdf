@@ -45,7 +45,7 @@
     <parent link="crank_link"/><child link="coupler_link"/>
     <origin xyz="0.1 0 0"/><axis xyz="0 1 0"/>
   </joint>
-  <link name="closing_pin_1"/>
+  <link name="closing_pin_1" closes="point"/>
   <joint name="coupler_end" type="fixed">
     <parent link="coupler_link"/><child link="closing_pin_1"/>
     <origin xyz="0.3 0 0.4"/>

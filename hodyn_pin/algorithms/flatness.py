@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hodyn_pin.algorithms.conventions import convert
 from hodyn_pin.algorithms.coordinates import (
     Joints,
     MotionState,
@@ -90,10 +91,12 @@ def flat_motion(
     convention: str,
     threads: int | None = None,
     keeps_yaw: bool = False,
+    axes: Array | None = None,
 ) -> MotionState:
     """The base's attitude in `chart` is the heading, from which it pitches and then rolls.
 
     Upside down, it has that yaw only if it `keeps_yaw`; otherwise it pitches over without a jump.
+    With `axes`, the result is for the frame that is turned by them on the base.
     """
     batch, order, width = chart.shape[:-2], chart.shape[-2] - 3, 7 - has_angles
     mount, held = robot._skeleton.joints[0].placement, chart.copy()
@@ -108,6 +111,8 @@ def flat_motion(
     thrust[..., 0, :] -= robot.gravity @ mount[:3, :3]
     for rows in (offset, com):
         rows[..., 0, :] -= mount[:3, 3] @ mount[:3, :3]
+    if axes is not None:
+        offset = offset @ axes
     size, upward = np.hypot.reduce(thrust[..., 0, :], axis=-1), thrust[..., 0, 2]
     _refuse(
         size <= SLIGHT * np.linalg.norm(robot.gravity),
@@ -123,6 +128,22 @@ def flat_motion(
     if run_states(plan, batch, (*motion, chart, thrust, com, offset, side), threads):
         raise overflow_error()
     return motion
+
+
+def rolled_first(robot: Robot, com: Array, chart: Array, convention: str) -> MotionState:
+    """As `flat_motion` with angles, but with the base's y along z x (cos yaw, sin yaw, 0).
+
+    A roll and then a pitch are a pitch and then a roll of the frame that faces to the left.
+    """
+    left = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]])
+    chart = chart.copy()
+    chart[..., 0, 5] += np.pi / 2
+    q, v, a = flat_motion(robot, com, chart, True, "local", axes=left)
+    x, y, z, w = np.moveaxis(q[..., 3:7], -1, 0) / np.sqrt(2)
+    q[..., 3:7] = np.stack([x - y, y + x, z - w, w + z], axis=-1)
+    for rates in (v[..., :3], v[..., 3:6], a[..., :3], a[..., 3:6]):
+        rates[...] = rates @ left.T
+    return MotionState(q, *convert(robot, q, v, a, source="local", target=convention)[:2])
 
 
 def _refuse(is_wrong: NDArray[np.bool_], cause: str) -> None:

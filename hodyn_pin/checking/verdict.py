@@ -9,7 +9,7 @@ from hodyn_pin.checking.findings import Excess, Findings
 from hodyn_pin.checking.gauges import Gauge
 from hodyn_pin.checking.rotor_verdict import judge_rotors
 from hodyn_pin.checking.unactuated import MOST_REMAINDER, passive_remainder, unexplained_wrench
-from hodyn_pin.errors import listing
+from hodyn_pin.errors import MotionWarning, listing, warn
 from hodyn_pin.options import either
 from hodyn_pin.torques.limits import has_rate_limit
 from hodyn_pin.torques.profile import TorqueProfile
@@ -41,6 +41,9 @@ def judge(
         judge_rotors(findings, case.rotors, extremes)
     elif profile.robot.floating:
         _judge_unheld_base(findings, profile)
+    if not case.trajectory.course.is_base_sure:
+        findings.doubts += [f"with that pose, {x}" for x in findings.failures]
+        findings.failures = []
     is_curable = all(x.quantity != "position" for x in findings.excesses)
     if findings.excesses and is_curable and not (profile.contacts or profile.loops or case.rotors):
         findings.remarks.append("`retime`, with the same limits, looks for a timing within them")
@@ -65,6 +68,17 @@ def _judge_rows(findings: Findings, case: Case, extremes: Extremes) -> None:
     if trajectory.course.has_steps and has_rate_limit(case.limits):
         findings.doubts.append(
             "the plan has no accelerations, so they step between its cubic pieces"
+        )
+    for caution in trajectory.cautions:
+        warn(caution, MotionWarning)
+    findings.remarks += trajectory.cautions
+    if trajectory.course.has_corners:
+        is_limited = (
+            has_rate_limit(case.limits) or np.isfinite(case.limits.bounds["acceleration"]).any()
+        )
+        (findings.doubts if is_limited else findings.remarks).append(
+            "the plan has only positions, so a controller runs straight lines, with a step of "
+            "velocity at each point, and not this spline; `retime` writes a smooth plan"
         )
     joints = slice(6 if trajectory.robot.floating else 0, None)
     speed = np.abs(extremes.values["velocity"][:, joints]).sum()

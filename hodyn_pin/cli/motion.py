@@ -19,6 +19,7 @@ _KEYWORDS = (
     "ned",
     "end",
     "flat",
+    "ignore",
 )
 
 
@@ -61,6 +62,8 @@ def add_motion(parser: ArgumentParser, required: bool = True, rate_flag: str = "
     add(
         "--no-flat", dest="flat", action="store_const", const=False, help="keep the file's attitude"
     )
+    about = "a column, joint or topic of the file that does not matter, or a pattern; repeatable"
+    add("--ignore", metavar="NAME", help=about, **repeated)
     add("--partial", action="store_true", help="joints that the file lacks rest at zero")
     about = "read from this time on; in simulate, JOINT=VALUE is where a free joint starts"
     add("--start", type=_start, metavar="SECONDS", help=about, **repeated)

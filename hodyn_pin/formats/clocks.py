@@ -2,20 +2,22 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from hodyn_pin.errors import InputError, listing
-from hodyn_pin.formats.delimited import Table
 from hodyn_pin.formats.dialects import Dialect
 from hodyn_pin.formats.header import UNITS, split_unit
 from hodyn_pin.formats.log import Log, Request
+from hodyn_pin.formats.table import Table
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.options import either, option
 
 LATEST_TIME, LONGEST_STEP = 1e11, 1e5  # s; past either, the unit has to be stated
 LONG_MOTION, SLOW_STEP = 200.0, 1.0  # s; past both, or in many such steps, times may be in ms
 FEW_ROWS, WRITTEN_STEP = 100, 0.1  # under both, and s: waypoints that a person wrote
+FEWEST_TICKS = 5  # of a coarse clock
 
 _STAMP = re.compile(r"(field|/.*?)(?:[./]header)+[./]stamp(?:[./](secs?|nsecs?|nanosec))?")
 
@@ -30,9 +32,22 @@ def stamp_columns(titles: list[str]) -> dict[str, list[int]]:
     return stamps
 
 
-def are_stamps_usable(stamps: Array) -> bool:
-    """Some drivers leave them at zero, or set them once."""
-    return len(np.unique(stamps)) > len(stamps) / 4 and bool(np.ptp(stamps))
+def usable_stamps(stamps: Any) -> Any:
+    """The stamps, or None: some drivers leave them at zero, or set them once.
+
+    A simulator's clock may tick more slowly than its messages come. They are then spread evenly.
+    """
+    ticks, firsts = np.unique(stamps, return_index=True)
+    if len(ticks) > max(len(stamps) / 4, 1):
+        return stamps
+    if len(ticks) < FEWEST_TICKS or (np.diff(stamps) < 0).any():
+        return None
+    rows, since = np.arange(len(stamps)), ticks - ticks[0]
+    step = np.median(np.diff(since) / np.diff(firsts))
+    # The first and the last tick are cut short, so their counts say nothing.
+    inner = np.clip(rows, firsts[1], firsts[-1])
+    spread = np.interp(inner, firsts, since) + (rows - inner) * step
+    return ticks[0] + spread.astype(stamps.dtype)
 
 
 def clock_of(
@@ -44,6 +59,7 @@ def clock_of(
         log.notes.append(f"{request.rate:g} rows a second")
         return None, 0.0, np.arange(len(next(iter(table.values.values()), ()))) / request.rate
     table.require_numbers(column)
+    request.heeded.add("time_unit")
     title, values = table.titles[column], table.values[column]
     name, unit = split_unit(title)
     suffix = name.casefold().rpartition("_")[2]
@@ -92,8 +108,10 @@ class Clocks:
         ):
             start += float(self.table.origins.get(column, 0)) * scale
             elapsed = elapsed + self.table.values[column] * scale
-        if not are_stamps_usable(elapsed[~np.isnan(elapsed)]):
+        is_stamped = ~np.isnan(elapsed)
+        if (stamps := usable_stamps(elapsed[is_stamped])) is None:
             return self.start, self.elapsed
+        elapsed[is_stamped] = stamps
         self.log.notes = [
             re.sub("^time from .*", "time from the headers' stamps", x) for x in self.log.notes
         ]

@@ -1,11 +1,15 @@
-"""Crazyflie's polynomial pieces: a duration, then the coefficients of x, y, z and yaw."""
+"""Crazyflie's polynomial pieces: a duration, then the coefficients of x, y, z and yaw.
+
+The layout is that of Crazyswarm's `uav_trajectory.py`, and the meaning that of the firmware's
+`pptraj.c`.
+"""
 
 import numpy as np
 
 from hodyn_pin.errors import InputError
-from hodyn_pin.formats.delimited import Table
 from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.formats.log import Log, Pieces, require_size
+from hodyn_pin.formats.table import Table
 
 RATE = 100  # Hz: of the rows at which the motion is reported
 

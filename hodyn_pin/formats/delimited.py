@@ -12,34 +12,25 @@ from typing import IO, Any
 import numpy as np
 
 from hodyn_pin.errors import InputError
-from hodyn_pin.formats.header import Header, find_header
+from hodyn_pin.formats.header import Header, find_header, split_cells
+from hodyn_pin.formats.table import Table
 from hodyn_pin.model.skeleton import Array
 
 PIECE = 4_000_000  # characters
+GLIMPSED, RUN = 2_000, 20  # lines, in runs of so many
 LARGE_TIME = 1e3  # past this, a float would round away a stamp's last digits
 
 
-class Table:
-    """The cells below a header. `read` fills the attributes.
-
-    Attributes:
-        lines: The line of each row.
-        values: By column, with NaN for a cell that is no finite number. Those of a clock count from
-            its entry in `origins`; those of a column of words are indices into `words`.
-        bad: By column, the row and the text of the first cell that is neither a number nor empty.
-    """
+class TextTable(Table):
+    """The cells below a header."""
 
     def __init__(self, path: Path, encoding: str, expected: Collection[str]) -> None:
         self.path, self.encoding = path, encoding
         with self._open() as file:
             self.header: Header = find_header(file, expected)
-        self.titles = self.header.titles
-        self.lines: Any = np.zeros(0, int)
-        self.values: dict[int, Array] = {}
-        self.origins: dict[int, Decimal] = {}
-        self.words: dict[str, int] = {}
-        self.bad: dict[int, tuple[int, str]] = {}
+        super().__init__(self.header.titles, self.header.is_named)
         self._marks: dict[str, str] = {}  # the decimal marks seen, and where
+        self._glimpsed: list[list[str]] = []
 
     @cached_property
     def line_count(self) -> int:
@@ -47,16 +38,12 @@ class Table:
             pieces = iter(lambda: file.read(PIECE), b"")
             return sum(piece.count(b"\n") or piece.count(b"\r") for piece in pieces)
 
-    def cell_error(self, row: int, column: int, cause: str) -> InputError:
-        return InputError(f"row {self.lines[row]}, column {self.titles[column]!r}: {cause}")
+    @property
+    def row_count(self) -> int:
+        return self.line_count - self.header.body
 
-    def require_numbers(self, column: int, may_be_empty: bool = False) -> None:
-        row, text = self.bad.get(column, (None, ""))
-        if not may_be_empty and (gaps := np.flatnonzero(np.isnan(self.values[column]))).size:
-            row, text = int(gaps[0]), text if gaps[0] == row else ""
-        if row is not None:
-            cause = f"{text[:40]!r} is not a finite number" if text else "the cell is empty"
-            raise self.cell_error(row, column, cause)
+    def glimpse(self, column: int) -> list[Any]:
+        return [cells[column].strip() for cells in self._glimpsed if column < len(cells)]
 
     def read(
         self, numbers: Collection[int], clocks: Collection[int], words: Collection[int]
@@ -67,6 +54,7 @@ class Table:
         for first, lines in self._pieces():
             texts = {*words, *(x for x in clocks if self.origins.get(x, 1))}
             found = self._read_quickly(first, lines, texts) or self._read_slowly(first, lines)
+            self._keep_glimpse(lines, count)
             rows = slice(filled, filled := filled + len(found[0]))
             if filled > len(self.lines):  # with line ends of several kinds, the count was short
                 self.lines = np.resize(self.lines, 2 * filled)
@@ -100,28 +88,28 @@ class Table:
                 yield first, lines
                 first += len(lines)
 
+    def _keep_glimpse(self, lines: list[str], count: int) -> None:
+        # Short runs of lines, since a sparse export fills each column in only some rows.
+        starts = range(0, len(lines), max(RUN * count // GLIMPSED, RUN))
+        some = [line.strip(" \n") for i in starts for line in lines[i : i + RUN]]
+        self._glimpsed += (split_cells(line, self.header.delimiter) for line in some)
+
     def _read_quickly(self, first: int, lines: list[str], texts: set[int]) -> Any:
-        """NumPy's parser, for lines that hold nothing but rows of plain numbers; else None."""
-        text, delimiter = "".join(lines), self.header.delimiter
-        if '"' in text or "#" in text or "," in self._marks or not lines[0].strip():
+        """For lines that hold nothing but rows of plain numbers; else None."""
+        text, delimiter = "".join(lines).rstrip("\n"), self.header.delimiter
+        if "," in self._marks or (delimiter != "," and "," in text):
             return None
-        kinds = [
-            "O" if i in texts else "f8" if i in self.values else "U1"
-            for i in range(len(self.titles))
-        ]
-        dtype = np.dtype([(str(i), kind) for i, kind in enumerate(kinds)])
-        try:
-            rows = _parsed_as_json(text, dtype) if delimiter == "," else None
-            if rows is None:
-                rows = np.loadtxt(lines, dtype, None, delimiter.strip(" ") or None, ndmin=1)
-        except ValueError:
+        if delimiter != ",":
+            text = text.replace(delimiter, ",")
+        rows = _parsed_as_json("[[" + text.replace("\n", "],[") + "]]", text)
+        if rows is None or rows.shape != (len(lines), len(self.titles)):
             return None
-        cells = {i: rows[str(i)].tolist() if i in texts else rows[str(i)] for i in self.values}
-        floats = {i: x for i, x in cells.items() if i not in texts}
-        if len(rows) != len(lines) or not all(np.isfinite(x).all() for x in floats.values()):
-            return None
-        for column in floats if "." not in self._marks else ():
-            for row in np.flatnonzero(floats[column] % 1)[:1].tolist():
+        cells: dict[int, Any] = {
+            i: [x.split(delimiter, i + 1)[i] for x in lines] if i in texts else rows[:, i]
+            for i in self.values
+        }
+        for column in self.values.keys() - texts if "." not in self._marks else ():
+            for row in np.flatnonzero(cells[column] % 1)[:1].tolist():
                 self._note_mark(".", first + row + 1, column)
         return first + 1 + np.arange(len(rows)), cells
 
@@ -141,6 +129,10 @@ class Table:
             if mark in text:
                 row = start + text.count("\0", 0, text.index(mark))
                 self._note_mark(mark, self.lines[row], column)
+        if not is_clock and "," not in text:
+            quick = _parsed_as_json("[" + text.replace("\0", ",") + "]", text)
+            if quick is not None and len(quick) == len(cells):
+                return quick
         plain = text.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "?").split("\0")
         if len(plain) != max(len(cells), 1):
             raise InputError(f"column {self.titles[column]!r} holds binary data")
@@ -168,19 +160,16 @@ class Table:
             )
 
 
-def _parsed_as_json(text: str, dtype: np.dtype) -> Any:
-    """Rows of nothing but numbers are JSON, whose parser is three times as fast; else None."""
+def _parsed_as_json(document: str, cells: str) -> Array | None:
+    """Plain numbers are JSON, whose parser is several times as fast as any other; else None."""
     import orjson
 
-    if dtype != np.dtype([(name, "f8") for name in dtype.names or ()]) or any(
-        x in text for x in "ul[{"
-    ):
+    if any(sign in cells for sign in 'ul[{"'):  # as in true, false, null, a list or a text
         return None
     try:
-        rows = np.array(orjson.loads("[[" + text.rstrip("\n").replace("\n", "],[") + "]]"), float)
+        return np.array(orjson.loads(document), float)
     except ValueError:
         return None
-    return rows.view(dtype)[:, 0] if rows.shape[1] == len(dtype.names or ()) else None
 
 
 def _records(start: int, lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:

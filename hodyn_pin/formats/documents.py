@@ -3,19 +3,19 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from hodyn_pin.errors import InputError
-from hodyn_pin.formats.dialects import PLAIN
 from hodyn_pin.formats.kinds import MotionKind
-from hodyn_pin.formats.log import Log, Request, Stream
+from hodyn_pin.formats.log import Log, Request
 from hodyn_pin.formats.messages import Collector
-from hodyn_pin.formats.table_reader import match_titles
-from hodyn_pin.formats.titles import named_columns
-from hodyn_pin.formats.units import scale_of
+from hodyn_pin.formats.table import ArrayTable
+from hodyn_pin.formats.table_reader import read_table
 from hodyn_pin.options import option
 from hodyn_pin.yaml_text import parse_yaml
 
@@ -33,9 +33,30 @@ def read_yaml_messages(path: Path, encoding: str, request: Request) -> Log:
             collector.add("", parse_yaml(re.sub(r"array\('d'(?:, (\[.*]))?\)", _as_list, text)))
         except InputError as error:
             fault = error
-    if fault and not (collector.states or collector.poses):
+    if fault and not collector.has_series:
         raise fault
     return collector.log("rostopic's YAML" if not collector.plans else "YAML")
+
+
+def read_echoed_csv(path: Path, encoding: str, request: Request) -> Log:
+    """`ros2 topic echo --csv` prints a JointState's values in a row, with no titles."""
+    collector = Collector(request)
+    with open(path, encoding=encoding, errors="replace") as file:
+        for line in (x for x in file if x.endswith("\n") and x[:1].isdigit()):
+            seconds, nanoseconds, _, *cells = line.strip().split(",") + [""] * 2
+            names = list(takewhile(re.compile(r"(?!-?(nan|inf)$)[A-Za-z_/]").match, cells))
+            values, count = [x for x in cells[len(names) :] if x], max(len(names), 1)
+            if "..." in cells or len(values) not in (count, 2 * count, 3 * count):
+                raise InputError(
+                    "this looks like ros2 topic echo --csv, but is no whole JointState; print it "
+                    "with --full-length and without --csv, or record a bag"
+                )
+            message = {"header": {"stamp": {"sec": seconds, "nanosec": nanoseconds}}, "name": names}
+            message["position"] = values[:count]
+            if len(values) == 3 * count:  # of two arrays, the second could be either
+                message |= {"velocity": values[count : 2 * count], "effort": values[2 * count :]}
+            collector.add("", message)
+    return collector.log("ros2 topic echo --csv")
 
 
 def _as_list(found: re.Match[str]) -> str:
@@ -85,10 +106,8 @@ def read_json(path: Path, encoding: str, request: Request) -> Log:
 def _clip(clip: dict[str, Any], request: Request) -> Log:
     try:
         frames = np.array(clip["Frames"], float)
-        (count, width), step = (
-            frames.shape,
-            1 / request.rate if request.rate else float(clip["FrameDuration"]),
-        )
+        _, width = frames.shape
+        step = 1 / request.rate if request.rate else float(clip["FrameDuration"])
     except (ValueError, TypeError, KeyError):
         raise InputError(
             f"a clip needs 'Frames' of equal length, and 'FrameDuration' or {option('rate')}"
@@ -100,9 +119,7 @@ def _clip(clip: dict[str, Any], request: Request) -> Log:
             f"this is a clip whose {width} columns have no names, and clips differ in the order of "
             f"their legs; name them, as in {option('columns', 'x,y,z,qx,qy,qz,qw,joints,...')}"
         )
-    titles = named_columns(request, width)
-    found = match_titles(titles, PLAIN, request).found
-    columns = {x: frames[:, i] * (scale_of(x, titles[i], request) or 1.0) for x, i in found.items()}
-    notes = [f"{len(found)} columns as named", f"frames {step:g} s apart"]
-    stream = Stream(0.0, np.linspace(0, step * (count - 1), count), columns)
-    return Log("a clip of motion capture", [stream], notes, titles=titles, kind=MotionKind.LOG)
+    table = ArrayTable({str(i + 1): column for i, column in enumerate(frames.T)}, is_named=False)
+    log = read_table(table, replace(request, rate=1 / step))
+    log.format, log.kind = "a clip of motion capture", MotionKind.LOG
+    return log

@@ -69,7 +69,7 @@ def find_header(file: IO[str], expected: Collection[str]) -> Header:
         return _with_units(lines, index, delimiter)
     for index, line in enumerate(lines):
         for delimiter in ";\t|, ":
-            cells = _cells(line, delimiter)
+            cells = split_cells(line, delimiter)
             if len(cells) > 1 and sum(map(_is_number, cells)) > len(cells) / 2:
                 before = [i for i in range(index) if lines[i].strip(delimiter)]
                 if before and _fits(lines, before[-1], delimiter):
@@ -91,14 +91,18 @@ def find_header(file: IO[str], expected: Collection[str]) -> Header:
 def _fits(lines: list[str], index: int, delimiter: str) -> bool:
     """Whether one of the next lines is a row with as many cells as this one has titles."""
     count = len(_titles(lines[index].rstrip(delimiter), delimiter))
-    below = [_cells(line, delimiter) for line in lines[index + 1 :] if line.strip(delimiter)][:2]
+    below = [split_cells(line, delimiter) for line in lines[index + 1 :] if line.strip(delimiter)][
+        :2
+    ]
     return count > 1 and any(0 <= len(x) - count <= 1 and any(map(_is_number, x)) for x in below)
 
 
 def _with_units(lines: list[str], index: int, delimiter: str) -> Header:
     titles = _titles(lines[index], delimiter)
     below = next((i for i in range(index + 1, len(lines)) if lines[i].strip(delimiter)), index)
-    units = [cell.strip("()[]# ") for cell in _cells(lines[below].removeprefix("# "), delimiter)]
+    units = [
+        cell.strip("()[]# ") for cell in split_cells(lines[below].removeprefix("# "), delimiter)
+    ]
     is_known = [any(unit.casefold() in x for x in UNITS.values()) for unit in units]
     if (
         any(is_known)
@@ -111,7 +115,7 @@ def _with_units(lines: list[str], index: int, delimiter: str) -> Header:
     return Header(titles, delimiter, index + 1, True)
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def split_cells(line: str, delimiter: str) -> list[str]:
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
@@ -120,7 +124,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _titles(line: str, delimiter: str) -> list[str]:
-    names = _cells(line.removeprefix("# "), delimiter)
+    names = split_cells(line.removeprefix("# "), delimiter)
     if delimiter == " ":  # a unit belongs to the name before it
         names = re.sub(r"\0(?=[(\[])", " ", "\0".join(names)).split("\0")
     return [x[1:] if x.startswith("'") and x[1:].startswith(FORMULA_STARTS) else x for x in names]

@@ -11,6 +11,7 @@ import numpy as np
 
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.files import PathLike
+from hodyn_pin.formats.accounting import account, require_effect
 from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.formats.log import Log, Pieces, Request, Stream, require_size
 from hodyn_pin.formats.recognition import read_log
@@ -39,10 +40,13 @@ class Record:
     doubts: list[str]
     kind: MotionKind
     pieces: Pieces | None
+    cautions: list[str]
+    rest: dict[str, float]
+    left_out: list[str]  # the files' joints that move, and that the robot lacks
+    is_base_sure: bool
 
 
-def read_record(paths: Sequence[PathLike], request: Request, ned: bool | None) -> Record:
-    """`ned` overrules what the format says about north, east and down."""
+def read_record(paths: Sequence[PathLike], request: Request) -> Record:
     logs: dict[str, Log] = {}
     for path in paths:
         label = os.fspath(path)
@@ -55,7 +59,7 @@ def read_record(paths: Sequence[PathLike], request: Request, ned: bool | None) -
             raise InputError(
                 f"{label}: cannot be read: {getattr(error, 'strerror', error)}"
             ) from None
-        if log.is_ned if ned is None else ned:
+        if log.is_ned if request.ned is None else request.ned:
             _turn_from_ned(log)
         elif log.pieces or any(x.startswith("base.") for s in log.streams for x in s.columns):
             log.notes.append("z up")
@@ -69,16 +73,31 @@ def read_record(paths: Sequence[PathLike], request: Request, ned: bool | None) -
         f"{x} as {log.format}: {'; '.join(dict.fromkeys(filter(None, log.notes)))}"
         for x, log in logs.items()
     ]
+    titles = [title for log in logs.values() for title in log.titles]
+    given = ["base.x", "base.yaw"] if first.pieces else list(columns)
+    try:
+        require_effect(request, given, titles)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    if request.floating and not any(name.startswith("base.") for name in given):
+        lines[-1] += "; it has no pose, so the floating base rests at the origin"
+    left = account([x for log in logs.values() for x in log.leftovers], given, request)
+    warnings = [f"{x}: {text}" for x, log in logs.items() for text in dict.fromkeys(log.warnings)]
+    doubts = [f"{x}: {text}" for x, log in logs.items() for text in log.doubts]
     return Record(
-        label,
-        " + ".join(lines),
-        start,
-        columns,
-        [title for log in logs.values() for title in log.titles],
-        [f"{x}: {text}" for x, log in logs.items() for text in dict.fromkeys(log.warnings)],
-        [f"{x}: {text}" for x, log in logs.items() for text in log.doubts],
-        first.kind if len({log.kind for log in logs.values()}) == 1 else MotionKind.LOG,
-        first.pieces,
+        label=label,
+        source=" + ".join(lines),
+        start=start,
+        columns=columns,
+        titles=titles,
+        warnings=warnings + [f"{label}: {text}" for text in left.warnings],
+        doubts=doubts + [f"{label}: {text}" for text in left.doubts],
+        kind=first.kind if len({log.kind for log in logs.values()}) == 1 else MotionKind.LOG,
+        pieces=first.pieces,
+        cautions=[text for log in logs.values() for text in log.cautions],
+        rest={joint: x for log in logs.values() for joint, x in log.rest.items()},
+        left_out=left.joints,
+        is_base_sure=all(log.is_base_sure for log in logs.values()),
     )
 
 

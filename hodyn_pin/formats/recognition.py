@@ -1,40 +1,46 @@
 """Telling a motion file's format from its content."""
 
-import os
 import re
 import tempfile
 from pathlib import Path
 
 from hodyn_pin.errors import InputError
+from hodyn_pin.formats.arrays import read_matlab, read_numpy
 from hodyn_pin.formats.bags import read_bag
-from hodyn_pin.formats.documents import read_json, read_yaml_messages
-from hodyn_pin.formats.log import MOST_BYTES, Log, Request
-from hodyn_pin.formats.table_reader import read_table
+from hodyn_pin.formats.documents import read_echoed_csv, read_json, read_yaml_messages
+from hodyn_pin.formats.log import MOST_BYTES, Log, Request, require_bytes
+from hodyn_pin.formats.parquet import read_parquet
+from hodyn_pin.formats.table_reader import read_text_table
 from hodyn_pin.formats.ulog import read_ulog
 from hodyn_pin.text import encoding_of
 
 HEAD = 1_000_000  # bytes
 _BAGS = {b"#ROSBAG": ".bag", b"SQLite format 3": ".db3", b"\x89MCAP": ".mcap"}
+_READERS = {
+    b"ULog\x01": read_ulog,
+    b"\x93NUMPY": read_numpy,
+    b"PK\x03\x04": read_numpy,
+    b"MATLAB ": read_matlab,
+    b"PAR1": read_parquet,
+}
 _OTHERS = {
-    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a workbook or an archive; save it as CSV",
+    (b"\xd0\xcf\x11\xe0",): "a workbook; save it as CSV",
     (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "a compressed file; unpack it",
-    (b"\x93NUMPY",): "a NumPy array; save it as CSV, or pass it to fit_trajectory",
     (b"\x89HDF",): "an HDF5 file; export it as CSV",
-    (b"MATLAB ",): "a MATLAB file; export it as CSV",
-    (b"PAR1",): "a Parquet file; export it as CSV",
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle; export it as CSV",
     (b"\x89PNG", b"\xff\xd8\xff", b"%PDF"): "a picture or a PDF, not a motion",
 }
 _YAML_KEYS = re.compile(
-    r"(?m)^[ -]*(header|position|points|joint_names|joint_limits|closed_loop):([ \r]*$| \[)"
+    r"(?m)^[ -]*(header|position|points|joint_names|joint_limits|closed_loop|trajectory|transforms)"
+    r":([ \r]*$| [\[{])"
 )
+_FLOW_STYLE = re.compile(r"(#.*\s*)*\{\s*['\w]+:")
+_ECHOED_CSV = re.compile(r"\d+,\d+,[^,\n]*,(?!nan|inf)[A-Za-z_/]")
 
 
 def read_log(path: Path, request: Request) -> Log:
     """Raises InputError, without the file's name."""
     if path.is_dir():
-        if not (path / "metadata.yaml").is_file():
-            raise InputError("this is a folder, and no ROS 2 bag: it has no metadata.yaml")
         return read_bag(path, "", request)
     if path.exists() and not path.is_file():  # a pipe can be read only once
         return _read_pipe(path, request)
@@ -43,10 +49,10 @@ def read_log(path: Path, request: Request) -> Log:
     for mark, suffix in _BAGS.items():
         if head.startswith(mark):
             return read_bag(path, suffix, request)
-    if os.path.getsize(path) > MOST_BYTES:
-        raise InputError(f"it is larger than the limit of {MOST_BYTES // 10**9} GB; split it")
-    if head.startswith(b"ULog\x01"):
-        return read_ulog(path, request)
+    require_bytes(path.stat().st_size)
+    for mark, read in _READERS.items():
+        if head.startswith(mark) and not re.match(rb"MATLAB \D|PAR1[,;\t ]", head):
+            return read(path, request)
     for marks, what in _OTHERS.items():
         if head.startswith(marks):
             raise InputError(f"this is {what}")
@@ -75,6 +81,8 @@ def _read_text(path: Path, head: bytes, request: Request) -> Log:
         return read_bag(path.parent, "", request)
     if re.match(r'\{\s*["}]|\[\s*[{\[]', text):
         return read_json(path, encoding, request)
-    if _YAML_KEYS.search(text):
+    if _YAML_KEYS.search(text) or _FLOW_STYLE.match(text):
         return read_yaml_messages(path, encoding, request)
-    return read_table(path, encoding, request)
+    if _ECHOED_CSV.match(text):
+        return read_echoed_csv(path, encoding, request)
+    return read_text_table(path, encoding, request)

@@ -10,11 +10,16 @@ from hodyn_pin.errors import InputError, listing
 from hodyn_pin.formats.clocks import Clocks, clock_of, stamp_columns
 from hodyn_pin.formats.columns import QUATERNION_TOLERANCE
 from hodyn_pin.formats.crazyflie import is_crazyflie, read_pieces
-from hodyn_pin.formats.delimited import Table
+from hodyn_pin.formats.delimited import TextTable
 from hodyn_pin.formats.dialects import PLAIN, Dialect, dialect_of
 from hodyn_pin.formats.header import TIME_NAMES
-from hodyn_pin.formats.log import RESETS, Log, Request, Stream, require_size
+from hodyn_pin.formats.log import Leftover, Log, Nature, Request, Stream, require_size
 from hodyn_pin.formats.misreadings import misreadings
+from hodyn_pin.formats.numbered import match_numbered, order_quaternion
+from hodyn_pin.formats.px4 import undo_resets
+from hodyn_pin.formats.spare_columns import account_for_columns
+from hodyn_pin.formats.table import Table
+from hodyn_pin.formats.table_poses import Transforms, add_transforms, carry_to_base, take_transforms
 from hodyn_pin.formats.titles import (
     WORDS,
     Matching,
@@ -23,7 +28,7 @@ from hodyn_pin.formats.titles import (
     plain,
     unnamed_joints,
 )
-from hodyn_pin.formats.topics import choose_joint_topics
+from hodyn_pin.formats.topics import choose_joint_topics, heed, is_wanted
 from hodyn_pin.formats.units import scale_of
 from hodyn_pin.options import option
 
@@ -33,71 +38,75 @@ TUM = ["t", "tx", "ty", "tz", "qx", "qy", "qz", "qw"]
 _INDEXED = re.compile(r"(field\.|/.*/)(name|position|velocity|effort)[\[.]?(\d+)]?")
 
 
-def read_table(path: Path, encoding: str, request: Request) -> Log:
+def read_text_table(path: Path, encoding: str, request: Request) -> Log:
     expected = [x for g in request.groups for entry in g.all_entries for x in g.titles(entry)]
-    table = Table(path, encoding, expected)
-    if is_crazyflie(table.titles):
-        return read_pieces(table)
+    table = TextTable(path, encoding, expected)
+    return read_pieces(table) if is_crazyflie(table.titles) else read_table(table, request)
+
+
+def read_table(table: Table, request: Request) -> Log:
     is_guessed = _name_columns(table, request)
     dialect = PLAIN if request.columns else dialect_of(table.titles)
     log = Log(dialect.name, [], [dialect.note], kind=dialect.kind, is_ned=dialect.is_ned)
     log.titles = list(table.titles)
-    matching = match_titles(table.titles, dialect, request)
+    request.heeded.add("degrees")
+    matching, transforms = _match_titles(table.titles, dialect, request)
     named = _named_cells(matching, request)
+    if not named and not dialect.names:
+        match_numbered(matching)
     rows_per_sample = max(len(request.joints), 1) if len(named) == 1 else 1
-    require_size((table.line_count - table.header.body) // rows_per_sample)
+    require_size(table.row_count // rows_per_sample)
     time = _time_column(matching, dialect, request)
     stamps = stamp_columns(table.titles)
     words = [cells["name"] for cells in named if "name" in cells]
+    matching.taken.update(i for cells in named for i in cells.values())
     numbers = [*matching.found.values(), *(i for cells in named for i in cells.values())]
+    numbers += [i for columns in transforms.values() for i in columns]
     clock_columns = [i for x in stamps.values() for i in x] + ([] if time is None else [time])
     table.read(numbers, clock_columns, words)
     clocks = Clocks(table, *clock_of(table, time, dialect, request, log), stamps, log)
     if is_guessed:
         _confirm_tum(table, log)
-    log.warnings += matching.warnings
-    if not dialect.is_ned:  # PX4's other columns are known to be no part of the pose
-        log.warnings += misreadings(table, matching, has_joints=bool(named))
+    if matching.has_unordered_quaternion:
+        order_quaternion(table, matching, log)
+    log.warnings += [*matching.warnings, *misreadings(table, matching)]
+    log.notes += matching.notes
+    if not dialect.is_closed:
+        account_for_columns(table, matching, log)
     _add_columns(log, table, matching, clocks, dialect)
+    carry_to_base(log, table, matching)
+    if transforms and not add_transforms(log, table, transforms, clocks, request):
+        numbers = list(matching.found.values())
     if named:
         _add_named_cells(log, table, named, clocks, request)
+    for column in numbers:
+        heed(table.titles[column].replace("field.", "field/"), request)
     return log
 
 
-def match_titles(titles: list[str], dialect: Dialect, request: Request) -> Matching:
+def _match_titles(
+    titles: list[str], dialect: Dialect, request: Request
+) -> tuple[Matching, Transforms]:
+    """And the columns of `/tf`, if they are to give the base."""
     matching = Matching(titles, request)
     matching.match_mapped()
-    for pattern, template in dialect.names:
-        for i, title in enumerate(titles):
-            if i not in matching.taken and (found := re.fullmatch(pattern, title)):
-                name = found.expand(template)
-                if name.startswith("#") and int(name[1]) < len(request.joints):
-                    matching.assign(_arm_joints(request)[int(name[1])] + name[2:], i)
-                elif name.startswith("base.") and request.floating:
-                    matching.assign(f"{name}.{i}" if name == RESETS else name, i)
+    matching.match_dialect(dialect)
     matching.match_names()
     matching.match_loosely()
-    if request.floating:
+    transforms = take_transforms(matching)
+    if not request.floating:
+        return matching, {}
+    if not any(is_wanted(titles[columns[0]], request) for columns in transforms.values()):
         matching.match_pose()
         matching.match_world_rates()
-    return matching
-
-
-def _arm_joints(request: Request) -> list[str]:
-    """A UR's six, even where the robot has others before them."""
-    first = [i for i, name in enumerate(request.joints) if name.endswith("shoulder_pan_joint")]
-    if len(first) > 1 and not request.mapping:
-        raise InputError(
-            f"the robot has several arms; say which joints the log is of with {option('mapping')}"
-        )
-    return [*request.joints[first[0] :], *request.joints[: first[0]]] if first else request.joints
+    return matching, {} if "base.x" in matching.found else transforms
 
 
 def _name_columns(table: Table, request: Request) -> bool:
     """Give the caller's titles. Returns whether they had to be guessed."""
     if request.columns:
         table.titles = named_columns(request, len(table.titles))
-    elif not (table.header.is_named or request.mapping):
+    elif not (table.is_named or request.mapping):
         if len(table.titles) == len(TUM) and request.floating and not request.rate:
             table.titles = TUM
             return True
@@ -166,12 +175,14 @@ def _add_columns(
         if name in matching.request.quantities or name.endswith(".contact"):
             table.require_numbers(column, dialect.is_sparse)
         if scale is None:
+            log.leftovers.append(Leftover(table.titles[column], Nature.DETAIL))
             continue
         table.values[column] *= scale
         by_clock[clocks.topic_of(column)][name] = table.values[column]
     for topic, columns in by_clock.items():
         clocks.require_order(topic, columns, dialect is PLAIN)
         _require_unit_quaternions(table, matching, columns)
+        undo_resets(columns, log)
         log.streams.append(Stream(*clocks.of(topic), columns))
     own = [table.titles[i] for name, i in matching.found.items() if name in matching.request.joints]
     pose = [
@@ -189,7 +200,7 @@ def _add_columns(
 def _require_unit_quaternions(
     table: Table, matching: Matching, columns: dict[str, np.ndarray]
 ) -> None:
-    for name in (x for x in columns if x.endswith(".qw")):
+    for name in (x for x in columns if x.endswith(".qw") and x in matching.request.quantities):
         parts = [columns.get(name[:-1] + axis) for axis in "xyzw"]
         if all(part is not None for part in parts):
             lengths = np.hypot.reduce(np.array(parts), axis=0)
@@ -225,4 +236,8 @@ def _add_named_cells(
             columns = {joint + x: table.values[cells[x]][rows] * s for x, s in scales.items() if s}
             if len(rows):
                 log.streams.append(Stream(start, elapsed[rows], columns))
+        for word in set(log.titles) - set(joints.values()):
+            own = table.values[cells[""]][table.values[cells["name"]] == table.words[word]]
+            if len(own := own[np.isfinite(own)]):
+                log.leftovers.append(Leftover(word, Nature.JOINT, float(np.ptp(own))))
     log.notes.append(f"{len(joints)} joints by the names in its cells")

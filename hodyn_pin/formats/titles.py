@@ -5,7 +5,9 @@ from collections import defaultdict
 from fnmatch import fnmatchcase
 
 from hodyn_pin.errors import InputError, listing, unknown_name
+from hodyn_pin.formats.accounting import GRIPPER
 from hodyn_pin.formats.columns import POSITION, QUATERNION, RPY
+from hodyn_pin.formats.dialects import Dialect
 from hodyn_pin.formats.header import UNITS, keys_of, split_unit
 from hodyn_pin.formats.log import EFFORT, RATES, Request
 from hodyn_pin.formats.topics import choose_pose, is_wanted
@@ -17,6 +19,7 @@ WORDS = {
     ".acceleration": ("acceleration", "accelerations", "acc", "accel", "a", "qdd", "ddq"),
     f".{EFFORT}": ("effort", "efforts", "torque", "tau", "eff", "force"),
 }
+FAMILIES = ("base", *(f"joints{part}" for part in WORDS))
 _POSE = re.compile(
     r"(?:(?P<prefix>.*?)_)??(?:(?:(?:position|translation|pos|p|t)_?)?(?P<axis>[xyz])(?:_m)?"
     r"|(?:orientation|rotation|quaternion|quat|rot|q)_?(?P<part>[xyzw])"
@@ -44,6 +47,8 @@ class Matching:
         self.found: dict[str, int] = {}
         self.taken: set[int] = set()
         self.warnings: list[str] = []
+        self.notes: list[str] = []
+        self.has_unordered_quaternion = False
         self._by_key, self._by_plain = defaultdict(list), defaultdict(list)
         for i, title in enumerate(titles):
             for key in keys_of(title):
@@ -69,9 +74,22 @@ class Matching:
 
     def match_mapped(self) -> None:
         for name, title in self.request.mapping.items():
+            if is_family(name, self.request):
+                continue
             self.assign(name, self.take(title, exactly=True))
             if name not in self.found:
                 self.assign(name, self.take(title))
+
+    def match_dialect(self, dialect: Dialect) -> None:
+        request = self.request
+        for pattern, template in dialect.names:
+            for i, title in enumerate(self.titles):
+                if i not in self.taken and (found := re.fullmatch(pattern, title)):
+                    name = found.expand(template)
+                    if name.startswith("#") and int(name[1]) < len(request.joints):
+                        self.assign(_arm_joints(request)[int(name[1])] + name[2:], i)
+                    elif name.startswith("base.") and request.floating:
+                        self.assign(name, i)
 
     def match_names(self) -> None:
         """Joints choose first, and exact names first: one may be called "yaw", "T" or "Elbow"."""
@@ -173,6 +191,21 @@ class Matching:
         return found[0] if found else None
 
 
+def is_family(name: str, request: Request) -> bool:
+    """Whether a key of the caller's mapping stands for several columns, as "joints" does."""
+    return name in FAMILIES and name not in request.quantities
+
+
+def _arm_joints(request: Request) -> list[str]:
+    """A UR's six, even where the robot has others before them."""
+    first = [i for i, name in enumerate(request.joints) if name.endswith("shoulder_pan_joint")]
+    if len(first) > 1 and not request.mapping:
+        raise InputError(
+            f"the robot has several arms; say which joints the log is of with {option('mapping')}"
+        )
+    return [*request.joints[first[0] :], *request.joints[: first[0]]] if first else request.joints
+
+
 def _is_coordinate(title: str) -> bool:
     unit = split_unit(title)[1]
     return unit is None or any(unit in UNITS[x] for x in ("time", "angle", "length", "number"))
@@ -181,6 +214,7 @@ def _is_coordinate(title: str) -> bool:
 def named_columns(request: Request, count: int) -> list[str]:
     """The caller's names for `count` columns. `joints` and patterns stand for several."""
     names: list[str] = []
+    request.heeded.add("columns")
     for word in request.columns or ():
         stem, _, part = word.rpartition(".")
         stem, part = (stem, f".{part}") if f".{part}" in WORDS else (word, "")
@@ -203,11 +237,17 @@ def named_columns(request: Request, count: int) -> list[str]:
     return names
 
 
+def joints_in_order(request: Request, count: int) -> list[str]:
+    """The joints that so many values stand for. Logs leave a gripper's out, wherever they come."""
+    arm = [joint for joint in request.joints if not GRIPPER.search(joint)]
+    return arm if count <= len(arm) else request.joints
+
+
 def unnamed_joints(request: Request, count: int, warnings: list[str]) -> list[str]:
     """Names for values that come with none."""
     if request.columns:
         return named_columns(request, count)
-    joints = request.joints
+    joints = joints_in_order(request, count)
     if count > len(joints) or (count < len(joints) and not request.partial):
         advice = f"name them with {option('columns')}"
         if count < len(joints):

@@ -6,7 +6,7 @@ from hodyn_pin.errors import InputError, listing
 from hodyn_pin.formats.log import Request
 from hodyn_pin.options import option
 
-_NOT_A_BASE = re.compile(
+NOT_A_BASE = re.compile(
     r"(?i)(?<![a-z])(tool\d?|tcp|ee|eef|end.?effector|flange|hand|gripper|target|goal|setpoint|"
     r"desired|command|cmd|ref|reference|initialpose|marker|object)(?![a-z])"
 )
@@ -14,13 +14,22 @@ _NOT_A_BASE = re.compile(
 
 def is_wanted(name: str, request: Request) -> bool:
     """Whether a topic, or a title within one, is among those that the caller named."""
-    return any(f"{name.strip('/')}/".startswith(f"{x.strip('/')}/") for x in request.topics)
+    return bool(_naming(name, request))
+
+
+def heed(name: str, request: Request) -> None:
+    """Note that this topic, or a title within one, is read."""
+    request.heeded.update(_naming(name, request))
+
+
+def _naming(name: str, request: Request) -> list[str]:
+    return [x for x in request.topics if f"{name.strip('/')}/".startswith(f"{x.strip('/')}/")]
 
 
 def choose_pose(topics: list[str], request: Request, warnings: list[str]) -> list[str]:
     """The topic of the base's pose, if there is one."""
     named = [x for x in topics if is_wanted(x, request)]
-    likely = named or [x for x in topics if not _NOT_A_BASE.search(x)]
+    likely = named or [x for x in topics if not NOT_A_BASE.search(x)]
     if len(likely) > 1 and not named:
         rivals = likely
         for sign in ("odom", "ground.?truth"):
@@ -47,7 +56,8 @@ def choose_joint_topics(joints: dict[str, set[str]], request: Request) -> list[s
     """Of topics with these joints, all that add some; but only one for each joint."""
     chosen = [x for x in joints if is_wanted(x, request)] or list(joints)
     for is_better in (
-        lambda x: not _NOT_A_BASE.search(x),
+        lambda x: not NOT_A_BASE.search(x),
+        lambda x: not x.endswith(("controller_state", "/state")),
         lambda x: x.endswith("joint_states"),
         lambda x: x.strip("/") == "joint_states",
     ):

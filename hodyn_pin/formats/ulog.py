@@ -4,18 +4,14 @@ import contextlib
 import io
 from pathlib import Path
 
-import numpy as np
-
-from hodyn_pin.errors import InputError
-from hodyn_pin.formats.bags import needs_extra
-from hodyn_pin.formats.dialects import PX4
+from hodyn_pin.errors import InputError, listing
 from hodyn_pin.formats.kinds import MotionKind
-from hodyn_pin.formats.log import Log, Request, Stream
-from hodyn_pin.formats.table_reader import match_titles
+from hodyn_pin.formats.log import Log, Request, needs_extra
+from hodyn_pin.formats.px4 import add_topic
 from hodyn_pin.options import option
 
 KIND = "a PX4 ULog"
-TOPICS = ("vehicle_local_position", "vehicle_attitude")
+TOPICS, ODOMETRY = ("vehicle_local_position", "vehicle_attitude"), "vehicle_odometry"
 
 
 def read_ulog(path: Path, request: Request) -> Log:
@@ -26,23 +22,23 @@ def read_ulog(path: Path, request: Request) -> Log:
     topics = list(request.topics or TOPICS)
     try:
         with open(path, "rb") as file, contextlib.redirect_stdout(io.StringIO()):  # it prints
-            content = ULog(file, topics)
+            content = ULog(file, [*topics, ODOMETRY])
     except Exception as error:  # a damaged log fails in the library's parsers in many ways
         raise InputError(f"this is {KIND}, but it cannot be read: {error}") from None
     log = Log(KIND, kind=MotionKind.LOG, is_ned=True)
     if content.file_corruption:
         log.warnings.append("a part of it is corrupt, and was skipped")
+    held = {x.name: x.data for x in reversed(content.data_list)}
+    if not request.topics and not held.keys() >= set(TOPICS) and ODOMETRY in held:
+        topics = [ODOMETRY]
     for topic in topics:
-        fields = next((x.data for x in content.data_list if x.name == topic), None)
-        if fields is None:
+        if topic not in held:
             raise InputError(
-                f"this is {KIND}, but it has no topic {topic!r}; choose with {option('topic')}"
+                f"this is {KIND}, but it has no topic {topic!r}; choose with {option('topic')} "
+                f"among {listing(sorted(content.message_formats), 200)}"
             )
-        clock = "timestamp_sample" if np.any(fields.get("timestamp_sample", 0)) else "timestamp"
-        times, titles = fields[clock].astype(np.int64), list(fields)
-        found = match_titles(titles, PX4, request).found
-        columns = {name: fields[titles[i]].astype(float) for name, i in found.items()}
-        log.streams.append(Stream(times[0] * 1e-6, (times - times[0]) * 1e-6, columns))
-        log.titles += titles
-        log.notes.append(f"{topic}, with time from {clock!r} in us")
+        add_topic(log, topic, held[topic], request)
+        log.titles += list(held[topic])
+        if log.streams[-1].columns:
+            request.heeded.add(topic)
     return log

@@ -14,7 +14,7 @@ from hodyn_pin.loading.cleaning import clean
 from hodyn_pin.loading.doubts import doubts
 from hodyn_pin.loading.lapses import judged
 from hodyn_pin.loading.loop_file import read_loop_file
-from hodyn_pin.loading.loop_tags import drake_loops, onshape_loops
+from hodyn_pin.loading.loop_tags import drake_loops, onshape_loops, unmodelled
 from hodyn_pin.loading.packages import search_roots
 from hodyn_pin.loading.parsing import parse
 from hodyn_pin.loading.pinocchio_model import Recipe, coupled
@@ -103,6 +103,8 @@ def load_urdf(
     if loop_file:
         skeleton = loop_file.declared_on(skeleton)
     for doubt in doubts(topology, skeleton, added_base=bool(base_name)):
+        warn(f"{source.label}: {doubt}", UrdfWarning)
+    for doubt in unmodelled(document, () if loop_file else topology.links):
         warn(f"{source.label}: {doubt}", UrdfWarning)
     return Robot(skeleton, partial(recipe.model, skeleton))
 

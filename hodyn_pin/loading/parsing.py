@@ -18,6 +18,11 @@ MOST_KEPT_TEXT = 1_000
 _REFERENCE = re.compile(r"&([^\s&;#<>\"']+);")
 _PREDEFINED = {"amp", "lt", "gt", "quot", "apos"}
 _OTHER_FORMATS = {"sdf": "an SDF file", "mujoco": "an MJCF (MuJoCo) file", "collada": "a mesh"}
+_WAYS = {
+    "mujoco": ". In Python, load it with hp.from_pinocchio(pin.buildModelFromMJCF(path))",
+    "sdf": ". In Python, with a Pinocchio that was built with SDFormat, load it with "
+    "hp.from_pinocchio(pin.buildModelsFromSdf(path)[0])",
+}
 
 
 @dataclass(slots=True)
@@ -75,7 +80,9 @@ class _Parser:
         tag = tag.removeprefix(self.prefix)
         if depth == 1 and tag != "robot":
             kind = _OTHER_FORMATS.get(tag, "another format")
-            self.refuse(f"this is {kind}, not a URDF: its root is <{tag}>, not <robot>")
+            self.refuse(
+                f"this is {kind}, not a URDF: its root is <{tag}>, not <robot>{_WAYS.get(tag, '')}"
+            )
         self.elements += 1
         self.links += depth == 2 and tag == "link"
         if self.links > MOST_LINKS:

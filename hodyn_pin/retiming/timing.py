@@ -11,7 +11,7 @@ import numpy as np
 
 from hodyn_pin.algorithms.coordinates import motion_of_chart
 from hodyn_pin.algorithms.dynamics import inverse_dynamics
-from hodyn_pin.errors import InputError
+from hodyn_pin.errors import InputError, listing
 from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.options import option
@@ -77,6 +77,11 @@ def _require_plain_path(path: Trajectory, limits: Limits) -> None:
     if robot.loops:
         raise InputError(
             f"retiming knows no closed loops, and the robot has {robot.loops[0].label}"
+        )
+    if path.left_out:
+        raise InputError(
+            f"joint {listing(path.left_out)} moves along the path, but the robot lacks it, so the "
+            f"new plan would too; add it to the URDF, or give {option('ignore', path.left_out[0])}"
         )
     if contacts:
         raise InputError(f"retiming knows no contacts, and the motion has {contacts[0]!r}")

@@ -215,13 +215,24 @@ def _tool_bounds(robot: Robot, limit: object, name: str) -> dict[str, float]:
 
 
 def _apply_file(limits: Limits, path: PathLike) -> None:
-    joints, label = read_joint_limits(path), os.fspath(path)
-    if unknown := [name for name in joints if name not in limits.robot.frame_names]:
-        if len(unknown) == len(joints):
-            raise InputError(f"{label}: the robot has none of its joints, {listing(unknown)}")
-        warn(f"{label}: the robot has no joint {listing(unknown)}", MotionWarning)
-    for name in joints.keys() & set(limits.names):
-        for quantity, (lower, upper) in joints[name].items():
-            if (column := limits.names.index(name)) < limits.bounds[quantity].shape[1]:
-                bounds = limits.bounds[quantity][:, column]
-                bounds[:] = lower, bounds[1] if upper is None else upper
+    found = read_joint_limits(path, limits.names, limits.robot.frame_names)
+    for message in (*found.warnings, *found.doubts):
+        warn(f"{os.fspath(path)}: {message}", MotionWarning)
+    limits.doubts += tuple(f"{os.fspath(path)}: {message}" for message in found.doubts)
+    seen = set()  # where two blocks limit one joint, both hold
+    for joint, quantity, *given, is_flagged in sorted(
+        found.entries, key=lambda x: not x.is_flagged
+    ):
+        if (column := limits.names.index(joint)) >= limits.bounds[quantity].shape[1]:
+            continue
+        bounds = limits.bounds[quantity][:, column]
+        for side, (value, tighter) in enumerate(zip(given, (max, min), strict=True)):
+            if value is not None:
+                is_new = is_flagged and (joint, quantity, side) not in seen
+                bounds[side] = value if is_new else tighter(value, bounds[side])
+                seen.add((joint, quantity, side))
+        if not bounds[0] < bounds[1]:
+            raise InputError(
+                f"{os.fspath(path)}: joint {joint!r}: its {quantity} limits leave no room: "
+                f"{bounds[0]:g} to {bounds[1]:g}"
+            )

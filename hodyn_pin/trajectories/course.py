@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hodyn_pin.algorithms.coordinates import MotionState, motion_of_chart
-from hodyn_pin.algorithms.flatness import flat_motion
+from hodyn_pin.algorithms.flatness import flat_motion, rolled_first
 from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
@@ -26,8 +26,11 @@ class Course:
         curve: The chart's columns, as functions of the elapsed time.
         unknown: Open spans of elapsed time that the curve only bridges.
         has_steps: Whether the acceleration jumps.
+        has_corners: Whether it is a plan of positions, which a controller joins by straight lines.
         has_angles: Whether the curve has roll, pitch and yaw in place of quaternions.
         is_flat: Whether the base's columns are the centre of mass and the heading.
+        rolls_first: Whether it tilts from that heading as a Crazyflie does: a roll, then a pitch.
+        is_base_sure: False where the file's pose may not be the base's, and so proves nothing.
     """
 
     robot: Robot
@@ -39,6 +42,9 @@ class Course:
     has_steps: bool = False
     has_angles: bool = False
     is_flat: bool = False
+    has_corners: bool = False
+    rolls_first: bool = False
+    is_base_sure: bool = True
 
     @property
     def has_gaps(self) -> bool:
@@ -50,6 +56,8 @@ class Course:
     def at(self, elapsed: Array, order: int, convention: str = "local") -> MotionState:
         if self.is_flat:
             rows = self.curve.rows(elapsed, order + 5)
+            if self.rolls_first:
+                return rolled_first(self.robot, rows[..., :3], rows[..., :-2, :], convention)
             return flat_motion(
                 self.robot, rows[..., :3], rows[..., :-2, :], self.has_angles, convention
             )

@@ -1,5 +1,7 @@
 """Flights that are given by their flat outputs: a position, and a heading."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from hodyn_pin.errors import InputError, listing
@@ -7,7 +9,7 @@ from hodyn_pin.files import chunks
 from hodyn_pin.fitting.signal import Signal
 from hodyn_pin.formats.crazyflie import RATE
 from hodyn_pin.formats.kinds import MotionKind
-from hodyn_pin.formats.log import Pieces, Request
+from hodyn_pin.formats.log import RATES, Pieces, Request
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.options import option
 from hodyn_pin.splines.bspline import from_polynomials
@@ -16,6 +18,7 @@ from hodyn_pin.trajectories.course import Course
 from hodyn_pin.trajectories.from_record import Window
 from hodyn_pin.trajectories.from_signals import MOST_ORDER
 
+STEP = (1e-3, 1e-2, 5e-2, 0.5)  # m and its rates up to jerk: six decimals leave less at a seam
 STEEP = 0.5  # the cosine of a tilt past which yaw is a poor guide to the heading
 
 
@@ -62,4 +65,24 @@ def of_pieces(robot: Robot, pieces: Pieces, request: Request, window: Window) ->
     )
     groups = [(np.array([0, 1, 2, 5], np.int64), spline)]
     curve = Splines(np.zeros(robot.nv), groups, MOST_ORDER + 5, last - first)
-    return Course(robot, first + elapsed, elapsed, curve, MotionKind.PLAN, has_angles=True)
+    return Course(
+        robot, first + elapsed, elapsed, curve, MotionKind.PLAN, has_angles=True, rolls_first=True
+    )
+
+
+def steps_between(pieces: Pieces, window: Window) -> Iterator[str]:
+    """Where one piece does not go on from the last, no rotors can follow."""
+    spline, seams = from_polynomials(*pieces), pieces.breaks[1:-1]
+    seams = seams[(seams > window[0] + 1e-6) & (seams < window[1] - 1e-6)]
+    before, after = (
+        spline.rows(np.nextafter(seams, side), len(STEP)) for side in (-np.inf, np.inf)
+    )
+    steps = after - before
+    steps[:, 0, 3] = np.angle(np.exp(1j * steps[:, 0, 3]))
+    steps[:, 2:, 3] = 0.0  # the yaw's acceleration may step, as a torque can
+    sizes = np.abs(steps).max(axis=2, initial=0.0)
+    for k, seam in np.argwhere((sizes > STEP).T)[:1]:
+        yield (
+            f"its {('position', *RATES)[k]} steps by {sizes[seam, k]:.3g} between two pieces, at "
+            f"{seams[seam]:.3f} s, which no rotors can follow; plan it continuous up to jerk"
+        )

@@ -6,8 +6,9 @@ from hodyn_pin.algorithms.coordinates import quaternion_of_rpy
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.fitting.signal import Signal
 from hodyn_pin.formats.columns import QUATERNION, RPY, Group
-from hodyn_pin.formats.log import RATES, RESETS, Request
+from hodyn_pin.formats.log import RATES, RESETS, VALID, Request
 from hodyn_pin.formats.merging import Column, Record
+from hodyn_pin.formats.titles import is_family
 from hodyn_pin.model.frames import joints_in_loops
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
@@ -44,12 +45,21 @@ def signals_of(
 ) -> tuple[list[Signal], tuple[str, ...]]:
     """The signals, and the joints that have some."""
     for name, title in request.mapping.items():
-        if name != "t" and name not in record.columns:
+        if name != "t" and name not in record.columns and not is_family(name, request):
             raise InputError(
                 f"{option('mapping', {name: title})}: it has no {title!r}, only "
                 f"{listing(record.titles, 40)}"
             )
     columns, signals = _cropped(record, request, window), []
+    for name, (t, flags) in columns.items():
+        if name.startswith(VALID) and not flags.all():
+            record.is_base_sure = False
+            begins, ends = record.start + t[flags == 0][[0, -1]]
+            record.doubts.append(
+                f"{record.label}: its estimator marks the pose as not valid, with "
+                f"{name.rpartition('.')[2]} at 0 from {begins:.3f} to {ends:.3f} s; "
+                f"{either('start')} and {either('end')} choose a part"
+            )
     optional = robot.passive or joints_in_loops(robot._skeleton, robot.loops)
     given, missing, first = [], [], 0
     for group in request.groups:
@@ -65,11 +75,18 @@ def signals_of(
         )
         advice = f"{option('mapping', {'JOINT': 'COLUMN'})} names one"
         if given:
-            advice += f"; with {option('partial')} they rest at zero"
+            place = "the start state" if record.rest else "zero"
+            advice += f"; with {option('partial')} they rest at {place}"
         raise InputError(
             f"{problem}; the header has {listing(filter(None, record.titles), 40)}. {advice}"
         )
     return signals, tuple(dict.fromkeys(given))
+
+
+def rest_of(request: Request, record: Record) -> dict[int, float]:
+    """Where the file says that joints stand, by their columns of the chart."""
+    names = [group.name(entry) for group in request.groups for entry in group.entries]
+    return {names.index(joint): value for joint, value in record.rest.items()}
 
 
 def _cropped(record: Record, request: Request, window: Window) -> dict[str, Column]:
@@ -109,7 +126,8 @@ def _signals(group: Group, first: int, columns: dict[str, Column]) -> list[Signa
         values = list(quaternion_of_rpy(np.column_stack(values)).T)
     elif is_orientation and (off := off_unit(np.column_stack(values))).size:
         raise InputError(f"the quaternion of sample {off[0] + 1} does not have length 1")
-    counters = [x for name, x in columns.items() if name.startswith(RESETS) and group.is_base]
+    own = ("", ".quat") if is_orientation else ("", ".xy", ".z")
+    counters = [columns[RESETS + x] for x in own if RESETS + x in columns and group.is_base]
     resets = [x.elapsed[1:][np.diff(x.values) != 0] for x in counters if x.elapsed is t]
     signals = []
     for i, entry in enumerate(group.entries):

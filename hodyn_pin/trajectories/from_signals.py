@@ -33,15 +33,17 @@ def fit_course(
     order: int,
     smooth: Smooth,
     kind: MotionKind = MotionKind.TABLE,
+    rest: dict[int, float] | None = None,
 ) -> Fitted:
-    """The course at these times. A column of the chart that has no signal rests at neutral."""
+    """The course at these times. A column with no signal stays at its `rest`, or at neutral."""
     smooth = checked_smooth(smooth)
     unwrapped = make_continuous(robot._skeleton, signals, is_literal=kind is not MotionKind.TABLE)
     fit = fit_signals(signals, order, smooth, kind, start)
     if unwrapped:
         fit.notes.insert(0, f"{listing(unwrapped, 4)} taken as wrapped, and moved by whole turns")
     origin = chart_of(robot, np.zeros(robot.nv))
-    origin[list(fit.start)] = list(fit.start.values())
+    for column, value in ((rest or {}) | fit.start).items():
+        origin[column] = value
     known = elapsed[is_outside(fit.unknown, elapsed)]
     if len(known) < 2:
         raise InputError("the motion needs at least two rows at which all of it is known")
@@ -59,5 +61,6 @@ def fit_course(
         kind=kind,
         unknown=tuple((a - first, b - first) for a, b in fit.unknown),
         has_steps=fit.has_steps,
+        has_corners=kind is MotionKind.PLAN and not any(x.rates for x in signals),
     )
     return Fitted(course, "; ".join(dict.fromkeys(fit.notes)), tuple(fit.doubts))

@@ -16,12 +16,12 @@ from hodyn_pin.fitting.fit import Smooth, TooFewRowsError
 from hodyn_pin.formats.columns import column_groups
 from hodyn_pin.formats.log import EFFORT, Request
 from hodyn_pin.formats.merging import Record, read_record
-from hodyn_pin.formats.titles import WORDS
+from hodyn_pin.formats.titles import FAMILIES, WORDS
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.options import argument, either
-from hodyn_pin.trajectories.flight import keep_heading, of_pieces, require_thrust
-from hodyn_pin.trajectories.from_record import Window, common_times, signals_of, window_of
+from hodyn_pin.trajectories.flight import keep_heading, of_pieces, require_thrust, steps_between
+from hodyn_pin.trajectories.from_record import Window, common_times, rest_of, signals_of, window_of
 from hodyn_pin.trajectories.from_signals import MOST_ORDER, Fitted, fit_course
 from hodyn_pin.trajectories.kind import kind_of
 from hodyn_pin.trajectories.tool_pose import carries_its_tool
@@ -47,6 +47,7 @@ def read_trajectory(
     start: float | None = None,
     end: float | None = None,
     flat: bool | None = None,
+    ignore: str | Sequence[str] = (),
 ) -> Trajectory:
     """Read a log, a plan or a table of waypoints, and fit it as `fit_trajectory` does.
 
@@ -58,7 +59,8 @@ def read_trajectory(
         partial: Whether joints may be missing; they then rest at zero.
         columns: A name for each column, in a list or with commas. "joints" and patterns stand for
             several in the robot's order, "_" skips one, and a last "..." skips the rest.
-        mapping: The file's name for a joint, for "t", or for the base's "x", "qw" and so on.
+        mapping: The file's name for a joint, for "t", or for the base's "x", "qw" and so on. For
+            "joints", the name of an array or of numbered columns; for "base", that of a frame.
         rate: Rows a second, in place of the file's times.
         time_unit: "s", "ms", "us" or "ns".
         topic: The topics to read, where a recording has rivals.
@@ -67,24 +69,29 @@ def read_trajectory(
         end: Where to end, likewise.
         flat: Whether the position and yaw are a multirotor's flat outputs: its centre of mass and
             its heading. It then tilts as it must. By default, only for Crazyflie's pieces.
+        ignore: Columns, joints or topics of the file that do not matter, by name or by pattern.
 
     Raises:
         InputError: Naming the row or column at fault, or the keyword that would settle a doubt.
     """
     require_robot(robot)
+    paths, frames = _paths(path), robot._skeleton.frames
     request = Request(
         column_groups(robot),
         robot.frame_names,
-        None if columns is None else _words(columns, "columns"),
-        {},
-        None if rate is None else positive(rate, "rate"),
-        None if time_unit is None else choice(time_unit, "time unit", TIME_UNITS),
-        _words(topic, "topic"),
-        flag(degrees, "degrees"),
-        flag(partial, "partial"),
+        columns=None if columns is None else _words(columns, "columns"),
+        rate=None if rate is None else positive(rate, "rate"),
+        time_unit=None if time_unit is None else choice(time_unit, "time unit", TIME_UNITS),
+        topics=_words(topic, "topic"),
+        degrees=flag(degrees, "degrees"),
+        partial=flag(partial, "partial"),
+        ned=None if ned is None else flag(ned, "ned"),
+        ignored=_words(ignore, "ignore"),
+        mounts={x: y.placement for x, y in frames.items() if y.joint == 0 and robot.floating},
+        paths=tuple(os.path.realpath(os.path.expanduser(x)) for x in paths),
     )
     request = replace(request, mapping=_full_names(mapping or {}, request))
-    record = read_record(_paths(path), request, None if ned is None else flag(ned, "ned"))
+    record = read_record(paths, request)
     limits = [
         x if x is None else float(finite_array(x, name, ()))
         for name, x in (("start", start), ("end", end))
@@ -96,11 +103,14 @@ def read_trajectory(
     try:
         window = window_of(record, *limits)
         if record.pieces:
-            fitted = Fitted(of_pieces(robot, record.pieces, request, window))
+            doubts = tuple(f"{record.label}: {x}" for x in steps_between(record.pieces, window))
+            fitted = Fitted(of_pieces(robot, record.pieces, request, window), doubts=doubts)
+            for message in doubts:
+                warn(message, MotionWarning)
             joints = robot.joint_names[:1]
         else:
             fitted, joints = _fitted(robot, record, request, window, order, smooth, flat)
-        course = replace(fitted.course, is_flat=flat)
+        course = replace(fitted.course, is_flat=flat, is_base_sure=record.is_base_sure)
         if flat:
             require_thrust(course)
     except InputError as error:
@@ -116,6 +126,8 @@ def read_trajectory(
         signals=_other_signals(record, course.times - record.start),
         source=source,
         doubts=(*fitted.doubts, *record.doubts),
+        cautions=tuple(record.cautions),
+        left_out=tuple(record.left_out),
     )
 
 
@@ -132,6 +144,7 @@ def _fitted(
     signals, joints = signals_of(robot, record, request, window)
     if request.partial and (resting := [x for x in request.joints if x not in joints]):
         record.source += f"; no column for {listing(resting, 4)}"
+        record.source += ", which rest(s) at the plan's start state" if record.rest else ""
     elapsed = common_times(signals, record)
     if len(elapsed) < 2:
         raise TooFewRowsError(
@@ -154,6 +167,7 @@ def _fitted(
         order=order + 2 if flat else order,
         smooth=smooth,
         kind=kind_of(record, signals, order, flat),
+        rest=rest_of(request, record),
     )
     return fitted, joints
 
@@ -179,7 +193,7 @@ def _full_names(mapping: object, request: Request) -> dict[str, str]:
             f"mapping must map joints to the file's names, got {type(mapping).__name__}"
         )
     known = ["t", *request.quantities, *(f"{frame}.contact" for frame in request.frames)]
-    known += [x + part for x in request.joints for part in WORDS]
+    known += [*FAMILIES, *(x + part for x in request.joints for part in WORDS)]
     full = {}
     for name, title in mapping.items():
         if name not in known and f"base.{name}" not in known:

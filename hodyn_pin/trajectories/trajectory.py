@@ -1,6 +1,7 @@
 """A smooth motion through waypoints."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,8 +28,8 @@ from hodyn_pin.splines.curves import curve_from_data
 from hodyn_pin.trajectories.course import Course
 from hodyn_pin.trajectories.from_signals import MOST_ORDER, fit_course
 
-_OF_THE_COURSE = ("robot", "times", "elapsed", "unknown", "has_steps", "has_angles", "is_flat")
-_OWN = ("joints", "order", "signals", "source", "doubts")
+_OF_THE_COURSE = [x.name for x in fields(Course) if x.name not in ("curve", "kind")]
+_OWN = ("joints", "order", "signals", "source", "doubts", "cautions", "left_out")
 
 
 @stored("Trajectory")
@@ -44,8 +45,13 @@ class Trajectory:
         signals: What else its file held, at `times`: "<frame>.contact", "<joint>.effort".
         source: One line on what its file was taken for, and how it was read and fitted.
         doubts: Why its peaks may not be the motion's: gaps, jumps, too much smoothing.
+        cautions: What a controller would make of it, for `check` to warn of.
+        left_out: The joints that move in its file, and that the robot lacks.
         course: The curve itself, for the package's own use.
     """
+
+    cautions: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -76,10 +82,13 @@ class Trajectory:
         signals: Mapping[str, Array] | None = None,
         source: str = "",
         doubts: tuple[str, ...] = (),
+        cautions: tuple[str, ...] = (),
+        left_out: tuple[str, ...] = (),
     ) -> "Trajectory":
         """A trajectory whose curve is already made. For the package's own use."""
         trajectory = cls.__new__(cls)
         trajectory._hold(course, joints, order, dict(signals or {}), source, doubts)
+        trajectory.cautions, trajectory.left_out = cautions, left_out
         return trajectory
 
     def _hold(

@@ -48,14 +48,12 @@ def test_crazyflies_pieces_are_exact_and_flat(run):
     rows = [titles, *([0.8, *x.ravel()] for x in coefficients)]
     Path("pieces.csv").write_text("".join(",".join(map(str, row)) + ",\n" for row in rows))
     robot = hp.load_urdf(hp.bundled_urdf("quadrotor"))
-    flight = hp.read_trajectory(robot, "pieces.csv", partial=True)
+    flight = hp.read_trajectory(robot, "pieces.csv", partial=True, start=0.8)
     exact = np.array(
         [[np.polynomial.Polynomial(x).deriv(k)(0.3) for x in coefficients[1]] for k in range(7)]
     )
-    for found, expected in zip(
-        flight(1.1), hp.motion_from_flat_outputs(robot, exact[:, :3], exact[:, 3]), strict=True
-    ):
-        assert np.allclose(found, expected, 1e-8, 1e-8)
+    assert np.allclose(hp.centroidal(robot, *flight(1.1)).com[:5], exact[:5, :3], 1e-8, 1e-8)
+    assert np.allclose(hp.inverse_dynamics(robot, *flight(1.1))[:, :2], 0, 0, 1e-8)
     assert "as flat outputs" in run("dynamics quadrotor pieces.csv --partial").err
 
 

@@ -174,7 +174,7 @@ def px4_topics():
             "timestamp,x,y,z,xy_valid,hagl_max",
             np.round(late * 1e6) + 4e7,
             pose_at(late)[:, :3] * [1, -1, -1],
-            0 * late,
+            0 * late + 1,
             ["inf"] * 53,
             name="other",
         ),
