@@ -18,6 +18,7 @@ from hodyn_pin.model.skeleton import Array
 
 PIECE = 4_000_000  # characters
 GLIMPSED, RUN = 2_000, 20  # lines, in runs of so many
+NO_NUMBER = "\1"  # stands for a word among numbers
 LARGE_TIME = 1e3  # past this, a float would round away a stamp's last digits
 
 
@@ -95,21 +96,24 @@ class TextTable(Table):
         self._glimpsed += (split_cells(line, self.header.delimiter) for line in some)
 
     def _read_quickly(self, first: int, lines: list[str], texts: set[int]) -> Any:
-        """For lines that hold nothing but rows of plain numbers; else None."""
+        """For lines whose cells are plain numbers, or words that the first has too; else None."""
         text, delimiter = "".join(lines).rstrip("\n"), self.header.delimiter
-        if "," in self._marks or (delimiter != "," and "," in text):
+        if "," in self._marks or (delimiter != "," and "," in text) or '"' in text:
             return None
-        if delimiter != ",":
-            text = text.replace(delimiter, ",")
+        text = text.replace(delimiter, ",")
+        words = {x.strip() for x in lines[0].split(delimiter) if np.isnan(_number(x))}
+        words |= {"True", "False"} if words & {"True", "False"} else set()
+        for word in sorted(words, key=len, reverse=True):
+            text = text.replace(word, NO_NUMBER) if word else text.replace(",,", f",{NO_NUMBER},")
         rows = _parsed_as_json("[[" + text.replace("\n", "],[") + "]]", text)
         if rows is None or rows.shape != (len(lines), len(self.titles)):
             return None
-        cells: dict[int, Any] = {
-            i: [x.split(delimiter, i + 1)[i] for x in lines] if i in texts else rows[:, i]
-            for i in self.values
-        }
+        split = [line.split(delimiter, max(texts) + 1) for line in lines] if texts else []
+        cells = {i: [x[i] for x in split] if i in texts else rows[:, i] for i in self.values}
+        if any(np.isnan(cells[i]).any() for i in cells.keys() - texts):
+            return None
         for column in self.values.keys() - texts if "." not in self._marks else ():
-            for row in np.flatnonzero(cells[column] % 1)[:1].tolist():
+            for row in np.flatnonzero(rows[:, column] % 1)[:1].tolist():
                 self._note_mark(".", first + row + 1, column)
         return first + 1 + np.arange(len(rows)), cells
 
@@ -131,7 +135,7 @@ class TextTable(Table):
                 self._note_mark(mark, self.lines[row], column)
         if not is_clock and "," not in text:
             quick = _parsed_as_json("[" + text.replace("\0", ",") + "]", text)
-            if quick is not None and len(quick) == len(cells):
+            if quick is not None and len(quick) == len(cells) and NO_NUMBER not in text:
                 return quick
         plain = text.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "?").split("\0")
         if len(plain) != max(len(cells), 1):
@@ -167,7 +171,7 @@ def _parsed_as_json(document: str, cells: str) -> Array | None:
     if any(sign in cells for sign in 'ul[{"'):  # as in true, false, null, a list or a text
         return None
     try:
-        return np.array(orjson.loads(document), float)
+        return np.array(orjson.loads(document.replace(NO_NUMBER, "null")), float)
     except ValueError:
         return None
 
