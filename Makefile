@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 OLD := .venv/oldest/bin
 
-.PHONY: demo test test-oldest lint bench
+.PHONY: demo test test-oldest lint bench trials
 
 demo: .venv/installed
 	$(BIN)/hodyn-pin demo
@@ -25,6 +25,9 @@ lint: .venv/installed-lint
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
+
+trials: .venv/installed-test
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m trials
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

@@ -2,10 +2,8 @@
 
 import os
 import platform
-import re
 import sys
 from importlib.metadata import version
-from pathlib import Path
 
 from benchmarks.against_casadi import casadi
 from benchmarks.against_jax import taylor_mode
@@ -13,7 +11,7 @@ from benchmarks.against_pinocchio import batches, chain_rule, targets
 from benchmarks.body_frames import body_frames
 from benchmarks.constraints import constraints
 from benchmarks.control_step import control_step
-from benchmarks.noise import noise
+from benchmarks.pages import fill_in
 from benchmarks.partials import partials
 from benchmarks.passes import profile
 from benchmarks.processes import processes
@@ -21,8 +19,6 @@ from benchmarks.processors import processors
 from benchmarks.retiming import retiming
 from benchmarks.scaling import scaling
 from benchmarks.simulation import simulation
-
-DOCS = Path(__file__).parents[1] / "docs"
 
 
 def hardware() -> str:
@@ -53,7 +49,6 @@ def main() -> None:
         constraints,
         partials,
         retiming,
-        noise,
         scaling,
         simulation,
         processes,
@@ -66,13 +61,7 @@ def main() -> None:
     if unknown := set(sys.argv[1:]) - sections.keys():
         sys.exit(f"unknown benchmark {', '.join(unknown)}; known: {', '.join(sections)}")
     for name in sys.argv[1:] or sections:
-        table = sections[name]()
-        print(f"\n{name}\n{table}", flush=True)
-        for page in DOCS.glob("*.md"):
-            parts = re.split(
-                f"(?s)(?<=<!-- {name} -->).*?(?=<!-- end -->)", page.read_text("utf-8")
-            )
-            page.write_text(f"\n{table}\n".join(parts), "utf-8")
+        fill_in(name, sections[name]())
 
 
 main()

@@ -6,16 +6,19 @@ from functools import partial
 import numpy as np
 
 from hodyn_pin.algorithms.rotors import Rotors
+from hodyn_pin.checking.bounds import ranges_of
 from hodyn_pin.checking.case import Case
 from hodyn_pin.checking.extremes import Extremes
 from hodyn_pin.checking.facts import facts_of
-from hodyn_pin.checking.gauges import gauges_of, measure
+from hodyn_pin.checking.gauges import RATES, Quantities, gauges_of, measure
+from hodyn_pin.checking.peaks import Peaks
 from hodyn_pin.checking.report import Report
 from hodyn_pin.checking.report_text import text_of
 from hodyn_pin.checking.verdict import judge
 from hodyn_pin.checks import flag, positive
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.constraint import Constraints
+from hodyn_pin.model.skeleton import Array
 from hodyn_pin.options import argument, option
 from hodyn_pin.torques.contacts import Patterns
 from hodyn_pin.torques.limits import Limits, limits_for
@@ -80,15 +83,21 @@ def check(
     elapsed = trajectory.course.elapsed
     profile = profile_of(mechanism, elapsed, flag(progress, "progress"), extremes.add)
     extremes.look_between_rows()
-    findings = judge(case, profile, extremes, gauges)
-    facts = facts_of(case, profile, extremes, gauges, findings)
+
+    def measure_chart(times: Array, chart: Array) -> Quantities:
+        order, down = min(trajectory.order, 1), mechanism.down_at(times)
+        return measure(case, mechanism.solve(times, order, down, chart=chart))
+
+    peaks = Peaks(extremes, ranges_of(extremes, list(gauges), measure_chart))
+    findings = judge(case, profile, peaks, gauges)
+    facts = facts_of(case, profile, peaks, gauges, findings)
     return Report(profile, case, facts, text_of(facts, profile, gauges))
 
 
 def require_order(limits: Limits, rotor_limits: Iterable[str], order: int) -> None:
     limited = [name for name, bounds in limits.bounds.items() if np.isfinite(bounds).any()]
     for name in (*limited, *rotor_limits):
-        if order < 1 and name in ("jerk", "torque_rate", "rotor_acceleration", "rotor_thrust_rate"):
+        if order < 1 and name in RATES:
             raise InputError(
                 f"a limit on the {name.replace('_', ' ')} needs order 1 or higher; give "
                 f"{option('order', 1)}"

@@ -20,12 +20,14 @@ class Extremes:
     Attributes:
         values: For each quantity, `(2, entries)`: the least and the largest.
         elapsed: When they occur, since the start.
+        at_rows: The values at the trajectory's own samples.
     """
 
     def __init__(self, mechanism: Mechanism, measure: Callable[[Solution], Quantities]) -> None:
         self.mechanism, self.measure = mechanism, measure
         self.values: Quantities = {}
         self.elapsed: Quantities = {}
+        self.at_rows: Quantities = {}
 
     def add(self, elapsed: Array, solution: Solution) -> None:
         for name, series in self.measure(solution).items():
@@ -43,7 +45,7 @@ class Extremes:
 
     def look_between_rows(self) -> None:
         """Sample each polynomial piece, up to its end, where it may jump; then zoom in."""
-        trajectory = self.mechanism.trajectory
+        trajectory, self.at_rows = self.mechanism.trajectory, dict(self.values)
         breaks, rows = trajectory.course.curve.breaks, trajectory.course.elapsed
         starts, widths = breaks[:-1], np.diff(breaks)
         count = int(np.clip(BUDGET // len(widths), 2, MOST_PER_PIECE))

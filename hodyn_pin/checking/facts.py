@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from hodyn_pin.checking.case import Case
-from hodyn_pin.checking.extremes import Extremes
 from hodyn_pin.checking.findings import Findings
 from hodyn_pin.checking.gauges import Gauge
+from hodyn_pin.checking.peaks import Peaks
 from hodyn_pin.checking.rotor_verdict import rotor_facts
 from hodyn_pin.checking.unactuated import base_remainder, unexplained_wrench
 from hodyn_pin.torques.limits import QUANTITIES, TOOL_UNITS
@@ -20,7 +20,7 @@ Facts = dict[str, Any]
 def facts_of(
     case: Case,
     profile: TorqueProfile,
-    extremes: Extremes,
+    peaks: Peaks,
     gauges: dict[str, Gauge],
     findings: Findings,
 ) -> Facts:
@@ -33,7 +33,7 @@ def facts_of(
         "failures": findings.failures,
         "undecided": findings.doubts,
         "remarks": findings.remarks,
-        "peaks": _peaks(extremes, {x: gauges[x] for x in QUANTITIES if x in gauges}),
+        "peaks": _peaks(peaks, {x: gauges[x] for x in QUANTITIES if x in gauges}),
         "measured_less_model": {
             name: figures._asdict()
             for name, figures in differences(case.trajectory, profile).items()
@@ -41,7 +41,7 @@ def facts_of(
         "unexplained_base_wrench": unexplained_wrench(profile) if is_unheld else None,
     }
     if tools := {x: gauges[x] for x in TOOL_UNITS if x in gauges}:
-        facts["tools"] = _peaks(extremes, tools)
+        facts["tools"] = _peaks(peaks, tools)
     if profile.contacts:
         facts["contacts"] = {
             name: foot._asdict() | {"pressure": np.asarray(foot.pressure).tolist()}
@@ -50,17 +50,14 @@ def facts_of(
         if profile.robot.floating:
             facts["base_remainder"] = base_remainder(profile)._asdict()
     if case.rotors:
-        facts |= rotor_facts(case.rotors, extremes)
+        facts |= rotor_facts(case.rotors, peaks.extremes)
     return facts
 
 
-def _peaks(extremes: Extremes, gauges: dict[str, Gauge]) -> Facts:
+def _peaks(peaks: Peaks, gauges: dict[str, Gauge]) -> Facts:
     """By name and quantity."""
-    peaks: Facts = {}
+    found: Facts = {}
     for quantity, gauge in gauges.items():
         for i, name in enumerate(gauge.names):
-            values = extremes.values[quantity][:, i]
-            side = int(np.abs(values).argmax())
-            peak = {"value": float(values[side]), "time": extremes.time_of(quantity, side, i)}
-            peaks.setdefault(name, {})[quantity] = peak
-    return peaks
+            found.setdefault(name, {})[quantity] = peaks.fact(quantity, i)
+    return found

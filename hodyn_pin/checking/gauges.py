@@ -18,6 +18,8 @@ from hodyn_pin.torques.profile import effort_units, entry_names
 
 Quantities = dict[str, Array]  # each (time, entry)
 
+RATES = ("jerk", "torque_rate", "rotor_acceleration", "rotor_thrust_rate")  # they need order 1
+
 
 class Gauge(NamedTuple):
     """One quantity of some joints, frames or rotors."""
@@ -39,8 +41,7 @@ def gauges_of(case: Case) -> dict[str, Gauge]:
         assert case.rotors
         limit = case.rotor_limits.get(quantity, np.inf)
         gauges[quantity] = _sizes(list(case.rotors.frames), unit, limit)
-    rates = ("jerk", "torque_rate", "rotor_acceleration", "rotor_thrust_rate")
-    return {x: gauge for x, gauge in gauges.items() if case.trajectory.order or x not in rates}
+    return {x: gauge for x, gauge in gauges.items() if case.trajectory.order or x not in RATES}
 
 
 def joint_gauges(limits: Limits, convention: str) -> dict[str, Gauge]:

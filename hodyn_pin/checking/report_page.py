@@ -6,6 +6,7 @@ from hodyn_pin.checking.case import Case
 from hodyn_pin.checking.facts import Facts
 from hodyn_pin.checking.gauges import Gauge, Quantities, gauges_of, motion_quantities
 from hodyn_pin.checking.reasons import reasons_of
+from hodyn_pin.checking.report_text import ranges_text
 from hodyn_pin.checking.rotor_demand import demand_along
 from hodyn_pin.files import chunks
 from hodyn_pin.model.skeleton import Array
@@ -43,6 +44,7 @@ def show_of(case: Case, profile: TorqueProfile, facts: Facts) -> Show:
     reasons = [
         {"text": x.text, "breach": x.breach and x.breach._asdict()} for x in reasons_of(facts)
     ]
+    reasons += [{"text": x, "breach": None} for x in ranges_text(facts, gauges).splitlines()]
     return profile_show(profile)._replace(
         measured=measured_torques(case.trajectory, profile.t),
         more_tabs=tuple(tabs),

@@ -14,6 +14,7 @@ from hodyn_pin.torques.profile import TorqueProfile
 
 HIDDEN = 1.02  # a peak between the samples that is this much higher is worth a line
 ROUNDING = 1e-9  # of the largest torque or rate: anything smaller prints as 0
+WIDE, MOST_RANGES = 0.2, 4  # of the largest peak; joints
 FEW_JOINTS = 12  # more do not fit a glance, and are sorted by how near they come to a limit
 
 
@@ -21,6 +22,7 @@ def text_of(facts: Facts, profile: TorqueProfile, gauges: dict[str, Gauge]) -> s
     text = _Sections(facts, profile, gauges)
     sections = [
         text.peaks(),
+        ranges_text(facts, gauges),
         text.tools(),
         text.feet(),
         text.support(),
@@ -30,6 +32,24 @@ def text_of(facts: Facts, profile: TorqueProfile, gauges: dict[str, Gauge]) -> s
         "\n".join([facts["verdict"], *(reason.text for reason in reasons_of(facts))]),
     ]
     return printable("\n\n".join(filter(None, sections)))
+
+
+def ranges_text(facts: Facts, gauges: dict[str, Gauge]) -> str:
+    """Where the samples leave a large torque or rate much in doubt."""
+    lines = []
+    for quantity in (x for x in TORQUES if x in gauges):
+        gauge, parts = gauges[quantity], []
+        peaks = [facts["peaks"][name][quantity] for name in gauge.names]
+        largest = max((abs(peak["value"]) for peak in peaks), default=0.0)
+        for i in sorted(range(len(peaks)), key=lambda i: -abs(peaks[i]["value"]))[:MOST_RANGES]:
+            low, high = peaks[i]["low"], peaks[i]["high"]
+            if high is None:
+                parts.append(f"{gauge.names[i]} at least {low:.3g} {gauge.units[i]}")
+            elif high - low > WIDE * largest:
+                parts.append(f"{gauge.names[i]} {low:.3g} to {high:.3g} {gauge.units[i]}")
+        if parts:
+            lines.append(f"the true peak {quantity.replace('_', ' ')}: {', '.join(parts)}")
+    return "\n".join(lines)
 
 
 class _Sections:
@@ -55,6 +75,9 @@ class _Sections:
             for i, sample in enumerate(sizes.argmax(axis=0)):
                 name, unit = self.names[i], gauge.units[i]
                 value, time = self.profile.tau[sample, k, i], self.profile.t[sample]
+                peak = self.facts["peaks"][name][quantity]
+                if abs(peak["value"]) < abs(value):  # the fit has passed what the samples allow
+                    value, time = peak["value"], peak["time"]
                 bound = abs(gauge.bounds[int(value >= 0), i])
                 limit = f"{bound:g}" if bound < np.inf else "-"
                 if excess := excesses.get((name, quantity)):
@@ -62,7 +85,7 @@ class _Sections:
                     limit = f"{bound:g} EXCEEDED"
                 rows[i] += [f"{self.shown(value): .4g} {unit}", f"{time:.3f}", limit]
                 shares[i] = max(shares[i], abs(value) / max(bound, 1e-9))
-                true = self.shown(self.facts["peaks"][name][quantity]["value"])
+                true = self.shown(peak["value"])
                 if abs(true) > HIDDEN * abs(value) + 1e-3 * largest:
                     hidden.append(f"{name} {true:.4g} {unit}")
         if len(rows) > FEW_JOINTS + 6 * self.profile.robot.floating:

@@ -5,8 +5,9 @@ import numpy as np
 from hodyn_pin.checking.case import Case
 from hodyn_pin.checking.extremes import Extremes
 from hodyn_pin.checking.feet_verdict import feet_by_name, judge_contacts
-from hodyn_pin.checking.findings import Excess, Findings
+from hodyn_pin.checking.findings import Findings
 from hodyn_pin.checking.gauges import Gauge
+from hodyn_pin.checking.peaks import Peaks
 from hodyn_pin.checking.rotor_verdict import judge_rotors
 from hodyn_pin.checking.unactuated import MOST_REMAINDER, passive_remainder, unexplained_wrench
 from hodyn_pin.errors import MotionWarning, listing, warn
@@ -14,15 +15,15 @@ from hodyn_pin.options import either
 from hodyn_pin.torques.limits import has_rate_limit
 from hodyn_pin.torques.profile import TorqueProfile
 
-POSITION_SLACK = 1e-3  # rad or m: a joint that rests on its stop is measured on both sides of it
 
-
-def judge(
-    case: Case, profile: TorqueProfile, extremes: Extremes, gauges: dict[str, Gauge]
-) -> Findings:
-    findings = Findings(doubts=[*case.trajectory.doubts, *case.limits.doubts])
+def judge(case: Case, profile: TorqueProfile, peaks: Peaks, gauges: dict[str, Gauge]) -> Findings:
+    findings, extremes = (
+        Findings(doubts=[*case.trajectory.doubts, *case.limits.doubts]),
+        peaks.extremes,
+    )
     for quantity, gauge in gauges.items():
-        findings.excesses += _excesses(quantity, gauge, extremes)
+        peaks.judge(findings, quantity, gauge)
+    peaks.warn_of_loss(findings)
     _judge_rows(findings, case, extremes)
     if not profile.robot.inertias.any():
         findings.doubts.append("the robot has no masses, so every torque is zero")
@@ -44,22 +45,11 @@ def judge(
     if not case.trajectory.course.is_base_sure:
         findings.doubts += [f"with that pose, {x}" for x in findings.failures]
         findings.failures = []
+    peaks.remark_on_ends(findings)
     is_curable = all(x.quantity != "position" for x in findings.excesses)
     if findings.excesses and is_curable and not (profile.contacts or profile.loops or case.rotors):
         findings.remarks.append("`retime`, with the same limits, looks for a timing within them")
     return findings
-
-
-def _excesses(quantity: str, gauge: Gauge, extremes: Extremes) -> list[Excess]:
-    values, excesses = extremes.values[quantity], []
-    over = (values - gauge.bounds) * [[-1], [1]]
-    slack = POSITION_SLACK if quantity == "position" else 0.0
-    for i in np.flatnonzero(over.max(axis=0) > slack).tolist():
-        side = int(over[:, i].argmax())
-        value, limit = float(values[side, i]), float(gauge.bounds[side, i])
-        time = extremes.time_of(quantity, side, i)
-        excesses.append(Excess(gauge.names[i], quantity, value, limit, time, gauge.units[i]))
-    return excesses
 
 
 def _judge_rows(findings: Findings, case: Case, extremes: Extremes) -> None:

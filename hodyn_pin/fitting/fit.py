@@ -11,12 +11,11 @@ import numpy as np
 
 from hodyn_pin.checks import positive
 from hodyn_pin.errors import InputError, listing
+from hodyn_pin.fitting.evidence import Evidence
 from hodyn_pin.fitting.gaps import find_gaps
 from hodyn_pin.fitting.logger_faults import mended
 from hodyn_pin.fitting.noise import ORDER
-from hodyn_pin.fitting.residuals import residuals_of
-from hodyn_pin.fitting.signal import LEAST_EFFECT, Signal
-from hodyn_pin.fitting.smoothing import Observations
+from hodyn_pin.fitting.signal import Signal
 from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.options import either, option
@@ -29,8 +28,6 @@ LONG = 200_000  # samples
 DENSE = 0.021  # s: rows this close show by themselves whether their rates are right
 PLAN_ORDER = 2  # the default: a caller who asks for more counts on its continuity
 OTHERS_SHARE = 0.01  # of the other coordinates' motion: less noise, at rest, is harmless
-LOST = {2: 0.03, 3: 0.15}  # of a derivative's peak: smoothing may take this much with the noise
-LEAST_VIBRATION = 1.0  # rad/s^2
 
 
 class TooFewRowsError(InputError):
@@ -44,12 +41,16 @@ class Fit:
     Attributes:
         start: The value that each signal's spline is relative to, by its column.
         unknown: Spans of time over gaps and jumps, of which the fit says nothing.
+        breaks: Those of the gaps and jumps themselves, even if the fit runs across them.
+        evidence: The samples, where the fit is not the motion itself.
         has_steps: Whether the acceleration jumps.
     """
 
     start: dict[int, float]
     groups: list[SplineGroup] = field(default_factory=list)
     unknown: list[tuple[float, float]] = field(default_factory=list)
+    breaks: list[tuple[float, float]] = field(default_factory=list)
+    evidence: list[Evidence] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -77,6 +78,9 @@ def fit_signals(
         for own in groups:
             fit.unknown += (-np.inf, own[0].t[0]), (own[0].t[-1], np.inf)
     noise = _noise_levels([x for own in groups for x in own], order, smooth is True, kind)
+    is_sensor = any(x.is_more_than_rounded() for x in noise)
+    for signal in noise:
+        signal.is_sensor = is_sensor
     for own in groups:
         _Fitter(fit, own, order, smooth, kind, clock, noise).run()
     if noise and smooth is False:
@@ -173,16 +177,15 @@ class _Fitter:
         self.degree, self.parts = degree_for(self.order, len(self.t)), self._unbroken_parts(rest)
         if isinstance(self.smooth, float):
             self._add(rest, with_even_knots(self.t, self._offsets(rest), self.degree, self.smooth))
-            self._check_removal(rest, self.fit.groups[-1][1])
         else:
             noisy = [x for x in rest if x in self.noise and self.smooth]
             if exact := [x for x in rest if x not in noisy]:
                 self._add(exact, self._through(exact))
-            splines = dict(zip(noisy, _each(self._smoothed, noisy), strict=True))
-            for signal, spline in splines.items():
+            for signal, spline in zip(noisy, _each(self._smoothed, noisy), strict=True):
                 self._add([signal], spline)
-            if noisy:
-                self._check_residuals(splines)
+        if self.noise or isinstance(self.smooth, float):
+            moving = [x for x in rest if np.ptp(x.values)]
+            self.fit.evidence += _each(lambda x: x.evidence(x in self.noise), moving)
         self._check_rates([x for x in rest if self.smooth or x not in self.noise])
 
     def _add(self, signals: list[Signal], spline: Spline) -> None:
@@ -207,6 +210,7 @@ class _Fitter:
         if not causes:
             return [slice(None)]
         rows = sorted(causes)
+        self.fit.breaks += [(t[i], t[i + 1]) for i in rows]
         said = ", ".join(f"{causes[i]} at {self.clock + t[i]:.3f} s" for i in rows[:3])
         said += f" and {len(rows) - 3} more such" * (len(rows) > 3)
         edges = [0, *(i + 1 for i in rows), len(t)]
@@ -236,58 +240,8 @@ class _Fitter:
         return bridged(pieces)
 
     def _smoothed(self, signal: Signal) -> Spline:
-        settings = self.fit.start[signal.column], max(self.degree, 7), max(self.order + 2, 3)
+        settings = self.fit.start[signal.column], self.degree, max(self.order + 2, 3)
         return bridged([signal.part(x).smoothed(*settings, self._end_of(x)) for x in self.parts])
-
-    def _check_removal(self, signals: list[Signal], spline: Spline) -> None:
-        """Where the residuals are more than noise, see what a fit that follows them would give."""
-        if len(self.t) < 2 * ORDER:
-            residuals = np.abs(spline.rows(self.t, 1)[:, 0] - self._offsets(signals)).max(axis=0)
-            lost = [
-                x
-                for x, left in zip(signals, residuals, strict=True)
-                if left > 1e-3 * np.ptp(x.values) + 1e-9
-            ]
-        else:
-            orders, peaks = [k for k in LOST if k <= self.order + 2], {}
-            for i, signal in enumerate(signals):
-                own = Spline(spline.knots, spline.coefficients[:, i : i + 1])
-                samples = Observations(
-                    0, signal.values - self.fit.start[signal.column], signal.noise
-                )
-                fits = [own, own]
-                if np.ptp(signal.values) and samples.misfit(self.t, own).max() > 1:
-                    fits[1] = (
-                        self._smoothed(signal) if signal in self.noise else self._through([signal])
-                    )
-                peaks[signal] = [np.abs(x.rows(self.t, 4)[:, orders, 0]).max(axis=0) for x in fits]
-            allowed = np.max([x[1] for x in peaks.values()], axis=0) * [LOST[k] for k in orders]
-            lost = [
-                x
-                for x, (kept, true) in peaks.items()
-                if (true - kept > allowed + LEAST_EFFECT).any()
-            ]
-        if lost:
-            self.fit.doubts.append(
-                f"smoothing to {self.smooth:g} s has removed more than noise from "
-                f"{_names(lost)}, so "
-                "the peaks are too low; smooth less, or leave the choice to the fit"
-            )
-
-    def _check_residuals(self, splines: dict[Signal, Spline]) -> None:
-        signals = list(splines)
-        found = _each(lambda x: residuals_of(x, splines[x], self.fit.start[x.column]), signals)
-        left = dict(zip(signals, found, strict=True))
-        if not self.fit.doubts and (far := [x for x in signals if left[x].is_far]):
-            self.fit.doubts.append(f"no smooth motion fits the samples of {_names(far)}")
-        least = max(LEAST_VIBRATION, *(x.peak_acceleration for x in found))
-        if lost := [x for x in signals if left[x].vibration.acceleration > least]:
-            worst = max(x.vibration for x in found)
-            self.fit.doubts.append(
-                f"smoothing has removed a vibration from {_names(lost)}, of {worst.amplitude:.1e} "
-                f"at about {worst.frequency:.0f} Hz; if it is no artefact of the sensor, the peaks "
-                "are too low"
-            )
 
     def _check_rates(self, signals: list[Signal]) -> None:
         places = {

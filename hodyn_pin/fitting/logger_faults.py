@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.fitting.noise import LONGEST_STALE, ORDER, busiest, quantum_of, roughness
+from hodyn_pin.fitting.noise import ORDER, busiest, quantum_of, roughness
 from hodyn_pin.fitting.signal import LEAST_SAMPLES, SLOWEST_TABLE, Signal
 from hodyn_pin.model.skeleton import Array
 
 STEADY = 0.3  # of a speed: how much it may differ from those beside it
 SMOOTHER = 1.05
+LONGEST_STALE = 20  # samples
 
 
 def mended(signals: list[Signal], notes: list[str]) -> list[Signal]:

@@ -19,7 +19,6 @@ FILTERED, LEVELLING, TAKING_OFF = 2.0, 2.5, 7.0  # growth from one scale to twic
 MOST_COLOUR = 40.0
 LONGEST_FILTER = 0.05  # s
 COARSEST_ENCODER = 2e-3  # rad: a larger step must be seen many times to be rounding
-LONGEST_STALE = 20  # samples
 ENOUGH = 100_000  # samples, to tell a noise's kind
 OUTLIER = 3.0  # deviations: a lone sample counts for no more
 
@@ -58,10 +57,8 @@ def estimate_noise(t: Array, y: Array) -> Noise:
     """For more than `ORDER` samples."""
     some = busiest(y)
     high, quantum = roughness(t, y, ORDER), quantum_of(y[some])
-    typical = MEDIAN_TO_DEVIATION * float(np.median(high))
-    is_flat = typical > FLAT * MEDIAN_TO_DEVIATION * float(
-        np.median(roughness(t[some], y[some], LOW_ORDER))
-    )
+    typical, low = _typical(high), _typical(roughness(t[some], y[some], LOW_ORDER))
+    is_flat = typical > FLAT * low
     # Slow motion makes stairs of the rounding, and most differences are then zero.
     if quantum > typical:
         typical, is_flat = max(typical, quantum / math.sqrt(12)), True
@@ -77,8 +74,18 @@ def estimate_noise(t: Array, y: Array) -> Noise:
     if fast.sum() > 2 * ORDER and np.ptp(y) > 100 * deviations.max():
         jitter = MEDIAN_TO_DEVIATION * np.median(high[fast] / speeds[fast])
         deviations = np.maximum(deviations, jitter * np.pad(speeds, ORDER // 2, "edge"))
-    deviations = np.maximum(deviations, _staleness(y, quantum))
+    steps = printing_steps(y)  # but short decimals may be exact, and then leave no roughness
+    is_rounded = np.sum((high > steps[ORDER:] / 30) & (high < 3 * steps[ORDER:])) > BLOCK
+    if is_rounded and steps.max() > max(typical, quantum):
+        deviations = np.maximum(deviations, steps.max() / math.sqrt(12))
+        typical, quantum, is_flat = deviations.min(), float(steps.max()), True
     return Noise(deviations, _colour(t[some], y[some], max(typical, floor)), quantum, is_flat)
+
+
+def _typical(sizes: Array) -> float:
+    """Of those that are not zero, if they are many: at rest a value may repeat exactly."""
+    moving = sizes[sizes > 0]
+    return MEDIAN_TO_DEVIATION * float(np.median(moving if len(moving) > 4 * BLOCK else sizes))
 
 
 def busiest(y: Array) -> slice:
@@ -87,17 +94,20 @@ def busiest(y: Array) -> slice:
     return slice(start, start + ENOUGH)
 
 
-def _staleness(y: Array, quantum: float) -> Array:
-    """A logger that gets no news repeats its last sample, which then says next to nothing."""
-    errors, moves = np.zeros(len(y)), np.diff(y)
-    moving = np.flatnonzero(moves)
-    before, after = moving[:-1], moving[1:]
-    is_stale = (after - before > 1) & (after - before <= LONGEST_STALE)
-    is_stale &= (moves[before] * moves[after] > 0) & (np.abs(moves[after]) > 4 * quantum)
-    for offset in range(2, (after - before)[is_stale].max(initial=0) + 1):
-        own = is_stale & (after - before >= offset)
-        errors[before[own] + offset] = 10 * np.abs(moves[after[own]])
-    return errors
+def printing_steps(y: Array) -> Array:
+    """The step to which each value is rounded, as a single or to some significant digits; or 0."""
+    some = np.unique(y[:: len(y) // 500 + 1])
+    decades = 10.0 ** np.floor(np.log10(np.maximum(np.abs(y), 1e-30)))
+    steps = np.zeros(len(y))
+    if len(some) < 4 * ORDER:  # waypoints are round numbers too
+        return steps
+    digits = max(len(f"{abs(x):.14e}".partition("e")[0].rstrip("0")) - 1 for x in some)
+    if digits < 14:
+        steps = decades * 10.0 ** (1 - digits)
+    single = np.spacing(np.abs(some).astype(np.float32))
+    if np.mean(np.abs(some - some.astype(np.float32)) < single / 10) > 0.8:
+        steps = np.maximum(steps, np.spacing(np.abs(y).astype(np.float32)))
+    return steps
 
 
 def quantum_of(y: Array) -> float:

@@ -1,16 +1,25 @@
 """One coordinate's samples: whether their noise matters, and whether their rates agree."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hodyn_pin.fitting.evidence import Evidence, evidence_of
 from hodyn_pin.fitting.gaps import find_jumps
-from hodyn_pin.fitting.noise import ORDER, Noise, differences, estimate_noise, roughness
-from hodyn_pin.fitting.smoothing import Observations, smoothed
+from hodyn_pin.fitting.noise import (
+    ORDER,
+    Noise,
+    differences,
+    estimate_noise,
+    printing_steps,
+    roughness,
+)
+from hodyn_pin.fitting.smoothing import TREND, Observations, held_within, peaks_of, smoothed
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.splines.bspline import Spline
+from hodyn_pin.splines.curves import with_degree
 
 DOUBLE_ROUNDING = 1e-13  # of a column's size, or of its times'
 SHARE, LEAST_EFFECT = 0.05, 1e-2  # of a derivative's peak, and rad/s^2: less noise is harmless
@@ -19,6 +28,7 @@ SLOWEST_LOG, SLOWEST_TABLE = 0.25, 0.06  # s: samples that are further apart are
 LARGEST_NOISE = 0.03  # rad or m
 CONTRADICTION = 0.04  # of a rate's size
 PLAN_ROUGHNESS = 0.01  # of what the largest acceleration moves in a step
+DEGREE = 7  # of a smoothing spline: a higher one would follow the noise
 SCREENED = 20_000  # samples that tell whether a closer look is needed
 
 
@@ -30,6 +40,7 @@ class Signal:
         column: Its place in the chart.
         rates: Samples of its derivatives, by their order.
         resets: The times of an estimator's own jumps.
+        is_sensor: Whether its log has more noise than the rounding of its digits.
     """
 
     name: str
@@ -38,6 +49,7 @@ class Signal:
     values: Array
     rates: dict[int, Array] = field(default_factory=dict)
     resets: Array = field(default_factory=lambda: np.zeros(0))
+    is_sensor: bool = False
 
     @cached_property
     def step(self) -> float:
@@ -82,46 +94,61 @@ class Signal:
         level, effect = noise.level, self.effect_of(noise.level, derivative)
         least = LEAST_EFFECT * 10 ** (derivative - 2)
         could_be_log = is_measured or count >= MANY_SAMPLES or self.step <= SLOWEST_TABLE
-        is_noise = noise.is_flat and DOUBLE_ROUNDING * size < level < LARGEST_NOISE
+        is_noise = noise.is_flat and DOUBLE_ROUNDING * size < level
+        is_noise &= level < LARGEST_NOISE or count >= MANY_SAMPLES
         is_noise &= could_be_log or level < min(noise.quantum, 1e-3)
-        if 2 in self.rates and not self._is_rounded():  # a plan's corners look rough too
+        if 2 in self.rates and self.is_more_than_rounded():  # a plan's corners look rough too
             is_noise &= level > PLAN_ROUGHNESS * np.abs(self.rates[2]).max() * self.step**2
         return level if is_noise and effect > max(SHARE * self.peak(derivative), least) else 0.0
-
-    def _is_rounded(self) -> bool:
-        some = self.values[:: len(self.values) // 50 + 1]
-        return all(float(f"{x:.11g}") == x for x in some)
 
     def part(self, rows: slice) -> "Signal":
         if rows == slice(None):
             return self
         rates = {k: values[rows] for k, values in self.rates.items()}
-        return Signal(self.name, self.column, self.t[rows], self.values[rows], rates)
+        return replace(self, t=self.t[rows], values=self.values[rows], rates=rates)
+
+    def evidence(self, is_noisy: bool) -> Evidence:
+        noise = self.noise if is_noisy else None
+        return evidence_of(self.column, self.t, self.values, noise, self.is_sensor)
+
+    def is_more_than_rounded(self) -> bool:
+        return bool(self.noise.level > 2 * printing_steps(self.values).max())
 
     def smoothed(self, origin: float, degree: int, top: int, end: float) -> Spline:
-        """The spline near the values less `origin`; near the rates too, if the values allow it."""
-        t, own = self.t, Observations(0, self.values - origin, self.noise)
+        """The spline near the values less `origin`, with no peak that they do not warrant."""
+        evidence = self.evidence(is_noisy=True)
+        peaks, noise = evidence.warranted_peaks(), self.noise
+        settings = DEGREE, top if degree <= DEGREE else 4, end
+        spline, band = self._near(Observations(0, self.values - origin, noise), *settings)
+        if (peaks_of(spline) > TREND * peaks).any() and 2 * evidence.ripple > noise.quantum:
+            # It has followed an error of the sensor's that looks like motion.
+            deviations = np.maximum(noise.deviations, evidence.ripple)
+            noise = noise._replace(deviations=deviations, quantum=2 * evidence.ripple)
+            spline, band = self._near(Observations(0, self.values - origin, noise), *settings)
+        spline = held_within(spline, band, peaks)
+        return spline if degree <= DEGREE else with_degree(spline, degree)
+
+    def _near(self, own: Observations, degree: int, top: int, end: float) -> tuple[Spline, Array]:
+        """Near the rates too, if the values allow it."""
+        t = self.t
         plain = smoothed(t, [own], degree, top, end)
         rates = [
             Observations(k, x, estimate_noise(t, x))
             for k, x in sorted(self.rates.items())
-            if k < degree - 1 and np.ptp(x) and not self.contradiction(plain, k)
+            if k < degree - 1 and np.ptp(x) and not self.contradiction(plain[0], k)
         ]
         if not rates:
             return plain
         joint = smoothed(t, [own, *rates], degree, top, end)
-        if len(rates) == 1 and len(joint.knots) > 2 * len(plain.knots):
+        if len(rates) == 1 and len(joint[0].knots) > 2 * len(plain[0].knots):
             return plain  # a measured velocity with a hum of its own
         # A rate that is filtered or late would bend the fit away from the values.
         errors = [
             np.mean(((own.values - x.rows(t, 1)[:, 0, 0]) / own.noise.deviations) ** 2)
-            for x in (plain, joint)
+            for x, _ in (plain, joint)
         ]
-        return (
-            joint
-            if errors[1] < 1.3 * errors[0] + 0.2 and own.misfit(t, joint).max() < 1.5
-            else plain
-        )
+        is_near = errors[1] < 1.3 * errors[0] + 0.2 and own.misfit(t, joint[0]).max() < 1.5
+        return joint if is_near else plain
 
     def contradiction(self, spline: Spline, derivative: int = 1, column: int = 0) -> float:
         """By what share a rate's samples differ from the spline's, if that is too much; or 0."""

@@ -12,16 +12,15 @@ import numpy as np
 
 from hodyn_pin.calls.kernel import Kernel
 from hodyn_pin.fitting.corners import find_corners
-from hodyn_pin.fitting.ends import held, inner_peaks, is_suspect, shown_peaks
 from hodyn_pin.fitting.knots import Cuts
-from hodyn_pin.fitting.noise import OUTLIER, Noise, misfit
+from hodyn_pin.fitting.noise import Noise, misfit
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.splines.bspline import Spline, room_for
+from hodyn_pin.splines.bspline import Spline, room_for, subdivided
 
 SCOUTING_SAMPLES = 32  # in a span: enough to see that it is far too long
 NEIGHBOURS, PASSES = 2, 8
 STIFFEST = 1e7  # times the samples' own weight, so that the equations stay well conditioned
-REFUTING = OUTLIER**2  # variances of the noise: all that one sample can count for
+TREND = 1.25  # by how much a fit may pass the warranted peak, as at a true corner or end
 
 _ADD_SAMPLES = Kernel("bsplines", "add_samples")
 
@@ -37,22 +36,15 @@ class Observations(NamedTuple):
         return Observations(self.derivative, self.values[rows], self.noise.part(rows))
 
     def misfit(self, t: Array, spline: Spline) -> Array:
-        return misfit(self._residuals(t, spline), self.noise)
-
-    def squares(self, t: Array, spline: Spline) -> Array:
-        scaled = self._residuals(t, spline) / (self.noise.deviations * self.noise.colour)
-        return np.minimum(scaled**2, OUTLIER**2)
-
-    def _residuals(self, t: Array, spline: Spline) -> Array:
-        return self.values - spline.rows(t, self.derivative + 1)[:, -1, 0]
+        return misfit(self.values - spline.rows(t, self.derivative + 1)[:, -1, 0], self.noise)
 
 
 def smoothed(
     t: Array, observed: Sequence[Observations], degree: int, top: int, end: float
-) -> Spline:
+) -> tuple[Spline, Array]:
     """A spline from `t[0]` to `end`, whose derivatives up to `top` can be used.
 
-    The last of `observed` decides where the knots go.
+    The last of `observed` decides where the knots go. Also returns the band of its equations.
     """
     smooth = Cuts(np.array([0, len(t) - 1]), t, end, degree, {})
     smooth, spline = _refined(smooth, observed, is_scouting=True)
@@ -63,7 +55,38 @@ def smoothed(
     knots = cuts.halved(~(at_corner[:-1] | at_corner[1:])).knots()
     band, right = _normal_equations(knots, degree, t, observed)
     free = Spline(knots, _solve(band, right)[:, None])
-    return _with_calm_ends(*_shrunk(free, band, min(top + 1, degree)), t, observed, top)
+    return _shrunk(free, band, min(top + 1, degree))
+
+
+def peaks_of(spline: Spline) -> Array:
+    """Of derivatives 2 and 3."""
+    return np.asarray(np.abs(_probed(spline)[1]).max(axis=0))
+
+
+def _probed(spline: Spline) -> tuple[Array, Array]:
+    breaks = np.unique(spline.knots)
+    times = np.append(subdivided(breaks, 4), np.nextafter(breaks[1:], -np.inf))  # a corner's sides
+    return times, spline.rows(times, 4)[:, 2:, 0]
+
+
+def held_within(spline: Spline, band: Array, peaks: Array) -> Spline:
+    """The spline, drawn to these peaks wherever it passes them, by the least change of its fit."""
+    times, first = _probed(spline)
+    is_held, rows, held = np.zeros(first.shape, bool), first, spline
+    for _ in range(PASSES):
+        if not (np.abs(rows) > TREND * peaks).any():
+            break
+        is_held |= np.abs(rows) > peaks
+        total, pull = band.copy(), np.zeros(len(band))
+        for k in np.flatnonzero(is_held.any(axis=0)):
+            own = is_held[:, k]
+            changes = np.clip(rows[own, k], -peaks[k], peaks[k]) - first[own, k]
+            firmness = np.full(own.sum(), peaks[k] / STIFFEST**0.25)
+            room = room_for(spline.degree)
+            _ADD_SAMPLES(spline.knots, int(k) + 2, times[own], changes, firmness, room, total, pull)
+        held = Spline(spline.knots, spline.coefficients + _solve(total, pull)[:, None])
+        rows = _probed(held)[1]
+    return held
 
 
 def _refined(
@@ -80,38 +103,6 @@ def _refined(
         if finer is cuts and stride == 1:
             return cuts, spline
         cuts, is_scouting = finer, is_scouting and finer is not cuts
-
-
-def _with_calm_ends(
-    spline: Spline, band: Array, t: Array, observed: Sequence[Observations], top: int
-) -> Spline:
-    """An end keeps a peak above the inner ones only as far as the samples show it."""
-    above = min(top + 1, spline.degree)
-    inner = inner_peaks(spline, above)
-    peaks = inner[: top - 1]
-    for at_start in (True, False):
-        if not (inner.all() and is_suspect(t, spline, above, inner[-1], at_start)):
-            continue
-        calmer = held(spline, band, peaks, at_start)
-        if calmer is not spline and _is_refuted(calmer, spline, t, observed):
-            shown = shown_peaks(t, observed[0].values, observed[0].noise, top, at_start)
-            calmer = held(spline, band, np.maximum(peaks, shown), at_start)
-        spline = calmer
-    return spline
-
-
-def _is_refuted(rival: Spline, best: Spline, t: Array, observed: Sequence[Observations]) -> bool:
-    """Whether the samples speak against `rival`: more than one of them, and beyond their noise."""
-    changed = np.flatnonzero(rival.coefficients != best.coefficients)
-    if not len(changed):
-        return False
-    start, stop = best.knots[changed[0]], best.knots[changed[-1] + best.degree + 1]
-    rows = slice(np.searchsorted(t, start), np.searchsorted(t, stop, "right"))
-    worse, better = (
-        np.concatenate([x.part(rows).squares(t[rows], spline) for x in observed])
-        for spline in (rival, best)
-    )
-    return bool(worse.sum() - better.sum() > REFUTING * max(better.mean(), 1.0))
 
 
 def _normal_equations(

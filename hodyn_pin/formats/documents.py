@@ -69,7 +69,8 @@ def _documents(path: Path, encoding: str) -> Iterator[str]:
         size = fewest = 0
         for line in file:
             if line.startswith("---"):
-                yield "".join(lines)
+                if lines:
+                    yield "".join(lines)
                 lines, size, fewest = [], 0, min(len(lines), fewest or len(lines))
             elif not _NOTICE.match(line):
                 lines.append(line.lstrip("\ufeff"))

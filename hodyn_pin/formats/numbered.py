@@ -69,6 +69,11 @@ def match_numbered(matching: Matching) -> None:
                 for joint, column in zip(joints, columns[extra:], strict=True):
                     matching.assign(joint + part, column)
                 matching.taken.update(columns)
+            else:
+                matching.warnings.append(
+                    f"its {len(columns)} columns from {matching.titles[columns[0]]!r} on are left "
+                    f"out, since there are {len(joints)} joints"
+                )
 
 
 def _by_stem(matching: Matching) -> Stems:

@@ -34,7 +34,7 @@ _YAML_KEYS = re.compile(
     r"(?m)^[ -]*(header|position|points|joint_names|joint_limits|closed_loop|trajectory|transforms)"
     r":([ \r]*$| [\[{])"
 )
-_FLOW_STYLE = re.compile(r"(#.*\s*)*\{\s*['\w]+:")
+_FLOW_STYLE = re.compile(r"((#.*|---)\s*)*\{\s*['\w]+:")
 _ECHOED_CSV = re.compile(r"\d+,\d+,[^,\n]*,(?!nan|inf)[A-Za-z_/]")
 
 

@@ -68,6 +68,8 @@ def timed(path: Trajectory, timing: Spline) -> Trajectory:
         curve=Retimed(path.course.curve, timing),
         kind=MotionKind.PLAN,
         unknown=(),
+        has_corners=False,
+        evidence=(),
     )
     return Trajectory.from_course(course, joints=path.joints, order=1, doubts=path.doubts)
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import Data
-from hodyn_pin.splines.bspline import Spline, composed
+from hodyn_pin.splines.bspline import Spline, clamped, composed, subdivided
 
 SplineGroup = tuple[NDArray[np.int64], Spline]  # columns that share their knots
 
@@ -108,6 +108,15 @@ def with_even_knots(t: Array, values: Array, degree: int, spacing: float) -> Spl
         inner = allowed[np.unique(nearest)]
     knots = np.pad(np.concatenate([t[:1], inner, t[-1:]]), degree, "edge")
     return _made(make_lsq_spline, t, values, knots, degree)
+
+
+def with_degree(spline: Spline, degree: int) -> Spline:
+    """A spline of a higher degree, and so with more continuous derivatives, that is near this."""
+    from scipy.interpolate import make_lsq_spline
+
+    breaks = np.unique(spline.knots)
+    t = subdivided(breaks, 2 * degree)
+    return _made(make_lsq_spline, t, spline.rows(t, 1)[:, 0], clamped(breaks, degree), degree)
 
 
 def _made(make: Any, *arguments: Any) -> Spline:

@@ -84,10 +84,16 @@ class Mechanism:
         nothing = np.zeros((len(trajectory.times), 0), bool)
         self.down = self._find_stance() if self.contacts else nothing
 
-    def motion(self, elapsed: Array, order: int) -> MotionState:
-        """The trajectory at these times since its start, with its loops closed."""
+    def motion(self, elapsed: Array, order: int, chart: Array | None = None) -> MotionState:
+        """The trajectory at these times since its start, with its loops closed.
+
+        `chart` takes the place of the rows of its curve.
+        """
+        course = self.trajectory.course
+        if chart is None:
+            chart = course.curve.rows(elapsed, course.row_count(order))
         with self._timed(elapsed):
-            q, v, a = motion = self.trajectory.course.at(elapsed, order, self.convention)
+            q, v, a = motion = course.of_rows(chart, self.convention)
         if not self.loops:
             return motion
         nearest = np.interp(elapsed, self._guide_times, np.arange(len(self._guide))).round()
@@ -103,9 +109,16 @@ class Mechanism:
         rows = np.interp(elapsed, self.trajectory.course.elapsed, np.arange(len(self.down)))
         return self.down[rows.round().astype(int)]
 
-    def solve(self, elapsed: Array, order: int, down: Mask, releases: bool = True) -> Solution:
+    def solve(
+        self,
+        elapsed: Array,
+        order: int,
+        down: Mask,
+        releases: bool = True,
+        chart: Array | None = None,
+    ) -> Solution:
         """The torques. Of the contacts that would pull, the worst is released, until none does."""
-        motion = self.motion(elapsed, order)
+        motion = self.motion(elapsed, order, chart)
         wrenches, stance = np.zeros((*down.shape, order + 1, 6)), down.copy()
         if not (self.contacts or self.loops):
             tau = inverse_dynamics(self.robot, *motion, convention=self.convention)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from hodyn_pin.algorithms.coordinates import MotionState, motion_of_chart
 from hodyn_pin.algorithms.flatness import flat_motion, rolled_first
+from hodyn_pin.fitting.evidence import Evidence
 from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
@@ -31,6 +32,9 @@ class Course:
         is_flat: Whether the base's columns are the centre of mass and the heading.
         rolls_first: Whether it tilts from that heading as a Crazyflie does: a roll, then a pitch.
         is_base_sure: False where the file's pose may not be the base's, and so proves nothing.
+        evidence: The samples of the columns that move, if the curve is only an estimate.
+        breaks: Gaps and jumps in those samples.
+        is_smoothed_freely: Whether the fit chose how smooth to be, and so answers to the evidence.
     """
 
     robot: Robot
@@ -45,6 +49,9 @@ class Course:
     has_corners: bool = False
     rolls_first: bool = False
     is_base_sure: bool = True
+    evidence: tuple[Evidence, ...] = ()
+    breaks: tuple[Span, ...] = ()
+    is_smoothed_freely: bool = False
 
     @property
     def has_gaps(self) -> bool:
@@ -53,16 +60,20 @@ class Course:
     def is_known(self, elapsed: Array) -> NDArray[np.bool_]:
         return is_outside(self.unknown, elapsed)
 
+    def row_count(self, order: int) -> int:
+        """Of the chart's value and derivatives, for dynamics of this order."""
+        return order + (5 if self.is_flat else 3)
+
     def at(self, elapsed: Array, order: int, convention: str = "local") -> MotionState:
-        if self.is_flat:
-            rows = self.curve.rows(elapsed, order + 5)
-            if self.rolls_first:
-                return rolled_first(self.robot, rows[..., :3], rows[..., :-2, :], convention)
-            return flat_motion(
-                self.robot, rows[..., :3], rows[..., :-2, :], self.has_angles, convention
-            )
-        rows = self.curve.rows(elapsed, order + 3)
-        return motion_of_chart(self.robot, rows, convention, self.has_angles)
+        return self.of_rows(self.curve.rows(elapsed, self.row_count(order)), convention)
+
+    def of_rows(self, rows: Array, convention: str) -> MotionState:
+        if not self.is_flat:
+            return motion_of_chart(self.robot, rows, convention, self.has_angles)
+        com, chart = rows[..., :3], rows[..., :-2, :]
+        if self.rolls_first:
+            return rolled_first(self.robot, com, chart, convention)
+        return flat_motion(self.robot, com, chart, self.has_angles, convention)
 
 
 def is_outside(spans: Sequence[Span], elapsed: Array) -> NDArray[np.bool_]:

@@ -1,5 +1,6 @@
 """From the signals of a robot's chart to its course."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +62,9 @@ def fit_course(
         kind=kind,
         unknown=tuple((a - first, b - first) for a, b in fit.unknown),
         has_steps=fit.has_steps,
+        evidence=tuple(replace(x, start=x.start - first) for x in fit.evidence),
+        breaks=tuple((a - first, b - first) for a, b in fit.breaks),
+        is_smoothed_freely=smooth in (True, "auto") and not isinstance(smooth, float),
         has_corners=kind is MotionKind.PLAN and not any(x.rates for x in signals),
     )
     return Fitted(course, "; ".join(dict.fromkeys(fit.notes)), tuple(fit.doubts))

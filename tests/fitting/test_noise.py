@@ -69,7 +69,9 @@ def test_a_quick_move_survives_and_its_removal_is_noticed(capsys, arm):
     facts, found, err = check(capsys, arm, T, noisy)
     assert np.allclose(found, true_peaks(arm, rows), 0.02) and "to time scales of" in err
     facts, found, _ = check(capsys, arm, T, noisy, "--smooth", "0.3")
-    assert facts["verdict"] == "undecided" and "more than noise" in facts["undecided"][0]
+    assert "more than noise" in facts["remarks"][0] and found[1] < true_peaks(arm, rows)[1] / 2
+    limit = "--max-torque-rate", str(0.85 * true_peaks(arm, rows)[1])
+    assert not check(capsys, arm, T, noisy, "--smooth", "0.3", *limit)[0]["ok"]
     _, found, err = check(capsys, arm, T, noisy, "--smooth", "off")
     assert found[1] > 5 * true_peaks(arm, rows)[1] and "dominates" in err
 
@@ -205,8 +207,8 @@ def test_a_vibration_that_is_smoothed_away_is_no_pass(capsys, arm, seconds):
     rng = np.random.default_rng(0)
     values = logs.sines(rng)(T)[:, 0] + rng.normal(0, 2e-5, (len(T), 7))
     values[:, 3] += 1e-3 * np.sin(2 * np.pi * 148 * T) * (np.abs(T - 2) < seconds)
-    (doubt,) = check(capsys, arm, T, values)[0]["undecided"]
-    assert "vibration from 'elbow'" in doubt and "148 Hz" in doubt
+    doubts = check(capsys, arm, T, values)[0]["undecided"]
+    assert "a vibration of" in doubts[0] and "148 Hz" in doubts[0]
 
 
 def test_times_that_may_be_milliseconds_and_two_rows_are_no_pass(capsys, arm):
@@ -229,9 +231,9 @@ def test_every_file_of_limits_counts(capsys, arm):
     assert "not checked: 'max_speed'" in err
 
 
-def test_a_few_long_stairs_are_no_pass(capsys, arm):
+def test_a_few_long_stairs_are_no_peak(capsys, arm):
     values = 1e-3 * logs.SEPTIC(np.arange(130) // 15 / 8)[:, None] * np.ones(7)
     values += np.random.default_rng(0).normal(0, 1e-6, values.shape)[np.arange(130) // 15]
     facts, _, _ = check(capsys, arm, np.arange(130) / 100, values)
     peak = abs(facts["peaks"]["elbow"]["position"]["value"])
-    assert peak < 1.3e-3 or "no smooth motion" in facts["undecided"][0]
+    assert peak < 1.3e-3

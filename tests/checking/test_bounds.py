@@ -1,0 +1,107 @@
+"""Bounds on the peaks of noisy logs, against MuJoCo and closed forms."""
+
+import json
+import pickle
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hodyn_pin as hp
+from tests.support import logs
+from trials import noise
+
+T = np.arange(3001) / 1000
+ROWS = logs.moves(np.random.default_rng(0), starts=(0.5,), length=2.0)(T) - [[0.5], [0], [0], [0]]
+
+
+def largest(report, quantity="torque_rate"):
+    peaks = [x[quantity] for x in report.as_dict()["peaks"].values()]
+    return [max(abs(x[key]) for x in peaks) for key in ("low", "value", "high")]
+
+
+def true_rate(arm):
+    return np.abs(hp.inverse_dynamics(arm, ROWS[:, 0], ROWS[:, 1], ROWS[:, 2:])[:, 1]).max()
+
+
+@pytest.mark.parametrize("seed", range(5_000, 5_018))
+def test_a_part_of_the_trial_ground(seed):
+    motion, true, _, _ = noise.log_of(seed)
+    outcome = noise.trial(seed)
+    for share, wrong in ((0.85, "pass"), (1.15, "fail"), (1 / 3, "pass"), (3, "fail")):
+        limits = {"max_velocity": np.inf, "max_torque": np.inf, "max_torque_rate": share * true[0]}
+        verdict = hp.check(motion, hp.Limits(motion.robot, **limits)).verdict
+        assert verdict == outcome.verdict(0, share) != wrong
+    assert (outcome.low < 1.05).all() and (outcome.high[2:] > 0.9).all()
+    assert outcome.low[2] > 0.9 and outcome.high[2] < 1.2
+
+
+SPOILED = {
+    "six digits": np.char.mod("%g", ROWS[:, 0]).astype(float),
+    "single precision": ROWS[:, 0].astype(np.float32),
+    "ripple": ROWS[:, 0]
+    + 3e-5 * np.sin(400 * ROWS[:, 0])
+    + np.random.default_rng(0).normal(0, 2e-6, (len(T), 7)),
+}
+
+
+@pytest.mark.parametrize("kind", SPOILED)
+@pytest.mark.parametrize(("smooth", "order"), [("auto", 1), ("auto", 12), (0.1, 1), (False, 1)])
+def test_errors_that_look_like_motion(arm, kind, smooth, order):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        motion = hp.fit_trajectory(arm, T, SPOILED[kind], order=order, smooth=smooth)
+    low, value, high = np.array(largest(hp.check(pickle.loads(pickle.dumps(motion))))) / true_rate(
+        arm
+    )
+    assert 0.8 < low < 1.01 and 1 < high < 4 and bool(caught) == (smooth is False)
+    assert value > 2 if smooth is False else value == pytest.approx(1, abs=0.1)
+
+
+def test_exact_data_have_tight_bounds(arm):
+    low, value, high = largest(
+        hp.check(hp.fit_trajectory(arm, T[::10], ROWS[::10, 0], smooth="auto"))
+    )
+    assert low == value == high == pytest.approx(true_rate(arm), 1e-3)
+
+
+def test_a_limit_between_the_bounds_is_undecided(arm, tmp_path):
+    step = 2 * np.pi / 2**14
+    motion = hp.fit_trajectory(arm, T, np.round(ROWS[:, 0] / step) * step, order=1, smooth="auto")
+    low, _, high = largest(hp.check(motion))
+    reports = [
+        hp.check(motion, hp.Limits(arm, max_torque_rate=x))
+        for x in np.outer([low, high], [0.99, 1.01]).ravel()
+    ]
+    assert [x.verdict for x in reports] == ["fail", "undecided", "undecided", "pass"]
+    assert "resolves it only over about" in reports[1].undecided[0]
+    for text in (str(reports[3]), reports[3].save_page(tmp_path / "page.html").read_text()):
+        assert "the true peak torque rate" in text
+
+
+def test_a_cut_is_said(arm):
+    for rows, is_cut in ((slice(None), False), (slice(1200), True)):
+        motion = hp.fit_trajectory(arm, T[rows], SPOILED["ripple"][rows], order=1, smooth="auto")
+        assert ("cut within a move" in str(hp.check(motion))) == is_cut
+
+
+def test_much_noise_is_smoothed_too(arm):
+    rows = logs.sines(np.random.default_rng(0))(T)
+    motion = hp.fit_trajectory(
+        arm, T, np.random.default_rng(1).normal(rows[:, 0], 0.04), smooth=True
+    )
+    assert np.abs(motion().v - rows[:, 1]).std() < 0.2 * np.abs(rows[:, 1]).max()
+
+
+def test_a_plan_whose_rows_comply(run):
+    t = np.arange(60) / 100
+    late = np.maximum(t - 0.305, 0)
+    rows = t**2 / 2 - late**2, t - 2 * late, np.where(late, -1.0, 1.0)
+    points = [
+        {"positions": [q], "velocities": [v], "accelerations": [a], "time_from_start": time}
+        for time, q, v, a in zip(t.tolist(), *np.round(rows, 9).tolist(), strict=True)
+    ]
+    Path("plan.json").write_text(json.dumps({"joint_names": ["elbow"], "points": points}))
+    said = run("dynamics arm7 plan.json --fixed-base --partial --max-acceleration 1 --check", 1).out
+    assert "rows comply with the limit on the acceleration, but the controller's quintics" in said

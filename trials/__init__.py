@@ -1,0 +1,1 @@
+"""The trial ground: logs whose truth comes from MuJoCo, and how often the verdict is right."""

@@ -1,0 +1,22 @@
+"""Run the trials, all or those named, and write their tables into the docs."""
+
+import sys
+
+from benchmarks.pages import fill_in
+from trials.noise import noise
+
+# The methods were tuned on seeds below these.
+FAMILIES = {
+    "noise": lambda: noise(range(10_000, 10_360)),
+}
+
+
+def main() -> None:
+    if unknown := set(sys.argv[1:]) - FAMILIES.keys():
+        sys.exit(f"unknown trial {', '.join(unknown)}; known: {', '.join(FAMILIES)}")
+    for name in sys.argv[1:] or FAMILIES:
+        fill_in(name, FAMILIES[name]())
+
+
+if __name__ == "__main__":
+    main()
