@@ -47,7 +47,10 @@ from hodyn_pin.errors import (
     UrdfError,
     UrdfWarning,
 )
+from hodyn_pin.identification.identify import identify
+from hodyn_pin.identification.result import Identification
 from hodyn_pin.loading.load import load_urdf
+from hodyn_pin.loading.parameters import Payload
 from hodyn_pin.model.constraint import Constraint
 from hodyn_pin.model.robot import Robot, from_pinocchio
 from hodyn_pin.model.stored import _restore as _restore  # what pickles name
@@ -81,12 +84,14 @@ __all__ = [
     "ForwardPartials",
     "FrameMotion",
     "HodynError",
+    "Identification",
     "InfeasibleWrenchError",
     "InputError",
     "InversePartials",
     "Limits",
     "MotionState",
     "MotionWarning",
+    "Payload",
     "Peak",
     "Report",
     "Robot",
@@ -117,6 +122,7 @@ __all__ = [
     "frame_motion",
     "from_pinocchio",
     "hybrid_dynamics",
+    "identify",
     "inverse_dynamics",
     "inverse_dynamics_partials",
     "joint_wrenches",

@@ -141,7 +141,9 @@ def _joint(old: Joint) -> Joint:
     unlimited = np.full(len(old.effort), np.inf)
     state: Data = {"velocity": unlimited, "lower_velocity": -unlimited, "lower_effort": -old.effort}
     state |= vars(old) | {"primitives": vars(old)["motions"]}
-    return Joint(**{field.name: state[field.name] for field in fields(Joint)})
+    return Joint(
+        **{field.name: state[field.name] for field in fields(Joint) if field.name in state}
+    )
 
 
 def _visual(old: Skeleton, state: Data) -> Visual:

@@ -27,7 +27,7 @@ LAYERS = [
     {"torques"},
     {"simulation"},
     {"viewer"},
-    {"checking"},
+    {"checking", "identification"},
     {"retiming"},
     {"migration"},
     {"__init__"},

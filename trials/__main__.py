@@ -4,10 +4,12 @@ import sys
 
 from benchmarks.pages import fill_in
 from trials.noise import noise
+from trials.real_arms import real_arms
 
 # The methods were tuned on seeds below these.
 FAMILIES = {
     "noise": lambda: noise(range(10_000, 10_360)),
+    "real_arms": lambda: real_arms(range(10_000, 10_018)),
 }
 
 

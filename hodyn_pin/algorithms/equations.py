@@ -23,7 +23,9 @@ class EquationsOfMotion(NamedTuple):
     coriolis: Array  #: (r + 1, nv, nv): C, with C v = h and M' - 2C skew-symmetric
     bias: Array  #: (r + 1, nv): h
     gravity: Array  #: (r + 1, nv): g
-    external: Array  #: (r + 1, nv): damping, less the external wrenches and torques
+    external: (
+        Array  #: (r + 1, nv): damping and dry friction, less the external wrenches and torques
+    )
 
 
 def equations_of_motion(

@@ -15,6 +15,7 @@ from hodyn_pin.model.configuration import independent_joint
 from hodyn_pin.model.constraint import Constraint
 from hodyn_pin.model.frame_keys import FrameKey
 from hodyn_pin.model.frames import find_frame
+from hodyn_pin.model.joint_values import JOINT_VALUES
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.screws import BASE_NODES, move_screws, quaternion_pose
 from hodyn_pin.model.skeleton import Array, Joint, Skeleton
@@ -169,10 +170,10 @@ class Plan:
     ) -> None:
         """A convention is a choice of the base's six screws, and of what carries them."""
         name = CONVENTIONS[convention]
-        if any(self._constants[key][BASE_NODES].any() for key in ("armature", "damping")):
+        if any(self._constants[key][BASE_NODES].any() for key in JOINT_VALUES):
             raise InputError(
-                f"the base has armature or damping, which act in its own axes: use convention "
-                f"'local', not {name!r}"
+                f"the base has armature, damping or friction, which act in its own axes: use "
+                f"convention 'local', not {name!r}"
             )
         screws = np.roll(np.eye(6), 3, axis=1)
         if convention == SPATIAL:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from hodyn_pin.checking.extremes import Extremes
 from hodyn_pin.checking.gauges import RATES, Quantities
-from hodyn_pin.fitting.evidence import PER_WIDTH, ladder, sharpness
+from hodyn_pin.fitting.evidence import PER_WIDTH, RESOLVED, ladder, sharpness
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.trajectories.course import Course, is_outside
 
@@ -83,15 +83,11 @@ def ranges_of(extremes: Extremes, names: list[str], measure: Measure) -> dict[st
             ends[name].append((width, level.ends.reshape(-1, *level.ends.shape[2:])))
     for name, found in open_ranges.items():
         # A width is blind near the ends. So finer ones look there, as far as they are sure enough.
-        half_range = found.high.sum(axis=0) / 2
+        allowed = found.high.sum(axis=0) / 2 * (1.0 if name in RATES else RESOLVED)
         for width, probes in ends[name]:
-            counts = (probes[:, 1] < half_range) & (BLUR * width <= found.resolution)
+            counts = (probes[:, 1] < allowed) & (BLUR * width <= found.resolution)
             found.high = np.maximum(found.high, np.where(counts, probes[:, 0], -np.inf).max(axis=0))
-            if (
-                gains.is_cut.any()
-                and not found.unseen
-                and counts[0].all(axis=0)[half_range.argmax()]
-            ):
+            if gains.is_cut.any() and not found.unseen and counts[0].all(axis=0)[allowed.argmax()]:
                 found.unseen = count * width / 2
         found.high = np.maximum(found.high + gains.of_vibration(name), found.low)
     return ranges | open_ranges
@@ -136,8 +132,11 @@ def _level(
     averages, levels = measure(known, rows), {}
     for name in gains.squares:
         series = np.full((len(times), averages[name].shape[1]), np.nan)
-        series[is_known] = averages[name]
+        # Dry friction steps, as is known: that is no blurred peak.
+        steps = averages.get("friction", 0.0) if name == "torque" else 0.0
+        series[is_known] = averages[name] - steps
         average, stands = (SIDES[..., None] * x[is_known] for x in (series, sharpness(series)))
+        average += SIDES[..., None] * steps
         stands, error = np.nan_to_num(stands), gains.error(name, known, errors)
         # A pulse of the rate that lasts T is blurred to 2 T / 3 h of its height, and then stands
         # out by T / 2 h of it.

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from hodyn_pin.checking.case import Case
+from hodyn_pin.checking.efforts_verdict import REVERSAL
 from hodyn_pin.checking.findings import Findings
 from hodyn_pin.checking.gauges import Gauge
 from hodyn_pin.checking.peaks import Peaks
@@ -42,6 +43,8 @@ def facts_of(
     }
     if tools := {x: gauges[x] for x in TOOL_UNITS if x in gauges}:
         facts["tools"] = _peaks(peaks, tools)
+    if profile.friction is not None:
+        facts["friction_steps"] = _friction_steps(profile, gauges["torque"].names)
     if profile.contacts:
         facts["contacts"] = {
             name: foot._asdict() | {"pressure": np.asarray(foot.pressure).tolist()}
@@ -61,3 +64,19 @@ def _peaks(peaks: Peaks, gauges: dict[str, Gauge]) -> Facts:
         for i, name in enumerate(gauge.names):
             found.setdefault(name, {})[quantity] = peaks.fact(quantity, i)
     return found
+
+
+def _friction_steps(profile: TorqueProfile, names: list[str]) -> Facts | None:
+    """A reversal counts as one step, though the joint seems to rest for an instant within it."""
+    assert profile.friction is not None
+    steps = []
+    for name, friction in zip(names, profile.friction.T, strict=True):
+        rows = np.flatnonzero(np.diff(friction)) + 1
+        for together in np.split(rows, np.flatnonzero(np.diff(profile.t[rows]) > REVERSAL) + 1):
+            if len(together):
+                size = np.ptp(friction[together[0] - 1 : together[-1] + 1])
+                steps.append((float(size), name, float(profile.t[together[0]])))
+    if not steps:
+        return None
+    largest, joint, time = max(steps, key=lambda step: step[0])
+    return {"count": len(steps), "largest": largest, "joint": joint, "time": time}

@@ -67,6 +67,8 @@ def measure(case: Case, solution: Solution) -> Quantities:
     robot = case.trajectory.robot
     quantities = motion_quantities(robot, solution.motion, case.limits, case.convention)
     quantities |= zip(TORQUES, solution.tau.swapaxes(0, 1), strict=False)
+    if solution.friction is not None:
+        quantities["friction"] = solution.friction
     if case.rotors:
         quantities |= rotor_demand(case.rotors, solution, case.convention).quantities()
     return quantities

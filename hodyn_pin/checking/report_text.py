@@ -26,6 +26,7 @@ def text_of(facts: Facts, profile: TorqueProfile, gauges: dict[str, Gauge]) -> s
         text.tools(),
         text.feet(),
         text.support(),
+        text.friction(),
         text.passive(),
         text.rotors(),
         text.measured(),
@@ -146,6 +147,16 @@ class _Sections:
             )
         return "\n".join(lines)
 
+    def friction(self) -> str:
+        if not (steps := self.facts.get("friction_steps")):
+            return ""
+        return (
+            f"{steps['count']} steps of torque as dry friction starts, stops or turns round, apart "
+            f"from the rates; the largest is {steps['largest']:.3g} "
+            f"{self.units[self.names.index(steps['joint'])]} at {steps['joint']}, "
+            f"{steps['time']:.3f} s"
+        )
+
     def passive(self) -> str:
         profile = self.profile
         if not profile.passive:
@@ -181,8 +192,4 @@ class _Sections:
         for name, figures in differences.items():
             unit = self.units[self.profile.robot.velocity_names.index(name)]
             rows.append([f"  {name}", *(f"{self.shown(x): .3g} {unit}" for x in figures.values())])
-        left, measured = (
-            sum(x[key] for x in differences.values()) for key in ("rms", "measured_rms")
-        )
-        hint = "\nthey hardly agree: are the log's efforts in N m, and do they include gravity?"
-        return table(rows) + (hint if left > measured / 2 else "")
+        return table(rows)

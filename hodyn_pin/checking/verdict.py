@@ -3,6 +3,7 @@
 import numpy as np
 
 from hodyn_pin.checking.case import Case
+from hodyn_pin.checking.efforts_verdict import judge_efforts
 from hodyn_pin.checking.extremes import Extremes
 from hodyn_pin.checking.feet_verdict import feet_by_name, judge_contacts
 from hodyn_pin.checking.findings import Findings
@@ -12,6 +13,7 @@ from hodyn_pin.checking.rotor_verdict import judge_rotors
 from hodyn_pin.checking.unactuated import MOST_REMAINDER, passive_remainder, unexplained_wrench
 from hodyn_pin.errors import MotionWarning, listing, warn
 from hodyn_pin.options import either
+from hodyn_pin.torques.dry_friction import unused_losses
 from hodyn_pin.torques.limits import has_rate_limit
 from hodyn_pin.torques.profile import TorqueProfile
 
@@ -28,6 +30,11 @@ def judge(case: Case, profile: TorqueProfile, peaks: Peaks, gauges: dict[str, Ga
     if not profile.robot.inertias.any():
         findings.doubts.append("the robot has no masses, so every torque is zero")
         return findings
+    judge_efforts(findings, profile, peaks, gauges)
+    speeds, torques = (np.abs(extremes.values[x]).max(axis=0) for x in ("velocity", "torque"))
+    findings.remarks += unused_losses(
+        profile.robot, speeds[: len(torques)], torques, gauges["torque"].bounds[1]
+    )
     if profile.passive:
         _judge_passive_joints(findings, profile)
     if profile.contacts:

@@ -12,9 +12,11 @@ from typing import Any
 import hodyn_pin as hp
 from hodyn_pin.bundled import bundled_names
 from hodyn_pin.cli import loops
+from hodyn_pin.cli.joint_values import DECLARED, add_joint_values, given_for, with_given_values
 from hodyn_pin.cli.output import complain, say
 from hodyn_pin.errors import listing
 from hodyn_pin.files import require_table_path
+from hodyn_pin.loading.parameters import with_parameters
 from hodyn_pin.viewer.animate import Show, display
 
 
@@ -24,8 +26,6 @@ def add_robot(parser: ArgumentParser, **positional: Any) -> None:
     add = parser.add_argument_group("loading").add_argument
     add("--fixed-base", action="store_true", help="add no floating base")
     add("--mimic", action="store_true", help="let mimic joints follow their leaders")
-    add("--damping", action="store_true", help="add the file's viscous damping")
-    add("--armature", type=float, default=0.0, metavar="KG_M2", help="rotor inertia of each joint")
     add("--gravity", type=float, default=9.81, metavar="M_S2", help="along -z (default 9.81)")
     add("--no-strict", action="store_true", help="pass over what Pinocchio does, with warnings")
     about = "expand with xacro, as any .xacro file is; xacro runs the code in the file, so trust it"
@@ -35,6 +35,7 @@ def add_robot(parser: ArgumentParser, **positional: Any) -> None:
     add("--xacro-arg", type=assignment, metavar="NAME=VALUE", help="repeatable", **repeated)
     about = "a point mass that a frame carries, at this offset in metres; repeatable"
     add("--payload", type=payload, metavar="FRAME=KG[,X,Y,Z]", help=about, **repeated)
+    add_joint_values(parser)
     loops.add_loops(parser)
 
 
@@ -82,10 +83,10 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
         hp.bundled_urdf(name) if is_bundled(name) else Path(name),
         "fixed" if arguments.fixed_base else "floating",
         arguments.mimic,
-        arguments.damping,
+        DECLARED in given_for(arguments, "damping"),
         arguments.package_dir,
         gravity=(0.0, 0.0, -arguments.gravity),
-        armature=arguments.armature,
+        friction=DECLARED in given_for(arguments, "friction"),
         xacro_args=dict(arguments.xacro_arg) or None,
         strict=not arguments.no_strict,
         xacro=arguments.xacro or None,
@@ -93,7 +94,9 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
     )
     for load in arguments.payload:
         robot = robot.with_payload(*load)
-    return loops.declared(robot, arguments)
+    if arguments.parameters:
+        robot = with_parameters(robot, arguments.parameters)
+    return loops.declared(with_given_values(robot, arguments), arguments)
 
 
 def is_bundled(name: str) -> bool:
@@ -103,7 +106,7 @@ def is_bundled(name: str) -> bool:
 def check_outputs(arguments: Namespace) -> None:
     """Before any work: an output needs a folder, and may not replace another file of the run."""
     options = vars(arguments)
-    inputs = [options.get("robot"), options.get("loops")]
+    inputs = [options.get("robot"), options.get("loops"), options.get("parameters")]
     inputs += [*options.get("motion", ()), *options.get("limits", ())]
     taken = set(map(os.path.realpath, filter(None, inputs)))
     if options.get("output") and options.get("saves_table", True):

@@ -1,9 +1,10 @@
 """The options that set limits."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 
 import hodyn_pin as hp
-from hodyn_pin.torques.limits import QUANTITIES, TOOL_UNITS, Limit, replaced
+from hodyn_pin.cli.joint_values import per_joint
+from hodyn_pin.torques.limits import QUANTITIES, TOOL_UNITS, replaced
 
 
 def add_limits(parser: ArgumentParser) -> None:
@@ -17,20 +18,10 @@ def add_limits(parser: ArgumentParser) -> None:
     add("--limits", "--joint-limits", action="append", default=[], metavar="FILE.yaml", help=about)
     for quantity in QUANTITIES[1:]:
         flag = f"--max-{quantity.replace('_', '-')}"
-        add(flag, type=_limit, action="append", default=[], metavar="LIMIT")
+        add(flag, type=per_joint, action="append", default=[], metavar="LIMIT")
     for quantity, unit in TOOL_UNITS.items():
         flag, about = f"--max-{quantity.replace('_', '-')}", f"of the frame's origin, in {unit}"
-        add(flag, type=_limit, action="append", default=[], metavar="FRAME=NUMBER", help=about)
-
-
-def _limit(text: str) -> Limit:
-    try:
-        if "=" in text:
-            pairs = (part.rpartition("=") for part in text.split(","))
-            return {joint: float(value) for joint, _, value in pairs}
-        return [*map(float, text.split(","))] if "," in text else float(text)
-    except ValueError:
-        raise ArgumentTypeError(f"expected numbers or JOINT=NUMBER, got {text!r}") from None
+        add(flag, type=per_joint, action="append", default=[], metavar="FRAME=NUMBER", help=about)
 
 
 def load_limits(arguments: Namespace, robot: hp.Robot) -> hp.Limits:

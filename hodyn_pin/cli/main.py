@@ -9,12 +9,23 @@ import warnings
 from collections.abc import Sequence
 
 import hodyn_pin as hp
-from hodyn_pin.cli import animate, compile, demo, dynamics, info, retime, simulate, validate
+from hodyn_pin.cli import (
+    animate,
+    compile,
+    demo,
+    dynamics,
+    identify,
+    info,
+    retime,
+    simulate,
+    validate,
+)
+from hodyn_pin.cli.joint_values import with_bare_flags_spelt_out
 from hodyn_pin.cli.output import complain
 from hodyn_pin.errors import HodynError, MotionWarning, UrdfWarning
 from hodyn_pin.options import naming_flags
 
-COMMANDS = (demo, info, validate, dynamics, retime, simulate, animate, compile)
+COMMANDS = (demo, info, validate, dynamics, identify, retime, simulate, animate, compile)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -41,7 +52,9 @@ class _Notices(logging.Handler):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
-    arguments = build_parser().parse_args(argv)
+    arguments = build_parser().parse_args(
+        with_bare_flags_spelt_out(sys.argv[1:] if argv is None else argv)
+    )
     with naming_flags(vars(arguments).get("renamed_flags", {})):
         return _run(arguments)
 

@@ -6,6 +6,7 @@ from typing import Any
 import hodyn_pin as hp
 from hodyn_pin.cli.common import assignment, is_bundled
 from hodyn_pin.fitting.fit import Smooth
+from hodyn_pin.trajectories.from_record import MissingColumnsError
 from hodyn_pin.trajectories.reading import TIME_UNITS
 
 _KEYWORDS = (
@@ -20,6 +21,7 @@ _KEYWORDS = (
     "end",
     "flat",
     "ignore",
+    "flip_efforts",
 )
 
 
@@ -64,6 +66,7 @@ def add_motion(parser: ArgumentParser, required: bool = True, rate_flag: str = "
     )
     about = "a column, joint or topic of the file that does not matter, or a pattern; repeatable"
     add("--ignore", metavar="NAME", help=about, **repeated)
+    add("--flip-efforts", action="store_true", help="the log's efforts have the opposite sign")
     add("--partial", action="store_true", help="joints that the file lacks rest at zero")
     about = "read from this time on; in simulate, JOINT=VALUE is where a free joint starts"
     add("--start", type=_start, metavar="SECONDS", help=about, **repeated)
@@ -96,3 +99,16 @@ def load_motion(arguments: Namespace, robot: hp.Robot, simulates: bool = False) 
         start=times[-1] if times else None,
         **{name: vars(arguments)[name] for name in _KEYWORDS},
     )
+
+
+def load_runs(arguments: Namespace, robot: hp.Robot) -> list[hp.Trajectory]:
+    """Each file as a log of its own; or all as one, if they hold different parts of it."""
+    try:
+        return [
+            load_motion(Namespace(**vars(arguments) | {"motion": [name]}), robot)
+            for name in arguments.motion
+        ]
+    except MissingColumnsError:
+        if len(arguments.motion) == 1:
+            raise
+    return [load_motion(arguments, robot)]

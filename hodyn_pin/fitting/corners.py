@@ -16,9 +16,7 @@ from hodyn_pin.splines.bspline import Spline, subdivided
 DEGREE = 5
 RIVAL_DEGREE = 9  # as many unknowns as a corner has, with its time
 PROOF = 30.0  # variances of the noise, by which a corner must beat that rival
-STEP, SOFT_STEP = range(3, 6), range(4, 8)  # the powers that begin at a corner, and a softer one
-SHARPER = -1.0  # variances, by which it must beat that one, which has one more unknown
-LEAST_MOVE = 500  # deviations: in a smaller one the two look alike
+STEP = range(3, 6)  # the powers that begin at a corner
 TRUSTED = 0.6  # of the widest sides
 SURE = 1.0  # deviations
 ROUNDED = 1.1  # times the smooth fit's jerk: only a corner that surely has more is worth having
@@ -54,7 +52,7 @@ def find_corners(t: Array, values: Array, noise: Noise, spline: Spline) -> list[
         row, side = int(np.searchsorted(t, times[i])), max(2 * int(spans[i // 4]), LEAST_SIDE)
         corner = _corner_near(t, values, noise, row, side)
         snap[max(i - 3, 0) : i + 4], misses = 0.0, misses + 1
-        if corner and _is_rounded(corner, t, spline) and not _is_softer(corner, t, values, noise):
+        if corner and _is_rounded(corner, t, spline):
             corners.append(corner)
             start, stop = (corner.time + t[corner.rows][[0, -1]]) / 2
             snap[(times > start) & (times < stop)], misses = 0.0, 0
@@ -129,19 +127,6 @@ def _best_corner(
         best = np.abs(triangles[:, -1, -1]).argmin()
         guess, reach = float(times[best]), reach / 4
     return guess, triangles[best]
-
-
-def _is_softer(corner: Corner, t: Array, values: Array, noise: Noise) -> bool:
-    """Whether the samples would allow a step of the snap alone, as in a smoother move."""
-    t, values, noise = t[corner.rows], values[corner.rows], noise.part(corner.rows)
-    if np.ptp(values) < LEAST_MOVE * noise.level * noise.colour:
-        return True
-    window, width = _averaged(t, values - values[0], noise.deviations * noise.colour), np.ptp(t)
-    hard, *soft = (
-        _best_corner(window, way * width, corner.time, reach, powers)[1][-1, -1] ** 2
-        for way, reach, powers in [(1, 0.0, STEP), *((x, width / 8, SOFT_STEP) for x in (1, -1))]
-    )
-    return bool(min(soft) - hard < SHARPER)
 
 
 def _averaged(t: Array, values: Array, deviations: Array) -> Window:

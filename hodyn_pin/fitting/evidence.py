@@ -19,7 +19,7 @@ from hodyn_pin.model.stored import stored
 SENSOR_ERROR = 30e-6  # rad or m: even a good encoder is off by this, smoothly, as its angle turns
 SURE = 5.0  # deviations
 PER_WIDTH = 4  # times at which an average is taken, within one width
-MOST_TIMES = 400_000  # for one width
+MOST_TIMES = 200_000  # for one width
 WIDEST = 0.2  # s
 RESOLVED = 0.3  # of a peak: the largest error with which a width shows it
 

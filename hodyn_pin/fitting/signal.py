@@ -118,7 +118,7 @@ class Signal:
         """The spline near the values less `origin`, with no peak that they do not warrant."""
         evidence = self.evidence(is_noisy=True)
         peaks, noise = evidence.warranted_peaks(), self.noise
-        settings = DEGREE, top if degree <= DEGREE else 4, end
+        settings = DEGREE, top, end
         spline, band = self._near(Observations(0, self.values - origin, noise), *settings)
         if (peaks_of(spline) > TREND * peaks).any() and 2 * evidence.ripple > noise.quantum:
             # It has followed an error of the sensor's that looks like motion.

@@ -44,18 +44,20 @@ def smoothed(
 ) -> tuple[Spline, Array]:
     """A spline from `t[0]` to `end`, whose derivatives up to `top` can be used.
 
+    A `top` that the degree cannot give is for the caller to reach: there are then no corners.
     The last of `observed` decides where the knots go. Also returns the band of its equations.
     """
     smooth = Cuts(np.array([0, len(t) - 1]), t, end, degree, {})
     smooth, spline = _refined(smooth, observed, is_scouting=True)
-    cuts = smooth.with_corners(find_corners(t, observed[0].values, observed[0].noise, spline))
+    corners = find_corners(t, observed[0].values, observed[0].noise, spline) if top < degree else []
+    cuts = smooth.with_corners(corners)
     if cuts.corners:
         cuts = _refined(cuts, observed, is_scouting=False)[0]
     at_corner = np.isin(cuts.rows, [*cuts.corners])
     knots = cuts.halved(~(at_corner[:-1] | at_corner[1:])).knots()
     band, right = _normal_equations(knots, degree, t, observed)
     free = Spline(knots, _solve(band, right)[:, None])
-    return _shrunk(free, band, min(top + 1, degree))
+    return _shrunk(free, band, top + 1 if top < degree else 5)
 
 
 def peaks_of(spline: Spline) -> Array:

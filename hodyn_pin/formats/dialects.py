@@ -93,6 +93,7 @@ DIALECTS = (
             (r"actual_q_(\d)", r"#\1"),
             (r"actual_qd_(\d)", r"#\1.velocity"),
             (r"actual_current_as_torque_(\d)", r"#\1.effort"),
+            (r"target_moment_(\d)", r"#\1.computed_effort"),
         ),
         time_unit="s",
         is_closed=True,
@@ -101,7 +102,11 @@ DIALECTS = (
     Dialect(
         "a Universal Robots RTDE log",
         (r"target_q_0",),
-        ((r"target_q_(\d)", r"#\1"), (r"target_qd_(\d)", r"#\1.velocity")),
+        (
+            (r"target_q_(\d)", r"#\1"),
+            (r"target_qd_(\d)", r"#\1.velocity"),
+            (r"target_moment_(\d)", r"#\1.computed_effort"),
+        ),
         time_unit="s",
         is_closed=True,
         note="target_q, as commanded: it has no actual_q",

@@ -17,6 +17,7 @@ from hodyn_pin.model.skeleton import Array
 
 RATES = ("velocity", "acceleration", "jerk", "snap")
 EFFORT = "effort"
+COMPUTED = "computed_effort"  # by the controller's own model, and so no measurement
 RESETS = "base.resets"  # a count that changes when an estimator jumps
 VALID = "base.valid"  # a flag that is zero while an estimator does not trust itself
 

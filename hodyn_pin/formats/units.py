@@ -6,7 +6,7 @@ import numpy as np
 
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.formats.header import UNITS, split_unit
-from hodyn_pin.formats.log import EFFORT, RATES, Request
+from hodyn_pin.formats.log import COMPUTED, EFFORT, RATES, Request
 
 
 def unit_in(title: str, request: Request) -> str | None:
@@ -18,7 +18,7 @@ def scale_of(name: str, title: str, request: Request) -> float | None:
     """The factor for a log's column; None for a rate or an effort in a unit that is not known."""
     unit, quantities = unit_in(title, request), request.quantities
     coordinate, _, part = (name, "", "") if name in quantities else name.rpartition(".")
-    if part == EFFORT:
+    if part in (EFFORT, COMPUTED):
         return 1.0 if unit is None else UNITS["effort"].get(re.sub(r"[\W_]", "", unit))
     if coordinate not in quantities:
         return 1.0

@@ -23,7 +23,7 @@ from hodyn_pin.kernels.algebra import (
     vector,
 )
 from hodyn_pin.kernels.frames import apply_wrenches
-from hodyn_pin.kernels.inverse import fold_followers, sum_wrenches, write_efforts
+from hodyn_pin.kernels.inverse import fold_followers, joint_loss, sum_wrenches, write_efforts
 from hodyn_pin.kernels.kinematics import extend_inertia, extend_point, follow_motion, place_inertia
 from hodyn_pin.simd.arrays import load, state_count, store
 from hodyn_pin.simd.jit import inlined, routine
@@ -122,13 +122,13 @@ def _bias_wrenches(tree: Tree, work: Workspace) -> None:
 
 
 @routine
-def _project(tree: Tree, work: Workspace, term: NDArray, damping_share: float) -> bool:
+def _project(tree: Tree, work: Workspace, term: NDArray, loss_share: float) -> bool:
     """Store S^T G_c W."""
     sum_wrenches(tree, work, 0, len(tree.nodes), tree.order + 1)
     for body in blocks(work):
         for k in range(tree.order + 1):
-            damping = damping_share * body.damping * body.rate[k]
-            body.effort[k] = convolve(dot, body.screw, body.wrench, k) + damping
+            loss = loss_share * joint_loss(body, k)
+            body.effort[k] = convolve(dot, body.screw, body.wrench, k) + loss
     fold_followers(tree, work)
     return write_efforts(tree, work, term)
 

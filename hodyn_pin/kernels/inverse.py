@@ -14,7 +14,7 @@ from hodyn_pin.kernels.kinematics import (
 )
 from hodyn_pin.simd.arrays import state_count, store
 from hodyn_pin.simd.jit import inlined, routine
-from hodyn_pin.simd.lanes import always_less, formula
+from hodyn_pin.simd.lanes import always_less, formula, if_less
 from hodyn_pin.simd.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
 from hodyn_pin.simd.workspace import (
     Record,
@@ -25,6 +25,8 @@ from hodyn_pin.simd.workspace import (
     workspace,
     zero,
 )
+
+NO_FRICTION = 1e-300
 
 
 def inverse(
@@ -112,9 +114,19 @@ def sum_wrenches(tree: Tree, work: Workspace, start: int, stop: int, terms: int)
 
 @inlined
 def joint_effort(body: Record, k: int) -> Number:
-    """Coefficient k of Q = S^T W + armature q'' + damping q'."""
-    in_the_joint = body.armature * body.rate[k + 1] * (k + 1) + body.damping * body.rate[k]
+    """Coefficient k of Q = S^T W + armature q'' + damping q' + friction sign(q')."""
+    in_the_joint = body.armature * body.rate[k + 1] * (k + 1) + joint_loss(body, k)
     return convolve(dot, body.screw, body.wrench, k) + in_the_joint
+
+
+@inlined
+def joint_loss(body: Record, k: int) -> Number:
+    """Coefficient k of damping q' + friction sign(q'). The sign is constant but at a reversal."""
+    loss = body.damping * body.rate[k]
+    if k == 0 and not always_less(body.friction, NO_FRICTION):
+        backward = if_less(body.rate[0], 0.0, -body.friction, zero(body))
+        loss += if_less(0.0, body.rate[0], body.friction, backward)
+    return loss
 
 
 @inlined

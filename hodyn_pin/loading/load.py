@@ -4,7 +4,9 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from hodyn_pin.checks import choice, finite_array, flag
@@ -16,21 +18,23 @@ from hodyn_pin.loading.lapses import judged
 from hodyn_pin.loading.loop_file import read_loop_file
 from hodyn_pin.loading.loop_tags import drake_loops, onshape_loops, unmodelled
 from hodyn_pin.loading.packages import search_roots
+from hodyn_pin.loading.parameters import with_parameters
 from hodyn_pin.loading.parsing import parse
-from hodyn_pin.loading.pinocchio_model import Recipe, coupled
+from hodyn_pin.loading.pinocchio_model import Recipe, coupled, with_declared_friction
 from hodyn_pin.loading.reading import Source, expand_xacro, read_source
 from hodyn_pin.loading.topology import Topology
 from hodyn_pin.loading.visuals import read_visuals
 from hodyn_pin.model.adapter import skeleton_of
 from hodyn_pin.model.configuration import per_velocity
-from hodyn_pin.model.robot import Robot
+from hodyn_pin.model.joint_values import PerJoint
+from hodyn_pin.model.robot import Robot, with_joint_values
 
 
 def load_urdf(
     path: PathLike | bytes,
     base: str = "floating",
     mimic: bool = False,
-    damping: bool = False,
+    damping: bool | PerJoint = False,
     package_dirs: PathLike | Iterable[PathLike] = (),
     *,
     gravity: ArrayLike = (0.0, 0.0, -9.81),
@@ -39,6 +43,8 @@ def load_urdf(
     strict: bool = True,
     xacro: bool | None = None,
     loops: PathLike | None = None,
+    friction: bool | PerJoint = False,
+    parameters: PathLike | None = None,
 ) -> Robot:
     """Load a URDF or xacro robot.
 
@@ -47,7 +53,7 @@ def load_urdf(
             Python expressions in it.
         base: "floating" adds a free-flyer, unless the file has its own; "fixed" adds none.
         mimic: Whether mimic joints follow their leaders and leave `q` and `v`.
-        damping: Whether to add the file's viscous damping.
+        damping: Whether to add the file's viscous damping; or numbers, as for `armature`.
         package_dirs: Folders that hold ROS packages, for meshes and `$(find ...)`.
         gravity: The acceleration of gravity in the world (m/s^2).
         armature: Reflected rotor inertia (kg m^2, or kg): one value for all joints but a floating
@@ -58,6 +64,9 @@ def load_urdf(
         xacro: Whether to expand the file, whatever its extension.
         loops: Gepetto's YAML description of the closed loops, the motors and the joints to replace.
             Without it, loops are looked for in the URDF.
+        friction: Whether to add the file's dry friction (N m, or N); or numbers, likewise.
+        parameters: A file from `identify`. It replaces the URDF's values, and numbers that are
+            given here replace its own.
 
     Raises:
         UrdfError: If the description cannot be read or is not a sound tree.
@@ -67,7 +76,10 @@ def load_urdf(
         UrdfWarning: Once for each kind of doubt about the robot.
     """
     base, mimic = choice(base, "base", ("floating", "fixed")), flag(mimic, "mimic")
-    damping, strict = flag(damping, "damping"), flag(strict, "strict")
+    strict = flag(strict, "strict")
+    given: dict[str, Any] = {"damping": damping, "friction": friction}
+    declared = [x for x, y in given.items() if _is_switch(y) and y]
+    numbers = {x: y for x, y in given.items() if not _is_switch(y)}
     gravity, folders = finite_array(gravity, "gravity", (3,)).copy(), as_folders(package_dirs)
     source = _expanded(read_source(path), xacro, xacro_args, folders)
     document = parse(source)
@@ -88,7 +100,9 @@ def load_urdf(
         source, document, topology.links, {*topology.links, *topology.joints}
     )
     recipe = Recipe.of(topology, base_name, points)
-    skeleton = coupled(skeleton_of(recipe.free_model(), damping), topology, mimic)
+    skeleton = coupled(skeleton_of(recipe.free_model(), "damping" in declared), topology, mimic)
+    if "friction" in declared:
+        skeleton = with_declared_friction(skeleton, topology)
     visuals, broken_visuals = read_visuals(source, document, skeleton.frames)
     skeleton = replace(
         skeleton,
@@ -106,7 +120,18 @@ def load_urdf(
         warn(f"{source.label}: {doubt}", UrdfWarning)
     for doubt in unmodelled(document, () if loop_file else topology.links):
         warn(f"{source.label}: {doubt}", UrdfWarning)
-    return Robot(skeleton, partial(recipe.model, skeleton))
+    robot = Robot(skeleton, partial(recipe.model, skeleton))
+    if parameters is not None:
+        robot = with_parameters(robot, parameters)
+        numbers |= {"armature": armature} if skeleton.armature.any() else {}
+    for name, values in numbers.items():
+        robot = with_joint_values(robot, name, values)
+    return robot
+
+
+def _is_switch(value: object) -> bool:
+    """Of the whole numbers, 0 and 1 have always meant False and True."""
+    return isinstance(value, bool | np.bool_ | None) or (isinstance(value, int) and value in (0, 1))
 
 
 def _expanded(source: Source, xacro: object, arguments: object, folders: tuple[str, ...]) -> Source:

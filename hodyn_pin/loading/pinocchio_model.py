@@ -8,6 +8,7 @@ import pinocchio as pin
 from hodyn_pin.loading.loop_tags import Points
 from hodyn_pin.loading.topology import Topology
 from hodyn_pin.model.editing import rebuild, with_mimics
+from hodyn_pin.model.joint_values import set_armature
 from hodyn_pin.model.screws import skew
 from hodyn_pin.model.skeleton import Array, Mimic, Skeleton
 
@@ -65,14 +66,8 @@ class Recipe:
             for i, x in followers.items()
         ):
             model = with_mimics(model, followers)
-        armature = np.zeros(model.nv)
-        for i, joint in enumerate(joints):
-            start = model.idx_vs[i + 1]
-            armature[start : start + joint.nv] = skeleton.armature[skeleton.v_slice(i)]
-        model.armature, model.gravity = (
-            armature,
-            pin.Motion(np.array(skeleton.gravity), np.zeros(3)),
-        )
+        set_armature(model, skeleton)
+        model.gravity = pin.Motion(np.array(skeleton.gravity), np.zeros(3))
         return model
 
 
@@ -85,6 +80,15 @@ def coupled(skeleton: Skeleton, topology: Topology, mimic: bool) -> Skeleton:
             joints[index[name]] = (
                 replace(own, mimic=coupling) if mimic else replace(own, unused_mimic=coupling)
             )
+    return replace(skeleton, joints=tuple(joints))
+
+
+def with_declared_friction(skeleton: Skeleton, topology: Topology) -> Skeleton:
+    joints = []
+    for joint in skeleton.joints:
+        dynamics = getattr(topology.joints.get(joint.name), "dynamics", None)
+        friction = np.full(len(joint.damping), dynamics.friction if dynamics else 0.0)
+        joints.append(replace(joint, friction=friction))
     return replace(skeleton, joints=tuple(joints))
 
 

@@ -111,8 +111,8 @@ def normalised(skeleton: Skeleton, q: Array) -> Array:
 def per_velocity(skeleton: Skeleton, values: ArrayLike | Mapping[str, float], name: str) -> Array:
     """A parameter that is not negative, laid out as v.
 
-    It is given for all joints but a floating base at once, by joint name, or as `nv` values. What
-    is not given is zero.
+    It is given for all joints but a floating base at once, by joint name, or as a value for
+    each entry, with or without the base's. What is not given is zero.
     """
     laid_out = np.zeros(skeleton.v_starts[-1])
     if isinstance(values, Mapping):
@@ -120,8 +120,9 @@ def per_velocity(skeleton: Skeleton, values: ArrayLike | Mapping[str, float], na
             entries = laid_out[skeleton.v_slice(independent_joint(skeleton, joint))]
             entries[:] = finite_array(value, f"{name}[{joint!r}]", (), entries.shape)
     else:
-        given = finite_array(values, name, (), laid_out.shape)
-        laid_out[0 if given.ndim else 6 * skeleton.floating :] = given
+        joints = laid_out[6 * skeleton.floating :]
+        given = finite_array(values, name, *dict.fromkeys([(), laid_out.shape, joints.shape]))
+        (laid_out if given.shape == laid_out.shape else joints)[:] = given
     if (laid_out < 0).any():
         raise InputError(f"{name} must not be negative, got {laid_out.min():g}")
     return laid_out

@@ -15,6 +15,7 @@ from hodyn_pin.model import configuration
 from hodyn_pin.model.adapter import rigid_copy, skeleton_of
 from hodyn_pin.model.constraint import Constraint
 from hodyn_pin.model.geometry import visuals_of
+from hodyn_pin.model.joint_values import PerJoint, set_armature, with_values, without_friction
 from hodyn_pin.model.payload import with_load
 from hodyn_pin.model.plain_model import model_as_data, model_from_data
 from hodyn_pin.model.plain_skeleton import skeleton_as_data, skeleton_from_data
@@ -101,6 +102,16 @@ class Robot:
     def armature(self) -> Array:
         """(nv,): the reflected inertia of each motor (kg m^2, or kg)."""
         return _read_only(self._skeleton.armature.copy())
+
+    @cached_property
+    def damping(self) -> Array:
+        """(nv,): the viscous damping in use (N m s, or N s / m)."""
+        return _read_only(self._skeleton.gather("damping"))
+
+    @cached_property
+    def friction(self) -> Array:
+        """(nv,): the dry friction in use (N m, or N)."""
+        return _read_only(self._skeleton.gather("friction"))
 
     @cached_property
     def parents(self) -> NDArray[np.int64]:
@@ -190,14 +201,7 @@ class Robot:
             com: Its centre of mass, in that frame (m).
             inertia: Its 3x3 inertia about `com`, in that frame's axes (kg m^2). By default, none.
         """
-        skeleton, joint, load = with_load(self._skeleton, frame, mass, com, inertia)
-
-        def make_model() -> pin.Model:
-            model = self._make_model()
-            model.appendBodyToJoint(joint + 1, load, pin.SE3.Identity())
-            return model
-
-        return Robot(skeleton, make_model)
+        return with_mass(self, frame, mass, com, inertia)
 
 
 def from_pinocchio(
@@ -225,6 +229,41 @@ def from_pinocchio(
 def with_loops(robot: Robot, loops: tuple[Constraint, ...], passive: tuple[str, ...]) -> Robot:
     """The robot as if its description declared these."""
     return Robot(replace(robot._skeleton, loops=loops, passive=passive), robot._make_model)
+
+
+def with_mass(
+    robot: Robot,
+    frame: str | int,
+    mass: float,
+    com: ArrayLike,
+    inertia: ArrayLike | None = None,
+    may_lighten: bool = False,
+) -> Robot:
+    skeleton, joint, load = with_load(robot._skeleton, frame, mass, com, inertia, may_lighten)
+
+    def make_model() -> pin.Model:
+        model = robot._make_model()
+        model.appendBodyToJoint(joint + 1, load, pin.SE3.Identity())
+        return model
+
+    return Robot(skeleton, make_model)
+
+
+def with_joint_values(robot: Robot, name: str, given: PerJoint) -> Robot:
+    """The robot with this "armature", "damping" or "friction"."""
+    skeleton = with_values(robot._skeleton, name, given)
+
+    def make_model() -> pin.Model:
+        model = robot._make_model()
+        set_armature(model, skeleton)
+        return model
+
+    return Robot(skeleton, make_model)
+
+
+def frictionless(robot: Robot) -> Robot:
+    has_friction = any(joint.friction.any() for joint in robot._skeleton.joints)
+    return Robot(without_friction(robot._skeleton), robot._make_model) if has_friction else robot
 
 
 def require_robot(robot: object) -> None:

@@ -113,8 +113,9 @@ class Nodes:
             home = home @ primitive.placement
             node = self._add_primitive(joint, primitive, home, node, q, v)
             q, v = q + primitive.kind.nq, v + primitive.kind.nv
-        for offset, damping in enumerate(joint.damping):
-            self._constants["damping"][first + offset] = damping
+        for name in ("damping", "friction"):
+            for offset, value in enumerate(getattr(joint, name)):
+                self._constants[name][first + offset] = value
         self.joint_of += [index] * (len(self._rows) - first)
         self.home[index], self.body_node[index] = home, node
         rotation = home[:3, :3]

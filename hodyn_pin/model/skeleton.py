@@ -88,6 +88,11 @@ class Joint:
     damping: Array
     mimic: Mimic | None = None
     unused_mimic: Mimic | None = None  # the file's, when the joint was loaded as independent
+    friction: Array = field(default_factory=lambda: np.zeros(0))  # dry; by default, none
+
+    def __post_init__(self) -> None:
+        if len(self.friction) != len(self.damping):
+            object.__setattr__(self, "friction", np.zeros(len(self.damping)))
 
     @property
     def nq(self) -> int:
@@ -212,6 +217,6 @@ class Skeleton:
         return slice(self.q_starts[joint], self.q_starts[joint + 1])
 
     def gather(self, attribute: str) -> Array:
-        """A limit of the joints, or their damping, laid out as q or v."""
+        """A limit of the joints, or their damping or friction, laid out as q or v."""
         parts = [getattr(joint, attribute) for joint in self.joints if not joint.mimic]
         return np.concatenate([np.zeros(0), *parts])

@@ -5,7 +5,7 @@ Along q(u), every quantity that has a limit is a polynomial in u', u'' and u''':
     velocity      v u'
     acceleration  v u'' + a u'^2
     jerk          v u''' + 3 a u' u'' + j u'^3
-    torque        m u'' + c u'^2 + d u' + g
+    torque        m u'' + c u'^2 + d u' + g, with dry friction in g
     its rate      m u''' + (m' + 2 c) u' u'' + c' u'^3 + d' u'^2 + d u'' + g' u'
 
 A few batches of inverse dynamics, at chosen values of u' and u'', give the coefficients exactly.
@@ -19,7 +19,8 @@ from hodyn_pin.algorithms.coordinates import MotionState
 from hodyn_pin.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.algorithms.kinematics import frame_motion
 from hodyn_pin.model.followers import followers_of, with_followers
-from hodyn_pin.model.robot import Robot
+from hodyn_pin.model.joint_values import felt_friction
+from hodyn_pin.model.robot import Robot, frictionless
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.torques.limits import MOTIONS, TORQUES, Limits
 
@@ -92,8 +93,11 @@ def conditions_along(robot: Robot, path: MotionState, limits: Limits) -> Conditi
 def _torque_coefficients(robot: Robot, path: MotionState) -> Array:
     """Those of the torques and of their rates: (2, term, station, entry)."""
     q, v, (a, j) = path.q, path.v, path.a.swapaxes(0, 1)
+    smooth = frictionless(robot)
     trials = [
-        inverse_dynamics(robot, q, v * x, np.stack([v * y + a * x**2, 3 * a * x * y + j * x**3], 1))
+        inverse_dynamics(
+            smooth, q, v * x, np.stack([v * y + a * x**2, 3 * a * x * y + j * x**3], 1)
+        )
         for x, y in _TRIALS
     ]
     fit = np.linalg.inv(terms_of(_TRIALS[:, 0], _TRIALS[:, 1], _TRIALS[:, 0])[:JERK].T)
@@ -101,6 +105,7 @@ def _torque_coefficients(robot: Robot, path: MotionState) -> Array:
     found[:, :JERK] = np.einsum("ct,tskv->kcsv", fit, trials)
     rate[JERK] = torque[PUSH]
     torque[[CUBE, SPEED_PUSH]] = rate[ONE] = 0.0  # only rounding
+    torque[ONE] += felt_friction(robot._skeleton) * np.sign(v)
     return found
 
 

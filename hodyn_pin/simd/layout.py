@@ -139,6 +139,7 @@ CONSTANTS = {
     "has_inertia": 1,
     "armature": 1,
     "damping": 1,
+    "friction": 1,
     "driven": 1,  # 1 if the articulated-body sweeps solve for this node, else 0
     "home_pose": 7,  # A, for a ball joint or a frame; for the world, its position is the anchor
 }

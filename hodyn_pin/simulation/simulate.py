@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike
 from hodyn_pin.algorithms.dynamics import as_selection
 from hodyn_pin.calls.call import Call
 from hodyn_pin.checks import positive, real_array
-from hodyn_pin.errors import InputError
+from hodyn_pin.errors import InputError, listing
 from hodyn_pin.files import PathLike, save_table
 from hodyn_pin.formats.columns import chart_columns
 from hodyn_pin.model.constraint import Constraints, as_constraints
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored
+from hodyn_pin.options import option
 from hodyn_pin.simulation.inputs import Controller, ask, follow, held
 from hodyn_pin.simulation.stepper import Stepper
 from hodyn_pin.torques.profile import base_entries, effort_names
@@ -105,6 +106,11 @@ def simulate(
         SingularInertiaError: If a free joint moves no inertia.
     """
     call = Call(robot, q, v, np.zeros(real_array(v, "v").shape))
+    if rubbing := [x.name for x in robot._skeleton.joints if x.friction.any()]:
+        raise InputError(
+            f"simulate cannot follow dry friction, which sticks and slips, and joint "
+            f"{listing(rubbing)} has some; load the robot with {option('joint_friction', 0)}"
+        )
     start = call.checked_configuration()
     duration, dt = positive(duration, "duration"), positive(dt, "dt")
     period = dt if period is None else positive(period, "period")

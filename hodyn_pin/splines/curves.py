@@ -114,8 +114,8 @@ def with_degree(spline: Spline, degree: int) -> Spline:
     """A spline of a higher degree, and so with more continuous derivatives, that is near this."""
     from scipy.interpolate import make_lsq_spline
 
-    breaks = np.unique(spline.knots)
-    t = subdivided(breaks, 2 * degree)
+    breaks = subdivided(np.unique(spline.knots), 4)  # with fewer, its ends would ring
+    t = subdivided(breaks, degree + 1)
     return _made(make_lsq_spline, t, spline.rows(t, 1)[:, 0], clamped(breaks, degree), degree)
 
 

@@ -19,9 +19,12 @@ from hodyn_pin.files import chunks
 from hodyn_pin.model.configuration import coordinates_of
 from hodyn_pin.model.constraint import Constraint, Constraints, as_constraints
 from hodyn_pin.model.frames import joints_in_loops
+from hodyn_pin.model.joint_values import felt_friction
+from hodyn_pin.model.robot import frictionless
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.options import option
 from hodyn_pin.torques.contacts import Patterns, find_contacts
+from hodyn_pin.torques.dry_friction import directions, resting_speeds
 from hodyn_pin.torques.stance import Paths, is_down
 from hodyn_pin.trajectories.trajectory import Trajectory, require_trajectory
 
@@ -38,6 +41,7 @@ class Solution(NamedTuple):
     tau: Array
     wrenches: Array  # (n, c, r + 1, 6)
     stance: Mask  # (n, c)
+    friction: Array | None = None  # (n, nv): the joints' dry friction, which `tau` includes
 
 
 class Mechanism:
@@ -80,6 +84,8 @@ class Mechanism:
         self.up = -robot.gravity / gravity + 0.0 if gravity else np.eye(3)[2]
         if self.loops:
             self._follow_loops(prescribed_mask(robot, unlisted, code))
+        self._friction, self._smooth_robot = felt_friction(robot._skeleton), frictionless(robot)
+        self._resting = resting_speeds(trajectory.course) if self._friction.any() else None
         self._paths: Paths | None = None
         nothing = np.zeros((len(trajectory.times), 0), bool)
         self.down = self._find_stance() if self.contacts else nothing
@@ -120,10 +126,13 @@ class Mechanism:
         """The torques. Of the contacts that would pull, the worst is released, until none does."""
         motion = self.motion(elapsed, order, chart)
         wrenches, stance = np.zeros((*down.shape, order + 1, 6)), down.copy()
+        friction = self._friction_at(elapsed, motion if chart is None else None)
+        solution = Solution(motion, np.empty(motion.a.shape), wrenches, stance, friction)
         if not (self.contacts or self.loops):
-            tau = inverse_dynamics(self.robot, *motion, convention=self.convention)
-            return Solution(motion, tau, wrenches, stance)
-        solution = Solution(motion, np.empty(motion.a.shape), wrenches, stance)
+            tau = inverse_dynamics(self._smooth_robot, *motion, convention=self.convention)
+            if friction is not None:
+                tau[:, 0] += friction
+            return solution._replace(tau=tau)
         rows = np.arange(len(elapsed))
         while len(rows):
             patterns, groups = np.unique(stance[rows], axis=0, return_inverse=True)
@@ -138,11 +147,21 @@ class Mechanism:
             stance[rows, normal[pulls].argmin(axis=1) if len(rows) else rows] = False
         return solution
 
+    def _friction_at(self, elapsed: Array, motion: MotionState | None) -> Array | None:
+        """By the trajectory's own velocity, and none where noise could have given that."""
+        if self._resting is None:
+            return None
+        return self._friction * directions((motion or self.motion(elapsed, 0)).v, self._resting)
+
     def _solve_rows(self, solution: Solution, rows: NDArray[np.intp], pattern: Mask) -> None:
         q, v, a = solution.motion
         held = {i: self.contacts[i] for i in np.flatnonzero(pattern)}
+        external = None
+        if solution.friction is not None:
+            external = np.zeros(a[rows].shape)
+            external[:, 0] = -solution.friction[rows]
         solution.tau[rows], wrenches = constrained_inverse_dynamics(
-            self.robot,
+            self._smooth_robot,
             q[rows],
             v[rows],
             a[rows],
@@ -150,6 +169,7 @@ class Mechanism:
             self.is_passive,
             convention=self.convention,
             f_ext_convention="world_aligned",
+            tau_ext=external,
         )
         solution.wrenches[rows] = 0.0
         for i, contact in held.items():

@@ -46,6 +46,7 @@ class TorqueProfile:
         contacts: What the contacts did, if any were given.
         loops: The closed loops that were used.
         passive: The entries of `tau` that have no motor, and hold what the loops cannot supply.
+        friction: `(n, nv)`: the dry friction in row 0, if there is any. Its steps are in no rate.
     """
 
     robot: Robot
@@ -56,6 +57,7 @@ class TorqueProfile:
     contacts: Contacts | None = None
     loops: tuple[Constraint, ...] = ()
     passive: tuple[str, ...] = ()
+    friction: Array | None = None
 
     def peaks(self, max_torque_rate: float | None = None) -> dict[str, list[Peak]]:
         """For each entry of tau, its peak and, from order 1, that of its rate.
@@ -151,9 +153,12 @@ def profile_of(
     q, tau = np.empty((count, robot.nq)), np.empty((count, order + 1, robot.nv))
     down = mechanism.down_at(elapsed)
     stance, wrenches = down.copy(), np.empty((*down.shape, order + 1, 6))
+    friction = []
     for rows in chunks(count, "dynamics", progress):
         solution = mechanism.solve(elapsed[rows], order, down[rows])
-        (q[rows], _, _), tau[rows], wrenches[rows], stance[rows] = solution
+        (q[rows], _, _), tau[rows], wrenches[rows], stance[rows] = solution[:4]
+        if solution.friction is not None:
+            friction.append(solution.friction)
         if watch:
             watch(elapsed[rows], solution)
     contacts = None
@@ -175,7 +180,15 @@ def profile_of(
             tau[changes, 0] - before[:, 0],
         )
     return TorqueProfile(
-        robot, t, q, tau, mechanism.convention, contacts, mechanism.loops, mechanism.passive
+        robot,
+        t,
+        q,
+        tau,
+        mechanism.convention,
+        contacts,
+        mechanism.loops,
+        mechanism.passive,
+        np.concatenate(friction) if friction else None,
     )
 
 

@@ -21,6 +21,10 @@ MOST_LOSS = 0.1  # of the time, in keeping only that which all columns cover
 LONG_CUT, CUT_STEPS, STILL = 0.25, 10, 1e-3  # s and steps; rad or m
 
 
+class MissingColumnsError(InputError):
+    """The files lack the positions of some joints."""
+
+
 def window_of(record: Record, start: float | None, end: float | None) -> Window:
     clocks = [x.elapsed for x in record.columns.values()] or [
         record.pieces.breaks if record.pieces else np.zeros(1)
@@ -77,7 +81,7 @@ def signals_of(
         if given:
             place = "the start state" if record.rest else "zero"
             advice += f"; with {option('partial')} they rest at {place}"
-        raise InputError(
+        raise MissingColumnsError(
             f"{problem}; the header has {listing(filter(None, record.titles), 40)}. {advice}"
         )
     return signals, tuple(dict.fromkeys(given))

@@ -14,7 +14,7 @@ from hodyn_pin.errors import InputError, MotionWarning, listing, unknown_name, w
 from hodyn_pin.files import PathLike
 from hodyn_pin.fitting.fit import Smooth, TooFewRowsError
 from hodyn_pin.formats.columns import column_groups
-from hodyn_pin.formats.log import EFFORT, Request
+from hodyn_pin.formats.log import COMPUTED, EFFORT, Request
 from hodyn_pin.formats.merging import Record, read_record
 from hodyn_pin.formats.titles import FAMILIES, WORDS
 from hodyn_pin.model.robot import Robot, require_robot
@@ -48,6 +48,7 @@ def read_trajectory(
     end: float | None = None,
     flat: bool | None = None,
     ignore: str | Sequence[str] = (),
+    flip_efforts: bool = False,
 ) -> Trajectory:
     """Read a log, a plan or a table of waypoints, and fit it as `fit_trajectory` does.
 
@@ -70,6 +71,8 @@ def read_trajectory(
         flat: Whether the position and yaw are a multirotor's flat outputs: its centre of mass and
             its heading. It then tilts as it must. By default, only for Crazyflie's pieces.
         ignore: Columns, joints or topics of the file that do not matter, by name or by pattern.
+        flip_efforts: Whether the file's efforts are the loads on the motors, and so have the
+            opposite sign to the motors' own torques.
 
     Raises:
         InputError: Naming the row or column at fault, or the keyword that would settle a doubt.
@@ -115,6 +118,9 @@ def read_trajectory(
             require_thrust(course)
     except InputError as error:
         raise type(error)(f"{record.label}: {error}") from None
+    signals = _other_signals(
+        record, course.times - record.start, flag(flip_efforts, "flip_efforts")
+    )
     extent = f"{len(course.times):,} rows over {course.elapsed[-1]:.4g} s"
     notes = [record.source, extent, fitted.source, "as flat outputs" if flat else ""]
     source = "; ".join(filter(None, notes))
@@ -123,7 +129,7 @@ def read_trajectory(
         course,
         joints=joints,
         order=order,
-        signals=_other_signals(record, course.times - record.start),
+        signals=signals,
         source=source,
         doubts=(*fitted.doubts, *record.doubts),
         cautions=tuple(record.cautions),
@@ -203,10 +209,20 @@ def _full_names(mapping: object, request: Request) -> dict[str, str]:
     return full
 
 
-def _other_signals(record: Record, elapsed: Array) -> dict[str, Array]:
+def _other_signals(record: Record, elapsed: Array, flip_efforts: bool) -> dict[str, Array]:
     """Efforts that are all zero were not measured."""
-    signals = {}
+    signals, zeros = {}, []
     for name, (t, values) in record.columns.items():
-        if name.endswith(".contact") or (name.endswith(f".{EFFORT}") and values.any()):
-            signals[name] = np.interp(elapsed, t, values)
+        joint, _, part = name.rpartition(".")
+        if part == "contact" or (part in (EFFORT, COMPUTED) and values.any()):
+            sign = -1.0 if flip_efforts and part == EFFORT else 1.0
+            signals[name] = sign * np.interp(elapsed, t, values)
+        elif part == EFFORT:
+            zeros.append(joint)
+    if zeros:
+        record.source += f"; the efforts of {listing(zeros, 3)} are all zero, and so not measured"
+    if flip_efforts and not any(name.endswith(f".{EFFORT}") for name in signals):
+        raise InputError(
+            f"{record.label}: {argument('flip_efforts')} has no effect: it has no efforts"
+        )
     return signals

@@ -38,6 +38,11 @@ class Oracle:
             self.coupling[start : start + size, skeleton.v_slice(owner)] = factor * np.eye(size)
         damping = np.concatenate([joint.damping for joint in skeleton.joints])
         self.damping = self.coupling.T @ (damping[:, None] * self.coupling)
+        self.friction = np.concatenate([joint.friction for joint in skeleton.joints])
+
+    def losses(self, v: Array) -> Array:
+        """Damping and dry friction, which Pinocchio leaves out."""
+        return self.damping @ v + self.coupling.T @ (self.friction * np.sign(self.coupling @ v))
 
     def load(self, q: Array) -> float:
         """A bound on the moments about the world's origin, where Pinocchio's derivatives work."""
@@ -54,9 +59,9 @@ class Oracle:
     def inverse(self, q: Array, v: Array, a: Array) -> Array:
         """`pin.rnea`: with Pinocchio's own mimic joints if it can, to check our couplings too."""
         if self.coupled:
-            return pin.rnea(*self.coupled, q, v, a) + self.damping @ v
+            return pin.rnea(*self.coupled, q, v, a) + self.losses(v)
         tau = pin.rnea(self.model, self.data, self.free(q), self.coupling @ v, self.coupling @ a)
-        return self.coupling.T @ tau + self.damping @ v
+        return self.coupling.T @ tau + self.losses(v)
 
     def inverse_rate(self, q: Array, v: Array, a: Array, jerk: Array) -> Array:
         """The chain rule on `pin.computeRNEADerivatives`."""
@@ -76,7 +81,7 @@ class Oracle:
         """`pin.aba`; with mimic joints, which it does not take, `pin.crba` and `pin.rnea`."""
         if self.model.nv > len(v):
             return self._solve(q, tau - self.inverse(q, v, 0 * v))
-        return pin.aba(self.model, self.data, q, v, tau - self.damping @ v).copy()
+        return pin.aba(self.model, self.data, q, v, tau - self.losses(v)).copy()
 
     def forward_rate(self, q: Array, v: Array, tau: Array, tau_rate: Array, a: Array) -> Array:
         """The chain rule on `pin.computeABADerivatives`; with mimic joints, on RNEA's.
@@ -86,7 +91,7 @@ class Oracle:
         """
         if self.model.nv > len(v):
             return self._solve(q, tau_rate - self.inverse_rate(q, v, a, 0 * v))
-        partials = pin.computeABADerivatives(self.model, self.data, q, v, tau - self.damping @ v)
+        partials = pin.computeABADerivatives(self.model, self.data, q, v, tau - self.losses(v))
         by_q, by_v, by_tau = map(np.atleast_2d, partials)
         by_tau = np.triu(by_tau) + np.triu(by_tau, 1).T
         return by_q @ v + by_v @ a + by_tau @ (tau_rate - self.damping @ a)

@@ -133,6 +133,7 @@ class Trial:
         scale = np.maximum(
             scale, (rates * np.abs(self.robot._skeleton.gather("damping"))).max(axis=2)
         )
+        scale[:, 0] = np.maximum(scale[:, 0], self.robot.friction.max(initial=0.0))
         tolerance = ROUND_TRIP * LOSS_PER_ORDER ** max(a.shape[1] - 21, 0)
         return float(relative(residual, scale).max()), tolerance
 

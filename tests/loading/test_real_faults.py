@@ -145,4 +145,4 @@ def test_damping_on_a_light_link():
 @pytest.mark.parametrize("name", ["mimic", "damping", "base", "strict", "xacro"])
 def test_an_array_for_a_switch(name):
     with pytest.raises(hp.InputError, match=name):
-        hp.load_urdf(ARM, **{name: np.ones(3)})
+        hp.load_urdf(ARM, **{name: np.ones(5)})

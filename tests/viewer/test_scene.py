@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 import hodyn_pin as hp
-from hodyn_pin.viewer.meshes import _without_scheme, read_mesh
+from hodyn_pin.loading.meshes import _without_scheme, read_mesh
 from hodyn_pin.viewer.parts import robot_parts
 from hodyn_pin.viewer.plots import _thinned
 from hodyn_pin.viewer.poses import body_poses

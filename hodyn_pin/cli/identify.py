@@ -1,0 +1,40 @@
+"""Find an arm's payload, and its joints' armature, damping and friction, from logged efforts."""
+
+import json
+from argparse import ArgumentParser, Namespace
+
+import hodyn_pin as hp
+from hodyn_pin.cli import common
+from hodyn_pin.cli.motion import add_motion, load_runs
+from hodyn_pin.cli.output import say
+
+
+def configure(parser: ArgumentParser) -> None:
+    common.add_robot(parser)
+    add_motion(parser)
+    add = parser.add_argument
+    add("--at", metavar="FRAME", help="that carries the payload (default: the chain's last)")
+    add("-o", "--output", metavar="FILE.yaml", help="write what was found, for --parameters")
+    add("--json", action="store_true", help="print it as JSON")
+    add(
+        "--html",
+        metavar="PAGE.html",
+        help="write a page of the torques: measured, before and after",
+    )
+    parser.set_defaults(saves_table=False)
+
+
+def run(arguments: Namespace) -> int:
+    common.check_outputs(arguments)
+    arguments.fixed_base = True
+    found = hp.identify(load_runs(arguments, common.load_robot(arguments)), at=arguments.at)
+    if arguments.json:
+        print(json.dumps(found.as_dict(), indent=2))
+    else:
+        say(found)
+    if arguments.output:
+        found.save(arguments.output)
+        common.tell(arguments, f"wrote {arguments.output}")
+    if arguments.html:
+        common.tell(arguments, f"wrote {found.save_page(arguments.html)}")
+    return 0

@@ -1,0 +1,1 @@
+"""`identify`: a payload, and each joint's armature, damping and friction, from logs."""

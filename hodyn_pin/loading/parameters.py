@@ -1,0 +1,110 @@
+"""The file that `identify` writes: a payload, and each joint's armature, damping and friction."""
+
+import math
+import os
+from typing import Any, NamedTuple
+
+from hodyn_pin.errors import InputError, UrdfWarning, listing, unknown_name, warn
+from hodyn_pin.files import PathLike, atomic_write
+from hodyn_pin.model.frames import find_frame
+from hodyn_pin.model.joint_values import JOINT_VALUES
+from hodyn_pin.model.robot import Robot, with_joint_values, with_mass
+from hodyn_pin.model.skeleton import Array
+from hodyn_pin.model.stored import stored
+from hodyn_pin.yaml_text import dump_yaml, read_yaml
+
+VERSION = 1
+PREFACE = """\
+# Parameters of a robot, for hodyn-pin. Edit them freely; the units are SI.
+# The payload is a point mass, with its centre in its frame. It is added to a body of body_mass.
+# The deviations are for the reader, and are not read.
+"""
+
+
+@stored("Payload")
+class Payload(NamedTuple):
+    """A point mass that a frame carries. It is negative if the model is the heavier."""
+
+    frame: str
+    mass: float  #: kg
+    com: Array  #: (3,): in that frame (m)
+
+
+def body_mass(robot: Robot, frame: str) -> float:
+    return robot._skeleton.joints[find_frame(robot._skeleton, frame).joint].mass
+
+
+def write_parameters(path: PathLike, content: dict[str, Any]) -> None:
+    with atomic_write(path) as file:
+        file.write((PREFACE + dump_yaml({"version": VERSION} | content)).encode())
+
+
+def with_parameters(robot: Robot, path: PathLike) -> Robot:
+    content = read_yaml(path)
+    try:
+        _require_keys(content, "it", {"version", "joints"}, {"robot", "payload", "deviations"})
+        if _number(content["version"], "version") != VERSION:
+            raise InputError(f"it has version {content['version']}; this release reads {VERSION}")
+        robot = _with_joints(robot, content["joints"])
+        return _with_payload(robot, content["payload"], path) if content.get("payload") else robot
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+def _with_joints(robot: Robot, joints: Any) -> Robot:
+    own = [x.name for x in robot._skeleton.joints if x.nv == 1]
+    if not isinstance(joints, dict):
+        raise InputError("'joints' must map each joint to its values")
+    # A mimic follower is a joint of its own in one way of loading, and not in the other.
+    followers = {x.name for x in robot._skeleton.joints if x.mimic or x.unused_mimic}
+    if set(joints) - followers != set(own) - followers:
+        raise InputError(
+            f"it was made for the joints {listing(joints)}, but the robot has {listing(own)}"
+        )
+    for joint, values in joints.items():
+        _require_keys(values, f"joint {joint!r}", set(), set(JOINT_VALUES))
+    for name in JOINT_VALUES:
+        given = {
+            x: _number(joints[x][name], f"{name} of {x!r}")
+            for x in own
+            if name in joints.get(x, ())
+        }
+        robot = with_joint_values(robot, name, given)
+    return robot
+
+
+def _with_payload(robot: Robot, payload: Any, path: PathLike) -> Robot:
+    _require_keys(payload, "the payload", {"frame", "mass"}, {"com", "body_mass"})
+    frame, com = str(payload["frame"]), payload.get("com", [0, 0, 0])
+    if not isinstance(com, list):
+        raise InputError("the payload's com must list x, y and z")
+    com = [_number(x, "the payload's com") for x in com]
+    loaded = with_mass(
+        robot, frame, _number(payload["mass"], "the payload's mass"), com, may_lighten=True
+    )
+    mass = body_mass(robot, frame)
+    if not math.isclose(
+        expected := _number(payload.get("body_mass", mass), "body_mass"), mass, rel_tol=1e-4
+    ):
+        warn(
+            f"{os.fspath(path)}: its payload was found on a body of {expected:g} kg, but this "
+            f"robot's has {mass:g}; was it loaded with another payload?",
+            UrdfWarning,
+        )
+    return loaded
+
+
+def _require_keys(content: Any, what: str, needed: set[str], allowed: set[str]) -> None:
+    if not isinstance(content, dict) or needed - content.keys():
+        raise InputError(f"{what} must be a mapping with {listing(sorted(needed or allowed))}")
+    for key in content.keys() - needed - allowed:
+        raise InputError(f"{what} has an {unknown_name('key', key, sorted(needed | allowed))}")
+
+
+def _number(value: Any, what: str) -> float:
+    try:
+        if math.isfinite(number := float(value)):
+            return number
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{what} must be a finite number, got {str(value)[:40]!r}")
