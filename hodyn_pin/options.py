@@ -42,6 +42,7 @@ OPTIONS = {
     "rate": ("--rate", "rate="),
     "rotors": ("--rotors", "rotors="),
     "smooth": ("--smooth", "smooth=True"),
+    "soles": ("--sole", "soles="),
     "start": ("--start", "start="),
     "time_unit": ("--time-unit", "time_unit="),
     "topic": ("--topic", "topic="),

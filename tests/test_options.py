@@ -31,7 +31,8 @@ def test_no_message_spells_a_flag_itself():
         docstrings = {id(x.value) for x in ast.walk(tree) if isinstance(x, ast.Expr)}
         for node in ast.walk(tree):
             if isinstance(node, ast.Constant) and id(node) not in docstrings:
-                assert not re.search(r"(?<![\w-])--[a-z]{2}", str(node.value)), path
+                is_ros = "ros2 topic echo" in str(node.value)
+                assert is_ros or not re.search(r"(?<![\w-])--[a-z]{2}", str(node.value)), path
 
 
 def test_one_error_in_both_spellings(run, arm):

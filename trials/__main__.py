@@ -3,6 +3,8 @@
 import sys
 
 from benchmarks.pages import fill_in
+from trials.feet import feet
+from trials.flights import flights
 from trials.noise import noise
 from trials.real_arms import real_arms
 
@@ -10,6 +12,8 @@ from trials.real_arms import real_arms
 FAMILIES = {
     "noise": lambda: noise(range(10_000, 10_360)),
     "real_arms": lambda: real_arms(range(10_000, 10_018)),
+    "feet": lambda: feet(range(10_000, 10_108)),
+    "flights": lambda: flights(range(10_000, 10_064)),
 }
 
 

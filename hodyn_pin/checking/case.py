@@ -7,6 +7,7 @@ import numpy as np
 
 from hodyn_pin.algorithms.rotors import Rotors
 from hodyn_pin.model.constraint import Constraint
+from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored
 from hodyn_pin.torques.limits import Limits
 from hodyn_pin.torques.mechanism import Mechanism
@@ -27,8 +28,19 @@ class Case:
     friction: float | None
     rotors: Rotors | None
     rotor_limits: dict[str, float]
+    soles: dict[str, Array]
 
     def mechanism(self) -> Mechanism:
         is_passive = [name in self.passive for name in self.trajectory.robot.velocity_names]
         mask: Any = np.array(is_passive, bool)
-        return Mechanism(self.trajectory, self.convention, self.contacts, self.loops, mask)
+        mechanism = Mechanism(
+            self.trajectory, self.convention, self.contacts, self.loops, mask, self.soles
+        )
+        return self.applied_to(mechanism)
+
+    def applied_to(self, mechanism: Mechanism) -> Mechanism:
+        """Its feet then share the load within this friction and these limits, where they can."""
+        if mechanism.ground:
+            mechanism.ground.friction = self.friction or mechanism.ground.friction
+            mechanism.ground.bounds = None if self.passive else self.limits.bounds["torque"]
+        return mechanism

@@ -6,14 +6,15 @@ from functools import partial
 import numpy as np
 
 from hodyn_pin.algorithms.rotors import Rotors
-from hodyn_pin.checking.bounds import ranges_of
+from hodyn_pin.checking.bounds import Range, ranges_of
 from hodyn_pin.checking.case import Case
 from hodyn_pin.checking.extremes import Extremes
 from hodyn_pin.checking.facts import facts_of
-from hodyn_pin.checking.gauges import RATES, Quantities, gauges_of, measure
+from hodyn_pin.checking.gauges import RATES, Quantities, gauges_of, measure, motion_quantities
 from hodyn_pin.checking.peaks import Peaks
 from hodyn_pin.checking.report import Report
 from hodyn_pin.checking.report_text import text_of
+from hodyn_pin.checking.torques_on_feet import ranges_on_feet
 from hodyn_pin.checking.verdict import judge
 from hodyn_pin.checks import flag, positive
 from hodyn_pin.errors import InputError
@@ -21,9 +22,10 @@ from hodyn_pin.model.constraint import Constraints
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.options import argument, option
 from hodyn_pin.torques.contacts import Patterns
-from hodyn_pin.torques.limits import Limits, limits_for
+from hodyn_pin.torques.limits import TORQUES, Limits, limits_for
 from hodyn_pin.torques.mechanism import Mechanism
-from hodyn_pin.torques.profile import profile_of
+from hodyn_pin.torques.profile import TorqueProfile, profile_of
+from hodyn_pin.torques.soles import Soles
 from hodyn_pin.trajectories.trajectory import Trajectory
 
 
@@ -32,6 +34,7 @@ def check(
     limits: Limits | None = None,
     *,
     contacts: Patterns = (),
+    soles: Soles = None,
     friction: float | None = None,
     rotors: Rotors | None = None,
     loops: Constraints | None = None,
@@ -49,6 +52,7 @@ def check(
         trajectory: The motion. The command reads its file with `order=1, smooth="auto"`.
         limits: By default, the URDF's.
         contacts: The frames that may touch the ground, as for `torque_profile`.
+        soles: Their outlines, likewise.
         friction: The ground's coefficient, to hold the contacts against.
         rotors: A drone's, which must give all that its base needs.
         loops: The closed loops, as for `torque_profile`.
@@ -60,7 +64,7 @@ def check(
         convention: That of the base's wrench.
         progress: Whether a long run shows a bar on a terminal.
     """
-    mechanism = Mechanism(trajectory, convention, contacts, loops, passive)
+    mechanism = Mechanism(trajectory, convention, contacts, loops, passive, soles)
     rotor_limits = {
         "rotor_speed": max_rotor_speed,
         "rotor_acceleration": max_rotor_acceleration,
@@ -77,21 +81,36 @@ def check(
         None if friction is None else positive(friction, "friction"),
         rotors,
         {x: positive(size, f"max_{x}") for x, size in rotor_limits.items() if size is not None},
+        mechanism.soles,
     )
     _require_sound(case)
+    case.applied_to(mechanism)
     gauges, extremes = gauges_of(case), Extremes(mechanism, partial(measure, case))
     elapsed = trajectory.course.elapsed
     profile = profile_of(mechanism, elapsed, flag(progress, "progress"), extremes.add)
     extremes.look_between_rows()
-
-    def measure_chart(times: Array, chart: Array) -> Quantities:
-        order, down = min(trajectory.order, 1), mechanism.down_at(times)
-        return measure(case, mechanism.solve(times, order, down, chart=chart))
-
-    peaks = Peaks(extremes, ranges_of(extremes, list(gauges), measure_chart))
+    peaks = Peaks(extremes, _ranges(case, extremes, profile, list(gauges)))
     findings = judge(case, profile, peaks, gauges)
     facts = facts_of(case, profile, peaks, gauges, findings)
     return Report(profile, case, facts, text_of(facts, profile, gauges))
+
+
+def _ranges(
+    case: Case, extremes: Extremes, profile: TorqueProfile, names: list[str]
+) -> dict[str, Range]:
+    mechanism, order = extremes.mechanism, min(case.trajectory.order, 1)
+
+    def of_motion(times: Array, chart: Array) -> Quantities:
+        motion = mechanism.motion(times, order, chart)
+        return motion_quantities(mechanism.robot, motion, case.limits, case.convention)
+
+    def of_dynamics(times: Array, chart: Array) -> Quantities:
+        return measure(case, mechanism.solve(times, order, chart))
+
+    if not mechanism.contacts:
+        return ranges_of(extremes, names, of_dynamics)
+    ranges = ranges_of(extremes, [x for x in names if x not in TORQUES], of_motion)
+    return ranges | ranges_on_feet(extremes, profile)
 
 
 def require_order(limits: Limits, rotor_limits: Iterable[str], order: int) -> None:

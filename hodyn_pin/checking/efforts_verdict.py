@@ -14,8 +14,9 @@ from hodyn_pin.fitting.evidence import evidence_of, ladder
 from hodyn_pin.fitting.noise import BLOCK, estimate_noise
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.torques.dry_friction import directions, resting_speeds
+from hodyn_pin.torques.efforts import Efforts, logged_efforts
 from hodyn_pin.torques.limits import TORQUES
-from hodyn_pin.torques.measured import Efforts, logged_efforts, understood
+from hodyn_pin.torques.measured import understood
 from hodyn_pin.torques.profile import TorqueProfile
 from hodyn_pin.trajectories.course import Course, is_outside
 

@@ -28,8 +28,19 @@ class Extremes:
         self.values: Quantities = {}
         self.elapsed: Quantities = {}
         self.at_rows: Quantities = {}
+        self._is_balanced = True
+
+    def is_exact(self) -> bool:
+        """Of a motion on feet: whether it is a plan, with no noise and no impact."""
+        ground = self.mechanism.ground
+        is_calm = ground is None or self._is_balanced or not len(ground.impacts)
+        return is_calm and not (
+            self.mechanism.trajectory.course.evidence or self.mechanism.has_odometry
+        )
 
     def add(self, elapsed: Array, solution: Solution) -> None:
+        if ground := self.mechanism.ground:
+            self._is_balanced &= bool(np.abs(solution.tau[:, 0, :3]).max() < 1e-3 * ground.weight)
         for name, series in self.measure(solution).items():
             rows = np.array([series.argmin(axis=0), series.argmax(axis=0)])
             values, times = np.take_along_axis(series, rows, axis=0), elapsed[rows]
@@ -46,6 +57,8 @@ class Extremes:
     def look_between_rows(self) -> None:
         """Sample each polynomial piece, up to its end, where it may jump; then zoom in."""
         trajectory, self.at_rows = self.mechanism.trajectory, dict(self.values)
+        if self.mechanism.contacts and not self.is_exact():
+            return
         breaks, rows = trajectory.course.curve.breaks, trajectory.course.elapsed
         starts, widths = breaks[:-1], np.diff(breaks)
         count = int(np.clip(BUDGET // len(widths), 2, MOST_PER_PIECE))
@@ -62,9 +75,9 @@ class Extremes:
         mechanism, trajectory = self.mechanism, self.mechanism.trajectory
         elapsed = elapsed[(elapsed >= 0) & (elapsed <= trajectory.duration)]
         elapsed = elapsed[trajectory.course.is_known(elapsed)]
-        if mechanism.contacts:  # when a foot lands between two rows, nothing says when
+        if ground := mechanism.ground:  # when a foot lands between two rows, nothing says when
             after = np.clip(np.searchsorted(trajectory.course.elapsed, elapsed), 1, None)
-            elapsed = elapsed[(mechanism.down[after] == mechanism.down[after - 1]).all(axis=1)]
+            elapsed = elapsed[(ground.down[after] == ground.down[after - 1]).all(axis=1)]
         for rows in chunks(len(elapsed), "between the rows", progress=False):
             own = elapsed[rows]
-            self.add(own, mechanism.solve(own, min(trajectory.order, 1), mechanism.down_at(own)))
+            self.add(own, mechanism.solve(own, min(trajectory.order, 1)))

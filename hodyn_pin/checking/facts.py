@@ -54,7 +54,7 @@ def facts_of(
             facts["base_remainder"] = base_remainder(profile)._asdict()
     if case.rotors:
         facts |= rotor_facts(case.rotors, peaks.extremes)
-    return facts
+    return facts | findings.facts
 
 
 def _peaks(peaks: Peaks, gauges: dict[str, Gauge]) -> Facts:

@@ -1,7 +1,7 @@
 """What a check finds, and the verdict that follows."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hodyn_pin.model.stored import stored
 
@@ -30,6 +30,7 @@ class Findings:
     failures: list[str] = field(default_factory=list)  # other reasons why it cannot be done
     doubts: list[str] = field(default_factory=list)  # why a pass could not be trusted
     remarks: list[str] = field(default_factory=list)  # what the verdict assumes, or what to try
+    facts: dict[str, Any] = field(default_factory=dict)  # what was found on the way, for the report
 
     @property
     def verdict(self) -> str:

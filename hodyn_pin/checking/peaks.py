@@ -24,8 +24,10 @@ class Peaks:
     def fact(self, quantity: str, entry: int) -> dict[str, Any]:
         """The larger side's value and time, with bounds on its size."""
         found = self.ranges[quantity]
+        is_on_feet = quantity in TORQUES and self.extremes.mechanism.ground is not None
         sides = [
-            self._best(quantity, side, entry, self.course.is_smoothed_freely) for side in (0, 1)
+            self._best(quantity, side, entry, self.course.is_smoothed_freely or is_on_feet)
+            for side in (0, 1)
         ]
         value, time = max(sides, key=lambda x: abs(x[0]))
         low, high = max(found.low[:, entry].max(), 0.0), found.high[:, entry].max()
@@ -80,7 +82,7 @@ class Peaks:
         what = f"the {quantity.replace('_', ' ')} of {gauge.names[i]}{others}"
         if high == np.inf:
             return f"{what} has no upper bound: the log has too few samples in a row"
-        amplitude, frequency = max(x.vibration for x in self.course.evidence)
+        amplitude, frequency = max((x.vibration for x in self.course.evidence), default=(0, 0))
         cause = (
             f"the log resolves it only over about {1e3 * found.resolution[side, i]:.0f} ms; one "
             "with more samples or finer encoders would settle it"

@@ -6,7 +6,7 @@ from hodyn_pin.checking.facts import Facts
 from hodyn_pin.checking.gauges import Gauge
 from hodyn_pin.checking.reasons import reasons_of
 from hodyn_pin.checking.rotor_demand import ROTOR_UNITS
-from hodyn_pin.checking.unactuated import base_wrench, passive_remainder
+from hodyn_pin.checking.unactuated import passive_remainder
 from hodyn_pin.printing import printable, table
 from hodyn_pin.torques.contacts import MOST_FRICTION
 from hodyn_pin.torques.limits import TOOL_UNITS, TORQUES
@@ -109,9 +109,7 @@ class _Sections:
 
     def feet(self) -> str:
         feet = self.facts.get("contacts", {})
-        rows = [
-            ["contact", "stance", "released", "peak force", "at (s)", "friction needed", "slip"]
-        ]
+        rows = [["contact", "stance", "released", "peak force", "at (s)", "friction used", "slip"]]
         has_soles = any(foot["pressure"] for foot in feet.values())
         rows[0].append("centre of pressure" if has_soles else "")
         for name, foot in feet.items():
@@ -139,12 +137,19 @@ class _Sections:
                 f"the largest is {step:.3g} {self.units[first + i]} at "
                 f"{self.names[first + i]}, {contacts.t[contacts.step_rows[row]]:.3f} s"
             )
-        if self.profile.robot.floating:
-            force, moment = (self.shown(x.max()) for x in base_wrench(self.profile))
+        if support := self.facts.get("support"):
+            left, margin = support["left"], support["margin"]
             lines.append(
-                f"left on the base: up to {force:.3g} N and {moment:.3g} N m, "
-                f"{self.facts['base_remainder']['share']:.1%} of the weight"
+                f"left on the base, over 0.1 s: up to {left['force']:.1%} of the weight, and a "
+                f"moment of that weight at {1e3 * left['lever']:.1f} mm"
             )
+            if margin is not None:
+                lines.append(
+                    f"least margin to the edge of the support, over 0.1 s: "
+                    f"{round(1e3 * margin)} mm, at {support['margin_time']:.3f} s"
+                )
+            if support["friction_needed"] is not None:
+                lines.append(f"least friction that would do: {support['friction_needed']:.2f}")
         return "\n".join(lines)
 
     def friction(self) -> str:

@@ -38,18 +38,12 @@ def judge(case: Case, profile: TorqueProfile, peaks: Peaks, gauges: dict[str, Ga
     if profile.passive:
         _judge_passive_joints(findings, profile)
     if profile.contacts:
-        judge_contacts(findings, profile, case.friction)
-        signals = case.trajectory.signals
-        if guessed := [x for x in profile.contacts.frames if f"{x}.contact" not in signals]:
-            findings.remarks.append(
-                "stance is guessed from height and speed, on one level floor; columns such as "
-                f"{guessed[0]}.contact would give it"
-            )
+        judge_contacts(findings, extremes.mechanism, profile.contacts, case.friction)
     elif case.rotors:
-        judge_rotors(findings, case.rotors, extremes)
+        judge_rotors(findings, case.rotors, peaks)
     elif profile.robot.floating:
         _judge_unheld_base(findings, profile)
-    if not case.trajectory.course.is_base_sure:
+    if not extremes.mechanism.trajectory.course.is_base_sure:
         findings.doubts += [f"with that pose, {x}" for x in findings.failures]
         findings.failures = []
     peaks.remark_on_ends(findings)

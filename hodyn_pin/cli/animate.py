@@ -16,6 +16,7 @@ def configure(parser: ArgumentParser) -> None:
     common.add_robot(parser)
     add_motion(parser, required=False)
     common.add_contacts(parser)
+    common.add_soles(parser)
     common.add_display(parser, "-o", "--html", default=PAGE)
 
 
@@ -25,9 +26,11 @@ def run(arguments: Namespace) -> int:
     common.check_outputs(arguments)
     robot = common.load_robot(arguments)
     if arguments.motion:
-        mechanism = Mechanism(load_motion(arguments, robot), contacts=arguments.contact)
+        mechanism = Mechanism(
+            load_motion(arguments, robot), contacts=arguments.contact, soles=dict(arguments.sole)
+        )
         show = profile_show(profile_of(mechanism, display_times(mechanism.trajectory)))
-    elif arguments.contact:
+    elif arguments.contact or arguments.sole:
         raise InputError("--contact needs a motion")
     else:
         common.say_unused_loops(robot, "the sweep; give a motion of the driven joints")

@@ -46,6 +46,26 @@ def add_contacts(parser: ArgumentParser) -> None:
     )
 
 
+def add_soles(parser: ArgumentParser) -> None:
+    about = "a sole's outline in its frame, in metres (default: its collision shapes'); repeatable"
+    parser.add_argument(
+        "--sole",
+        type=sole,
+        action="append",
+        default=[],
+        metavar="PATTERN=LENGTH,WIDTH[,X,Y]",
+        help=about,
+    )
+
+
+def sole(text: str) -> tuple[str, list[float]]:
+    pattern, numbers = assignment(text)
+    try:
+        return pattern, [*map(float, numbers.split(","))]
+    except ValueError:
+        raise ArgumentTypeError(f"expected PATTERN=LENGTH,WIDTH[,X,Y], got {text!r}") from None
+
+
 def add_display(parser: ArgumentParser, *flags: str, default: str | None = None) -> None:
     about = "write a page that plays offline" + (f" (default {default})" if default else "")
     parser.add_argument(*flags, dest="html", metavar="PAGE.html", help=about)

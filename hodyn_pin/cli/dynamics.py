@@ -20,6 +20,7 @@ def configure(parser: ArgumentParser) -> None:
     add_motion(parser)
     add_limits(parser)
     common.add_contacts(parser)
+    common.add_soles(parser)
     add_rotors(parser)
     add = parser.add_argument
     add("--friction", type=float, metavar="MU", help="the ground's, to check the contacts against")
@@ -41,6 +42,7 @@ def run(arguments: Namespace) -> int:
         load_motion(arguments, robot),
         limits,
         contacts=arguments.contact,
+        soles=dict(arguments.sole),
         friction=arguments.friction,
         rotors=rotors,
         convention=arguments.convention,

@@ -84,7 +84,8 @@ class Evidence:
             rows, errors = (x[:, 2:] for x in self.averages(times, width, 4))
             sizes = np.abs(rows + sharpness(rows)).max(axis=0)
             ends = 3 * rows[[0, -1]] - 2 * rows[[PER_WIDTH, -1 - PER_WIDTH]]  # the trend goes on
-            peaks[is_open] = np.maximum(sizes, np.abs(ends).max(axis=0))[is_open]
+            least = RESOLVED * errors.min(axis=0)  # samples that rest do not prove rest
+            peaks[is_open] = np.max([sizes, *np.abs(ends), least], axis=0)[is_open]
             is_open &= (errors > RESOLVED * np.abs(rows)).all(axis=0)
             if not is_open.any():
                 break
@@ -146,8 +147,8 @@ def _vibration(values: Array, step: float, quantum: float) -> tuple[float, float
     size, view = 2 * BLOCK, np.lib.stride_tricks.sliding_window_view
     if len(values) < size + 2:
         return 0.0, 0.0
-    taper, turns = np.hanning(size), 2 * np.pi * np.fft.rfftfreq(size)[size // 8 :]
-    spectra = np.abs(np.fft.rfft(view(np.diff(values, 2), size)[::BLOCK] * taper))[:, size // 8 :]
+    taper, turns = np.hanning(size), 2 * np.pi * np.fft.rfftfreq(size)[size // 4 :]
+    spectra = np.abs(np.fft.rfft(view(np.diff(values, 2), size)[::BLOCK] * taper))[:, size // 4 :]
     sizes = spectra * (2 / taper.sum()) / (2 * np.sin(turns / 2)) ** 2
     # Rounding makes lines too: of up to an encoder's step, or the move in half a step of time.
     rounding = quantum + np.abs(values[size + 1 :] - values[: -size - 1])[::BLOCK] / size / 2

@@ -13,7 +13,8 @@ from hodyn_pin.model.robot import Robot, frictionless
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.options import argument
 from hodyn_pin.torques.dry_friction import directions, resting_speeds
-from hodyn_pin.torques.measured import logged_efforts, understood
+from hodyn_pin.torques.efforts import logged_efforts
+from hodyn_pin.torques.measured import understood
 from hodyn_pin.torques.profile import TorqueProfile
 from hodyn_pin.trajectories.trajectory import Trajectory
 

@@ -23,7 +23,7 @@ from hodyn_pin.loading.parsing import parse
 from hodyn_pin.loading.pinocchio_model import Recipe, coupled, with_declared_friction
 from hodyn_pin.loading.reading import Source, expand_xacro, read_source
 from hodyn_pin.loading.topology import Topology
-from hodyn_pin.loading.visuals import read_visuals
+from hodyn_pin.loading.visuals import read_collisions, read_visuals
 from hodyn_pin.model.adapter import skeleton_of
 from hodyn_pin.model.configuration import per_velocity
 from hodyn_pin.model.joint_values import PerJoint
@@ -109,6 +109,7 @@ def load_urdf(
         gravity=gravity,
         armature=per_velocity(skeleton, armature, "armature"),
         visuals=visuals,
+        collisions=read_collisions(source, document, skeleton.frames),
         broken_visuals=broken_visuals,
         folder=str(source.folder),
         package_dirs=folders,

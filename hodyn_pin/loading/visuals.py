@@ -40,6 +40,18 @@ def read_visuals(
     return tuple(visuals), broken
 
 
+def read_collisions(source: Source, robot: Element, frames: dict[str, Frame]) -> tuple[Visual, ...]:
+    """Those that are sound."""
+    shapes = []
+    for link in (x for x in robot.all("link") if x.attributes["name"] in frames):
+        for collision in link.all("collision"):
+            with suppress(UrdfError):
+                shapes.append(
+                    _visual(Fields(source, ""), frames[link.attributes["name"]], collision, {})
+                )
+    return tuple(shapes)
+
+
 def _visual(fields: Fields, link: Frame, visual: Element, palette: dict[str, Colour]) -> Visual:
     shapes = [
         child for child in fields.required(visual, "geometry").children if child.tag in _SIZES

@@ -12,6 +12,7 @@ def skeleton_as_data(skeleton: Skeleton) -> Data:
         "frames": {name: fields_of(frame) for name, frame in skeleton.frames.items()},
         "indexed_frames": [(name, fields_of(frame)) for name, frame in skeleton.indexed_frames],
         "visuals": [fields_of(visual) for visual in skeleton.visuals],
+        "collisions": [fields_of(shape) for shape in skeleton.collisions],
     }
 
 
@@ -21,6 +22,7 @@ def skeleton_from_data(data: Data) -> Skeleton:
         "frames": {name: Frame(**frame) for name, frame in data["frames"].items()},
         "indexed_frames": tuple((name, Frame(**frame)) for name, frame in data["indexed_frames"]),
         "visuals": tuple(Visual(**visual) for visual in data["visuals"]),
+        "collisions": tuple(Visual(**shape) for shape in data.get("collisions", ())),
     }
     return Skeleton(**data | parts)
 

@@ -163,6 +163,7 @@ class Skeleton:
     package_dirs: tuple[str, ...] = ()
     loops: tuple[Constraint, ...] = ()
     passive: tuple[str, ...] = ()
+    collisions: tuple[Visual, ...] = ()  # only for the outlines of feet
 
     @cached_property
     def q_starts(self) -> list[int]:

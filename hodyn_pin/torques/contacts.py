@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,6 +51,7 @@ class Contacts:
         up: The ground's normal.
         step_rows: `(s,)`: the rows whose stance differs from that of the row before.
         steps: `(s, nv)`: by how much the torques jump there.
+        corners: `(n, c, p, 3)`: the points at which each could touch the floor, in the world.
     """
 
     constraints: tuple[Constraint, ...]
@@ -63,10 +64,20 @@ class Contacts:
     up: Array
     step_rows: NDArray[np.intp]
     steps: Array
+    corners: Array | None = None
 
     @property
     def frames(self) -> tuple[str, ...]:
         return tuple(str(contact.frame) for contact in self.constraints)
+
+    def centre_of_pressure(self) -> Array:
+        """(n, 3): the whole robot's, in the world, at the height of its feet. NaN in flight."""
+        forces, normal = self.wrenches[:, :, 0, :3], self.wrenches[:, :, 0, :3] @ self.up
+        points = self.positions if self.corners is None else self.corners.mean(axis=2)
+        total = np.where(normal.sum(axis=1) > 0, normal.sum(axis=1), np.nan)[:, None]
+        middle = np.sum(points * normal[..., None], axis=1) / total
+        moments = self.wrenches[:, :, 0, 3:] + np.cross(self.positions - middle[:, None], forces)
+        return np.asarray(middle + np.cross(self.up, moments.sum(axis=1)) / total)
 
     def feet(self) -> dict[str, Foot]:
         """A summary for each contact."""
@@ -105,11 +116,16 @@ class Contacts:
         return titles, blocks
 
 
-def centres_of_pressure(wrenches: Array, axes: Array, up: Array) -> Array:
-    """Where on the level plane through each frame its wrench has no tipping moment."""
-    normal = wrenches[..., :3] @ up
-    offsets = np.cross(up, wrenches[..., 3:]) / np.where(normal > 1e-9, normal, np.inf)[..., None]
-    return np.einsum("nci,ncij->ncj", offsets, axes)
+def centres_of_pressure(
+    wrenches: Array, paths: Any, corners: Array, contacts: tuple[Constraint, ...], up: Array
+) -> Array:
+    """Where on the floor each sole's wrench has no tipping moment, in its frame's x and y."""
+    below = ((corners - paths.positions[:, :, None]) @ up).min(axis=2)[..., None] * up
+    forces = wrenches[..., :3]
+    moments, normal = wrenches[..., 3:] - np.cross(below, forces), forces @ up
+    offsets = np.cross(up, moments) / np.where(normal > 1e-9, normal, np.inf)[..., None]
+    is_sole = np.array([contact.kind == "weld" for contact in contacts])[:, None]
+    return np.einsum("nci,ncij->ncj", (offsets + below) * is_sole, paths.rotations[..., :2])
 
 
 def _slip(positions: Array, stance: NDArray[np.bool_]) -> float:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.algorithms.dynamics import inverse_dynamics
-from hodyn_pin.formats.log import COMPUTED, EFFORT
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.options import either
+from hodyn_pin.torques.efforts import Efforts, logged_efforts
 from hodyn_pin.torques.profile import TorqueProfile
 from hodyn_pin.trajectories.trajectory import Trajectory
 
@@ -24,28 +24,6 @@ class Difference(NamedTuple):
     mean: float
     largest: float
     measured_rms: float
-
-
-class Efforts(NamedTuple):
-    """What a log says that the motors gave."""
-
-    entries: list[int]  # of v; none if its efforts are no torques
-    values: Array  # (time, entry), with the model's sign, and with gravity
-    is_measured: bool  # and not the controller's own model
-    remark: str  # how they had to be read
-
-
-def logged_efforts(trajectory: Trajectory) -> Efforts:
-    """As the file has them."""
-    names, signals = trajectory.robot.velocity_names, trajectory.signals
-    for part in (EFFORT, COMPUTED):
-        if entries := [i for i, name in enumerate(names) if f"{name}.{part}" in signals]:
-            values = np.column_stack([signals[f"{names[i]}.{part}"] for i in entries])
-            remark = (
-                "" if part == EFFORT else "its torques are the controller's model's, not measured"
-            )
-            return Efforts(entries, values, part == EFFORT, remark)
-    return Efforts([], np.zeros((len(trajectory.times), 0)), False, "")
 
 
 def understood(efforts: Efforts, profile: TorqueProfile) -> Efforts:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +12,9 @@ from hodyn_pin.algorithms.closing import closed
 from hodyn_pin.algorithms.constraints import constrained_inverse_dynamics, obeying
 from hodyn_pin.algorithms.coordinates import MotionState, motion_of_chart
 from hodyn_pin.algorithms.dynamics import as_selection, inverse_dynamics
-from hodyn_pin.algorithms.kinematics import frame_motion
 from hodyn_pin.calls.call import Call
 from hodyn_pin.calls.plan import convention_code, prescribed_mask
 from hodyn_pin.errors import InputError, MotionWarning, StateError, warn
-from hodyn_pin.files import chunks
 from hodyn_pin.model.configuration import coordinates_of
 from hodyn_pin.model.constraint import Constraint, Constraints, as_constraints
 from hodyn_pin.model.frames import joints_in_loops
@@ -25,7 +24,9 @@ from hodyn_pin.model.skeleton import Array
 from hodyn_pin.options import option
 from hodyn_pin.torques.contacts import Patterns, find_contacts
 from hodyn_pin.torques.dry_friction import directions, resting_speeds
-from hodyn_pin.torques.stance import Paths, is_down
+from hodyn_pin.torques.ground import BALANCED, Ground, up_of
+from hodyn_pin.torques.odometry import lacks_position, leg_efforts, with_odometry
+from hodyn_pin.torques.soles import Soles, sole_sizes, with_soles
 from hodyn_pin.trajectories.trajectory import Trajectory, require_trajectory
 
 Mask = NDArray[np.bool_]
@@ -41,7 +42,8 @@ class Solution(NamedTuple):
     tau: Array
     wrenches: Array  # (n, c, r + 1, 6)
     stance: Mask  # (n, c)
-    friction: Array | None = None  # (n, nv): the joints' dry friction, which `tau` includes
+    friction: Array | None  # (n, nv): the joints' dry friction, which `tau` includes
+    is_reshared: Mask  # (n,): whether the feet share the load otherwise than by the least
 
 
 class Mechanism:
@@ -54,11 +56,13 @@ class Mechanism:
         contacts: Patterns = (),
         loops: Constraints | None = None,
         passive: Iterable[str] | None = None,
+        soles: Soles = None,
     ) -> None:
         require_trajectory(trajectory)
         self.trajectory, self.robot, self.convention = trajectory, trajectory.robot, convention
         robot, code = self.robot, convention_code(self.robot, convention)
-        self.contacts = find_contacts(robot, contacts)
+        self.soles = sole_sizes(robot, soles)
+        self.contacts = with_soles(robot, find_contacts(robot, contacts), self.soles)
         self.loops = as_constraints(robot.loops if loops is None else loops)
         if any(loop.to is None for loop in self.loops):
             raise InputError(
@@ -80,15 +84,23 @@ class Mechanism:
             self.loops = ()
         if self.contacts and not (robot.floating or self.is_passive.any()):
             raise InputError("with a fixed base, contacts bear nothing: the base holds the robot")
-        gravity = np.linalg.norm(robot.gravity)
-        self.up = -robot.gravity / gravity + 0.0 if gravity else np.eye(3)[2]
+        self.up, efforts = up_of(robot), None
+        self.has_odometry = bool(self.contacts) and lacks_position(trajectory) and not self.loops
+        if self.contacts and robot.floating and not self.is_passive.any():
+            efforts = leg_efforts(trajectory, self.contacts)
+        if self.has_odometry:
+            self.trajectory = trajectory = with_odometry(
+                trajectory, self.contacts, self.soles, efforts
+            )
         if self.loops:
             self._follow_loops(prescribed_mask(robot, unlisted, code))
         self._friction, self._smooth_robot = felt_friction(robot._skeleton), frictionless(robot)
         self._resting = resting_speeds(trajectory.course) if self._friction.any() else None
-        self._paths: Paths | None = None
-        nothing = np.zeros((len(trajectory.times), 0), bool)
-        self.down = self._find_stance() if self.contacts else nothing
+        self.ground: Ground | None = None
+        if self.contacts:
+            motion_at = partial(self.motion, order=0)
+            self.ground = Ground(trajectory, self.contacts, self.soles, motion_at, convention)
+            self.ground.efforts = efforts
 
     def motion(self, elapsed: Array, order: int, chart: Array | None = None) -> MotionState:
         """The trajectory at these times since its start, with its loops closed.
@@ -110,42 +122,65 @@ class Mechanism:
 
     def down_at(self, elapsed: Array) -> Mask:
         """Which contacts are down, as at the nearest row."""
-        if not self.contacts:
+        if self.ground is None:
             return np.zeros((len(elapsed), 0), bool)
-        rows = np.interp(elapsed, self.trajectory.course.elapsed, np.arange(len(self.down)))
-        return self.down[rows.round().astype(int)]
+        return self.ground.down[self.ground.rows_near(elapsed)]
 
-    def solve(
-        self,
-        elapsed: Array,
-        order: int,
-        down: Mask,
-        releases: bool = True,
-        chart: Array | None = None,
-    ) -> Solution:
-        """The torques. Of the contacts that would pull, the worst is released, until none does."""
-        motion = self.motion(elapsed, order, chart)
-        wrenches, stance = np.zeros((*down.shape, order + 1, 6)), down.copy()
-        friction = self._friction_at(elapsed, motion if chart is None else None)
-        solution = Solution(motion, np.empty(motion.a.shape), wrenches, stance, friction)
-        if not (self.contacts or self.loops):
-            tau = inverse_dynamics(self._smooth_robot, *motion, convention=self.convention)
-            if friction is not None:
-                tau[:, 0] += friction
-            return solution._replace(tau=tau)
-        rows = np.arange(len(elapsed))
-        while len(rows):
-            patterns, groups = np.unique(stance[rows], axis=0, return_inverse=True)
-            for group, pattern in enumerate(patterns):
-                own = rows[groups.ravel() == group]
-                with self._timed(elapsed[own]):
-                    self._solve_rows(solution, own, pattern)
-            normal = wrenches[rows, :, 0, :3] @ self.up
-            least = -ROUNDING * np.abs(normal).max(axis=1, initial=0.0)
-            pulls = (normal.min(axis=1, initial=0.0) < least) & releases
-            rows = rows[pulls]
-            stance[rows, normal[pulls].argmin(axis=1) if len(rows) else rows] = False
+    def solve(self, elapsed: Array, order: int, chart: Array | None = None) -> Solution:
+        """The torques. The feet share the least load where the ground could give that."""
+        solution = self.least_load(elapsed, order, self.down_at(elapsed), chart)
+        self._release_pulling(solution, elapsed)
+        if self.ground and self.robot.floating and len(elapsed):
+            first = solution.tau[:, 0], solution.wrenches[:, :, 0], solution.stance
+            self._reshare(
+                solution, elapsed, *self.ground.reshared(elapsed, solution.motion, *first)
+            )
         return solution
+
+    def least_load(
+        self, elapsed: Array, order: int, stance: Mask, chart: Array | None = None
+    ) -> Solution:
+        """On these contacts, even if they must pull."""
+        motion = self.motion(elapsed, order, chart)
+        friction = self._friction_at(elapsed, motion if chart is None else None)
+        wrenches, is_reshared = (
+            np.zeros((*stance.shape, order + 1, 6)),
+            np.zeros(len(elapsed), bool),
+        )
+        solution = Solution(
+            motion, np.empty(motion.a.shape), wrenches, stance.copy(), friction, is_reshared
+        )
+        if self.contacts or self.loops:
+            self._solve_rows(solution, elapsed, np.arange(len(elapsed)))
+            return solution
+        tau = inverse_dynamics(self._smooth_robot, *motion, convention=self.convention)
+        if friction is not None:
+            tau[:, 0] += friction
+        return solution._replace(tau=tau)
+
+    def _release_pulling(self, solution: Solution, elapsed: Array) -> None:
+        """The worst first, until none pulls."""
+        rows = np.arange(len(elapsed) if self.contacts else 0)
+        while len(rows):
+            normal = solution.wrenches[rows, :, 0, :3] @ self.up
+            pulls = normal.min(axis=1) < -ROUNDING * np.abs(normal).max(axis=1)
+            rows = rows[pulls]
+            solution.stance[rows, normal[pulls].argmin(axis=1)] = False
+            self._solve_rows(solution, elapsed, rows)
+
+    def _reshare(
+        self, solution: Solution, elapsed: Array, rows: NDArray[np.intp], given: Array
+    ) -> None:
+        """Row 0 gets these wrenches. The higher rows are the least change that balances."""
+        if not len(rows):
+            return
+        assert self.ground
+        solution.is_reshared[rows] = True
+        solution.stance[rows] = given[..., :3] @ self.up > BALANCED * self.ground.weight
+        loads = np.zeros(solution.wrenches.shape)
+        loads[rows, :, 0] = given * solution.stance[rows, :, None]
+        self._solve_rows(solution, elapsed, rows, loads)
+        solution.wrenches[rows] += loads[rows]
 
     def _friction_at(self, elapsed: Array, motion: MotionState | None) -> Array | None:
         """By the trajectory's own velocity, and none where noise could have given that."""
@@ -153,27 +188,41 @@ class Mechanism:
             return None
         return self._friction * directions((motion or self.motion(elapsed, 0)).v, self._resting)
 
-    def _solve_rows(self, solution: Solution, rows: NDArray[np.intp], pattern: Mask) -> None:
-        q, v, a = solution.motion
-        held = {i: self.contacts[i] for i in np.flatnonzero(pattern)}
-        external = None
+    def _solve_rows(
+        self, solution: Solution, elapsed: Array, rows: NDArray[np.intp], loads: Array | None = None
+    ) -> None:
+        patterns, groups = np.unique(solution.stance[rows], axis=0, return_inverse=True)
+        for group, pattern in enumerate(patterns):
+            own = rows[groups.ravel() == group]
+            with self._timed(elapsed[own]):
+                self._solve_stance(solution, own, pattern, loads)
+
+    def _solve_stance(
+        self, solution: Solution, rows: NDArray[np.intp], pattern: Mask, loads: Array | None
+    ) -> None:
+        q, v, a = (x[rows] for x in solution.motion)
+        held = {i: self._apart_from_loops(self.contacts[i]) for i in np.flatnonzero(pattern)}
+        settings: dict[str, Any] = {
+            "convention": self.convention,
+            "f_ext_convention": "world_aligned",
+        }
+        external = np.zeros(a.shape)
         if solution.friction is not None:
-            external = np.zeros(a[rows].shape)
             external[:, 0] = -solution.friction[rows]
+        if loads is not None:  # what they leave on the base is to stay there
+            settings["f_ext"] = {x.frame: loads[rows, i] for i, x in held.items()} or None
+            external[:, 0, :6] = inverse_dynamics(self._smooth_robot, q, v, a, **settings)[:, 0, :6]
+        if external.any():
+            settings["tau_ext"] = external
+        constraints = (*self.loops, *held.values())
         solution.tau[rows], wrenches = constrained_inverse_dynamics(
-            self._smooth_robot,
-            q[rows],
-            v[rows],
-            a[rows],
-            (*self.loops, *(self._apart_from_loops(x) for x in held.values())),
-            self.is_passive,
-            convention=self.convention,
-            f_ext_convention="world_aligned",
-            tau_ext=external,
+            self._smooth_robot, q, v, a, constraints, self.is_passive, **settings
         )
+        if loads is not None:
+            solution.tau[rows, 0, :6] += external[:, 0, :6]
         solution.wrenches[rows] = 0.0
         for i, contact in held.items():
-            solution.wrenches[rows, i] = wrenches[self._apart_from_loops(contact).frame]
+            solution.wrenches[rows, i] = wrenches[contact.frame]
 
     def _apart_from_loops(self, contact: Constraint) -> Constraint:
         """A frame that ends a loop too goes by its index, or the two wrenches would be summed."""
@@ -205,37 +254,6 @@ class Mechanism:
             guesses[0, self._guided] = arrival[self._guided]
         with self._timed(self._guide_times):
             self._guide = closed(self.robot, guesses, self.loops, self.is_passive, continued)
-
-    def paths_at(self, elapsed: Array) -> Paths:
-        """The motion of the contacts' frames."""
-        if elapsed is self.trajectory.course.elapsed and self._paths:
-            return self._paths
-        shape = len(elapsed), len(self.contacts)
-        paths = Paths(
-            np.empty((*shape, 3)), np.empty(shape), np.empty((*shape, 3, 2)), np.empty(shape)
-        )
-        for rows in chunks(len(elapsed), "contacts", progress=False):
-            q, v, a = self.motion(elapsed[rows], 0)
-            base = q[:, :3] if self.robot.floating else self.robot.home[0, :3, 3]
-            for i, contact in enumerate(self.contacts):
-                pose, twist = frame_motion(
-                    self.robot, q, v, a, contact.frame, "world_aligned", convention=self.convention
-                )
-                paths.positions[rows, i], paths.axes[rows, i] = (
-                    pose[:, 0, :3, 3],
-                    pose[:, 0, :3, :2],
-                )
-                paths.speeds[rows, i] = np.linalg.norm(twist[:, 0, :3], axis=1)
-                paths.reach[rows, i] = np.linalg.norm(pose[:, 0, :3, 3] - base, axis=1)
-        return paths
-
-    def _find_stance(self) -> Mask:
-        self._paths = self.paths_at(self.trajectory.course.elapsed)
-        down = is_down(self._paths, self.up)
-        for i, contact in enumerate(self.contacts):
-            if (flags := self.trajectory.signals.get(f"{contact.frame}.contact")) is not None:
-                down[:, i] = flags > 0.5
-        return down
 
     @contextmanager
     def _timed(self, elapsed: Array) -> Iterator[None]:

@@ -15,7 +15,8 @@ from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored
 from hodyn_pin.torques.contacts import Contacts, Patterns, centres_of_pressure
 from hodyn_pin.torques.limits import own_bounds
-from hodyn_pin.torques.mechanism import Mechanism, Solution
+from hodyn_pin.torques.mechanism import Mask, Mechanism, Solution
+from hodyn_pin.torques.soles import Soles
 from hodyn_pin.trajectories.trajectory import Trajectory
 
 _FORCES = {"vx": "fx", "vy": "fy", "vz": "fz", "wx": "mx", "wy": "my", "wz": "mz"}
@@ -125,6 +126,7 @@ def torque_profile(
     contacts: Patterns = (),
     loops: Constraints | None = None,
     passive: Iterable[str] | None = None,
+    soles: Soles = None,
 ) -> TorqueProfile:
     """Inverse dynamics at each waypoint's time, up to the trajectory's order.
 
@@ -132,12 +134,15 @@ def torque_profile(
         progress: Whether a long run shows a bar on a terminal.
         contacts: The frames that may touch the ground: names or patterns such as "*_foot", with
             ":weld" after a sole's. Each is down as the trajectory's signal `<frame>.contact` says,
-            or else by its height and speed. One that would have to pull is released.
+            or else while it is at the floor. They share the least load where the ground could give
+            that, and else in a way that it could. Logged efforts settle the sharing.
         loops: The closed loops; by default `robot.loops`. They move the passive joints.
         passive: The joints with no motor; by default `robot.passive`, or else the joints of a loop
             that have no waypoints.
+        soles: For frames or patterns, a sole's `(length, width)` or `(length, width, x, y)` in that
+            frame (m). By default, outlines come from the collision shapes.
     """
-    mechanism = Mechanism(trajectory, convention, contacts, loops, passive)
+    mechanism = Mechanism(trajectory, convention, contacts, loops, passive, soles)
     return profile_of(mechanism, trajectory.course.elapsed, flag(progress, "progress"))
 
 
@@ -151,34 +156,18 @@ def profile_of(
     trajectory, robot, count = mechanism.trajectory, mechanism.robot, len(elapsed)
     order, t = trajectory.order, trajectory.times[0] + elapsed
     q, tau = np.empty((count, robot.nq)), np.empty((count, order + 1, robot.nv))
-    down = mechanism.down_at(elapsed)
-    stance, wrenches = down.copy(), np.empty((*down.shape, order + 1, 6))
-    friction = []
+    stance, is_reshared = mechanism.down_at(elapsed), np.zeros(count, bool)
+    wrenches, friction = np.empty((*stance.shape, order + 1, 6)), []
     for rows in chunks(count, "dynamics", progress):
-        solution = mechanism.solve(elapsed[rows], order, down[rows])
-        (q[rows], _, _), tau[rows], wrenches[rows], stance[rows] = solution[:4]
-        if solution.friction is not None:
-            friction.append(solution.friction)
+        solution = mechanism.solve(elapsed[rows], order)
+        (q[rows], _, _), tau[rows], wrenches[rows], stance[rows], own, is_reshared[rows] = solution
+        if own is not None:
+            friction.append(own)
         if watch:
             watch(elapsed[rows], solution)
     contacts = None
     if mechanism.contacts:
-        paths = mechanism.paths_at(elapsed)
-        # The same instant on the feet of the row before: what is left is the step alone.
-        changes = np.flatnonzero((stance[1:] != stance[:-1]).any(axis=1)) + 1
-        before = mechanism.solve(elapsed[changes], 0, stance[changes - 1], releases=False).tau
-        contacts = Contacts(
-            mechanism.contacts,
-            t,
-            down,
-            stance,
-            paths.positions,
-            wrenches,
-            centres_of_pressure(wrenches[:, :, 0], paths.axes, mechanism.up),
-            mechanism.up,
-            changes,
-            tau[changes, 0] - before[:, 0],
-        )
+        contacts = _contacts(mechanism, elapsed, tau[:, 0], wrenches, stance, is_reshared)
     return TorqueProfile(
         robot,
         t,
@@ -189,6 +178,45 @@ def profile_of(
         mechanism.loops,
         mechanism.passive,
         np.concatenate(friction) if friction else None,
+    )
+
+
+def _contacts(
+    mechanism: Mechanism,
+    elapsed: Array,
+    tau: Array,
+    wrenches: Array,
+    stance: Mask,
+    is_reshared: Mask,
+) -> Contacts:
+    ground = mechanism.ground
+    assert ground
+    paths = ground.paths if elapsed is ground.t else ground.paths_at(elapsed)
+    down = ground.down[ground.rows_near(elapsed)] | stance
+    pushes = ground.pushes[ground.rows_near(elapsed)]
+    is_least = ~(is_reshared[1:] | is_reshared[:-1])
+    has_changed = np.where(is_least[:, None], stance[1:] != stance[:-1], pushes[1:] != pushes[:-1])
+    changes = np.flatnonzero(has_changed.any(axis=1)) + 1
+    # The same instant on the feet of the row before: what is left is the step alone.
+    before, exact = tau[changes - 1], changes[is_least[changes - 1]]
+    before[is_least[changes - 1]] = mechanism.least_load(elapsed[exact], 0, stance[exact - 1]).tau[
+        :, 0
+    ]
+    corners = ground.corners(paths)
+    return Contacts(
+        constraints=mechanism.contacts,
+        t=mechanism.trajectory.times[0] + elapsed,
+        down=down,
+        stance=stance,
+        positions=paths.positions,
+        wrenches=wrenches,
+        pressure=centres_of_pressure(
+            wrenches[:, :, 0], paths, corners, mechanism.contacts, ground.up
+        ),
+        up=ground.up,
+        step_rows=changes,
+        steps=tau[changes] - before,
+        corners=corners,
     )
 
 

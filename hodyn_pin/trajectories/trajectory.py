@@ -91,6 +91,10 @@ class Trajectory:
         trajectory.cautions, trajectory.left_out = cautions, left_out
         return trajectory
 
+    def with_course(self, course: Course) -> "Trajectory":
+        """The same in all but its curve. For the package's own use."""
+        return Trajectory.from_course(course, **{name: getattr(self, name) for name in _OWN})
+
     def _hold(
         self,
         course: Course,

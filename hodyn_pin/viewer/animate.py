@@ -19,6 +19,7 @@ from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.torques.contacts import Contacts
 from hodyn_pin.torques.profile import TorqueProfile
+from hodyn_pin.torques.sharing import cone_edges
 from hodyn_pin.trajectories.demo_motions import SWEEP_SECONDS, sweep
 from hodyn_pin.trajectories.trajectory import Trajectory
 from hodyn_pin.viewer import plots
@@ -26,6 +27,7 @@ from hodyn_pin.viewer import plots
 MOST_KEYFRAMES = 3_000
 MOST_POSES = 300_000  # keyframes times bodies
 FRAMES_PER_SECOND = 30
+SUPPORT_SIDES = 13  # an odd count, so that no two directions lie along a rectangle's sides
 LATEST_START = 1e5  # s; a later one is a timestamp, and the page counts from it
 
 
@@ -109,7 +111,12 @@ def display(
         wrench = _world_wrench(robot, q[keys], tau[keys, 0, :6], convention)
     feet = None
     if contacts:
-        feet = scene.Feet(contacts.positions[keys], contacts.wrenches[keys, :, 0, :3])
+        feet = scene.Feet(
+            contacts.positions[keys],
+            contacts.wrenches[keys, :, 0, :3],
+            _support(contacts, keys),
+            contacts.centre_of_pressure()[keys],
+        )
     shapes = parts.robot_parts(robot._skeleton, as_folders(package_dirs))
 
     def draw(target: Any, camera: str) -> None:
@@ -183,6 +190,17 @@ def _checked_motion(
     if rows.ndim != 3 or rows.shape[::2] != (len(t), robot.nv) or not rows.shape[1]:
         raise InputError(f"tau has shape {np.shape(tau)}; expected ({len(t)}, r + 1, {robot.nv})")
     return t, q, rows
+
+
+def _support(contacts: Contacts, keys: Any) -> Array:
+    """(key, side, 3): the point of the feet that is farthest out, in each of some directions."""
+    corners = contacts.positions[:, :, None] if contacts.corners is None else contacts.corners
+    points = corners[keys].reshape(len(keys), -1, 3)
+    is_down = contacts.down[keys].repeat(corners.shape[2], axis=1)
+    outwards = cone_edges(contacts.up, 1.0, SUPPORT_SIDES) - contacts.up
+    reach = np.where(is_down[..., None], points @ outwards.T, -np.inf)
+    found = np.take_along_axis(points, reach.argmax(axis=1)[..., None], axis=1)
+    return np.where(is_down.any(axis=1)[:, None, None], found, np.nan)
 
 
 def _world_wrench(robot: Robot, q: Array, wrench: Array, convention: str) -> Array:

@@ -18,6 +18,7 @@ FIELD_OF_VIEW = 35.0  # degrees
 FOR_EVER = 10**9  # repetitions
 ARROWS = {"force": (0.9, 0.22, 0.25, 1.0), "moment": (0.5, 0.3, 0.85, 1.0)}
 FOOT_COLOUR, FLOOR_COLOUR = (0.1, 0.65, 0.3, 1.0), (0.93, 0.92, 0.89, 1.0)
+SUPPORT_COLOUR, CENTRE_COLOUR = (0.12, 0.35, 0.8, 1.0), (0.95, 0.55, 0.05, 1.0)
 PATH_COLOUR, GRID_COLOUR = 0x1F77B4, 0xC3CAD4
 
 
@@ -26,6 +27,8 @@ class Feet(NamedTuple):
 
     positions: Array
     forces: Array
+    support: Array  # (n, sides, 3): the corners of its polygon, in order; NaN in flight
+    centre: Array  # (n, 3): of pressure; likewise
 
     @property
     def peak(self) -> float:
@@ -98,6 +101,7 @@ def draw(
         for i in range(feet.forces.shape[1]):
             where, force = feet.positions[:, i] - start, feet.forces[:, i]
             _draw_arrow(root["feet"][str(i)], tracks, FOOT_COLOUR, where, force, radius, feet.peak)
+        _draw_support(root["support"], tracks, feet, start, floor, radius)
     _draw_floor(root["floor"], base, floor, radius, is_solid=feet is not None)
     _aim_camera(viewer, tracks, base + (low + high) / 2, radius, camera)
     viewer.set_animation(tracks, play=True, repetitions=FOR_EVER)
@@ -149,6 +153,36 @@ def _draw_arrow(
     turns = Rotation.from_euler("ZYZ", np.column_stack([heading, tilt, -heading])).as_quat()
     scale = np.maximum(sizes / max(sizes.max(), full), 1e-6)[:, None] * np.full(3, longest)
     tracks.add(node.path.lower(), position=start, quaternion=turns, scale=scale)
+
+
+def _draw_support(
+    node: Any, tracks: Tracks, feet: Feet, start: Array, floor: float, radius: float
+) -> None:
+    """A bar for each side of the polygon, and a ball at the centre of pressure."""
+    corners = np.nan_to_num(feet.support - start)
+    corners[..., 2] = np.maximum(corners[..., 2], floor)
+    sides = np.roll(corners, -1, axis=1) - corners
+    for i in np.flatnonzero(sides.any(axis=(0, 2))):
+        node[str(i)]["bar"].set_object(
+            geometry.Box([1.0, radius / 80, radius / 80]), material(SUPPORT_COLOUR)
+        )
+        node[str(i)]["bar"].set_transform(shifted([0.5, 0, 0]))
+        x, y, z = sides[:, i].T
+        turns = Rotation.from_euler(
+            "ZY", np.column_stack([np.arctan2(y, x), -np.arctan2(z, np.hypot(x, y))])
+        )
+        lengths = np.linalg.norm(sides[:, i], axis=1)
+        scale = np.maximum(np.column_stack([lengths, lengths > 0, lengths > 0]), 1e-6)
+        tracks.add(
+            node[str(i)].path.lower(),
+            position=corners[:, i],
+            quaternion=turns.as_quat(),
+            scale=scale,
+        )
+    node["centre"].set_object(geometry.Sphere(radius / 30), material(CENTRE_COLOUR))
+    centre, shown = np.nan_to_num(feet.centre - start), np.maximum(np.isfinite(feet.centre), 1e-6)
+    centre[:, 2] = np.maximum(centre[:, 2], floor)
+    tracks.add(node["centre"].path.lower(), position=centre, scale=shown)
 
 
 def _draw_floor(node: Any, base: Array, height: float, radius: float, is_solid: bool) -> None:

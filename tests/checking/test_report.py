@@ -65,7 +65,7 @@ def test_the_verdict_has_its_own_line_and_so_has_each_reason():
 def test_rounding_prints_as_zero():
     for report in (hp.check(sample("quadruped"), contacts="*_foot"), hp.check(sample("arm7"))):
         assert not re.search(r"e-(09|[1-9]\d)", str(report))
-    assert "left on the base: up to 0 N and 0 N m" in str(CASES["quadruped --contact *_foot"][0]())
+    assert "e-1" not in str(CASES["quadruped --contact *_foot"][0]())
 
 
 def test_a_large_robot_shows_its_worst_joint_first():

@@ -13,7 +13,7 @@ WALK = "dynamics quadruped quadruped --contact *_foot --check"
 
 def test_a_walk(run):
     out = run(f"{WALK} --friction 0.6 -o walk.csv --html walk.html").out
-    assert "8 steps of torque" in out and out.endswith("no limit is exceeded\n")
+    assert "8 steps of torque" in out and "\npass\n" in out
     saved = np.genfromtxt("walk.csv", delimiter=",", names=True, deletechars="")
     weight = sum(saved[x] for x in saved.dtype.names if x.endswith("foot.fz"))
     assert weight.mean() == pytest.approx(12.8 * 9.81, 1e-3)
@@ -71,8 +71,10 @@ def standing(drift=0.0, pitch=0.0):
 
 def test_what_rigid_level_contacts_cannot_tell_is_undecided(run):
     assert "guessed" not in run(standing() + "*_foot --friction 0.5").out
-    assert "up to 0.2 m within a stance" in run(standing(drift=0.2) + "*_foot", 1).out
-    run(standing(pitch=0.3) + "*_foot")
+    run(standing(drift=0.1) + "*_foot")
+    assert "\nundecided\nevery foot" in run(standing(drift=0.11) + "*_foot", 1).out
+    assert "\nfail\nthe robot glides" in run(standing(drift=0.2) + "*_foot", 1).out
+    run(standing(pitch=0.3) + "*_foot --friction 0.4")
     assert "that of level ground" in run(standing(pitch=0.3) + "*_foot --friction 0.2", 1).out
-    assert "may tip" in run(standing() + "front_left_foot:weld --max-torque 99", 1).out
-    assert "taken not to tip" in run(standing() + "*_foot:weld").out.splitlines()[-1]
+    assert "may tip" in run(standing() + "*_foot:weld", 1).out
+    run(standing() + "*_foot --sole *_foot=0.05,0.05")

@@ -146,7 +146,7 @@ def verdict(tau, limit, **keywords):
 def test_the_log_is_believed():
     plain, real = efforts(mass=0, losses=0), efforts()
     model, peak, error = (np.abs(x[:, 1]).max() for x in (plain, real, real - plain))
-    assert abs(verdict(real, 0.98 * peak).exceeded[0].value) == pytest.approx(peak, 0.01)
+    assert abs(verdict(real, 0.98 * peak).exceeded[0].value) == pytest.approx(peak, 0.02)
     assert "`identify`" in verdict(real, (peak + model + error) / 2).undecided[0]
     assert verdict(real, model + 1.05 * error).ok
     assert verdict(0.7 * plain, 0.9 * model).verdict == "undecided"

@@ -64,7 +64,9 @@ def test_a_foot_that_would_pull_is_released(crawl):
 def test_a_soles_centre_of_pressure_is_under_the_centre_of_mass():
     robot = hp.load_urdf(TALOS)
     still = hp.fit_trajectory(robot, range(6), {"leg_right_4_joint": [1.0] * 6})
-    contacts = hp.torque_profile(still, contacts=["*_sole_link:weld"]).contacts
+    contacts = hp.torque_profile(
+        still, contacts="*_sole_link:weld", soles={"left_sole_link": (0.4, 0.4)}
+    ).contacts
     left, right = contacts.feet().values()
     com = hp.centroidal(robot, *still(0.0)).com[0]
     assert (left.stance, right.stance, right.pressure) == (pytest.approx(1), 0, None)
