@@ -14,6 +14,7 @@ from benchmarks.control_step import control_step
 from benchmarks.pages import fill_in
 from benchmarks.partials import partials
 from benchmarks.passes import profile
+from benchmarks.planner_paths import planner_paths
 from benchmarks.processes import processes
 from benchmarks.processors import processors
 from benchmarks.retiming import retiming
@@ -30,7 +31,17 @@ def hardware() -> str:
     )
     packages = ", ".join(
         f"{name} {version(name)}"
-        for name in ("numba", "numpy", "pin", "scipy", "casadi", "jax", "copp-py", "toppra")
+        for name in (
+            "numba",
+            "numpy",
+            "pin",
+            "scipy",
+            "casadi",
+            "jax",
+            "copp-py",
+            "toppra",
+            "ruckig",
+        )
     )
     return (
         f"Processor {binding.get_host_cpu_name()} ({vectors}), {os.cpu_count()} cores, "
@@ -49,6 +60,7 @@ def main() -> None:
         constraints,
         partials,
         retiming,
+        planner_paths,
         scaling,
         simulation,
         processes,

@@ -60,6 +60,7 @@ from hodyn_pin.simulation.simulate import Simulation, simulate
 from hodyn_pin.torques.contacts import Contacts, Foot
 from hodyn_pin.torques.limits import Limits
 from hodyn_pin.torques.profile import Peak, TorqueProfile, torque_profile
+from hodyn_pin.trajectories.path import path_through
 from hodyn_pin.trajectories.reading import read_trajectory
 from hodyn_pin.trajectories.trajectory import Trajectory, fit_trajectory
 from hodyn_pin.validation.report import ValidationReport
@@ -129,6 +130,7 @@ __all__ = [
     "load_urdf",
     "motion_from_coordinates",
     "motion_from_flat_outputs",
+    "path_through",
     "read_trajectory",
     "retime",
     "simulate",

@@ -37,7 +37,7 @@ def test_no_message_spells_a_flag_itself():
 
 def test_one_error_in_both_spellings(run, arm):
     Path("few.csv").write_text("n,elbow\n" + "0,1\n" * 9)
-    with pytest.raises(hp.InputError, match=r"mapping=\{'t': 'COLUMN'}, or give rate=$"):
+    with pytest.raises(hp.InputError, match=r"mapping=\{'t': 'COLUMN'}, or give rate=\. For"):
         hp.read_trajectory(arm, "few.csv")
     assert "--map t=COLUMN, or give --rate" in run("dynamics arm7 few.csv", 2).err
     assert "--max-jerk must be above zero" in run("retime arm7 arm7 --max-jerk 0", 2).err

@@ -77,7 +77,7 @@ def judge_efforts(
                 and 0 < (peaks.ranges[quantity].low[:, entry] - limits).max() < difference
             ):
                 _withdraw(findings, gauge.names[entry], quantity, own.low[k].max())
-            elif 0 <= margin < (difference := (excess.low[k] + excess.error[k]).max()):
+            elif 0 <= margin < (difference := (excess.low[k] + 2 * excess.error[k]).max()):
                 contradicted[difference - margin] = (
                     f"{quantity.replace('_', ' ')} of {gauge.names[entry]} by {difference:.3g} "
                     f"{gauge.units[entry]}, and its margin to the limit is only {margin:.3g}"

@@ -22,6 +22,7 @@ _KEYWORDS = (
     "flat",
     "ignore",
     "flip_efforts",
+    "unwrap",
 )
 
 
@@ -67,6 +68,8 @@ def add_motion(parser: ArgumentParser, required: bool = True, rate_flag: str = "
     about = "a column, joint or topic of the file that does not matter, or a pattern; repeatable"
     add("--ignore", metavar="NAME", help=about, **repeated)
     add("--flip-efforts", action="store_true", help="the log's efforts have the opposite sign")
+    about = "take a table's angles as written, even where they seem to wrap"
+    add("--no-unwrap", dest="unwrap", action="store_false", help=about)
     add("--partial", action="store_true", help="joints that the file lacks rest at zero")
     about = "read from this time on; in simulate, JOINT=VALUE is where a free joint starts"
     add("--start", type=_start, metavar="SECONDS", help=about, **repeated)
@@ -87,7 +90,9 @@ def _start(text: str) -> float | tuple[str, str]:
         return assignment(text)
 
 
-def load_motion(arguments: Namespace, robot: hp.Robot, simulates: bool = False) -> hp.Trajectory:
+def load_motion(
+    arguments: Namespace, robot: hp.Robot, simulates: bool = False, **keywords: Any
+) -> hp.Trajectory:
     times = [x for x in arguments.start if isinstance(x, float)]
     if len(times) < len(arguments.start) and not simulates:
         raise hp.InputError("--start takes a time in seconds")
@@ -97,7 +102,7 @@ def load_motion(arguments: Namespace, robot: hp.Robot, simulates: bool = False) 
         partial=arguments.partial or simulates,
         mapping=dict(arguments.map),
         start=times[-1] if times else None,
-        **{name: vars(arguments)[name] for name in _KEYWORDS},
+        **{name: vars(arguments)[name] for name in _KEYWORDS} | keywords,
     )
 
 

@@ -9,19 +9,19 @@ import hodyn_pin as hp
 from hodyn_pin.checks import positive
 from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
-from hodyn_pin.cli.motion import add_motion, load_motion
+from hodyn_pin.cli.motion import add_motion
 from hodyn_pin.cli.output import complain, say
-from hodyn_pin.fitting.fit import TooFewRowsError
-from hodyn_pin.formats.columns import column_groups
+from hodyn_pin.cli.path import load_path
 from hodyn_pin.formats.writing import require_plan_path
 from hodyn_pin.printing import table
 from hodyn_pin.retiming.limit_usage import Usage, usage_of
-from hodyn_pin.splines.bspline import subdivided
+from hodyn_pin.retiming.straying import stray_of
+from hodyn_pin.trajectories.path import TOLERANCE
 from hodyn_pin.viewer.animate import Show
 from hodyn_pin.viewer.plots import Curves, velocity_curves
 
 MOST_PHASES = 30
-MOST_SWING, SPARSE = 0.1, 2_000  # of the waypoints' widest range; rows
+MOST_ARRIVALS = 24
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -37,6 +37,13 @@ def configure(parser: ArgumentParser) -> None:
     )
     about = "of the controller, for the rows that are written (default 1000)"
     add("--rate", dest="output_rate", type=float, default=1000.0, metavar="HZ", help=about)
+    about = (
+        "follow straight segments through the positions, to within this (rad); 0 stops at corners"
+    )
+    add("--tolerance", type=float, metavar="RAD", help=about)
+    add("--duration", type=float, metavar="SECONDS", help="take this long, in place of the least")
+    about = "start and end with the motion's own velocity and acceleration"
+    add("--keep-ends", action="store_true", help=about)
     add("--contact", nargs="+", help=SUPPRESS)
     common.add_display(parser, "--html")
     parser.set_defaults(saves_table=False, renamed_flags={"rate": "--input-rate"})
@@ -53,18 +60,16 @@ def run(arguments: Namespace) -> int:
     limits = load_limits(arguments, robot)
     if not robot.inertias.any():
         complain("warning: the robot has no masses, so no limit on a torque binds")
-    try:
-        path = load_motion(arguments, robot)
-    except TooFewRowsError:
-        arguments.order = 0
-        path = load_motion(arguments, robot)
-    fast = hp.retime(path, limits=limits, rate=rate)
-    _warn_of_swings(path)
-    usage = usage_of(fast, limits)
-    say(
-        f"{_phases(usage)}\n\nthe motion now takes {fast.duration:.4f} s; it took "
-        f"{path.duration:.4g} s"
+    path = load_path(arguments, robot)
+    fast = hp.retime(
+        path, limits=limits, rate=rate, duration=arguments.duration, keep_ends=arguments.keep_ends
     )
+    usage, is_spline = usage_of(fast, limits), path.course.waypoints is None
+    say(f"{_phases(usage)}\n\n{_arrivals(fast)}")
+    before = f"; it took {path.duration:.4g} s" if is_spline else ""
+    say(f"the motion now takes {fast.duration:.4f} s{before}")
+    if is_spline:
+        _tell_of_straying(path)
     if robot.floating:
         say("nothing limits the base's wrench; for a robot that is bolted down, give --fixed-base")
     if arguments.output:
@@ -74,19 +79,23 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _warn_of_swings(path: hp.Trajectory) -> None:
-    """A planner has checked the waypoints for collisions, but not the spline between them."""
-    if len(path.times) > SPARSE:
-        return
-    between = subdivided(path.course.elapsed, 15)
-    given, passed = (path.course.curve.rows(x, 1)[:, 0] for x in (path.course.elapsed, between))
-    swings = np.abs(passed - np.clip(passed, given.min(axis=0), given.max(axis=0))).max(axis=0)
-    if swings.max() > MOST_SWING * np.ptp(given, axis=0).max():
-        names = [x.name(entry) for x in column_groups(path.robot) for entry in x.entries]
-        complain(
-            f"warning: the spline takes {names[swings.argmax()]!r} {swings.max():.2g} beyond the "
-            "range of its waypoints; add more of them, or space their times evenly"
-        )
+def _tell_of_straying(path: hp.Trajectory) -> None:
+    """A planner has checked the segments for collisions, but not the spline."""
+    stray = stray_of(path.course)
+    said = (
+        f"the spline strays up to {round(stray.joints, 9):.2g} rad from the straight segments "
+        f"between the waypoints, and {1e3 * stray.metres:.1f} mm at {stray.frame!r}"
+    )
+    say(said)
+    if stray.joints > TOLERANCE:
+        complain(f"warning: {said}; --tolerance {TOLERANCE} keeps to the segments")
+
+
+def _arrivals(fast: hp.Trajectory) -> str:
+    times = [f"{time:.3f}" for time in fast.arrivals]
+    if len(times) > MOST_ARRIVALS:
+        times[MOST_ARRIVALS - 3 : -2] = ["..."]
+    return f"arrivals at the {len(fast.arrivals):,} waypoints (s): {' '.join(times)}"
 
 
 def _phases(usage: Usage) -> str:

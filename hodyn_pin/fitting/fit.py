@@ -207,7 +207,7 @@ class _Fitter:
             resets = np.searchsorted(t, signal.resets) - 1
             for i in map(int, [*signal.jumps, *resets[resets >= 0]]):
                 causes.setdefault(i, f"a jump in {signal.name!r}")
-        if not causes:
+        if not causes or self.kind is MotionKind.PLAN:  # its steps may be as long as it likes
             return [slice(None)]
         rows = sorted(causes)
         self.fit.breaks += [(t[i], t[i + 1]) for i in rows]

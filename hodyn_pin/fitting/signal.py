@@ -28,6 +28,7 @@ SLOWEST_LOG, SLOWEST_TABLE = 0.25, 0.06  # s: samples that are further apart are
 LARGEST_NOISE = 0.03  # rad or m
 CONTRADICTION = 0.04  # of a rate's size
 PLAN_ROUGHNESS = 0.01  # of what the largest acceleration moves in a step
+EXPLAINED = 0.1  # of the roughness: if the rates leave less, it is motion
 DEGREE = 7  # of a smoothing spline: a higher one would follow the noise
 SCREENED = 20_000  # samples that tell whether a closer look is needed
 
@@ -99,7 +100,15 @@ class Signal:
         is_noise &= could_be_log or level < min(noise.quantum, 1e-3)
         if 2 in self.rates and self.is_more_than_rounded():  # a plan's corners look rough too
             is_noise &= level > PLAN_ROUGHNESS * np.abs(self.rates[2]).max() * self.step**2
+        if {1, 2} <= self.rates.keys():
+            is_noise &= self._unexplained() > EXPLAINED * level
         return level if is_noise and effect > max(SHARE * self.peak(derivative), least) else 0.0
+
+    def _unexplained(self) -> float:
+        """The RMS of what the rates leave of each step. Noise leaves its own size."""
+        h, v, a = np.diff(self.t), self.rates[1], self.rates[2]
+        left = np.diff(self.values) - h * (v[1:] + v[:-1]) / 2 + h**2 * np.diff(a) / 12
+        return float(np.sqrt(np.mean(left**2)))
 
     def part(self, rows: slice) -> "Signal":
         if rows == slice(None):

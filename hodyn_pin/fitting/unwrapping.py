@@ -17,7 +17,9 @@ FEWEST = 3  # waypoints: so few are the ends of a move, and show no wrap
 CHECKED = 2_000  # samples of each signal
 
 
-def make_continuous(skeleton: Skeleton, signals: list[Signal], is_literal: bool) -> list[str]:
+def make_continuous(
+    skeleton: Skeleton, signals: list[Signal], unwrap: bool, is_literal: bool
+) -> list[str]:
     """Give the signals unit quaternions of one sign, and unwrapped angles. Returns whose changed.
 
     A robot's own logs and plans are literal: a joint with limits has the angle that they say.
@@ -35,7 +37,7 @@ def make_continuous(skeleton: Skeleton, signals: list[Signal], is_literal: bool)
             quaternions[1:] *= np.cumprod(flips)[:, None]
             for part, values in zip(parts, quaternions.T, strict=True):
                 part.values = values
-        elif not primitive.screws[-1, 3:].any() and len(last.t) > FEWEST:
+        elif unwrap and not primitive.screws[-1, 3:].any() and len(last.t) > FEWEST:
             lower, upper = _limits(joint, primitive)
             if not (is_literal and upper - lower < UNLIMITED):
                 given, last.values = last.values, _unwrapped(last.values, lower, upper)

@@ -9,7 +9,7 @@ import numpy as np
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.formats.dialects import Dialect
 from hodyn_pin.formats.header import UNITS, split_unit
-from hodyn_pin.formats.log import Log, Request
+from hodyn_pin.formats.log import Log, Request, UntimedError
 from hodyn_pin.formats.table import Table
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.options import either, option
@@ -55,9 +55,11 @@ def clock_of(
 ) -> tuple[int | None, float, Array]:
     """The column, the first time, and the times since then."""
     if column is None:
-        assert request.rate
-        log.notes.append(f"{request.rate:g} rows a second")
-        return None, 0.0, np.arange(len(next(iter(table.values.values()), ()))) / request.rate
+        log.notes.append(f"{request.rate:g} rows a second" if request.rate else "no times")
+        return None, 0.0, np.arange(len(table.lines)) / (request.rate or 1.0)
+    if request.is_path and not (np.diff(table.values[column]) > 0).all() and not dialect.is_sparse:
+        log.notes.append("its times do not rise, and are not used")
+        return None, 0.0, np.arange(len(table.lines), dtype=float)
     table.require_numbers(column)
     request.heeded.add("time_unit")
     title, values = table.titles[column], table.values[column]
@@ -74,7 +76,11 @@ def clock_of(
         cause = f"these are hardly seconds; give {option('time_unit')}, {advice} 'time (ns)'"
         raise table.cell_error(len(elapsed) - 1, column, cause)
     is_log, is_long = len(elapsed) >= FEW_ROWS, elapsed[-1] > LONG_MOTION
-    if not unit and (is_log or is_long) and np.median(np.diff(elapsed)) >= SLOW_STEP:
+    if (
+        not (unit or request.is_path)
+        and (is_log or is_long)
+        and np.median(np.diff(elapsed)) >= SLOW_STEP
+    ):
         (log.doubts if is_log else log.warnings).append(
             f"the motion lasts {elapsed[-1]:g} s; if its times are not in seconds, "
             f"give {either('time_unit')}, {advice} 'time (ms)'"
@@ -130,4 +136,4 @@ class Clocks:
                 self.table.origins[self.column]
             )
             cause = f"time must rise, but {after:.15g} follows {before:.15g}"
-            raise self.table.cell_error(row + 1, self.column, cause)
+            raise UntimedError(str(self.table.cell_error(row + 1, self.column, cause)))

@@ -69,6 +69,7 @@ class TextTable(Table):
                 self.values[column][rows] = cells
         if not filled:
             raise InputError("it has no rows below the header")
+        self.lines = self.lines[:filled]
         self.values = {column: values[:filled] for column, values in self.values.items()}
 
     def _open(self) -> IO[str]:

@@ -45,6 +45,7 @@ class Request:
     degrees: bool = False
     partial: bool = False
     ned: bool | None = None
+    is_path: bool = False  # so that its times may be missing, or repeat
     ignored: tuple[str, ...] = ()
     mounts: Mapping[str, Array] = field(default_factory=dict)
     paths: tuple[str, ...] = ()
@@ -130,3 +131,7 @@ def require_bytes(size: int) -> None:
 
 def needs_extra(kind: str) -> InputError:
     return InputError(f"this is {kind}; to read it, run: pip install 'hodyn-pin[logs]'")
+
+
+class UntimedError(InputError):
+    """The rows have no times that rise, though they could still be a path's waypoints."""

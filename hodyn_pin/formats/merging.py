@@ -54,7 +54,7 @@ def read_record(paths: Sequence[PathLike], request: Request) -> Record:
             log = logs[label] = read_log(Path(path).expanduser(), request)
             log.streams = [part for stream in log.streams for part in _tidied(stream, log)]
         except InputError as error:
-            raise InputError(f"{label}: {error}") from None
+            raise type(error)(f"{label}: {error}") from None
         except (OSError, ValueError) as error:
             raise InputError(
                 f"{label}: cannot be read: {getattr(error, 'strerror', error)}"

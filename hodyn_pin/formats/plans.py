@@ -7,7 +7,7 @@ import numpy as np
 
 from hodyn_pin.errors import InputError, listing
 from hodyn_pin.formats.kinds import MotionKind
-from hodyn_pin.formats.log import Leftover, Log, Nature, Request, Stream
+from hodyn_pin.formats.log import Leftover, Log, Nature, Request, Stream, UntimedError
 from hodyn_pin.formats.message_fields import entries, get, nanoseconds, number, pose_of
 from hodyn_pin.formats.titles import match_joints
 from hodyn_pin.formats.topics import heed
@@ -114,12 +114,12 @@ def _times(points: list[Any], request: Request) -> tuple[float, Array]:
         times = np.array([nanoseconds(get(x, "time_from_start")) for x in points]) / 1e9
     except (ValueError, TypeError, OverflowError) as error:
         raise InputError(f"a time_from_start is malformed: {error}") from None
-    if request.rate:
-        times = np.arange(len(points)) / request.rate
+    if request.rate or (request.is_path and not (np.diff(times) > 0).all()):
+        times = np.arange(len(points)) / (request.rate or 1.0)
     for i in np.flatnonzero(np.diff(times) <= 0)[:1]:
-        raise InputError(
-            f"time_from_start does not rise at point {i + 1}; if the plan has no "
-            f"times, give {option('rate')}"
+        raise UntimedError(
+            f"time_from_start does not rise at point {i + 1}; give {option('rate')}, or retime it "
+            f"as waypoints, with {option('tolerance')}"
         )
     return times[0], times - times[0]
 

@@ -13,7 +13,7 @@ from hodyn_pin.formats.crazyflie import is_crazyflie, read_pieces
 from hodyn_pin.formats.delimited import TextTable
 from hodyn_pin.formats.dialects import PLAIN, Dialect, dialect_of
 from hodyn_pin.formats.header import TIME_NAMES
-from hodyn_pin.formats.log import Leftover, Log, Nature, Request, Stream, require_size
+from hodyn_pin.formats.log import Leftover, Log, Nature, Request, Stream, UntimedError, require_size
 from hodyn_pin.formats.misreadings import misreadings
 from hodyn_pin.formats.numbered import match_numbered, order_quaternion
 from hodyn_pin.formats.px4 import undo_resets
@@ -142,9 +142,12 @@ def _time_column(matching: Matching, dialect: Dialect, request: Request) -> int 
             return column
     if any(plain(title) in TIME_NAMES for title in matching.titles):
         raise InputError("a joint has the name of the time column; add a column 't' or 'time'")
-    raise InputError(
+    if request.is_path:
+        return None
+    raise UntimedError(
         f"no header has a column 't' or 'time'; it has {listing(matching.titles)}. Name the time "
-        f"with {option('mapping', {'t': 'COLUMN'})}, or give {option('rate')}"
+        f"with {option('mapping', {'t': 'COLUMN'})}, or give {option('rate')}. For waypoints "
+        f"that have no times, give {option('tolerance', 0.01)}"
     )
 
 

@@ -35,10 +35,24 @@ def row_times(duration: float, rate: float) -> Array:
 
 
 def write_plan(
-    path: PathLike, robot: Robot, joints: tuple[str, ...], t: Array, q: Array, v: Array, a: Array
+    path: PathLike,
+    robot: Robot,
+    joints: tuple[str, ...],
+    t: Array,
+    motion: tuple[Array, Array, Array],
+    wound: Array | None,
 ) -> None:
-    """The motion of these joints. Only those of one axis get their rates."""
+    """The motion of these joints. Only those of one axis get their rates.
+
+    `wound` is the chart, with the whole turns that a cosine and a sine do not tell.
+    """
+    q, v, a = motion
     titles, chart = chart_columns(robot, q)
+    for (_, primitive, _, _), columns in zip(
+        robot._skeleton.layout, robot._skeleton.chart_slices, strict=True
+    ):
+        if primitive.kind.unit_size == 2 and wound is not None:
+            chart[:, columns.stop - 1] = wound[:, columns.stop - 1]
     owners = [x.joint.name for x in column_groups(robot) for _ in x.entries]
     kept = [i for i, owner in enumerate(owners) if owner in joints]
     titles, chart = [titles[i] for i in kept], chart[:, kept]

@@ -6,7 +6,7 @@ program linearises that factor at the last solution, and holds only the conditio
 near their bounds so far.
 """
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,8 @@ from hodyn_pin.retiming.path_limits import (
 )
 from hodyn_pin.splines.bspline import Spline, clamped
 
+Ends = tuple[bool, bool]  # for the start, and the end
+
 DEGREE = 3
 MOST_PROGRAMS = 25
 TRUST = 8.0  # by how much one program may change alpha at first
@@ -32,10 +34,17 @@ MOST_RATIO = 2.0  # of neighbouring coefficients
 NEAR = 0.9  # of a bound
 
 
-def fastest(breaks: Array, stations: Array, conditions: Conditions, tolerance: float) -> Spline:
-    """alpha, with knots at `breaks`, that obeys the conditions at the stations."""
+def fastest(
+    breaks: Array, stations: Array, conditions: Conditions, tolerance: float, moving: Ends
+) -> Spline:
+    """alpha, with knots at `breaks`, that obeys the conditions at the stations.
+
+    At a `moving` end it is 1, with no slope.
+    """
     program = _Program(clamped(breaks, DEGREE), stations, conditions)
     x = np.ones(len(breaks) + DEGREE - 1)
+    if any(moving):
+        return Spline(program.knots, _with_fixed_ends(program, x, moving, tolerance)[:, None])
     best = x * conditions.slowing(program.terms(x)) ** 2
     shortest, last, trust = program.duration(best), np.inf, TRUST
     for _ in range(MOST_PROGRAMS):
@@ -54,6 +63,24 @@ def fastest(breaks: Array, stations: Array, conditions: Conditions, tolerance: f
         trust = max(trust**0.7, 1.05) if duration > last * 0.97 else trust
         last = duration
     return Spline(program.knots, best[:, None])
+
+
+def _with_fixed_ends(program: "_Program", x: Array, moving: Ends, tolerance: float) -> Array:
+    """It cannot be slowed as a whole, so the caller must see whether it obeys."""
+    fixed = [0, 1] * moving[0] + [-2, -1] * moving[1]
+    last, trust = np.inf, TRUST
+    for _ in range(MOST_PROGRAMS):
+        if (found := program.solve(x, trust, fixed)) is None:
+            found = program.solve(x, TRUST**3, fixed)
+        if found is None:
+            break
+        x, usage = found, program.conditions.usage(program.terms(found))
+        program.hold_peaks(usage)
+        duration = program.duration(x)
+        if usage.max() < 1 + tolerance / 2 and abs(duration / last - 1) < tolerance:
+            break
+        trust, last = max(trust**0.7, 1.2) if duration > last * 0.97 else trust, duration
+    return x
 
 
 class _Program:
@@ -88,29 +115,36 @@ class _Program:
         )
         self.held |= (usage > 1) & (usage == worst)
 
-    def solve(self, x: Array, trust: float) -> Array | None:
-        from scipy.optimize import linprog
-        from scipy.sparse import csr_array, diags_array, vstack
+    def solve(self, x: Array, trust: float, fixed: Sequence[int] = ()) -> Array | None:
+        from scipy.optimize import Bounds, LinearConstraint, milp
+        from scipy.sparse import csr_array
 
         terms = self.terms(x)
         stations, bounds = np.nonzero(self.held)
         rows, room = self._linearised(terms[:, stations], stations, bounds)
         columns = self.columns[stations]
         entries = np.einsum("kr,rkb->rb", rows, self.bases[stations]) * x[columns]
-        starts = np.arange(0, entries.size + 1, DEGREE + 1)
-        matrix = csr_array((entries.ravel(), columns.ravel(), starts), (len(room), len(x)))
         # Through a pause alpha could soar, and then neither the stations nor the timing follow it.
-        ratios = x[1:] / x[:-1]
-        for steps in ([-MOST_RATIO + 0 * ratios, ratios], [1 / ratios, -MOST_RATIO + 0 * ratios]):
-            matrix = vstack(
-                [matrix, diags_array(steps, offsets=[0, 1], shape=(len(ratios), len(x)))]
-            )
-        room = np.append(room, np.zeros(2 * len(ratios)))
+        rising = np.column_stack([np.arange(len(x) - 1), np.arange(1, len(x))])
+        pairs = np.vstack([rising, rising[:, ::-1]])
+        ratios = np.column_stack(
+            [x[pairs[:, 0]] / x[pairs[:, 1]], np.full(len(pairs), -MOST_RATIO)]
+        )
+        widths = np.repeat([0, DEGREE + 1, 2], [1, len(room), len(pairs)])
+        matrix = csr_array(
+            (np.append(entries, ratios), np.append(columns, pairs), widths.cumsum()),
+            (len(room) + len(pairs), len(x)),
+        )
         gains = self.bases[:, 0] * (self.weights / terms[CUBE])[:, None]
         gain = np.bincount(self.columns.ravel(), gains.ravel(), len(x)) * x
-        options: Any = {"presolve": False}
-        result = linprog(
-            -gain / gain.mean(), matrix, room, bounds=(1 / trust, trust), options=options
+        changes = np.tile([1 / trust, trust], (len(x), 1))
+        changes[list(fixed)] = 1.0
+        # With no integers it solves the same program as `linprog`, with less overhead.
+        result = milp(
+            -gain / gain.mean(),
+            constraints=LinearConstraint(matrix, ub=np.append(room, np.zeros(len(pairs)))),
+            bounds=Bounds(*changes.T),
+            options={"presolve": False},
         )
         return np.asarray(x * result.x) if result.success else None
 

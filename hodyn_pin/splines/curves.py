@@ -65,7 +65,7 @@ class Splines:
 class Retimed:
     """A path that is run with another timing: its own time, as a spline in the new one."""
 
-    def __init__(self, path: "Splines | Retimed", timing: Spline) -> None:
+    def __init__(self, path: "Curve", timing: Spline) -> None:
         self.path, self.timing = path, timing
         self.degree: int = min(path.degree, 4)
 
@@ -82,7 +82,42 @@ class Retimed:
         return rows.reshape(*elapsed.shape, *rows.shape[1:])
 
 
-def curve_from_data(data: Data) -> Splines | Retimed:
+class Joined:
+    """Curves one after another, each from its own time 0."""
+
+    def __init__(self, parts: "list[Curve]", durations: Array) -> None:
+        self.parts, self.durations = parts, durations
+        self.starts = np.append(0.0, np.cumsum(durations))
+        self.degree: int = min(part.degree for part in parts)
+
+    @cached_property
+    def breaks(self) -> Array:
+        own = [start + x.breaks[:-1] for start, x in zip(self.starts, self.parts, strict=False)]
+        return np.unique(np.concatenate([*own, self.starts[-1:]]))
+
+    def as_data(self) -> Data:
+        return {"parts": [part.as_data() for part in self.parts], "durations": self.durations}
+
+    def rows(self, elapsed: Array, count: int) -> Array:
+        times = elapsed.reshape(-1)
+        owners = np.searchsorted(self.starts[1:-1], times, "right")
+        order = np.argsort(owners, kind="stable")
+        rows = np.empty((len(times), *self.parts[0].rows(times[:0], count).shape[1:]))
+        for own in (
+            np.split(order, np.flatnonzero(np.diff(owners[order])) + 1) if len(times) else ()
+        ):
+            i = owners[own[0]]
+            since = np.clip(times[own] - self.starts[i], 0, self.durations[i])
+            rows[own] = self.parts[i].rows(since, count)
+        return rows.reshape(*elapsed.shape, *rows.shape[1:])
+
+
+Curve = Splines | Retimed | Joined
+
+
+def curve_from_data(data: Data) -> Curve:
+    if "parts" in data:
+        return Joined(list(map(curve_from_data, data["parts"])), np.array(data["durations"]))
     if "timing" in data:
         return Retimed(curve_from_data(data["path"]), Spline(*map(np.array, data["timing"])))
     return Splines.from_data(data)

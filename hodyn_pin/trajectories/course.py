@@ -12,7 +12,7 @@ from hodyn_pin.fitting.evidence import Evidence
 from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.splines.curves import Retimed, Splines
+from hodyn_pin.splines.curves import Curve
 
 Span = tuple[float, float]
 
@@ -35,12 +35,16 @@ class Course:
         evidence: The samples of the columns that move, if the curve is only an estimate.
         breaks: Gaps and jumps in those samples.
         is_smoothed_freely: Whether the fit chose how smooth to be, and so answers to the evidence.
+        waypoints: Rows of the chart, if it is straight segments through them.
+        tolerance: By how much it may then leave them.
+        arrivals: If it was retimed: when it passes each waypoint of its path.
+        unwrapped: The joints whose angles were moved by whole turns.
     """
 
     robot: Robot
     times: Array
     elapsed: Array
-    curve: Splines | Retimed
+    curve: Curve
     kind: MotionKind = MotionKind.TABLE
     unknown: tuple[Span, ...] = ()
     has_steps: bool = False
@@ -52,6 +56,10 @@ class Course:
     evidence: tuple[Evidence, ...] = ()
     breaks: tuple[Span, ...] = ()
     is_smoothed_freely: bool = False
+    waypoints: Array | None = None
+    tolerance: float = 0.0
+    arrivals: Array | None = None
+    unwrapped: tuple[str, ...] = ()
 
     @property
     def has_gaps(self) -> bool:

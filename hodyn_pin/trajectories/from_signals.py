@@ -35,10 +35,13 @@ def fit_course(
     smooth: Smooth,
     kind: MotionKind = MotionKind.TABLE,
     rest: dict[int, float] | None = None,
+    unwrap: bool = True,
 ) -> Fitted:
     """The course at these times. A column with no signal stays at its `rest`, or at neutral."""
     smooth = checked_smooth(smooth)
-    unwrapped = make_continuous(robot._skeleton, signals, is_literal=kind is not MotionKind.TABLE)
+    unwrapped = make_continuous(
+        robot._skeleton, signals, unwrap, is_literal=kind is not MotionKind.TABLE
+    )
     fit = fit_signals(signals, order, smooth, kind, start)
     if unwrapped:
         fit.notes.insert(0, f"{listing(unwrapped, 4)} taken as wrapped, and moved by whole turns")
@@ -62,6 +65,7 @@ def fit_course(
         kind=kind,
         unknown=tuple((a - first, b - first) for a, b in fit.unknown),
         has_steps=fit.has_steps,
+        unwrapped=tuple(unwrapped),
         evidence=tuple(replace(x, start=x.start - first) for x in fit.evidence),
         breaks=tuple((a - first, b - first) for a, b in fit.breaks),
         is_smoothed_freely=smooth in (True, "auto") and not isinstance(smooth, float),

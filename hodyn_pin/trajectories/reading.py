@@ -8,22 +8,27 @@ from typing import Any
 
 import numpy as np
 
+from hodyn_pin.algorithms.coordinates import chart_of
 from hodyn_pin.algorithms.flatness import require_multirotor
 from hodyn_pin.checks import choice, finite_array, flag, positive, whole
 from hodyn_pin.errors import InputError, MotionWarning, listing, unknown_name, warn
 from hodyn_pin.files import PathLike
 from hodyn_pin.fitting.fit import Smooth, TooFewRowsError
+from hodyn_pin.fitting.signal import Signal
+from hodyn_pin.fitting.unwrapping import make_continuous
 from hodyn_pin.formats.columns import column_groups
+from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.formats.log import COMPUTED, EFFORT, Request
 from hodyn_pin.formats.merging import Record, read_record
 from hodyn_pin.formats.titles import FAMILIES, WORDS
 from hodyn_pin.model.robot import Robot, require_robot
 from hodyn_pin.model.skeleton import Array
-from hodyn_pin.options import argument, either
+from hodyn_pin.options import argument, either, option
 from hodyn_pin.trajectories.flight import keep_heading, of_pieces, require_thrust, steps_between
 from hodyn_pin.trajectories.from_record import Window, common_times, rest_of, signals_of, window_of
 from hodyn_pin.trajectories.from_signals import MOST_ORDER, Fitted, fit_course
 from hodyn_pin.trajectories.kind import kind_of
+from hodyn_pin.trajectories.path import course_through
 from hodyn_pin.trajectories.tool_pose import carries_its_tool
 from hodyn_pin.trajectories.trajectory import Trajectory
 
@@ -49,6 +54,8 @@ def read_trajectory(
     flat: bool | None = None,
     ignore: str | Sequence[str] = (),
     flip_efforts: bool = False,
+    tolerance: float | None = None,
+    unwrap: bool = True,
 ) -> Trajectory:
     """Read a log, a plan or a table of waypoints, and fit it as `fit_trajectory` does.
 
@@ -73,6 +80,8 @@ def read_trajectory(
         ignore: Columns, joints or topics of the file that do not matter, by name or by pattern.
         flip_efforts: Whether the file's efforts are the loads on the motors, and so have the
             opposite sign to the motors' own torques.
+        tolerance: Take the positions alone, as `path_through` does. They then need no times.
+        unwrap: Whether a log's or a table's long step of an angle may be a wrap. A plan's never is.
 
     Raises:
         InputError: Naming the row or column at fault, or the keyword that would settle a doubt.
@@ -89,6 +98,7 @@ def read_trajectory(
         degrees=flag(degrees, "degrees"),
         partial=flag(partial, "partial"),
         ned=None if ned is None else flag(ned, "ned"),
+        is_path=tolerance is not None,
         ignored=_words(ignore, "ignore"),
         mounts={x: y.placement for x, y in frames.items() if y.joint == 0 and robot.floating},
         paths=tuple(os.path.realpath(os.path.expanduser(x)) for x in paths),
@@ -105,14 +115,21 @@ def read_trajectory(
     order = whole(order, "order", 0, MOST_ORDER - 2 * (flat and not record.pieces))
     try:
         window = window_of(record, *limits)
-        if record.pieces:
+        unwrap = flag(unwrap, "unwrap") and record.kind is not MotionKind.PLAN
+        if tolerance is not None:
+            if flat or smooth not in (False, "auto", "off"):
+                raise InputError(
+                    f"with {option('tolerance')}, waypoints are neither smoothed nor flat outputs"
+                )
+            fitted, joints = _as_path(robot, record, request, window, tolerance, unwrap)
+        elif record.pieces:
             doubts = tuple(f"{record.label}: {x}" for x in steps_between(record.pieces, window))
             fitted = Fitted(of_pieces(robot, record.pieces, request, window), doubts=doubts)
             for message in doubts:
                 warn(message, MotionWarning)
             joints = robot.joint_names[:1]
         else:
-            fitted, joints = _fitted(robot, record, request, window, order, smooth, flat)
+            fitted, joints = _fitted(robot, record, request, window, order, smooth, flat, unwrap)
         course = replace(fitted.course, is_flat=flat, is_base_sure=record.is_base_sure)
         if flat:
             require_thrust(course)
@@ -122,6 +139,8 @@ def read_trajectory(
         record, course.times - record.start, flag(flip_efforts, "flip_efforts")
     )
     extent = f"{len(course.times):,} rows over {course.elapsed[-1]:.4g} s"
+    if course.waypoints is not None:
+        extent = f"{len(course.waypoints):,} waypoints"
     notes = [record.source, extent, fitted.source, "as flat outputs" if flat else ""]
     source = "; ".join(filter(None, notes))
     logging.getLogger("hodyn_pin").info("read %s", source)
@@ -145,8 +164,31 @@ def _fitted(
     order: int,
     smooth: Smooth,
     flat: bool,
+    unwrap: bool,
 ) -> tuple[Fitted, tuple[str, ...]]:
     """The fit, and the joints that it moves."""
+    signals, joints, elapsed = _signals(robot, record, request, window)
+    if flat:
+        keep_heading(signals)
+    kind = kind_of(record, signals, order, flat)
+    fitted = fit_course(
+        robot,
+        signals,
+        start=record.start,
+        elapsed=elapsed,
+        order=order + 2 if flat else order,
+        smooth=smooth,
+        kind=kind,
+        rest=rest_of(request, record),
+        unwrap=unwrap and kind is not MotionKind.PLAN,
+    )
+    return fitted, joints
+
+
+def _signals(
+    robot: Robot, record: Record, request: Request, window: Window
+) -> tuple[list[Signal], tuple[str, ...], Array]:
+    """And the joints that they move, and their common times. It gives the record's warnings."""
     signals, joints = signals_of(robot, record, request, window)
     if request.partial and (resting := [x for x in request.joints if x not in joints]):
         record.source += f"; no column for {listing(resting, 4)}"
@@ -163,19 +205,25 @@ def _fitted(
         )
     for message in (*record.warnings, *record.doubts):
         warn(message, MotionWarning)
-    if flat:
-        keep_heading(signals)
-    fitted = fit_course(
-        robot,
-        signals,
-        start=record.start,
-        elapsed=elapsed,
-        order=order + 2 if flat else order,
-        smooth=smooth,
-        kind=kind_of(record, signals, order, flat),
-        rest=rest_of(request, record),
-    )
-    return fitted, joints
+    return signals, joints, elapsed
+
+
+def _as_path(
+    robot: Robot, record: Record, request: Request, window: Window, tolerance: float, unwrap: bool
+) -> tuple[Fitted, tuple[str, ...]]:
+    signals, joints, elapsed = _signals(robot, record, request, window)
+    is_literal = record.kind is not MotionKind.TABLE
+    unwrapped = make_continuous(robot._skeleton, signals, unwrap, is_literal)
+    chart = np.tile(chart_of(robot, np.zeros(robot.nv)), (len(elapsed), 1))
+    for column, value in rest_of(request, record).items():
+        chart[:, column] = value
+    for signal in signals:
+        chart[:, signal.column] = np.interp(elapsed, signal.t, signal.values)
+    # Of its other columns, only whether it has contacts still matters.
+    record.columns = {x: y for x, y in record.columns.items() if x.endswith(".contact")}
+    record.cautions = []
+    course = replace(course_through(robot, chart, tolerance), unwrapped=tuple(unwrapped))
+    return Fitted(course, f"as straight segments, to within {tolerance:g}"), joints
 
 
 def _paths(path: object) -> list[PathLike]:

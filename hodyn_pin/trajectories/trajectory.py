@@ -91,6 +91,11 @@ class Trajectory:
         trajectory.cautions, trajectory.left_out = cautions, left_out
         return trajectory
 
+    @property
+    def arrivals(self) -> Array:
+        """When it passes each waypoint (s). After `retime`, those are its path's."""
+        return self.times if self.course.arrivals is None else self.course.arrivals
+
     def with_course(self, course: Course) -> "Trajectory":
         """The same in all but its curve. For the package's own use."""
         return Trajectory.from_course(course, **{name: getattr(self, name) for name in _OWN})
@@ -156,7 +161,8 @@ class Trajectory:
             raise InputError("the motion is not known across a gap or a jump, so it is no plan")
         t = row_times(self.duration, positive(rate, "output_rate"))
         q, v, a = self.course.at(t, 0)
-        write_plan(path, self.robot, self.joints, t, q, v, a[:, 0])
+        chart = None if self.course.has_angles else self.course.curve.rows(t, 1)[:, 0]
+        write_plan(path, self.robot, self.joints, t, (q, v, a[:, 0]), chart)
         return len(t)
 
     def _since_start(self, t: ArrayLike) -> Array:

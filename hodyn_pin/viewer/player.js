@@ -64,6 +64,8 @@ if (data.wrench) {
   appendSwatch(append(key, "li"), "#804dd9", `base moment, up to ${format(data.wrench[1], 3)} N m`);
 }
 if (data.feet) appendSwatch(append(key, "li"), "#1aa64d", `force on a foot, up to ${format(data.feet, 3)} N`);
+if (data.feet) appendSwatch(append(key, "li"), "#1f59cc", "edge of the support");
+if (data.feet) appendSwatch(append(key, "li"), "#f28c0d", "centre of pressure");
 if (data.plots.phases.length) {
   const names = data.plots.phases.map(({ name }) => name).join(", ");
   appendSwatch(append(key, "li"), "#b9dcc4", `bands behind the plots: stance of ${names}, from the top`);

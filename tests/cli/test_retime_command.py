@@ -54,6 +54,5 @@ def test_retime_warns_where_the_spline_swings_wide(run):
         Path("few.csv").write_text(
             "t,elbow\n" + "".join(f"{t},{i / 9}\n" for i, t in enumerate(times))
         )
-        assert (
-            "'elbow'" in run("retime arm7 few.csv --fixed-base --partial").err.split("\n", 1)[1]
-        ) == warns
+        said = run("retime arm7 few.csv --fixed-base --partial")
+        assert "the spline strays up to" in said.out and ("--tolerance" in said.err) == warns

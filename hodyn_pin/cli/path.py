@@ -1,0 +1,49 @@
+"""Reading a file as a path: as straight segments where it is a planner's, and else as a spline."""
+
+import logging
+import warnings
+from argparse import Namespace
+from typing import Any
+
+import hodyn_pin as hp
+from hodyn_pin.cli.motion import load_motion
+from hodyn_pin.fitting.fit import TooFewRowsError
+from hodyn_pin.fitting.signal import MANY_SAMPLES
+from hodyn_pin.formats.kinds import MotionKind
+from hodyn_pin.formats.log import UntimedError
+from hodyn_pin.trajectories.path import TOLERANCE
+
+
+def load_path(arguments: Namespace, robot: hp.Robot) -> hp.Trajectory:
+    keywords: dict[str, Any] = {"tolerance": arguments.tolerance}
+    if arguments.tolerance is None:
+        keywords = _suitable(arguments, robot)
+    with warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "noise of up to" if keywords.get("smooth") is False else "$^"
+        )
+        return load_motion(arguments, robot, **keywords)
+
+
+def _suitable(arguments: Namespace, robot: hp.Robot) -> dict[str, Any]:
+    """The keywords for this file, from a first reading of it in silence."""
+    keywords: dict[str, Any] = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        logging.disable(logging.INFO)
+        try:
+            try:
+                course = load_motion(arguments, robot).course
+            except TooFewRowsError:
+                course = load_motion(arguments, robot, order=0).course
+                keywords["order"] = 0
+        except UntimedError:
+            return {"tolerance": TOLERANCE}
+        finally:
+            logging.disable(logging.NOTSET)
+    is_long = course.kind is MotionKind.TABLE and len(course.times) >= MANY_SAMPLES
+    if arguments.smooth != "auto" or course.kind is MotionKind.LOG or (is_long and course.evidence):
+        return keywords
+    if (course.has_corners or course.breaks) and not arguments.keep_ends:
+        return {"tolerance": TOLERANCE}
+    return keywords | {"smooth": False}  # waypoints are exact, however rough
