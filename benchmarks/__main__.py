@@ -11,6 +11,7 @@ from benchmarks.against_pinocchio import batches, chain_rule, targets
 from benchmarks.body_frames import body_frames
 from benchmarks.constraints import constraints
 from benchmarks.control_step import control_step
+from benchmarks.exported_c import exported_c
 from benchmarks.pages import fill_in
 from benchmarks.partials import partials
 from benchmarks.passes import profile
@@ -55,6 +56,7 @@ def main() -> None:
         processors,
         targets,
         profile,
+        exported_c,
         chain_rule,
         control_step,
         constraints,

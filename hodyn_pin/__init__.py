@@ -47,6 +47,8 @@ from hodyn_pin.errors import (
     UrdfError,
     UrdfWarning,
 )
+from hodyn_pin.export.casadi_function import casadi_function
+from hodyn_pin.export.export_c import export_c
 from hodyn_pin.identification.identify import identify
 from hodyn_pin.identification.result import Identification
 from hodyn_pin.loading.load import load_urdf
@@ -108,6 +110,7 @@ __all__ = [
     "animate",
     "bundled_motion",
     "bundled_urdf",
+    "casadi_function",
     "centroidal",
     "check",
     "constrained_forward_dynamics",
@@ -116,6 +119,7 @@ __all__ = [
     "convert",
     "elastic_feedforward",
     "equations_of_motion",
+    "export_c",
     "fit_trajectory",
     "forward_dynamics",
     "forward_dynamics_partials",

@@ -38,6 +38,7 @@ CLAIMS = {
         x["results"]["exact"].fun == pytest.approx(x["results"]["differences"].fun, 1e-2)
         and x["results"]["exact"].fun < 0.6 * x["cost"](x["guess"])
     ),
+    "least_time": lambda x: x["report"].ok and np.abs(x["report"].profile.tau[:, 1]).max() > 290,
     "real_arm": lambda x: [y < 91 for y in x["peaks"].values()] == [False, True],
     "closed_loop": lambda x: x["errors"][0] > 20 * x["errors"][1] > 400 * x["errors"][2],
 }

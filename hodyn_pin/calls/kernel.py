@@ -31,6 +31,13 @@ class Kernel:
         self._variants: dict[tuple[int, ...], Callable[..., Any]] = {}
         self._only: Callable[..., Any] | None = None
 
+    @property
+    def source(self) -> Any:
+        """The Python function. Importing it loads Numba."""
+        with _interrupts_held():
+            module = importlib.import_module(f"hodyn_pin.kernels.{self.module}")
+        return getattr(module, self.name)
+
     def compiled(self, arguments: tuple[Any, ...], batched: bool = False) -> Callable[..., Any]:
         """The entry point for these arguments, whose dtypes are the same at every call."""
         variant = tuple(getattr(argument, "ndim", 0) for argument in arguments)
@@ -51,8 +58,7 @@ class Kernel:
         with _interrupts_held() as deliver:
             from hodyn_pin.simd.jit import compile_kernel
 
-            module = importlib.import_module(f"hodyn_pin.kernels.{self.module}")
-            return compile_kernel(getattr(module, self.name), arguments, label, deliver)
+            return compile_kernel(self.source, arguments, label, deliver)
 
 
 @contextmanager

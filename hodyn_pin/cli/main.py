@@ -14,6 +14,7 @@ from hodyn_pin.cli import (
     compile,
     demo,
     dynamics,
+    export,
     identify,
     info,
     retime,
@@ -25,7 +26,7 @@ from hodyn_pin.cli.output import complain
 from hodyn_pin.errors import HodynError, MotionWarning, UrdfWarning
 from hodyn_pin.options import naming_flags
 
-COMMANDS = (demo, info, validate, dynamics, identify, retime, simulate, animate, compile)
+COMMANDS = (demo, info, validate, dynamics, identify, retime, simulate, animate, export, compile)
 
 
 def build_parser() -> argparse.ArgumentParser:

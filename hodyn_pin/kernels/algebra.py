@@ -158,6 +158,8 @@ def _polynomial(x: Number, coefficients: list[float]) -> Number:
 @formula
 def sin_cos(angle: Number) -> Vector:
     """Sine and cosine without a branch or a library call, so that they run in lanes."""
+    if getattr(angle, "has_sine", False):  # a number of `tracing/`
+        return vector(np.sin(angle), np.cos(angle))
     half_turns = angle * (1 / math.pi) + ROUNDER - ROUNDER
     for part in PI_PARTS:
         angle = angle - half_turns * part

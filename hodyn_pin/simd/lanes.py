@@ -213,6 +213,7 @@ def formula(function: Function) -> Function:
     """Make a branch-free NumPy function of numbers and short vectors callable from kernels."""
     declare(function, lambda *kinds: result_type(function, kinds))
     lower_builtin(function, types.VarArg(types.Any))(lambda *call: trace(function, *call))
+    vars(function)["is_formula"] = True  # for `tracing/`
     return function
 
 

@@ -1,7 +1,6 @@
 """Pages in a real headless Chromium."""
 
 import os
-import shutil
 
 import numpy as np
 import pinocchio as pin
@@ -10,6 +9,7 @@ from playwright.sync_api import sync_playwright
 
 import hodyn_pin as hp
 from tests.support import urdf
+from tests.support.programs import program
 from tests.support.robots import REAL_ROBOTS, TALOS, load_quietly, state
 
 PARTS = """() => {
@@ -32,10 +32,7 @@ ROBOTS = {
 @pytest.fixture(scope="module")
 def browser():
     names = (os.environ.get("HODYN_BROWSER", "chromium"), "chromium-browser", "google-chrome")
-    executable = next(filter(None, map(shutil.which, names)), None)
-    if not executable:
-        stop = pytest.fail if os.environ.get("HODYN_REQUIRE_BROWSER") else pytest.skip
-        stop("no Chromium on PATH or in HODYN_BROWSER, so the pages are not tested in a browser")
+    executable = program(*names)
     flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-quic"]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=executable, args=flags)

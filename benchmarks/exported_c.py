@@ -1,0 +1,80 @@
+"""The exported C in a C loop, against Pinocchio's C++ in its own loop."""
+
+import ctypes
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pinocchio as pin
+
+import hodyn_pin as hp
+from benchmarks.robots import REAL, motion, named_robots
+from benchmarks.timing import markdown, microseconds, race
+
+STATES = 1_024
+LOOP = """
+#include "robot.h"
+#define ROWS ((robot_ORDER + 1) * robot_NV)
+#define LOOP(f) \\
+    int f##_loop(int n, const double *q, const double *v, const double *in, double *out) { \\
+        int failed = 0; \\
+        for (int i = 0; i < n; i++, q += robot_NQ, v += robot_NV, in += ROWS, out += ROWS) \\
+            failed |= robot_##f(q, v, in, out); \\
+        return failed; \\
+    }
+LOOP(inverse)
+LOOP(forward)
+"""
+
+
+def robots() -> dict[str, hp.Robot]:
+    floating = named_robots()
+    ur5 = hp.load_urdf(REAL / "ur_description/urdf/ur5_robot.urdf", "fixed")
+    return {"UR5": ur5, "Solo": floating["Solo"], "Talos": floating["Talos"]}
+
+
+def exported_c() -> str:
+    rows = []
+    for name, robot in robots().items():
+        for order in (0, 1, 2, 5):
+            rows.append([name, str(order), *measured(robot, order, "gcc")])
+        rows.append([f"{name}, clang", "1", *measured(robot, 1, "clang")])
+    heading = ["inverse", "forward", "source (kB)", "machine code (kB)", "compiling (s)"]
+    return markdown(["robot", "order", *heading], rows)
+
+
+def measured(robot: hp.Robot, order: int, compiler: str) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        _, source = hp.export_c(robot, folder, order, name="robot")
+        Path(folder, "loop.c").write_text(LOOP)
+        command = [compiler, "-O2", "-march=native", "-fPIC", "-shared", "robot.c", "loop.c", "-lm"]
+        start = time.perf_counter()
+        subprocess.run([*command, "-o", "robot.so"], cwd=folder, check=True)
+        seconds = time.perf_counter() - start
+        sizes = [f"{x.stat().st_size / 1e3:,.0f}" for x in (source, source.with_suffix(".so"))]
+        times = race(_contenders(robot, order, ctypes.CDLL(f"{folder}/robot.so")))
+    ratios = [
+        f"**{times[ours] / times[peer]:.2f}** ({microseconds(times[ours] / STATES)})"
+        for ours, peer in (("inverse", "rnea"), ("forward", "aba"))
+    ]
+    return [*ratios, *sizes, f"{seconds:.1f}"]
+
+
+def _contenders(robot: hp.Robot, order: int, library: ctypes.CDLL) -> dict[str, Callable]:
+    q, v, a, tau = motion(robot, order, (STATES,))
+    calls = {}
+    for name, given, expected in (("inverse", a, tau), ("forward", tau, a)):
+        result = np.zeros_like(a)
+        arrays = (x.ctypes.data_as(ctypes.c_void_p) for x in (q, v, given, result))
+        calls[name] = partial(library[f"{name}_loop"], STATES, *arrays)
+        assert calls[name]() == 0
+        np.testing.assert_allclose(result[:, :2], expected[:, :2], rtol=0, atol=1e-6)
+    q, v, a, tau = (np.asfortranarray(x.T) for x in (q, v, a[:, 0], tau[:, 0]))
+    pool = pin.ModelPool(robot.model, 1)
+    calls["rnea"] = partial(pin.rneaInParallel, 1, pool, q, v, a)
+    calls["aba"] = partial(pin.abaInParallel, 1, pool, q, v, tau)
+    return calls

@@ -1,0 +1,32 @@
+"""Write a robot's inverse and forward dynamics as plain C."""
+
+from argparse import ArgumentParser, Namespace
+
+import hodyn_pin as hp
+from hodyn_pin.cli import common
+from hodyn_pin.cli.output import say
+from hodyn_pin.simd.layout import CONVENTIONS
+
+
+def configure(parser: ArgumentParser) -> None:
+    common.add_robot(parser)
+    add = parser.add_argument
+    add("--order", type=int, required=True, metavar="R", help="the highest time derivative")
+    add("--name", help="of the files, and the start of the functions' (default: the robot's)")
+    about = "for the base's velocity and wrench (default local, as Pinocchio's)"
+    add("--convention", choices=CONVENTIONS, default="local", help=about)
+    add("-o", "--output", required=True, metavar="FOLDER", help="for NAME.h and NAME.c")
+
+
+def run(arguments: Namespace) -> int:
+    robot = common.load_robot(arguments)
+    header, source = hp.export_c(
+        robot,
+        arguments.output,
+        arguments.order,
+        name=arguments.name,
+        convention=arguments.convention,
+    )
+    base = "floating" if robot.floating else "fixed"
+    say(f"wrote {header} and {source}: a {base} base, nq {robot.nq}, nv {robot.nv}")
+    return 0

@@ -1,0 +1,1 @@
+"""The dynamics outside Python: as C, and as CasADi's functions."""

@@ -1,0 +1,128 @@
+"""`export_c`: inverse and forward dynamics as a header and a file of plain C99."""
+
+import os
+import re
+from pathlib import Path
+
+from hodyn_pin.calls.call import status_error
+from hodyn_pin.errors import InputError, UrdfWarning, warn
+from hodyn_pin.export.c_function import CFunction
+from hodyn_pin.export.c_header import header
+from hodyn_pin.export.traced import generic_status, plan_of, traced
+from hodyn_pin.files import PathLike, atomic_write
+from hodyn_pin.model.robot import Robot, require_robot
+from hodyn_pin.simd.layout import OK
+from hodyn_pin.tracing.graph import TooLargeError
+
+MOST_OPERATIONS = 150_000  # in both functions: about a minute of gcc or clang at -O2
+MOST_SYMBOLS = 1_500_000  # tracing stops here, far past that limit
+
+PREAMBLE = """\
+/* Written by hodyn-pin export: do not edit. See {name}.h. */
+#include "{name}.h"
+
+#include <math.h>
+
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || \\
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "Compile this file without -ffast-math or its parts, which break its sines and its checks."
+#endif
+#if defined(__clang__) && __clang_major__ >= 13
+#pragma clang fp reassociate(off) /* no macro tells of it */
+#endif
+#if defined(__FLT_EVAL_METHOD__) && __FLT_EVAL_METHOD__ == 2
+#error "This file needs arithmetic in 64 bits. On 32-bit x86, add -msse2 -mfpmath=sse."
+#endif
+
+/* Hints for speed. The results are the same without them. */
+#ifdef __GNUC__
+#define ALIGNED __attribute__((aligned(64)))
+#define APART __attribute__((noinline))
+#else
+#define ALIGNED
+#define APART
+#endif
+"""
+
+
+def export_c(
+    robot: Robot,
+    folder: PathLike,
+    order: int,
+    *,
+    name: str | None = None,
+    convention: str = "local",
+) -> tuple[Path, Path]:
+    """Write `NAME.h` and `NAME.c`, with the functions `NAME_inverse` and `NAME_forward`.
+
+    They need only `<math.h>`, use no heap and keep no state. The header describes their arrays.
+
+    Args:
+        folder: It is made if it is missing.
+        order: The highest time derivative.
+        name: A C identifier. By default it is made from the robot's name.
+        convention: As for `inverse_dynamics`.
+
+    Returns:
+        The paths of the header and of the source.
+
+    Raises:
+        InputError: For closed loops, and for code that a compiler would take minutes over.
+    """
+    require_robot(robot)
+    name = _identifier(robot.name) if name is None else _checked(name)
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"folder must be a path; got {type(folder).__name__}")
+    inverse, forward = _functions(robot, name, order, convention)
+    texts = {
+        ".h": header(robot, name, order, convention, inverse, forward),
+        ".c": "\n".join([PREAMBLE.format(name=name), inverse.source(), forward.source()]),
+    }
+    target = Path(folder).expanduser()
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {target}: {error.strerror}") from None
+    paths = target / f"{name}.h", target / f"{name}.c"
+    with atomic_write(paths[0]) as first, atomic_write(paths[1]) as second:
+        for file, path in zip((first, second), paths, strict=True):
+            file.write(texts[path.suffix].encode("ascii"))
+            file.flush()  # a full disk shows before either file is replaced
+    return paths
+
+
+def _functions(robot: Robot, name: str, order: int, convention: str) -> list[CFunction]:
+    too_large = InputError(
+        f"order {order} of this robot takes over {MOST_OPERATIONS:,} operations, and a compiler "
+        "would need minutes for them. Ask for a lower order, or fix the joints that you do not use"
+    )
+    functions = []
+    for algorithm, given, result in (("inverse", "a", "tau"), ("forward", "tau", "a")):
+        plan = plan_of(robot, algorithm, order, convention)
+        try:
+            found = traced(robot, plan, MOST_SYMBOLS, is_wide=True)
+        except TooLargeError:
+            raise too_large from None
+        functions.append(CFunction(f"{name}_{algorithm}", found, given, result))
+        if sum(x.size for x in functions) > MOST_OPERATIONS:
+            raise too_large
+        if (status := generic_status(robot, plan)) > OK:
+            cause = status_error(robot, plan, status)
+            warn(f"{name}_{algorithm} will return 1: {cause}", UrdfWarning)
+    return functions
+
+
+def _identifier(robot_name: str) -> str:
+    name = "_".join(re.findall(r"[A-Za-z0-9]+", robot_name))[:64]
+    return name if name[:1].isalpha() and name.lower() != "math" else f"robot_{name}".rstrip("_")
+
+
+def _checked(name: object) -> str:
+    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z]\w{0,63}", name, re.ASCII)):
+        raise InputError(
+            f"the name {name!r} cannot start a C function's: give a letter, then at most 63 "
+            "letters, digits or underscores"
+        )
+    if name.lower() == "math":
+        raise InputError(f"{name}.h would hide C's own math.h; choose another name")
+    return name
