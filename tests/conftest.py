@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from hodyn_pin.calls import interpreted
 from hodyn_pin.calls.plan import CACHE_LINE, Plan
 from hodyn_pin.cli.main import main
 from tests.support import urdf
@@ -33,6 +34,12 @@ def guarded_workspaces(monkeypatch):
     monkeypatch.setattr(Plan, "_new_workspace", guarded)
     yield
     assert all((guard == -7.25).all() for guard in guards)
+
+
+@pytest.fixture(autouse=True)
+def always_compiled(monkeypatch):
+    """Else the cache's contents would choose what is tested. See `calls/test_interpreted.py`."""
+    monkeypatch.setattr(interpreted, "MOST_TERMS", 0)
 
 
 @pytest.fixture

@@ -25,8 +25,8 @@ from hodyn_pin.model.stored import stored
 LONG_MOVE = np.pi / 2  # rad: from a guess this far off, Newton's method may find either branch
 
 _FORWARD = Kernel("constrained_forward", "constrained_forward", "position")
-_INVERSE = Kernel("constrained_inverse", "constrained_inverse", "position")
-_MOTION = Kernel("constrained_motion", "constrained_motion", "position")
+_INVERSE = Kernel("constrained_inverse", "constrained_inverse", "position", patience=10)
+_MOTION = Kernel("constrained_motion", "constrained_motion", "position", patience=10)
 _NO_ROWS = np.zeros((0, 1))
 _record = tuple.__new__  # a third of the time of a named tuple's own constructor
 

@@ -17,7 +17,7 @@ from hodyn_pin.simd.layout import OK
 
 BASE = (JointFrame(0),)
 
-_CONVERT = Kernel("conventions", "convert", "position")
+_CONVERT = Kernel("conventions", "convert", "position", patience=2)
 
 
 @stored("Converted")

@@ -23,7 +23,7 @@ Joints = ArrayLike | Mapping[str, ArrayLike]
 
 Part = tuple[str, object, slice | int]  # an argument's name, its value, and its columns
 
-_CHART_MOTION = Kernel("charts", "chart_motion", "root")
+_CHART_MOTION = Kernel("charts", "chart_motion", "root", patience=3)
 
 
 @stored("MotionState")

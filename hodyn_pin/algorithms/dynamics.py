@@ -16,8 +16,8 @@ from hodyn_pin.model.frame_keys import JointFrame
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 
-_INVERSE = Kernel("inverse", "inverse")
-_HYBRID = Kernel("hybrid", "hybrid")
+_INVERSE = Kernel("inverse", "inverse", patience=4)
+_HYBRID = Kernel("hybrid", "hybrid", patience=6)
 _JOINT_WRENCHES = Kernel("joint_wrenches", "joint_wrenches")
 _NAME_OR_FLAG = (str, bool, np.bool_)
 

@@ -14,9 +14,9 @@ from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.model.stored import stored
 
-_MOTION = Kernel("frame_motion", "frame_motion")
+_MOTION = Kernel("frame_motion", "frame_motion", patience=3)
 _JACOBIAN = Kernel("frame_motion", "frame_jacobian")
-_CENTROIDAL = Kernel("centroidal", "centroidal")
+_CENTROIDAL = Kernel("centroidal", "centroidal", patience=2)
 
 
 @stored("FrameMotion")

@@ -5,6 +5,7 @@ import os
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
+from hodyn_pin.calls.interpreted import interpret_some
 from hodyn_pin.calls.plan import Plan
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.simd.layout import LANES, OK
@@ -39,6 +40,13 @@ def flattened(batch: tuple[int, ...], arrays: tuple[Array, ...]) -> tuple[Array,
 
 def run_batch(plan: Plan, arrays: tuple[Array, ...], threads: int | None) -> int:
     """Call the kernel on arrays whose first axis is the state. Returns the first failure."""
+    done, status = interpret_some(plan, arrays)
+    if done and (status != OK or done == len(arrays[0])):
+        return status
+    return _run_compiled(plan, tuple(x[done:] for x in arrays) if done else arrays, threads)
+
+
+def _run_compiled(plan: Plan, arrays: tuple[Array, ...], threads: int | None) -> int:
     count, workers = len(arrays[0]), threads or _usable_cores()
     chunks = math.ceil(count * len(plan.tree.nodes) * (plan.tree.order + 4) ** 2 / CHUNK_COST)
     workers = max(min(workers, chunks), 1)
@@ -79,7 +87,7 @@ def first_failure(plan: Plan, arrays: tuple[Array, ...]) -> tuple[int, int]:
         middle = (start + stop) // 2
         failed = run_batch(plan, tuple(x[start:middle] for x in arrays), 1) != OK
         start, stop = (start, middle) if failed else (middle, stop)
-    return start, run_once(plan, tuple(x[start:stop] for x in arrays))
+    return start, run_batch(plan, tuple(x[start:stop] for x in arrays), 1)
 
 
 def _usable_cores() -> int:

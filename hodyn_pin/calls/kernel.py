@@ -7,6 +7,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 _compiling = threading.RLock()
@@ -24,17 +25,22 @@ class Kernel:
 
     Args:
         last_series: The last of `layout.SERIES` that it touches; workspaces end there.
+        patience: About the seconds that it takes to compile. If they are given, `calls/interpreted`
+            may run its batches as plain Python for that long.
     """
 
-    def __init__(self, module: str, name: str, last_series: str = "force") -> None:
+    def __init__(
+        self, module: str, name: str, last_series: str = "force", patience: float = 0.0
+    ) -> None:
         self.module, self.name, self.last_series = module, name, last_series
+        self.patience = patience
         self._variants: dict[tuple[int, ...], Callable[..., Any]] = {}
         self._only: Callable[..., Any] | None = None
 
     @property
     def source(self) -> Any:
         """The Python function. Importing it loads Numba."""
-        with _interrupts_held():
+        with _compiling, _interrupts_held():
             module = importlib.import_module(f"hodyn_pin.kernels.{self.module}")
         return getattr(module, self.name)
 
@@ -46,6 +52,12 @@ class Kernel:
                 if variant not in self._variants:
                     self._variants[variant] = self._compile(arguments, batched)
         return self._variants[variant]
+
+    def cache_file(self, arguments: tuple[Any, ...]) -> Path | None:
+        with _compiling, _interrupts_held():
+            from hodyn_pin.simd.jit import cache_file
+
+            return cache_file(self.source, arguments)
 
     def __call__(self, *arguments: Any) -> Any:
         """Run a kernel whose arguments always have the same dimensions."""

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from hodyn_pin.algorithms.rotors import Rotors
+from hodyn_pin.calls.interpreted import compiling_late
 from hodyn_pin.checking.bounds import Range, ranges_of
 from hodyn_pin.checking.case import Case
 from hodyn_pin.checking.extremes import Extremes
@@ -29,6 +30,7 @@ from hodyn_pin.torques.soles import Soles
 from hodyn_pin.trajectories.trajectory import Trajectory
 
 
+@compiling_late()
 def check(
     trajectory: Trajectory,
     limits: Limits | None = None,

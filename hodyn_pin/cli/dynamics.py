@@ -4,6 +4,7 @@ import json
 from argparse import ArgumentParser, Namespace
 
 import hodyn_pin as hp
+from hodyn_pin.calls.interpreted import compiling_late
 from hodyn_pin.checking.check import require_order
 from hodyn_pin.checking.report import report_show
 from hodyn_pin.checking.rotor_demand import ROTOR_UNITS
@@ -33,6 +34,7 @@ def configure(parser: ArgumentParser) -> None:
     common.add_display(parser, "--html")
 
 
+@compiling_late()
 def run(arguments: Namespace) -> int:
     common.check_outputs(arguments)
     robot = common.load_robot(arguments)

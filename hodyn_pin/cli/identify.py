@@ -4,6 +4,7 @@ import json
 from argparse import ArgumentParser, Namespace
 
 import hodyn_pin as hp
+from hodyn_pin.calls.interpreted import compiling_late
 from hodyn_pin.cli import common
 from hodyn_pin.cli.motion import add_motion, load_runs
 from hodyn_pin.cli.output import say
@@ -24,6 +25,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.set_defaults(saves_table=False)
 
 
+@compiling_late()
 def run(arguments: Namespace) -> int:
     common.check_outputs(arguments)
     arguments.fixed_base = True

@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 import hodyn_pin as hp
+from hodyn_pin.calls.interpreted import compiling_late
 from hodyn_pin.checks import positive
 from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
@@ -49,6 +50,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.set_defaults(saves_table=False, renamed_flags={"rate": "--input-rate"})
 
 
+@compiling_late()
 def run(arguments: Namespace) -> int:
     common.check_outputs(arguments)
     rate = positive(arguments.output_rate, "--rate")

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from hodyn_pin.calls.interpreted import compiling_late
 from hodyn_pin.errors import InputError, MotionWarning, listing, warn
 from hodyn_pin.formats.accounting import GRIPPER
 from hodyn_pin.identification.equations import TERMS, Equations, averaged, equations_of
@@ -30,6 +31,7 @@ ADVICE = {
 }
 
 
+@compiling_late()
 def identify(
     trajectories: Trajectory | Iterable[Trajectory], *, at: str | None = None
 ) -> Identification:

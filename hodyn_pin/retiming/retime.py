@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hodyn_pin.calls.interpreted import compiling_late
 from hodyn_pin.checks import flag, positive
 from hodyn_pin.errors import InputError, MotionWarning, listing, warn
 from hodyn_pin.formats.kinds import MotionKind
@@ -34,6 +35,7 @@ LEAST_TURN = 0.05  # rad, of a corner
 STRAIGHT = 1e-5  # rad or m: a plan that strays less from its segments is those segments
 
 
+@compiling_late()
 def retime(
     trajectory: Trajectory,
     *,

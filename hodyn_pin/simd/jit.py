@@ -73,14 +73,10 @@ def compile_kernel(
     The entry point checks no types: later arguments must have the same dtypes and dimensions.
     `between_passes` is called wherever it is safe to raise an exception.
     """
-    signature, logger = tuple(map(_type_of, arguments)), logging.getLogger("hodyn_pin")
-    kernel = numba.njit(nogil=True, **OPTIONS)(function)
-    try:
-        kernel.enable_caching()
-        name = f"{function.__name__}-{cache_key(kernel, signature)}.nbc"
-        kernel._cache._cache_file = VerifiedFile(Path(kernel._cache.cache_path, name))
-    except RuntimeError:
-        logger.info("no writable folder for a cache: set NUMBA_CACHE_DIR")
+    signature = tuple(map(_type_of, arguments))
+    kernel, path = _with_cache(function, signature)
+    if path is None:
+        logging.getLogger("hodyn_pin").info("no writable folder for a cache: set NUMBA_CACHE_DIR")
     _keep_alive.append(kernel)
     if not _load_quickly(kernel, signature):
         _announce(f"compiling {label} (once; later runs load it from a cache)")
@@ -91,6 +87,24 @@ def compile_kernel(
                 if signature not in kernel.overloads:
                     raise
     return kernel.overloads[signature].entry_point
+
+
+@_jit_enabled()
+def cache_file(function: FunctionType, arguments: tuple[Any, ...]) -> Path | None:
+    """Where `compile_kernel` keeps the machine code, if there is a folder that it can write to."""
+    return _with_cache(function, tuple(map(_type_of, arguments)))[1]
+
+
+def _with_cache(function: FunctionType, signature: tuple[Any, ...]) -> tuple[Any, Path | None]:
+    kernel = numba.njit(nogil=True, **OPTIONS)(function)
+    try:
+        kernel.enable_caching()
+    except RuntimeError:
+        return kernel, None
+    name = f"{function.__name__}-{cache_key(kernel, signature)}.nbc"
+    path = Path(kernel._cache.cache_path, name)
+    kernel._cache._cache_file = VerifiedFile(path)
+    return kernel, path
 
 
 def _announce(notice: str) -> None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hodyn_pin.calls.interpreted import compiling_late
 from hodyn_pin.checks import flag, positive
 from hodyn_pin.errors import InputError
 from hodyn_pin.files import PathLike, chunks, save_table
@@ -118,6 +119,7 @@ class TorqueProfile:
         return titles, blocks, arrays
 
 
+@compiling_late()
 def torque_profile(
     trajectory: Trajectory,
     *,

@@ -96,6 +96,16 @@ class Lanes(Number):
     def apply(self, operation: str, *operands: Any) -> "Lanes":
         return Lanes(OPERATIONS[operation](*map(values_of, operands)))
 
+    # Nearly all the work is between two of these, so that case takes the shortest way.
+    def __add__(self, other: Any) -> Any:
+        return Lanes(self.values + other.values) if type(other) is Lanes else super().__add__(other)
+
+    def __sub__(self, other: Any) -> Any:
+        return Lanes(self.values - other.values) if type(other) is Lanes else super().__sub__(other)
+
+    def __mul__(self, other: Any) -> Any:
+        return Lanes(self.values * other.values) if type(other) is Lanes else super().__mul__(other)
+
     def is_always_less(self, left: Any, right: Any) -> bool:
         return bool(np.all(values_of(left) < values_of(right)))
 
