@@ -16,7 +16,7 @@ from benchmarks.pages import fill_in
 from benchmarks.partials import partials
 from benchmarks.passes import profile
 from benchmarks.planner_paths import planner_paths
-from benchmarks.processes import processes
+from benchmarks.processes import first_runs, processes
 from benchmarks.processors import processors
 from benchmarks.retiming import retiming
 from benchmarks.scaling import scaling
@@ -66,6 +66,7 @@ def main() -> None:
         scaling,
         simulation,
         processes,
+        first_runs,
         batches,
         casadi,
         taylor_mode,

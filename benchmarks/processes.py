@@ -27,6 +27,7 @@ MILLION = TILTHEX + (
     "hp.inverse_dynamics(r, q[:9], v[:9], a[:9]); before = peak()\n"
     "tau = hp.inverse_dynamics(r, q, v, a); print(peak() - before - tau.nbytes / 1e6)"
 )
+COMPILE_AT_ONCE = "from hodyn_pin.calls import interpreted; interpreted.MOST_TERMS = 0\n"
 LOAD = (
     "import time, hodyn_pin as hp\n"
     "t = time.time(); hp.load_urdf('tree.urdf'); print(time.time() - t)"
@@ -74,14 +75,14 @@ def processes() -> str:
             hp.load_urdf(hp.bundled_urdf("arm7")).joint_names[1:],
         )
         logs = {
-            "Talos, 100,000 rows, order 2": (
+            "Talos, 100,000 samples, order 2": (
                 10**5,
                 0,
                 [*base, *hp.load_urdf(TALOS).joint_names[1:]],
                 TALOS,
                 "--order=2",
             ),
-            "arm7, a million rows": (10**6, 0, arm, "arm7", "--fixed-base"),
+            "arm7, a million samples": (10**6, 0, arm, "arm7", "--fixed-base"),
             "the same with 20 µrad of noise": (10**6, 2e-5, arm, "arm7", "--fixed-base"),
         }
         for label, (count, noise, names, robot, flag) in logs.items():
@@ -92,6 +93,27 @@ def processes() -> str:
                 )
             rows.append([f"`hodyn-pin dynamics -o`, {label}", f"{seconds:.1f} s, {peak:.0f} MB"])
     return markdown(["", "measured"], rows)
+
+
+def first_runs() -> str:
+    lines = [
+        "dynamics arm7 arm7 --fixed-base --check",
+        "retime arm7 arm7 --fixed-base --max-torque-rate 1000",
+        "dynamics quadruped quadruped --contact *_foot --check",
+        "dynamics fourbar fourbar --fixed-base --check",
+    ]
+    rows = []
+    for line in lines:
+        program = _command(*line.split())
+        with tempfile.TemporaryDirectory() as folder:
+            cold, second = (_run(program, folder, NUMBA_CACHE_DIR=folder)[0] for _ in range(2))
+            _run(COMPILE_AT_ONCE + program, folder, NUMBA_CACHE_DIR=folder)
+            warm = np.median([_run(program, folder, NUMBA_CACHE_DIR=folder)[0] for _ in range(3)])
+        seconds = (f"{x:.1f}" for x in (cold, second, warm))
+        rows.append([f"`{line}`", *seconds, f"**{cold / warm:.1f}**"])
+    return markdown(
+        ["command", "first (s)", "second (s)", "compiled (s)", "first over compiled"], rows
+    )
 
 
 def _write_log(path: str, count: int, noise: float, names: Sequence[str]) -> None:

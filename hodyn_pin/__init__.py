@@ -71,7 +71,7 @@ from hodyn_pin.viewer.animate import animate
 
 migration.install()
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "MAX_ORDER",
     "Centroidal",

@@ -88,7 +88,7 @@ def chunks(count: int, label: str, progress: bool) -> Iterator[slice]:
     from tqdm import tqdm
 
     hidden = None if progress and count > CHUNK_ROWS else True
-    with tqdm(total=count, desc=label, unit=" rows", leave=False, disable=hidden) as bar:
+    with tqdm(total=count, desc=label, unit=" samples", leave=False, disable=hidden) as bar:
         for start in range(0, count, CHUNK_ROWS):
             yield slice(start, start + CHUNK_ROWS)
             bar.update(min(CHUNK_ROWS, count - start))

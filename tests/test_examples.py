@@ -16,7 +16,7 @@ import hodyn_pin as hp
 from hodyn_pin.cli.main import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 CLAIMS = {
     "paper_experiment": lambda x: x["error"] < 1e-9 and x["speeds"].shape == (3000, 6, 6),
     "passive_arm": lambda x: (
@@ -70,19 +70,46 @@ def test_the_dask_example(tmp_path, arm):
     assert {x.stem for x in path.parent.glob("*.py")} == {*CLAIMS, "dask_sweep"}
 
 
+def says_the_same(shown, printed):
+    """The same words; and the same numbers, but for what another processor may change."""
+    first, second = (
+        re.split(r"(-?\d+(?:\.\d+)?(?:e-\d+)?)", " ".join(x.split())) for x in (shown, printed)
+    )
+    numbers = [[float(x) for x in parts[1::2]] for parts in (first, second)]
+    return first[::2] == second[::2] and numbers[0] == pytest.approx(numbers[1], 0.02, 0.002)
+
+
+def assert_session(code, capsys):
+    """Each `$` line prints the lines that are shown below it, in order. `...` leaves some out."""
+    for command, *shown in (x.splitlines() for x in re.split(r"(?m)^\$ hodyn-pin ", code)[1:]):
+        capsys.readouterr()
+        assert main(shlex.split(command)) in (0, 1)
+        out, err = capsys.readouterr()
+        printed = iter((err + out).splitlines())
+        for line in shown:
+            assert line in ("", "...") or any(says_the_same(line, x) for x in printed), (line, out)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_code_and_the_links_of_a_page(page):
+def test_the_code_and_the_links_of_a_page(page, capsys):
     text, names = page.read_text("utf-8"), {}
     for language, filename, code in re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", text):
         if filename:
             Path(filename).write_text(code)
         elif language == "python":
             exec(code, names)
+        elif language == "console":
+            assert_session(code, capsys)
         elif language == "sh":
             for line in re.findall(r"(?m)^hodyn-pin (.*)", code):
                 assert main(shlex.split(line, comments=True)) == 0, line
     for target in re.findall(r"]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"]\((?!http)([^)#]*)#([^)]+)", text):
+        headings = re.findall(
+            r"(?m)^#+ (.*)", (page.parent / (target or page.name)).read_text("utf-8")
+        )
+        assert anchor in [re.sub(r"[^\w -]", "", x.lower()).replace(" ", "-") for x in headings]
     for file, test in re.findall(r"`(test_\w+\.py)::(\w+)`", text):
         assert f"def {test}(" in next((ROOT / "tests").rglob(file)).read_text()
 

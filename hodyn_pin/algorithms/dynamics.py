@@ -16,8 +16,8 @@ from hodyn_pin.model.frame_keys import JointFrame
 from hodyn_pin.model.robot import Robot
 from hodyn_pin.model.skeleton import Array
 
-_INVERSE = Kernel("inverse", "inverse", patience=4)
-_HYBRID = Kernel("hybrid", "hybrid", patience=6)
+INVERSE = Kernel("inverse", "inverse", patience=4)
+HYBRID = Kernel("hybrid", "hybrid", patience=6)
 _JOINT_WRENCHES = Kernel("joint_wrenches", "joint_wrenches")
 _NAME_OR_FLAG = (str, bool, np.bool_)
 
@@ -56,14 +56,14 @@ def inverse_dynamics(
     Raises:
         InputError: For a wrong shape or name, a number that is not finite, or an overflow.
     """
-    settings = (_INVERSE, convention, f_ext_convention, threads)
+    settings = (INVERSE, convention, f_ext_convention, threads)
     if tau_ext is None and (known := repeat(robot, settings, q, v, a, None, f_ext)) is not None:
         return known
     call = Call(robot, q, v, a)
     frames, wrenches = call.wrenches(f_ext, f_ext_convention)
     tau = np.empty(call.rows.shape)
     arrays = (call.rows, wrenches, tau)
-    plan = call.run(_INVERSE, arrays, convention, threads, frames, f_ext_convention)
+    plan = call.run(INVERSE, arrays, convention, threads, frames, f_ext_convention)
     remember(call, settings, plan, f_ext)
     if tau_ext is not None:
         tau = without_overflow(quiet_sum(tau, -call.external_torques(tau_ext)))
@@ -93,7 +93,7 @@ def forward_dynamics(
         InputError: As `inverse_dynamics`.
         SingularInertiaError: If a joint moves no inertia.
     """
-    settings = (_HYBRID, convention, f_ext_convention, threads)
+    settings = (HYBRID, convention, f_ext_convention, threads)
     if tau_ext is None and (known := repeat(robot, settings, q, v, tau, tau, f_ext)) is not None:
         return known
     call = Call(robot, q, v, tau, "tau")
@@ -101,7 +101,7 @@ def forward_dynamics(
     total = call.rows if tau_ext is None else quiet_sum(call.rows, call.external_torques(tau_ext))
     a = np.empty(total.shape)
     arrays = (total, total, wrenches, a, a)
-    plan = call.run(_HYBRID, arrays, convention, threads, frames, f_ext_convention)
+    plan = call.run(HYBRID, arrays, convention, threads, frames, f_ext_convention)
     remember(call, settings, plan, f_ext)
     return call.shaped(a)
 
@@ -135,7 +135,7 @@ def hybrid_dynamics(
         SingularInertiaError: If a joint that is not prescribed moves no inertia.
     """
     selection = as_selection(prescribed)
-    settings = (_HYBRID, convention, f_ext_convention, threads, selection)
+    settings = (HYBRID, convention, f_ext_convention, threads, selection)
     if tau_ext is None and (known := repeat(robot, settings, q, v, a, tau, f_ext)) is not None:
         return known
     call = Call(robot, q, v, a)
@@ -146,7 +146,7 @@ def hybrid_dynamics(
         total = quiet_sum(given, external)
     a_out, tau_out = np.empty(total.shape), np.empty(total.shape)
     arrays = (call.rows, total, wrenches, a_out, tau_out)
-    plan = call.run(_HYBRID, arrays, convention, threads, frames, f_ext_convention, selection)
+    plan = call.run(HYBRID, arrays, convention, threads, frames, f_ext_convention, selection)
     remember(call, settings, plan, f_ext)
     if tau_ext is not None:
         tau_out = without_overflow(np.where(plan.prescribed, quiet_sum(tau_out, -external), given))

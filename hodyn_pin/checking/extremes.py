@@ -78,6 +78,6 @@ class Extremes:
         if ground := mechanism.ground:  # when a foot lands between two rows, nothing says when
             after = np.clip(np.searchsorted(trajectory.course.elapsed, elapsed), 1, None)
             elapsed = elapsed[(ground.down[after] == ground.down[after - 1]).all(axis=1)]
-        for rows in chunks(len(elapsed), "between the rows", progress=False):
+        for rows in chunks(len(elapsed), "between the samples", progress=False):
             own = elapsed[rows]
             self.add(own, mechanism.solve(own, min(trajectory.order, 1)))

@@ -53,7 +53,7 @@ def run(arguments: Namespace) -> int:
     )
     if arguments.output:
         report.save(arguments.output, progress=True)
-        common.tell(arguments, f"wrote {arguments.output} ({len(report.profile.t)} rows)")
+        common.tell(arguments, f"wrote {arguments.output} ({len(report.profile.t)} samples)")
     if arguments.html:
         common.tell(arguments, f"wrote {report.save_page(arguments.html)}")
     if arguments.json:

@@ -54,7 +54,7 @@ def add_motion(parser: ArgumentParser, required: bool = True, rate_flag: str = "
         dest="rate",
         type=float,
         metavar="HZ",
-        help="of a file's rows, in place of its times",
+        help="of a file's samples, in place of its times",
     )
     add("--time-unit", choices=TIME_UNITS, help="of a table's times")
     add("--topic", help="a topic to read, where several could serve; repeatable", **repeated)

@@ -15,12 +15,13 @@ from hodyn_pin.cli.output import complain, say
 from hodyn_pin.cli.path import load_path
 from hodyn_pin.formats.writing import require_plan_path
 from hodyn_pin.printing import table
-from hodyn_pin.retiming.limit_usage import Usage, usage_of
+from hodyn_pin.retiming.limit_usage import Phase, Usage, usage_of
 from hodyn_pin.retiming.straying import stray_of
 from hodyn_pin.trajectories.path import TOLERANCE
 from hodyn_pin.viewer.animate import Show
 from hodyn_pin.viewer.plots import Curves, velocity_curves
 
+MOMENT = 0.04  # of the duration
 MOST_PHASES = 30
 MOST_ARRIVALS = 24
 
@@ -36,7 +37,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="write it as CSV, or as a JointTrajectory (.yaml, .json)",
     )
-    about = "of the controller, for the rows that are written (default 1000)"
+    about = "of the controller, for the samples written (default 1000)"
     add("--rate", dest="output_rate", type=float, default=1000.0, metavar="HZ", help=about)
     about = (
         "follow straight segments through the positions, to within this (rad); 0 stops at corners"
@@ -75,7 +76,9 @@ def run(arguments: Namespace) -> int:
     if robot.floating:
         say("nothing limits the base's wrench; for a robot that is bolted down, give --fixed-base")
     if arguments.output:
-        say(f"wrote {arguments.output} ({fast.save(arguments.output, rate)} rows at {rate:g} Hz)")
+        say(
+            f"wrote {arguments.output} ({fast.save(arguments.output, rate)} samples at {rate:g} Hz)"
+        )
     if arguments.html or arguments.serve:
         common.show(arguments, _show(fast, usage))
     return 0
@@ -101,7 +104,8 @@ def _arrivals(fast: hp.Trajectory) -> str:
 
 
 def _phases(usage: Usage) -> str:
-    phases = sorted(sorted(usage.phases, key=lambda x: x.start - x.end)[:MOST_PHASES])
+    merged = _merged(usage)
+    phases = sorted(sorted(merged, key=lambda x: x.start - x.end)[:MOST_PHASES])
     rows = [
         [f"{x.start:.3f}", f"{x.end:.3f}", x.quantity.replace("_", " "), x.joint] for x in phases
     ]
@@ -109,11 +113,24 @@ def _phases(usage: Usage) -> str:
     for phase in usage.phases:
         shares[phase.quantity] += (phase.end - phase.start) / usage.t[-1]
     summary = ", ".join(f"{name.replace('_', ' ')} {share:.0%}" for name, share in shares.items())
-    more = f"\nand {len(usage.phases) - len(phases)} shorter ones" * (
-        len(phases) < len(usage.phases)
-    )
+    more = f"\nand {len(merged) - len(phases)} shorter ones" if len(phases) < len(merged) else ""
     heading = ["from (s)", "to (s)", "limit that binds", "joint"]
     return f"{table([heading, *rows])}{more}\nshare of the time: {summary or 'none binds'}"
+
+
+def _merged(usage: Usage) -> list[Phase]:
+    """A limit that lets go only for a moment stays on one line."""
+    merged: list[Phase] = []
+    for phase in usage.phases:
+        is_same = merged and (merged[-1].quantity, merged[-1].joint) == (
+            phase.quantity,
+            phase.joint,
+        )
+        if is_same and phase.start - merged[-1].end < MOMENT * usage.t[-1]:
+            merged[-1] = merged[-1]._replace(end=phase.end)
+        else:
+            merged.append(phase)
+    return merged
 
 
 def _show(fast: hp.Trajectory, usage: Usage) -> Show:

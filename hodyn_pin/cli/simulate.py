@@ -26,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
     add_motion(parser, required=False)
     add = parser.add_argument
     add("--duration", type=float, metavar="SECONDS", help="default: the motion's, or 2")
-    add("--dt", type=float, default=0.01, metavar="SECONDS", help="between rows (default 0.01)")
+    add("--dt", type=float, default=0.01, metavar="SECONDS", help="between samples (default 0.01)")
     add("--tol", type=float, default=1e-9, help="error allowed in each step (default 1e-9)")
     add("-o", "--output", metavar="FILE", help="write the states, as CSV or .npz")
     common.add_contacts(parser)
@@ -67,7 +67,7 @@ def run(arguments: Namespace) -> int:
         say(f"holding {constraint.label}")
     if arguments.output:
         result.save(arguments.output)
-        say(f"wrote {arguments.output} ({len(result.t)} rows)")
+        say(f"wrote {arguments.output} ({len(result.t)} samples)")
     else:
         speeds = zip(robot.velocity_names, result.v[-1], np.abs(result.v).max(axis=0), strict=True)
         rows = [[name, f"{last: .6g}", f"{most:.6g}"] for name, last, most in speeds]

@@ -4,20 +4,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hodyn_pin.calls.kernel import Kernel
+from hodyn_pin.algorithms.dynamics import HYBRID, INVERSE
 from hodyn_pin.calls.plan import Plan, Settings
 from hodyn_pin.checks import whole
 from hodyn_pin.errors import InputError
 from hodyn_pin.model.frame_keys import FrameKey
 from hodyn_pin.model.robot import Robot, require_robot
+from hodyn_pin.model.screws import BASE_NODES
 from hodyn_pin.simd.layout import MAX_ORDER, OK
 from hodyn_pin.tracing.graph import Graph
 from hodyn_pin.tracing.workspace import Workspace
 
 ALGORITHMS = ("inverse", "forward", "hybrid")
 REGISTER = 4  # lanes: wide symbols have a multiple of this, so that their loops leave no rest
-BASE_NODES = 6
-_INVERSE, _HYBRID = Kernel("inverse", "inverse"), Kernel("hybrid", "hybrid")
 
 
 class Traced(NamedTuple):
@@ -44,7 +43,7 @@ def plan_of(
         )
     if not robot.nv:
         raise InputError("the robot has no degree of freedom")
-    kernel = _INVERSE if algorithm == "inverse" else _HYBRID
+    kernel = INVERSE if algorithm == "inverse" else HYBRID
     return Plan(robot, Settings(kernel, order, True, convention, frames, prescribed=prescribed))
 
 
@@ -59,7 +58,7 @@ def traced(robot: Robot, plan: Plan, most_symbols: int, is_wide: bool = False) -
     tree = plan.tree._replace(stages=np.array([[0, 0], [count, len(plan.tree.carried)]]))
     work = Workspace(tree, plan.take_workspace())
     # The world and the base are nearly all zeros and ones, which only fold in a node of their own.
-    first = 1 + BASE_NODES * robot.floating
+    first = 1 + len(BASE_NODES) * robot.floating
     graph = Graph(most_symbols, -(-(count - first) // REGISTER) * REGISTER)
     if is_wide and count > first + 1:
         work.join_nodes(first, graph)
@@ -68,7 +67,7 @@ def traced(robot: Robot, plan: Plan, most_symbols: int, is_wide: bool = False) -
     f_ext = graph.inputs("f_ext", len(plan.settings.frames), rows, 6)
     a_out, tau_out = np.zeros((2, rows, robot.nv), object)
     arrays: tuple[np.ndarray, ...] = a, tau, f_ext, a_out, tau_out
-    if plan.settings.kernel is _INVERSE:
+    if plan.settings.kernel is INVERSE:
         given, results, arrays = {"a": a}, {"tau": tau_out}, (a, f_ext, tau_out)
     elif plan.completes:
         given, results = {"a": a, "tau": tau}, {"a": a_out, "tau": tau_out}
@@ -83,7 +82,7 @@ def generic_status(robot: Robot, plan: Plan) -> int:
     """The kernel's status at rest in a random pose. It shows a robot that is always singular."""
     from hodyn_pin.tracing.interpreter import interpret
 
-    if plan.settings.kernel is _INVERSE:
+    if plan.settings.kernel is INVERSE:
         return OK
     q, rows = robot.random_configuration(0)[None], plan.tree.order + 1
     a, tau, a_out, tau_out = np.zeros((4, 1, rows, robot.nv))

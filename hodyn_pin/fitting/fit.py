@@ -162,7 +162,7 @@ class _Fitter:
                 if self.order > PLAN_ORDER:
                     self.fit.warnings.append(
                         f"a controller runs this plan as pieces of degree {2 * count - 1}, whose "
-                        f"derivative {count} jumps at each row, so the dynamics of order "
+                        f"derivative {count} jumps at each sample, so the dynamics of order "
                         f"{self.order} are not continuous along it"
                     )
         if not (rest := [x for x in self.signals if x not in planned]):

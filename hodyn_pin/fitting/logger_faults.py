@@ -19,7 +19,7 @@ def mended(signals: list[Signal], notes: list[str]) -> list[Signal]:
     if len(signals[0].t) < 2 * LEAST_SAMPLES or signals[0].step > SLOWEST_TABLE:
         return signals
     if (fresh := _fresh_rows(signals)).sum() >= LEAST_SAMPLES and not fresh.all():
-        notes.append(f"{np.sum(~fresh)} row(s) that repeat old values dropped")
+        notes.append(f"{np.sum(~fresh)} sample(s) that repeat old values dropped")
         t = signals[0].t[fresh]
         signals = [
             replace(x, t=t, values=x.values[fresh], rates={k: y[fresh] for k, y in x.rates.items()})
@@ -34,7 +34,9 @@ def mended(signals: list[Signal], notes: list[str]) -> list[Signal]:
             for clock in (t, even)
         )
         if on_stamps > on_even * (1 / SMOOTHER if _is_rounding_of(even, t) else SMOOTHER):
-            notes.append("rows taken as evenly spaced, which suits them better than their stamps")
+            notes.append(
+                "samples taken as evenly spaced, which suits them better than their stamps"
+            )
             signals = [replace(x, t=even) for x in signals]
     return signals
 

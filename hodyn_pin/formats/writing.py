@@ -27,7 +27,7 @@ def row_times(duration: float, rate: float) -> Array:
     """In whole nanoseconds, as a message holds them. Only the last step may differ."""
     if duration * rate > MOST_SAMPLES or rate > FASTEST_RATE:
         raise InputError(
-            f"a plan has at most {MOST_SAMPLES:,} rows, at up to {FASTEST_RATE:,.0f} Hz; lower "
+            f"a plan has at most {MOST_SAMPLES:,} samples, at up to {FASTEST_RATE:,.0f} Hz; lower "
             f"{argument('output_rate')} from {rate:g}"
         )
     steps = np.arange(max(round(duration * rate), 1))

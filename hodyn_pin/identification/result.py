@@ -1,5 +1,6 @@
 """`Identification`: what `identify` found, as a robot, a text, a file and a page."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -53,7 +54,8 @@ class Identification:
     def __str__(self) -> str:
         (frame, mass, com), deviations = self.payload, self.deviations
         centre = ", ".join(
-            f"{1e3 * x:.0f} ± {1e3 * y:.0f}" for x, y in zip(com, deviations["com"], strict=True)
+            f"{round(1e3 * x)} ± {math.ceil(1e3 * y)}"
+            for x, y in zip(com, deviations["com"], strict=True)
         )
         lines = [
             f"payload at {frame}: {mass:.3f} ± {deviations['mass']:.3f} kg, "

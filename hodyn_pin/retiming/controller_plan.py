@@ -86,7 +86,7 @@ def for_rate(stretch: Stretch, limits: Limits, rate: float) -> Stretch:
 
 def too_few_rows(rate: float) -> InputError:
     return InputError(
-        f"rows at {rate:g} Hz are too few to keep this path within its limits; raise "
+        f"samples at {rate:g} Hz are too few to keep this path within its limits; raise "
         f"{argument('output_rate')}"
     )
 
@@ -112,7 +112,7 @@ def _conditions_between(stretch: Stretch, limits: Limits, t: Array) -> Iterator[
     """On the quintics through the rows at `t`, a part at a time."""
     path = stretch.path
     curve = Retimed(path.curve, stretch.timing)
-    for part in chunks(len(t) - 1, "rows", progress=False):
+    for part in chunks(len(t) - 1, "samples", progress=False):
         own = t[part.start : part.stop + 1]
         times = (own[:-1, None] + np.diff(own)[:, None] * FRACTIONS).ravel()
         rows = curve.rows(own, 3)

@@ -138,7 +138,7 @@ def read_trajectory(
     signals = _other_signals(
         record, course.times - record.start, flag(flip_efforts, "flip_efforts")
     )
-    extent = f"{len(course.times):,} rows over {course.elapsed[-1]:.4g} s"
+    extent = f"{len(course.times):,} samples over {course.elapsed[-1]:.4g} s"
     if course.waypoints is not None:
         extent = f"{len(course.waypoints):,} waypoints"
     notes = [record.source, extent, fitted.source, "as flat outputs" if flat else ""]

@@ -56,7 +56,7 @@ def test_the_other_kernels_agree_with_their_machine_code(patient, convention):
         return [
             *motion,
             *hp.convert(robot, q, v, a, source=convention, target="local")[:2],
-            hp.frame_motion(robot, *motion, feet[0].frame, **options).position,
+            *hp.frame_motion(robot, *motion, feet[0].frame, **options),
             *hp.centroidal(robot, *motion, **options),
             hp.constrained_inverse_dynamics(robot, *motion, feet[:2], **options).tau,
         ]

@@ -109,7 +109,7 @@ def test_a_continuous_joint_keeps_its_turns(run):
 def test_a_table_without_times(run):
     np.savetxt("bare.csv", PICK, delimiter=",", header=",".join(NAMES), comments="")
     assert np.allclose(retimed(run, "bare.csv")[1][-1, 1:8], PICK[-1])
-    assert "4 rows over 3 s" in run("dynamics arm7 bare.csv --fixed-base --rate 1 --order 0").err
+    assert "4 samples over 3 s" in run("dynamics arm7 bare.csv --fixed-base --rate 1 --order 0").err
 
 
 def test_the_refusals_are_true(run):
