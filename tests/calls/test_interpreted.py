@@ -63,7 +63,7 @@ def test_the_other_kernels_agree_with_their_machine_code(patient, convention):
 
     with interpreted.compiling_late():
         found = results()
-    assert len(list(patient.iterdir())) == 6
+    assert len(list(patient.iterdir())) == (5 if convention == "local" else 6)  # with `convert`
     for mine, compiled in zip(found, results(), strict=True):
         assert_rows(mine, compiled, 1e-11)
 
