@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from hodyn_pin.checking.extremes import Extremes
 from hodyn_pin.checking.gauges import RATES, Quantities
+from hodyn_pin.checking.ringing import samples_if_ringing
 from hodyn_pin.fitting.evidence import PER_WIDTH, RESOLVED, ladder, sharpness
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.trajectories.course import Course, is_outside
@@ -60,9 +61,22 @@ def ranges_of(extremes: Extremes, names: list[str], measure: Measure) -> dict[st
     for name in names:
         own = SIDES * extremes.values[name]
         ranges[name] = Range(own, own, extremes.elapsed[name], np.zeros(own.shape))
-    if not course.evidence:
-        return ranges
     count = course.row_count(min(trajectory.order, 1))
+    if course.evidence:
+        return ranges | _from_samples(course, count, ranges, measure)
+    if samples := samples_if_ringing(course, count - 1):
+        proved = _from_samples(replace(course, evidence=samples), count, ranges, measure)
+        is_resolved = 2 * BLUR * samples[0].step < QUICKEST_CHANGE
+        for name, x in proved.items():
+            own = ranges[name].high  # its owner may run the spline itself, so that must pass too
+            high = own if is_resolved else np.maximum(x.high, own)
+            ranges[name] = replace(x, low=np.minimum(x.low, own), high=high)
+    return ranges
+
+
+def _from_samples(
+    course: Course, count: int, ranges: dict[str, Range], measure: Measure
+) -> dict[str, Range]:
     open_ranges = {
         name: replace(x, low=np.full(x.low.shape, -np.inf), high=np.full(x.low.shape, np.inf))
         for name, x in ranges.items()
@@ -90,7 +104,7 @@ def ranges_of(extremes: Extremes, names: list[str], measure: Measure) -> dict[st
             if gains.is_cut.any() and not found.unseen and counts[0].all(axis=0)[allowed.argmax()]:
                 found.unseen = count * width / 2
         found.high = np.maximum(found.high + gains.of_vibration(name), found.low)
-    return ranges | open_ranges
+    return open_ranges
 
 
 def _levels(

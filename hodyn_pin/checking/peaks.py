@@ -52,7 +52,7 @@ class Peaks:
         """A limit fails only below `low`, and passes only above `high`."""
         found, words = self.ranges[quantity], quantity.replace("_", " ")
         limits = SIDES * gauge.bounds + (POSITION_SLACK if quantity == "position" else 0.0)
-        over, is_open = found.low - limits, (found.high > limits).any(axis=0)
+        over, is_open = found.low - limits, ~(found.high <= limits).all(axis=0)  # or NaN
         breached = np.flatnonzero(over.max(axis=0) > 0).tolist()
         for i in breached:
             side = int(over[:, i].argmax())

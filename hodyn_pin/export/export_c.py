@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from hodyn_pin.calls.call import status_error
+from hodyn_pin.checks import whole
 from hodyn_pin.errors import InputError, UrdfWarning, warn
 from hodyn_pin.export.c_function import CFunction
 from hodyn_pin.export.c_header import header
@@ -16,6 +17,13 @@ from hodyn_pin.tracing.graph import TooLargeError
 
 MOST_OPERATIONS = 150_000  # in both functions: about a minute of gcc or clang at -O2
 MOST_SYMBOLS = 1_500_000  # tracing stops here, far past that limit
+# With its folder on the include path, a header of one of these names would hide the system's.
+SYSTEM_HEADERS = re.compile(
+    "assert|complex|ctype|endian|errno|features|fenv|float|inttypes|limits|link|locale|math|memory|"
+    "pthread|sched|setjmp|signal|std(arg|atomic|bool|def|int|io|lib)|strings?|threads|time|unistd|"
+    "wchar|wctype",
+    re.IGNORECASE,
+)
 
 PREAMBLE = """\
 /* Written by hodyn-pin export: do not edit. See {name}.h. */
@@ -27,8 +35,11 @@ PREAMBLE = """\
     (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #error "Compile this file without -ffast-math or its parts, which break its sines and its checks."
 #endif
-#if defined(__clang__) && __clang_major__ >= 13
-#pragma clang fp reassociate(off) /* no macro tells of it */
+/* Clang has no macro for some of those parts, but can turn them off. */
+#if defined(__clang__) && (__clang_major__ >= 17 || (__clang_major__ >= 12 && defined(__x86_64__)))
+#pragma float_control(precise, on)
+#elif defined(__clang__) && __clang_major__ >= 13
+#pragma clang fp reassociate(off)
 #endif
 #if defined(__FLT_EVAL_METHOD__) && __FLT_EVAL_METHOD__ == 2
 #error "This file needs arithmetic in 64 bits. On 32-bit x86, add -msse2 -mfpmath=sse."
@@ -41,6 +52,9 @@ PREAMBLE = """\
 #else
 #define ALIGNED
 #define APART
+#endif
+#ifdef __cplusplus
+#define restrict __restrict
 #endif
 """
 
@@ -70,6 +84,7 @@ def export_c(
         InputError: For closed loops, and for code that a compiler would take minutes over.
     """
     require_robot(robot)
+    order = int(whole(order, "order", 0))
     name = _identifier(robot.name) if name is None else _checked(name)
     if not isinstance(folder, str | os.PathLike):
         raise InputError(f"folder must be a path; got {type(folder).__name__}")
@@ -114,7 +129,8 @@ def _functions(robot: Robot, name: str, order: int, convention: str) -> list[CFu
 
 def _identifier(robot_name: str) -> str:
     name = "_".join(re.findall(r"[A-Za-z0-9]+", robot_name))[:64]
-    return name if name[:1].isalpha() and name.lower() != "math" else f"robot_{name}".rstrip("_")
+    is_usable = name[:1].isalpha() and not SYSTEM_HEADERS.fullmatch(name)
+    return name if is_usable else f"robot_{name}".rstrip("_")
 
 
 def _checked(name: object) -> str:
@@ -123,6 +139,6 @@ def _checked(name: object) -> str:
             f"the name {name!r} cannot start a C function's: give a letter, then at most 63 "
             "letters, digits or underscores"
         )
-    if name.lower() == "math":
-        raise InputError(f"{name}.h would hide C's own math.h; choose another name")
+    if SYSTEM_HEADERS.fullmatch(name):
+        raise InputError(f"{name}.h would hide C's own {name.lower()}.h; choose another name")
     return name

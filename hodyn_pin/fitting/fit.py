@@ -171,8 +171,7 @@ class _Fitter:
         if len(self.t) <= least_degree(self.order) and not is_line:
             raise TooFewRowsError(
                 f"order {self.order} needs at least {least_degree(self.order) + 1} rows of "
-                "waypoints, "
-                f"got {len(self.t)}" + "; order 0 needs 2" * (self.order > 0)
+                f"waypoints, got {len(self.t)}" + ("; order 0 needs 2" if self.order else "")
             )
         self.degree, self.parts = degree_for(self.order, len(self.t)), self._unbroken_parts(rest)
         if isinstance(self.smooth, float):

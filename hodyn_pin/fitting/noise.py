@@ -112,10 +112,9 @@ def printing_steps(y: Array) -> Array:
 
 def quantum_of(y: Array) -> float:
     """The step of which the values' differences are all multiples, if it makes stairs of them."""
-    moving = np.flatnonzero(np.diff(y, 2))[:50_000]
-    steps = np.abs(
-        np.concatenate([np.diff(y)[moving], np.diff(y, 2)[moving], np.diff(np.unique(y[moving]))])
-    )
+    bends, rough = np.abs(np.diff(y, 2)), np.abs(np.diff(y, ORDER))
+    moving = np.flatnonzero(bends)[:50_000]
+    steps = np.hstack([np.abs(np.diff(y))[moving], bends[moving], np.diff(np.unique(y[moving]))])
     steps = np.sort(steps[steps > 1e-13 * np.abs(y).max()])
     # An encoder's step is itself rounded in the file, so the least difference may be that rounding.
     candidates = steps[:1].tolist() + steps[1:][steps[1:] > 4 * steps[:-1]][:2].tolist()
@@ -124,7 +123,9 @@ def quantum_of(y: Array) -> float:
         quantum = float(np.median(multiples[multiples < 1.5 * least]))
         off = np.abs(multiples / quantum - np.round(multiples / quantum))
         is_likely = quantum < COARSEST_ENCODER or len(multiples) > 4 * ORDER
-        has_stairs = np.abs(np.diff(y, ORDER)).max() > 30 * quantum  # a kink gives 20, a stair 35
+        has_stairs = rough.max() > 30 * quantum  # a kink gives 20, a stair 35
+        # Rounding is rough wherever the motion bends. A smooth start has one tiny step, too.
+        has_stairs &= 2 * np.sum(rough > quantum / 2) > np.sum(bends > quantum / 2)
         if is_likely and has_stairs and np.mean(off < 0.1) > 0.95:
             return quantum
     return 0.0

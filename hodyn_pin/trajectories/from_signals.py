@@ -18,6 +18,8 @@ from hodyn_pin.trajectories.course import Course, is_outside
 
 MOST_ORDER = 12  # splines of a higher degree are too ill-conditioned to differentiate
 
+MOST_SECONDS = 1e20  # and its inverse is the least
+
 
 class Fitted(NamedTuple):
     course: Course
@@ -39,6 +41,8 @@ def fit_course(
 ) -> Fitted:
     """The course at these times. A column with no signal stays at its `rest`, or at neutral."""
     smooth = checked_smooth(smooth)
+    if not 1 / MOST_SECONDS < (span := elapsed[-1] - elapsed[0]) < MOST_SECONDS:
+        raise InputError(f"the motion lasts {span:.1e} s, so its derivatives would overflow")
     unwrapped = make_continuous(
         robot._skeleton, signals, unwrap, is_literal=kind is not MotionKind.TABLE
     )

@@ -1,6 +1,7 @@
 """Bounds on the peaks of noisy logs, against MuJoCo and closed forms."""
 
 import json
+import math
 import pickle
 import warnings
 from pathlib import Path
@@ -105,3 +106,34 @@ def test_a_plan_whose_rows_comply(run):
     Path("plan.json").write_text(json.dumps({"joint_names": ["elbow"], "points": points}))
     said = run("dynamics arm7 plan.json --fixed-base --partial --max-acceleration 1 --check", 1).out
     assert "rows comply with the limit on the acceleration, but the controller's quintics" in said
+
+
+@pytest.mark.parametrize("step", [0.01, 0.001])
+@pytest.mark.parametrize(("quantity", "power"), [("acceleration", 2), ("jerk", 3)])
+def test_a_splines_overshoot_at_a_step_fails_nothing(arm, quantity, power, step):
+    t = np.arange(0, 2, step)
+    signs = {2: (1, -1, -1, 1), 3: (1, -1, -1, 1, -1, 1, 1, -1)}[power]
+    starts = {2: (0, 0.5, 1, 1.5), 3: (0, 0.2, 0.4, 0.6, 0.9, 1.1, 1.3, 1.5)}[power]
+    ramps = np.maximum(t[:, None] - 0.2033 - starts, 0) ** power
+    angles = 2.0 * ramps @ signs / math.factorial(power)  # that derivative is 2, -2 or 0
+    motion = hp.fit_trajectory(arm, t, {"elbow": angles}, order=1, smooth="auto")
+    limits = (hp.Limits(arm, **{f"max_{quantity}": x}) for x in (1.98, 2.05, 2.7))
+    assert [hp.check(motion, x).verdict for x in limits] == ["fail", "undecided", "pass"]
+
+
+@pytest.mark.parametrize("phase", [0.1, 0.2, 0.5, 0.9])
+@pytest.mark.parametrize("duration", [0.2, 1.5])
+def test_the_first_tiny_step_of_an_exact_move_is_no_encoders(arm, duration, phase):
+    t = np.arange(0, 2.5, 0.001)
+    u = np.clip((t - 0.4 - phase * 0.001) / duration, 0, 1)
+    motion = hp.fit_trajectory(arm, t, {"elbow": 5 * u**3 - 7.5 * u**4 + 3 * u**5}, order=1)
+    jerk, true = hp.check(motion).as_dict()["peaks"]["elbow"]["jerk"], 30 / duration**3
+    two_samples_later = true * (1 - 6 * 0.002 / duration)
+    assert two_samples_later < jerk["low"] < true < jerk["high"] < 1.15 * true
+
+
+@pytest.mark.parametrize("scale", [1e-120, 1e-60, 1e200])
+def test_an_absurd_clock_gets_no_verdict(arm, scale):
+    t = np.linspace(0, 1, 100)
+    with pytest.raises(hp.InputError, match="would overflow"):
+        hp.fit_trajectory(arm, t * scale, {"elbow": np.sin(t)}, smooth="auto")

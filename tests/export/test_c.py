@@ -147,9 +147,11 @@ def test_a_singular_robot_still_has_its_inverse_dynamics():
 
 
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
-@pytest.mark.parametrize("flag", ["-ffast-math", "-funsafe-math-optimizations"])
+@pytest.mark.parametrize("flag", ["-ffast-math", "-funsafe-math-optimizations", "-fno-honor-nans"])
 def test_careless_arithmetic_is_refused_or_harmless(arm, compiler, flag):
     _, source = hp.export_c(arm, "c", 0)
+    if (compiler, flag) == ("gcc", "-fno-honor-nans"):
+        flag = "-ffinite-math-only"  # its name for that
     done = subprocess.run([program(compiler), flag, "-E", source], capture_output=True, text=True)
     if done.returncode:
         assert "without -ffast-math" in done.stderr
@@ -159,9 +161,18 @@ def test_careless_arithmetic_is_refused_or_harmless(arm, compiler, flag):
         shell(program(compiler), "-O2", flag, "-fPIC", "-c", source, "-o", "arm.o")
         shell(program(compiler), "-shared", "arm.o", "-o", "arm.so", "-lm")
         tau = np.zeros_like(a)
-        pointers = (x.ctypes.data_as(ctypes.c_void_p) for x in (q, v, a, tau))
-        assert ctypes.CDLL(str(Path("arm.so").resolve())).arm7_inverse(*pointers) == 0
+        pointers = [x.ctypes.data_as(ctypes.c_void_p) for x in (q, v, a, tau)]
+        inverse = ctypes.CDLL(str(Path("arm.so").resolve())).arm7_inverse
+        assert inverse(*pointers) == 0
         assert_rows(tau, Reference(arm.model, q, v, a).torques(), 1e-12)
+        v[0] = np.nan
+        assert inverse(*pointers) == 1
+
+
+def test_a_robots_name_hides_no_header_of_the_systems():
+    robot = hp.load_urdf(urdf.ARM.replace('<robot name="', '<robot name="features" old="'), "fixed")
+    header, _ = hp.export_c(robot, ".", True)
+    assert "#define robot_features_ORDER 1\n" in header.read_text()
 
 
 def test_names_stay_text_and_two_robots_link_from_cpp(arm):
@@ -176,7 +187,8 @@ def test_names_stay_text_and_two_robots_link_from_cpp(arm):
         "int main() { const double x[8] = {}; double y[8];\n"
         "return odd_inverse(x, x, x, y) + arm7_forward(x, x, x, y) + (odd_NV != 4); }"
     )
-    shell(program("gcc"), *STRICT, "-c", "odd.c", "arm7.c")
+    shell(program("gcc"), *STRICT, "-c", "odd.c")
+    shell(program("g++"), *STRICT[1:], "-x", "c++", "-c", "arm7.c")  # some builds know only C++
     shell(program("g++"), *STRICT[1:], "main.cpp", "odd.o", "arm7.o")
     shell("./a.out")
 

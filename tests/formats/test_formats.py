@@ -2,43 +2,33 @@
 
 import json
 import struct
-import sys
 
 import numpy as np
-import pinocchio as pin
 import pytest
 import yaml
-from rosbags import rosbag1, rosbag2
-from rosbags.typesys import Stores, get_typestore
 
 import hodyn_pin as hp
 from hodyn_pin.formats import log
 from tests.support import logs, urdf
+from tests.support.known_motion import (
+    ARM,
+    BODY,
+    MOBILE,
+    NAMES,
+    NED,
+    POSE,
+    STAMPS,
+    A,
+    Q,
+    T,
+    V,
+    assert_base,
+    assert_joints,
+    pose_at,
+)
 from tests.support.robots import bundled
 
-NAMES = ["shoulder_pan_joint", "elbow_joint"]
-ARM = hp.load_urdf(urdf.chain(*([x] for x in NAMES)), "fixed")
-MOBILE, BODY = (
-    hp.load_urdf(urdf.chain(*([x] for x in NAMES))),
-    hp.load_urdf(urdf.robot(urdf.link("body"))),
-)
-T = np.arange(101) / 100
-STAMPS = 1_700_000_000 * 10**9 + np.arange(101) * 10**7
-Q, V, A = logs.sines(np.random.default_rng(0), 2)(T)[:, :3].swapaxes(0, 1)
-
-
-def pose_at(t):
-    turns = [pin.Quaternion(pin.rpy.rpyToMatrix(0.2 * x, -0.3 * x, x)).coeffs() for x in t]
-    return np.column_stack([np.sin(t), t**2, 1 + t, turns])
-
-
-POSE = pose_at(T)
-NED = POSE * [1, -1, -1, 1, -1, -1, 1]
-
-
-@pytest.fixture(autouse=True)
-def elsewhere(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("elsewhere")
 
 
 def write(text, name="motion"):
@@ -51,17 +41,6 @@ def table(header, *columns, mark=",", name="motion"):
     columns = [x for column in columns for x in np.reshape(column, (len(column), -1)).T.tolist()]
     rows = (mark.join(map(str, row)) for row in zip(*columns, strict=True))
     return write("\n".join([*[header] * bool(header), *rows]), name)
-
-
-def assert_joints(trajectory, kind):
-    q, _, a = trajectory()
-    assert kind in trajectory.source and trajectory.duration == pytest.approx(1, abs=1e-9)
-    assert np.allclose(q[:, -2:], Q, 0, 1e-12) and np.allclose(a[:, 0, -2:], A, 0, 1e-3)
-
-
-def assert_base(trajectory, kind):
-    assert kind in trajectory.source
-    assert np.allclose(trajectory.course.at(T, 0, "local").q[:, :7], POSE, 0, 1e-7)
 
 
 def echo_p():
@@ -214,75 +193,6 @@ FLIGHTS = {
 @pytest.mark.parametrize("kind", FLIGHTS)
 def test_flights(kind):
     assert_base(hp.read_trajectory(BODY, FLIGHTS[kind]()), kind)
-
-
-def bag(kind, topics=("/joint_states",), names=NAMES[::-1], stamped=True):
-    store = get_typestore(Stores.ROS1_NOETIC if kind == "ros1" else Stores.ROS2_HUMBLE)
-
-    def new(name, *fields):
-        return store.types[name.replace("/", "/msg/")](*fields)
-
-    if kind == "ros1":
-        writer, serialise = rosbag1.Writer("motion.bag"), store.serialize_ros1
-    else:
-        storage = rosbag2.StoragePlugin[kind]
-        writer, serialise = (
-            rosbag2.Writer("motion", version=8, storage_plugin=storage),
-            store.serialize_cdr,
-        )
-    with writer:
-        kinds = dict.fromkeys(topics, "sensor_msgs/msg/JointState")
-        kinds |= dict.fromkeys(["/mocap", "/ee_pose"], "geometry_msgs/msg/PoseStamped")
-        links = {
-            topic: writer.add_connection(topic, x, typestore=store) for topic, x in kinds.items()
-        }
-        for i, stamp in enumerate(STAMPS.tolist()):
-            time = new("builtin_interfaces/Time", *divmod(stamp * stamped, 10**9))
-            header = new("std_msgs/Header", *[i] * (kind == "ros1"), time, "")
-            place = (
-                new("geometry_msgs/Point", *POSE[i, :3]),
-                new("geometry_msgs/Quaternion", *POSE[i, 3:]),
-            )
-            pose = new("geometry_msgs/PoseStamped", header, new("geometry_msgs/Pose", *place))
-            joints = new(
-                "sensor_msgs/JointState",
-                header,
-                names,
-                Q[i, ::-1].copy(),
-                np.zeros(0),
-                np.array([1.0, 2.0]),
-            )
-            for topic, link in links.items():
-                content = serialise(joints if topic in topics else pose, kinds[topic])
-                writer.write(link, stamp + stamped * (i % 3) * 10**6, content)
-    return writer.path
-
-
-@pytest.mark.parametrize("kind", ["ros1", "SQLITE3", "MCAP"])
-def test_bags(kind):
-    path = bag(kind)
-    for name in [path, *path.glob("*")] if path.is_dir() else [path.rename("renamed.dat")]:
-        trajectory = hp.read_trajectory(MOBILE, name)
-        assert_joints(trajectory, "headers' stamps")
-        assert_base(trajectory, "the base from /mocap")
-        assert (trajectory.signals["elbow_joint.effort"] == 1).all()
-
-
-def test_rival_topics_and_a_missing_extra(monkeypatch):
-    path = bag("ros1", ["/left", "/right"])
-    with pytest.raises(hp.InputError, match=r"'/left', '/right' hold the same joints.*topic="):
-        hp.read_trajectory(ARM, path)
-    assert_joints(hp.read_trajectory(ARM, path, topic="/left"), "/left")
-    monkeypatch.setitem(sys.modules, "rosbags.highlevel", None)
-    with pytest.raises(hp.InputError, match=r"ROS 1 bag.*hodyn-pin\[logs\]"):
-        hp.read_trajectory(ARM, path)
-
-
-def test_a_bag_with_no_names_and_no_stamps():
-    path = bag("ros1", names=[], stamped=False)
-    assert_joints(hp.read_trajectory(ARM, path, columns=NAMES[::-1]), "time of arrival")
-    with pytest.warns(hp.MotionWarning, match="no names, and are taken as"):
-        hp.read_trajectory(ARM, path)
 
 
 def test_a_sparse_plan_is_run_as_a_controller_would():
