@@ -1,8 +1,8 @@
 """Arms' logs with noise: is a limit near the true peak judged rightly?"""
 
 import warnings
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import mujoco
@@ -41,10 +41,12 @@ def _model(arm: str) -> mujoco.MjModel:
     return robots.spec_of(robots.ARMS[arm]).compile()
 
 
-def log_of(seed: int) -> tuple[hp.Trajectory, np.ndarray, str, str]:
+def log_of(seed: int, is_exact: bool = False) -> tuple[hp.Trajectory, np.ndarray, str, str]:
     """The log as the command would fit it, its true peaks, its sensor and its shape."""
     rng = np.random.default_rng(seed)
     sensor, shape = list(SENSORS)[seed % len(SENSORS)], SHAPES[seed % len(SHAPES)]
+    if is_exact:
+        sensor = "exact"
     name, rate = str(rng.choice(list(robots.ARMS))), rng.choice(RATES)
     rows, duration = move(robots.arm(name), shape, rng)
     first, last = (
@@ -54,15 +56,15 @@ def log_of(seed: int) -> tuple[hp.Trajectory, np.ndarray, str, str]:
     true = rows(first + np.arange(0, t[-1], FINE))
     torques = robots.inverse(_model(name), *true.swapaxes(0, 1)[:3])
     series = np.diff(torques, axis=0) / FINE, true[:, 3], torques, true[:, 2]
-    logged = SENSORS[sensor](lambda x: rows(first + x), t, rng)
+    logged = rows(t)[:, 0] if is_exact else SENSORS[sensor](lambda x: rows(first + x), t, rng)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", hp.MotionWarning)
         motion = hp.fit_trajectory(robots.arm(name), t, logged, order=1, smooth="auto")
     return motion, np.array([np.abs(x).max() for x in series]), sensor, shape
 
 
-def trial(seed: int) -> Outcome:
-    motion, true, sensor, shape = log_of(seed)
+def trial(seed: int, is_exact: bool = False) -> Outcome:
+    motion, true, sensor, shape = log_of(seed, is_exact)
     report = hp.check(motion, hp.Limits(motion.robot, max_velocity=np.inf, max_torque=np.inf))
     peaks = report.as_dict()["peaks"].values()
 
@@ -73,13 +75,14 @@ def trial(seed: int) -> Outcome:
     return Outcome(sensor, shape, *map(largest, ("low", "value", "high")), not report.ok)
 
 
-def noise(seeds: Iterable[int]) -> str:
+def noise(seeds: Sequence[int]) -> str:
     outcomes = each(trial, seeds)
     groups = {
         name: [x for x in outcomes if name in (x.sensor, x.shape)] for name in (*SENSORS, *SHAPES)
     }
     groups["17 bits or better"] = [x for x in outcomes if x.sensor in PRECISE]
     groups["all"] = outcomes
+    groups["the same moves, with no noise"] = each(partial(trial, is_exact=True), seeds)
     heading = [
         "torque rate",
         "logs",
