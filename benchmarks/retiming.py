@@ -24,11 +24,18 @@ def _path(robot: hp.Robot, count: int, waypoints: int, seed: int) -> hp.Trajecto
     low, high = (
         np.clip(x, -3, 3) for x in (robot.model.lowerPositionLimit, robot.model.upperPositionLimit)
     )
-    shares = np.random.default_rng(seed).uniform(0.3, 0.7, (waypoints, robot.nv))
-    shares[:, count:] = 0.5  # the fingers rest
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", hp.MotionWarning)
-        return hp.fit_trajectory(robot, np.linspace(0, 1, waypoints), low + shares * (high - low))
+    rng, t = np.random.default_rng(seed), np.linspace(0, 1, waypoints)
+    while True:  # a spline that overshoots the position limits would be refused
+        shares = rng.uniform(0.3, 0.7, (waypoints, robot.nv))
+        shares[:, count:] = 0.5  # the fingers rest
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", hp.MotionWarning)
+            path = hp.fit_trajectory(robot, t, low + shares * (high - low))
+        q = path(np.linspace(0, 1, 100 * waypoints)).q
+        if (q > robot.model.lowerPositionLimit).all() and (
+            q < robot.model.upperPositionLimit
+        ).all():
+            return path
 
 
 def _coefficients(path: hp.Trajectory, s: np.ndarray) -> np.ndarray:
