@@ -79,7 +79,7 @@ def says_the_same(shown, printed):
     return first[::2] == second[::2] and numbers[0] == pytest.approx(numbers[1], 0.02, 0.002)
 
 
-def assert_session(code, capsys):
+def assert_console(code, capsys):
     """Each `$` line prints the lines that are shown below it, in order. `...` leaves some out."""
     for command, *shown in (x.splitlines() for x in re.split(r"(?m)^\$ hodyn-pin ", code)[1:]):
         capsys.readouterr()
@@ -99,7 +99,7 @@ def test_the_code_and_the_links_of_a_page(page, capsys):
         elif language == "python":
             exec(code, names)
         elif language == "console":
-            assert_session(code, capsys)
+            assert_console(code, capsys)
         elif language == "sh":
             for line in re.findall(r"(?m)^hodyn-pin (.*)", code):
                 assert main(shlex.split(line, comments=True)) == 0, line

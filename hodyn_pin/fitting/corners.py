@@ -93,9 +93,8 @@ def _corner_near(t: Array, values: Array, noise: Noise, row: int, side: int) -> 
             corner, growing[end] = wider or corner, bool(wider)
     # The widest sides reach a little past the next corner, which bends them.
     start, stop = (row + int(TRUSTED * (x - row)) for x in (corner.rows.start, corner.rows.stop))
-    return attempt(
-        min(start, row - LEAST_SIDE), max(stop, row + LEAST_SIDE), corner.time, reach / 4
-    )
+    start, stop = min(start, row - LEAST_SIDE), max(stop, row + LEAST_SIDE)
+    return attempt(start, stop, corner.time, reach / 4)
 
 
 def _fitted(
@@ -103,12 +102,12 @@ def _fitted(
 ) -> Corner | None:
     """The best corner within reach of the guess, if it leaves only noise."""
     window, width = _averaged(t, values - values[0], noise.deviations * noise.colour), np.ptp(t)
-    guess, triangle = _best_corner(window, width, guess, reach, STEP)
+    guess, triangle = _best_corner(window, width, guess, reach)
     if triangle[-1, -1] ** 2 > len(window.t) + 2 * np.sqrt(2 * len(window.t)):
         return None
     inverse = np.linalg.pinv(triangle[:-1, :-1])
     coefficients = inverse @ triangle[:-1, -1]
-    fitted = _bases((t - guess) / width, STEP) @ coefficients
+    fitted = _bases((t - guess) / width) @ coefficients
     if misfit(values - values[0] - fitted, noise).max() > 1:
         return None
     sides = np.array([inverse[3], inverse[3] + inverse[DEGREE + 1]]) * (6 / width**3)
@@ -117,13 +116,11 @@ def _fitted(
     return Corner(guess, rows, jerks.max(), rival[-1, -1] ** 2 - triangle[-1, -1] ** 2)
 
 
-def _best_corner(
-    window: Window, width: float, guess: float, reach: float, powers: range
-) -> tuple[float, Array]:
+def _best_corner(window: Window, width: float, guess: float, reach: float) -> tuple[float, Array]:
     """Its time, and its triangle."""
     for _ in range(3):
         times = np.clip(guess + reach * np.linspace(-1, 1, 9), window.t[4], window.t[-5])
-        triangles = _triangles(_bases((window.t - times[:, None]) / width, powers), window)
+        triangles = _triangles(_bases((window.t - times[:, None]) / width), window)
         best = np.abs(triangles[:, -1, -1]).argmin()
         guess, reach = float(times[best]), reach / 4
     return guess, triangles[best]
@@ -136,10 +133,10 @@ def _averaged(t: Array, values: Array, deviations: Array) -> Window:
     return Window(t, values, np.sqrt(counts / variances))
 
 
-def _bases(x: Array, powers: range) -> Array:
+def _bases(x: Array) -> Array:
     """A quintic's powers, then those that begin at the corner, x = 0."""
-    every = polyvander(x, max(DEGREE, powers[-1]))
-    return np.concatenate([every[..., : DEGREE + 1], every[..., powers] * (x > 0)[..., None]], -1)
+    every = polyvander(x, DEGREE)
+    return np.concatenate([every, every[..., STEP] * (x > 0)[..., None]], -1)
 
 
 def _triangles(bases: Array, window: Window) -> Array:

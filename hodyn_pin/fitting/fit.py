@@ -243,11 +243,7 @@ class _Fitter:
         return bridged([signal.part(x).smoothed(*settings, self._end_of(x)) for x in self.parts])
 
     def _check_rates(self, signals: list[Signal]) -> None:
-        places = {
-            int(column): (x, i)
-            for columns, x in self.fit.groups
-            for i, column in enumerate(columns)
-        }
+        places = {column: (x, i) for own, x in self.fit.groups for i, column in enumerate(own)}
         shares = {}
         for signal in (x for x in signals if 1 in x.rates):
             spline, index = places[signal.column]

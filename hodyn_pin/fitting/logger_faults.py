@@ -34,9 +34,7 @@ def mended(signals: list[Signal], notes: list[str]) -> list[Signal]:
             for clock in (t, even)
         )
         if on_stamps > on_even * (1 / SMOOTHER if _is_rounding_of(even, t) else SMOOTHER):
-            notes.append(
-                "samples taken as evenly spaced, which suits them better than their stamps"
-            )
+            notes.append("samples taken as evenly spaced, which is smoother than their stamps")
             signals = [replace(x, t=even) for x in signals]
     return signals
 

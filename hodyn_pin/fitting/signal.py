@@ -54,9 +54,8 @@ class Signal:
 
     @cached_property
     def step(self) -> float:
-        return float(np.median(np.diff(self.t[:: len(self.t) // SCREENED + 1]))) / (
-            len(self.t) // SCREENED + 1
-        )
+        stride = len(self.t) // SCREENED + 1
+        return float(np.median(np.diff(self.t[::stride]))) / stride
 
     @cached_property
     def noise(self) -> Noise:
@@ -86,9 +85,8 @@ class Signal:
         parts = [slice(start, start + SCREENED // 10) for start in starts]
         rough = max(roughness(self.t[x], self.values[x], ORDER).mean() for x in parts)
         is_still = not all(np.ptp(self.values[x]) for x in parts) and count > SCREENED
-        size = max(
-            size, np.abs(self.t).max() * np.ptp(self.values[parts[0]]) / np.ptp(self.t[parts[0]])
-        )
+        speed = np.ptp(self.values[parts[0]]) / np.ptp(self.t[parts[0]])
+        size = max(size, np.abs(self.t).max() * speed)
         if not np.ptp(self.values) or (rough < DOUBLE_ROUNDING * size and not is_still):
             return 0.0
         noise = self.noise

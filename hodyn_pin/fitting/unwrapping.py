@@ -57,9 +57,8 @@ def oddities(skeleton: Skeleton, signals: list[Signal], smoothed: Splines | None
                 farthest = values[np.abs(values - np.clip(values, lower, upper)).argmax()]
                 outside[joint.name] = f"{farthest:.4g}, against {lower:.4g} to {upper:.4g}"
             if smoothed:
-                error = np.abs(
-                    smoothed.rows(signal.t[rows], 1)[:, 0, signal.column] - values[rows]
-                ).max()
+                fitted = smoothed.rows(signal.t[rows], 1)[:, 0, signal.column]
+                error = np.abs(fitted - values[rows]).max()
                 if error > POOR_FIT * max(np.ptp(x.values) for x in own) + SLACK:
                     poor.append(joint.name)
     if outside:
@@ -74,9 +73,7 @@ def oddities(skeleton: Skeleton, signals: list[Signal], smoothed: Splines | None
 
 
 def _columns(skeleton: Skeleton) -> Iterator[tuple[Joint, Primitive, slice]]:
-    for (joint, primitive, _, _), columns in zip(
-        skeleton.layout, skeleton.chart_slices, strict=True
-    ):
+    for (joint, primitive, *_), columns in zip(skeleton.layout, skeleton.chart_slices, strict=True):
         yield joint, primitive, columns
 
 
