@@ -108,6 +108,13 @@ def warn(message: str, category: type[Warning]) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+def import_advice(error: ImportError, extra: str) -> str:
+    """What to do about an optional library. Installing it again does not mend a broken one."""
+    if isinstance(error, ModuleNotFoundError):
+        return f'run: pip install "hodyn-pin[{extra}]"'
+    return f"install another release of its library, since this one does not load: {error}"
+
+
 def listing(names: Iterable[str], most: int = 12) -> str:
     """Quote names for a message, cutting a long list short."""
     quoted = [repr(name) for name in names]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from hodyn_pin.algorithms.dynamics import as_selection
 from hodyn_pin.calls.call import status_error
-from hodyn_pin.errors import HodynError, InputError, listing
+from hodyn_pin.errors import HodynError, InputError, import_advice, listing
 from hodyn_pin.export.traced import ALGORITHMS, Traced, generic_status, plan_of, traced
 from hodyn_pin.model.frame_keys import frame_key
 from hodyn_pin.model.robot import Robot
@@ -57,8 +57,8 @@ def casadi_function(
     )
     try:
         import casadi
-    except ImportError:
-        raise HodynError('casadi_function needs CasADi: pip install "hodyn-pin[casadi]"') from None
+    except ImportError as error:
+        raise HodynError(f"to use CasADi, {import_advice(error, 'casadi')}") from None
     if (status := generic_status(robot, plan)) > OK:
         raise status_error(robot, plan, status)
     try:

@@ -33,8 +33,8 @@ def read_bag(path: Path, suffix: str, request: Request) -> Log:
     try:
         from rosbags.highlevel import AnyReader
         from rosbags.typesys import Stores, get_typestore
-    except ImportError:
-        raise needs_extra(kind) from None
+    except ImportError as error:
+        raise needs_extra(kind, error) from None
     topics: dict[str, str] = {}
     try:
         with tempfile.TemporaryDirectory() as scratch:

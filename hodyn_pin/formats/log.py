@@ -10,7 +10,7 @@ from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
 
-from hodyn_pin.errors import InputError
+from hodyn_pin.errors import InputError, import_advice
 from hodyn_pin.formats.columns import Group
 from hodyn_pin.formats.kinds import MotionKind
 from hodyn_pin.model.skeleton import Array
@@ -129,8 +129,8 @@ def require_bytes(size: int) -> None:
         raise InputError(f"it is larger than the limit of {MOST_BYTES // 10**9} GB; split it")
 
 
-def needs_extra(kind: str) -> InputError:
-    return InputError(f"this is {kind}; to read it, run: pip install 'hodyn-pin[logs]'")
+def needs_extra(kind: str, error: ImportError) -> InputError:
+    return InputError(f"this is {kind}; to read it, {import_advice(error, 'logs')}")
 
 
 class UntimedError(InputError):

@@ -23,8 +23,8 @@ PAUSE = 10.0  # s between episodes, so that the fit sees a gap
 def read_parquet(path: Path, request: Request) -> Log:
     try:
         from pyarrow import parquet
-    except ImportError:
-        raise needs_extra(KIND) from None
+    except ImportError as error:
+        raise needs_extra(KIND, error) from None
     try:
         with parquet.ParquetFile(path) as file:
             arrays = _numbers(file)

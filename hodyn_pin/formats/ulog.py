@@ -17,8 +17,8 @@ TOPICS, ODOMETRY = ("vehicle_local_position", "vehicle_attitude"), "vehicle_odom
 def read_ulog(path: Path, request: Request) -> Log:
     try:
         from pyulog import ULog
-    except ImportError:
-        raise needs_extra(KIND) from None
+    except ImportError as error:
+        raise needs_extra(KIND, error) from None
     topics = list(request.topics or TOPICS)
     try:
         with open(path, "rb") as file, contextlib.redirect_stdout(io.StringIO()):  # it prints

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -138,3 +139,16 @@ def test_sizes_are_limited_before_unpacking(limit, monkeypatch):
     for path in ("a.npz", "a.mat", "a.parquet"):
         with pytest.raises(hp.InputError, match="limit of"):
             hp.read_trajectory(ARM, path)
+
+
+def test_a_library_that_does_not_load_is_not_called_missing(monkeypatch):
+    parquet.write_table(pa.table({"t": T} | numbered("q{}", Q)), "log.parquet")
+    Path("site").mkdir()
+    Path("site/pyarrow.py").write_text("raise ImportError('pyarrow requires NumPy 2.0')")
+    monkeypatch.syspath_prepend(Path("site").resolve())
+    monkeypatch.delitem(sys.modules, "pyarrow")
+    with pytest.raises(hp.InputError, match=r"Parquet.*does not load: pyarrow requires NumPy 2"):
+        hp.read_trajectory(ARM, "log.parquet")
+    monkeypatch.setitem(sys.modules, "pyarrow", None)
+    with pytest.raises(hp.InputError, match=r"Parquet.*hodyn-pin\[logs\]"):
+        hp.read_trajectory(ARM, "log.parquet")
