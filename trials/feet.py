@@ -13,13 +13,13 @@ import hodyn_pin as hp
 from trials.legged import ROBOTS, STEP, Poser, robot_of, simulate
 from trials.tables import each, markdown
 
-REAL = ("standing", "swaying", "shifting weight", "trotting", "jumping")
+REAL = ("standing", "swaying", "shifting weight", "trotting", "jumping", "hopping")
 IMPOSSIBLE = ("too fast", "off balance", "tipping by 20 mm", "slipping", "levitating")
 CASES = [
     (motion, name)
     for motion in REAL + IMPOSSIBLE
     for name, legged in ROBOTS.items()
-    if not (legged.sole and motion in ("trotting", "jumping"))
+    if not (legged.sole and motion in ("trotting", "jumping", "hopping"))
 ]
 SETTLING, LENGTH = 0.5, 3.5  # s
 FRICTION = 1.0
@@ -64,6 +64,10 @@ def plan(
         com[:, 2] += (
             -0.08 * on + 0.11 * _eased(t, 1.4, 0.3 - 0.08 * size) - 0.05 * _eased(t, 1.7, 0.3)
         )
+    elif motion == "hopping":  # forwards, on all feet at once
+        phase = 2 * np.pi * t / rng.uniform(0.3, 0.4)
+        com[:, 2] += on * (rng.uniform(0.025, 0.035) * np.sin(phase) - 0.02)
+        com[:, 0] += on * 0.03 * size * np.cos(phase)
     elif motion == "too fast":  # it would have to pull itself down
         com[:, 2] += on * 0.02 * (np.cos(np.sqrt((1.6 + size) * 9.81 / 0.02) * t) - 1)
     elif motion == "off balance":

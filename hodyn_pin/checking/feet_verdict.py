@@ -156,18 +156,21 @@ def _slope(ground: Ground) -> float:
 def _judge_sliding(findings: Findings, ground: Ground, contacts: Contacts, start: float) -> None:
     t, steps = ground.t, np.diff(ground.t, prepend=0.0)[:, None]
     speeds = np.where(ground.pushes, np.linalg.norm(ground.velocities, axis=2), np.inf)
+    forces = contacts.wrenches[:, :, 0, :3].sum(axis=1)
     slowest = ground.velocities[np.arange(len(t)), speeds.argmin(axis=1)] * np.any(
         ground.pushes, axis=1, keepdims=True
     )
+    if ground.robot.floating:  # in a hop, all feet skim the floor as they leave it, bearing little
+        slowest = slowest * np.clip(forces @ ground.up / ground.weight, 0, 1)[:, None]
     if not ground.is_told.all():  # a foot within reach of the floor is still landing or lifting
         slowest = slowest - np.outer(slowest @ ground.up, ground.up)
     glide = np.cumsum(slowest * steps, axis=0)
     distance, span, time = max(_farthest(t, glide, x) for x in GLIDE_SPAN * 2.0 ** np.arange(4))
     said = (
-        f"every foot that is down moves by up to {distance + DRIFT * span:.2g} m within a stance, "
-        f"around {start + time:.3f} s"
+        f"every foot that is down moves, by {distance + DRIFT * span:.2g} m in all, over the "
+        f"{span:.2g} s around {start + time:.3f} s"
     )
-    if distance > SURE_GLIDE and not _brakes(ground, contacts, slowest):
+    if distance > SURE_GLIDE and not _brakes(ground, forces, slowest):
         findings.failures.append(f"the robot glides: {said}")
     elif distance > MOST_GLIDE:
         findings.doubts.append(f"{said}, but the torques are those of feet that hold")
@@ -187,9 +190,8 @@ def _farthest(t: Array, places: Array, span: float) -> tuple[float, float, float
     return float(distances.max() - DRIFT * span), span, float(starts[distances.argmax()] + span / 2)
 
 
-def _brakes(ground: Ground, contacts: Contacts, slowest: Array) -> bool:
+def _brakes(ground: Ground, forces: Array, slowest: Array) -> bool:
     """Feet that truly slide are pushed back by friction."""
-    forces = contacts.wrenches[:, :, 0, :3].sum(axis=1)
     level = slowest - np.outer(slowest @ ground.up, ground.up)
     return bool(
         -np.sum(forces * level) > 0.03 * ground.weight * np.linalg.norm(level, axis=1).sum()

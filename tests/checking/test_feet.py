@@ -126,6 +126,12 @@ def test_a_part_of_the_trial_ground(motion):
     assert max(outcome.force_errors, default=0) < 0.05
 
 
+@pytest.mark.filterwarnings("ignore::hodyn_pin.MotionWarning")
+def test_feet_that_skim_the_floor_as_they_hop_off_do_not_glide():
+    outcome = feet.trial(4 * len(feet.CASES) + feet.CASES.index(("hopping", "A1")))
+    assert (outcome.verdict, outcome.reasons) == ("pass", [])
+
+
 @pytest.mark.parametrize("seed", range(5_000, 5_008))
 def test_flights_of_the_trial_ground(seed):
     motion, verdict = flights.trial(seed)
