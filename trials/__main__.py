@@ -10,7 +10,7 @@ from trials.real_arms import real_arms
 
 # The methods were tuned on seeds below these.
 FAMILIES = {
-    "noise": lambda: noise(range(10_000, 10_360)),
+    "noise": lambda: noise(range(20_000, 20_360)),
     "real_arms": lambda: real_arms(range(10_000, 10_018)),
     "feet": lambda: feet(range(10_000, 10_114)),
     "flights": lambda: flights(range(10_000, 10_064)),

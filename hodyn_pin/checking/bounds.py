@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from hodyn_pin.checking.extremes import Extremes
 from hodyn_pin.checking.gauges import RATES, Quantities
 from hodyn_pin.checking.ringing import samples_if_ringing
-from hodyn_pin.fitting.evidence import PER_WIDTH, RESOLVED, ladder, sharpness
+from hodyn_pin.fitting.evidence import PER_WIDTH, RESOLVED, Evidence, ladder, sharpness
 from hodyn_pin.model.skeleton import Array
 from hodyn_pin.trajectories.course import Course, is_outside
 
@@ -44,6 +44,7 @@ class Range:
     elapsed: Array  # at which `low` is proved
     resolution: Array  # s: the time over which the log shows it
     unseen: float = 0.0  # s: at an end that is cut within a move, where no width is sure enough
+    high_if_uncut: Array | None = None  # without what such a cut may hide
 
 
 class _Level(NamedTuple):
@@ -51,7 +52,7 @@ class _Level(NamedTuple):
     elapsed: Array
     shown: Array  # the peak, if what surely stands out is as sharp as it can be
     high: Array
-    ends: Array  # (end, probe, 2, side, entry): peaks that may lie there, and their uncertainties
+    ends: Array  # (end, probe, 3, side, entry): see `_probes`
 
 
 def ranges_of(extremes: Extremes, names: list[str], measure: Measure) -> dict[str, Range]:
@@ -96,15 +97,35 @@ def _from_samples(
             shown[name] = np.maximum(shown[name], level.shown)
             ends[name].append((width, level.ends.reshape(-1, *level.ends.shape[2:])))
     for name, found in open_ranges.items():
-        # A width is blind near the ends. So finer ones look there, as far as they are sure enough.
-        allowed = found.high.sum(axis=0) / 2 * (1.0 if name in RATES else RESOLVED)
-        for width, probes in ends[name]:
-            counts = (probes[:, 1] < allowed) & (BLUR * width <= found.resolution)
-            found.high = np.maximum(found.high, np.where(counts, probes[:, 0], -np.inf).max(axis=0))
-            if gains.is_cut.any() and not found.unseen and counts[0].all(axis=0)[allowed.argmax()]:
-                found.unseen = count * width / 2
-        found.high = np.maximum(found.high + gains.of_vibration(name), found.low)
+        high, if_uncut, found.unseen = _with_ends(found, ends[name], gains, name in RATES)
+        vibration = gains.of_vibration(name)
+        found.high = np.maximum(high + vibration, found.low)
+        found.high_if_uncut = np.maximum(if_uncut + vibration, found.low)
     return open_ranges
+
+
+def _with_ends(
+    found: Range, ends: list[tuple[float, Array]], gains: "_Gains", is_rate: bool
+) -> tuple[Array, Array, float]:
+    """The upper bound with the log's ends; the same if no move were cut; and the time unseen.
+
+    A width is blind near the ends. So finer ones look there, as far as they are sure enough. Where
+    a move is cut, any peak may lie at the end. There an unsure width counts too: always down to
+    `QUICKEST_CHANGE`, and below that where it shows more than its noise explains.
+    """
+    high, if_uncut, unseen = found.high, found.high, 0.0
+    allowed = found.high.sum(axis=0) / 2 * (1.0 if is_rate else RESOLVED)
+    is_at_cut = gains.is_cut.repeat(2)[:, None, None]  # for each end's two probes
+    for width, probes in ends:
+        peaks, errors, likely = probes.swapaxes(0, 1)
+        peaks = np.where(BLUR * width <= found.resolution, peaks, -np.inf)
+        is_sure, is_wide = errors < allowed, width >= QUICKEST_CHANGE
+        counts = is_sure | (is_at_cut & (is_wide | (likely > found.high)))
+        high = np.maximum(high, np.where(counts, peaks, -np.inf).max(axis=0))
+        if_uncut = np.maximum(if_uncut, np.where(is_sure, peaks, -np.inf).max(axis=0))
+        if gains.is_cut.any() and not unseen and (is_wide or is_sure[0, 0, allowed.argmax()]):
+            unseen = gains.count * width / 2
+    return high, if_uncut, unseen
 
 
 def _levels(
@@ -171,18 +192,17 @@ def _level(
 
 
 def _probes(average: Array, sharpened: Array, error: Array, share: float, boost: float) -> Array:
-    """For the first times: the outermost average, and the zone that the next width cannot see."""
+    """For the first times: the outermost average, and the zone that the next width cannot see.
+
+    Each probe has the peak that may lie there, its uncertainty, and the least that is likely.
+    """
     outer, own = error[:PER_WIDTH].max(axis=0), error[: 3 * PER_WIDTH].max(axis=0)
-    both_sides = np.ones((2, 1))
-    return np.array(
-        [
-            [average[:, :PER_WIDTH].max(axis=1) + share * outer, both_sides * outer],
-            [
-                sharpened[:, : 3 * PER_WIDTH].max(axis=1),
-                both_sides * own * TYPICAL * (1 + boost * SHARPNESS_ERROR),
-            ],
-        ]
+    outermost, zone = average[:, :PER_WIDTH].max(axis=1), sharpened[:, : 3 * PER_WIDTH].max(axis=1)
+    probes = (
+        (outermost + share * outer, outer, outermost - AT_ONE_PLACE * outer),
+        (zone, own * TYPICAL * (1 + boost * SHARPNESS_ERROR), np.full(zone.shape, -np.inf)),
     )
+    return np.array([np.broadcast_arrays(*probe) for probe in probes])
 
 
 def _joined(parts: list[_Level]) -> _Level:
@@ -190,6 +210,15 @@ def _joined(parts: list[_Level]) -> _Level:
     time = np.take_along_axis(elapsed, low.argmax(axis=0)[None], axis=0)[0]
     ends = np.array([parts[0].ends[0], parts[-1].ends[1]])
     return _Level(low.max(axis=0), time, shown.max(axis=0), high.max(axis=0), ends)
+
+
+def _least_speeds(samples: Evidence, times: Array) -> Array:
+    """What the samples prove of the speed. A fit may take noise at rest for a move."""
+    width = samples.width_near(QUICKEST_CHANGE)
+    rows, errors = samples.averages(
+        times.clip(samples.start + width, samples.end - width), width, 2
+    )
+    return np.asarray(np.maximum(np.abs(rows[:, 1]) - errors[:, 1], 0))
 
 
 class _Gains:
@@ -201,7 +230,7 @@ class _Gains:
         size = int(np.clip(course.elapsed[-1] / 0.05, 2, GAIN_BUDGET // width))
         self.times = course.elapsed[np.linspace(0, len(course.elapsed) - 1, size).astype(int)]
         rows = course.curve.rows(self.times, count)[:, None].repeat(1 + width, axis=1)
-        speeds = np.abs(rows[:, 0, 1]).max(axis=1)
+        speeds = np.max([_least_speeds(x, self.times) for x in self.samples], axis=0)
         self.is_cut = speeds[[0, -1]] > MOVING * speeds.max()  # at the start, and at the end
         for i, (k, column) in enumerate(np.ndindex(count, len(self.samples)), 1):
             rows[:, i, k, self.samples[column].column] += NUDGE

@@ -87,7 +87,12 @@ class Peaks:
             f"the log resolves it only over about {1e3 * found.resolution[side, i]:.0f} ms; one "
             "with more samples or finer encoders would settle it"
         )
-        if amplitude:
+        if found.high_if_uncut is not None and found.high_if_uncut[side, i] <= limits[side, i]:
+            cause = (
+                "the log is cut within a move, and a peak could hide at the cut; one that starts "
+                "and ends at rest would settle it"
+            )
+        elif amplitude:
             cause = (
                 f"the log has a vibration of {amplitude:.1e} at about {frequency / 2 / np.pi:.0f} "
                 "Hz, which may be motion or an artefact of the sensor"

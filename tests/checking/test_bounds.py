@@ -82,9 +82,22 @@ def test_a_limit_between_the_bounds_is_undecided(arm, tmp_path):
 
 
 def test_a_cut_is_said(arm):
-    for rows, is_cut in ((slice(None), False), (slice(1200), True)):
+    for rows, is_cut in ((slice(None), False), (slice(1200), True), (slice(450), False)):
         motion = hp.fit_trajectory(arm, T[rows], SPOILED["ripple"][rows], order=1, smooth="auto")
         assert ("cut within a move" in str(hp.check(motion))) == is_cut
+
+
+@pytest.mark.parametrize("is_reversed", [False, True])
+@pytest.mark.parametrize("left", [0.032, 0.036])
+def test_a_peak_just_inside_a_cut_does_not_pass(arm, left, is_reversed):
+    """The log starts in the last of a ramp, with a jerk of 100, and then the speed is steady."""
+    t, step = np.arange(800) / 1_000, 2 * np.pi / 2**17
+    angles = 0.7 * t + 100 * np.maximum(left - t, 0) ** 3 / 6
+    angles = np.round(angles / step)[:: -1 if is_reversed else 1] * step
+    motion = hp.fit_trajectory(arm, t, {"elbow": angles}, order=1, smooth="auto")
+    near, far = (hp.check(motion, hp.Limits(arm, max_jerk=x)) for x in (85, 1_000))
+    assert near.verdict == "undecided" and "could hide at the cut" in near.undecided[0]
+    assert far.verdict == "pass" and "within 32 ms of the cut; that time is not judged" in str(far)
 
 
 def test_much_noise_is_smoothed_too(arm):
