@@ -1,4 +1,4 @@
-"""Pickles: today's plain data, and everything that versions 1 and 2 wrote."""
+"""Pickles: today's plain data, and everything that versions 1 to 3 wrote."""
 
 import io
 import pickle
@@ -15,6 +15,7 @@ from tests.support.robots import JOINTS, TALOS, assert_rows, load_quietly, rando
 
 OLD = Path(__file__).parent / "data/version_1"
 VERSION_2 = Path(__file__).parent / "data/version_2"
+VERSION_3 = Path(__file__).parent / "data/version_3"
 
 
 def old(name):
@@ -146,3 +147,67 @@ def test_a_later_version_is_named(tilthex):
     restore, (kind, version, data) = tilthex.__reduce__()
     with pytest.raises(hp.InputError, match="later release"):
         restore(kind, version + 1, data)
+
+
+@pytest.fixture(scope="module")
+def version_3():
+    return pickle.loads((VERSION_3 / "records.pickle").read_bytes())
+
+
+def test_version_3_holds_every_public_type(version_3):
+    kept = [x for x, *_ in (*version_3["tuples"], *version_3["errors"])]
+    kept += [version_3[x][0] for x in ("identification", "limits", "rotors", "profile", "run")]
+    kept += [version_3["contacts"][0], version_3["validation"], version_3["robot"]]
+    kept += [version_3["trajectories"][0][0], version_3["reports"]["arm"][0]]
+    assert {type(x) for x in kept} == {
+        x for x in version_3["functions"].values() if isinstance(x, type)
+    }
+    assert all(value == getattr(hp, name) for name, value in version_3["functions"].items())
+    assert all((type(x).__name__, str(x)) == (name, text) for x, name, text in version_3["errors"])
+
+
+@pytest.mark.parametrize("again", [lambda x: x, copied], ids=["opened", "and pickled anew"])
+def test_version_3_records(version_3, again):
+    for trajectory, time, expected in version_3["trajectories"]:
+        for found, wanted in zip(again(trajectory)(time), expected, strict=True):
+            assert np.allclose(found, wanted, 1e-12, 1e-12)
+    for record, name, fields in version_3["tuples"]:
+        assert type(again(record)).__name__ == name
+        np.testing.assert_equal({x: getattr(again(record), x) for x in fields}, fields)
+    found, text, facts = version_3["identification"]
+    assert (str(again(found)), again(found).as_dict()["payload"]) == (text, facts["payload"])
+    motion, tau = version_3["identified"]
+    assert_rows(hp.inverse_dynamics(again(found).robot, *motion), tau, 1e-13)
+    assert_rows(version_3["bound"](*motion), tau, 1e-13)
+    limits, bounds, tools = version_3["limits"]
+    np.testing.assert_equal({x: again(limits).bounds[x] for x in bounds}, bounds)
+    assert again(limits).tools == tools
+    parts = {"rotors": "allocation", "profile": "tau", "contacts": "wrenches", "run": "q"}
+    for name, part in parts.items():
+        assert np.array_equal(getattr(again(version_3[name][0]), part), version_3[name][1])
+    assert again(version_3["validation"]).ok
+
+
+@pytest.mark.parametrize("name", ["arm", "feet", "unheld", "rotors", "loop"])
+def test_version_3_reports(version_3, name, tmp_path):
+    opened, text, facts = version_3["reports"][name]
+    for report in (opened, copied(opened)):
+        assert (str(report), report.as_dict(), report.verdict) == (text, facts, facts["verdict"])
+        assert [x._asdict() for x in report.exceeded] == facts["exceeded"]
+        assert (report.failures, report.undecided) == (facts["failures"], facts["undecided"])
+    opened.save(tmp_path / "torques.csv")
+    assert opened.save_page(tmp_path / "page.html").stat().st_size > 100_000
+
+
+def test_version_3_parameters(version_3):
+    robot = hp.load_urdf(hp.bundled_urdf("arm7"), "fixed", parameters=VERSION_3 / "parameters.yaml")
+    motion, tau = version_3["identified"]
+    assert_rows(hp.inverse_dynamics(robot, *motion), tau, 1e-5)  # the file has six digits
+
+
+@pytest.mark.parametrize("suffix", ["csv", "yaml", "json"])
+def test_version_3_plans(arm, version_3, suffix):
+    plan = hp.read_trajectory(arm, VERSION_3 / f"plan.{suffix}", order=1, partial=True)
+    written = version_3["trajectories"][2][0](plan.times)
+    assert np.allclose(plan().q, written.q, 0, 1e-10)
+    assert np.allclose(plan().a[:, 0], written.a[:, 0], 0, 1e-8)
