@@ -9,7 +9,7 @@ import numpy as np
 import hodyn_pin as hp
 from benchmarks.robots import motion, tree_urdf
 from benchmarks.timing import markdown, microseconds, race
-from hodyn_pin.model.screws import skew
+from hodyn_pin.core.model.screws import skew
 
 BRANCHES, LENGTH, BATCH = 5, 20, 256
 CASES = ((0, ()), (1, ()), (3, ()), (5, ()), (5, (BATCH,)))

@@ -14,17 +14,17 @@ import hodyn_pin as hp
 from benchmarks.against_pinocchio import BATCH
 from benchmarks.robots import motion, tree_urdf
 from benchmarks.timing import markdown, microseconds, race
-from hodyn_pin.calls.kernel import Kernel
-from hodyn_pin.calls.loads import NO_WRENCHES
-from hodyn_pin.calls.plan import Settings, plan_for
-from hodyn_pin.kernels.algebra import UPPER_3, cross, sin_cos, skew, symmetric, vector
-from hodyn_pin.kernels.inverse import inverse, write_efforts
-from hodyn_pin.kernels.kinematics import read_accelerations
-from hodyn_pin.simd.arrays import load, state_count
-from hodyn_pin.simd.jit import compile_kernel, inlined
-from hodyn_pin.simd.lanes import entry, formula
-from hodyn_pin.simd.layout import LANES, Tree
-from hodyn_pin.simd.workspace import Workspace, blocks, convolve, workspace
+from hodyn_pin.core.calls.kernel import Kernel
+from hodyn_pin.core.calls.loads import NO_WRENCHES
+from hodyn_pin.core.calls.plan import Settings, plan_for
+from hodyn_pin.core.kernels.algebra import UPPER_3, cross, sin_cos, skew, symmetric, vector
+from hodyn_pin.core.kernels.inverse import inverse, write_efforts
+from hodyn_pin.core.kernels.kinematics import read_accelerations
+from hodyn_pin.core.simd.arrays import load, state_count
+from hodyn_pin.core.simd.jit import compile_kernel, inlined
+from hodyn_pin.core.simd.lanes import entry, formula
+from hodyn_pin.core.simd.layout import LANES, Tree
+from hodyn_pin.core.simd.workspace import Workspace, blocks, convolve, workspace
 
 ORDERS = (0, 1, 2, 3, 5, 8, 12)
 

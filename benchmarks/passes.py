@@ -9,16 +9,21 @@ import hodyn_pin as hp
 from benchmarks.against_pinocchio import BATCH, order_0_peers
 from benchmarks.robots import motion, tree_urdf
 from benchmarks.timing import markdown, race
-from hodyn_pin.calls.kernel import Kernel
-from hodyn_pin.calls.plan import Settings, plan_for
-from hodyn_pin.kernels.algebra import plus_times
-from hodyn_pin.kernels.articulated import factor_inertias, solve_accelerations
-from hodyn_pin.kernels.hybrid import _read_inputs, _write_results, turn_order
-from hodyn_pin.kernels.inverse import body_wrench, find_efforts, write_efforts
-from hodyn_pin.kernels.kinematics import extend_twists, place_bodies, place_inertia, read_motion
-from hodyn_pin.simd.jit import compile_kernel
-from hodyn_pin.simd.layout import LANES, Tree
-from hodyn_pin.simd.workspace import block_of, blocks, workspace
+from hodyn_pin.core.calls.kernel import Kernel
+from hodyn_pin.core.calls.plan import Settings, plan_for
+from hodyn_pin.core.kernels.algebra import plus_times
+from hodyn_pin.core.kernels.articulated import factor_inertias, solve_accelerations
+from hodyn_pin.core.kernels.hybrid import _read_inputs, _write_results, turn_order
+from hodyn_pin.core.kernels.inverse import body_wrench, find_efforts, write_efforts
+from hodyn_pin.core.kernels.kinematics import (
+    extend_twists,
+    place_bodies,
+    place_inertia,
+    read_motion,
+)
+from hodyn_pin.core.simd.jit import compile_kernel
+from hodyn_pin.core.simd.layout import LANES, Tree
+from hodyn_pin.core.simd.workspace import block_of, blocks, workspace
 
 REPEATS = 1000
 PASSES = {

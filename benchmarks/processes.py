@@ -13,7 +13,7 @@ import numpy as np
 import hodyn_pin as hp
 from benchmarks.robots import TALOS, tree_urdf
 from benchmarks.timing import markdown
-from hodyn_pin.files import save_table
+from hodyn_pin.support.files import save_table
 
 # The kernel's own count of a child's peak would include this process, which it forks from.
 PEAK = """
@@ -27,7 +27,7 @@ MILLION = TILTHEX + (
     "hp.inverse_dynamics(r, q[:9], v[:9], a[:9]); before = peak()\n"
     "tau = hp.inverse_dynamics(r, q, v, a); print(peak() - before - tau.nbytes / 1e6)"
 )
-COMPILE_AT_ONCE = "from hodyn_pin.calls import interpreted; interpreted.MOST_TERMS = 0\n"
+COMPILE_AT_ONCE = "from hodyn_pin.core.calls import interpreted; interpreted.MOST_TERMS = 0\n"
 LOAD = (
     "import time, hodyn_pin as hp\n"
     "t = time.time(); hp.load_urdf('tree.urdf'); print(time.time() - t)"

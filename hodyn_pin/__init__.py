@@ -1,43 +1,54 @@
 """Exact time derivatives of any order of robot dynamics, for Pinocchio and URDF robots."""
 
 from hodyn_pin import migration
-from hodyn_pin.algorithms.constraints import (
+from hodyn_pin.core.algorithms.constraints import (
     ConstrainedForward,
     ConstrainedInverse,
     constrained_forward_dynamics,
     constrained_inverse_dynamics,
     constrained_motion,
 )
-from hodyn_pin.algorithms.conventions import Converted, convert
-from hodyn_pin.algorithms.coordinates import MotionState, motion_from_coordinates
-from hodyn_pin.algorithms.dynamics import (
+from hodyn_pin.core.algorithms.conventions import Converted, convert
+from hodyn_pin.core.algorithms.coordinates import MotionState, motion_from_coordinates
+from hodyn_pin.core.algorithms.dynamics import (
     forward_dynamics,
     hybrid_dynamics,
     inverse_dynamics,
     joint_wrenches,
 )
-from hodyn_pin.algorithms.elastic import ElasticFeedforward, elastic_feedforward
-from hodyn_pin.algorithms.equations import EquationsOfMotion, equations_of_motion
-from hodyn_pin.algorithms.flatness import motion_from_flat_outputs
-from hodyn_pin.algorithms.kinematics import (
+from hodyn_pin.core.algorithms.elastic import ElasticFeedforward, elastic_feedforward
+from hodyn_pin.core.algorithms.equations import EquationsOfMotion, equations_of_motion
+from hodyn_pin.core.algorithms.flatness import motion_from_flat_outputs
+from hodyn_pin.core.algorithms.kinematics import (
     Centroidal,
     FrameMotion,
     centroidal,
     frame_jacobian,
     frame_motion,
 )
-from hodyn_pin.algorithms.partials import (
+from hodyn_pin.core.algorithms.partials import (
     ForwardPartials,
     InversePartials,
     forward_dynamics_partials,
     inverse_dynamics_partials,
 )
-from hodyn_pin.algorithms.rotors import Rotors
-from hodyn_pin.bundled import bundled_motion, bundled_urdf
-from hodyn_pin.checking.check import check
-from hodyn_pin.checking.findings import Excess
-from hodyn_pin.checking.report import Report
-from hodyn_pin.errors import (
+from hodyn_pin.core.algorithms.rotors import Rotors
+from hodyn_pin.core.model.constraint import Constraint
+from hodyn_pin.core.model.robot import Robot, from_pinocchio
+from hodyn_pin.core.model.stored import _restore as _restore  # what pickles name
+from hodyn_pin.core.simd.layout import MAX_ORDER
+from hodyn_pin.export.casadi_function import casadi_function
+from hodyn_pin.export.export_c import export_c
+from hodyn_pin.loading.load import load_urdf
+from hodyn_pin.loading.parameters import Payload
+from hodyn_pin.motion.torques.contacts import Contacts, Foot
+from hodyn_pin.motion.torques.limits import Limits
+from hodyn_pin.motion.torques.profile import Peak, TorqueProfile, torque_profile
+from hodyn_pin.motion.trajectories.path import path_through
+from hodyn_pin.motion.trajectories.reading import read_trajectory
+from hodyn_pin.motion.trajectories.trajectory import Trajectory, fit_trajectory
+from hodyn_pin.support.bundled import bundled_motion, bundled_urdf
+from hodyn_pin.support.errors import (
     HodynError,
     InfeasibleWrenchError,
     InputError,
@@ -47,24 +58,13 @@ from hodyn_pin.errors import (
     UrdfError,
     UrdfWarning,
 )
-from hodyn_pin.export.casadi_function import casadi_function
-from hodyn_pin.export.export_c import export_c
-from hodyn_pin.identification.identify import identify
-from hodyn_pin.identification.result import Identification
-from hodyn_pin.loading.load import load_urdf
-from hodyn_pin.loading.parameters import Payload
-from hodyn_pin.model.constraint import Constraint
-from hodyn_pin.model.robot import Robot, from_pinocchio
-from hodyn_pin.model.stored import _restore as _restore  # what pickles name
-from hodyn_pin.retiming.retime import retime
-from hodyn_pin.simd.layout import MAX_ORDER
-from hodyn_pin.simulation.simulate import Simulation, simulate
-from hodyn_pin.torques.contacts import Contacts, Foot
-from hodyn_pin.torques.limits import Limits
-from hodyn_pin.torques.profile import Peak, TorqueProfile, torque_profile
-from hodyn_pin.trajectories.path import path_through
-from hodyn_pin.trajectories.reading import read_trajectory
-from hodyn_pin.trajectories.trajectory import Trajectory, fit_trajectory
+from hodyn_pin.tasks.checking.check import check
+from hodyn_pin.tasks.checking.findings import Excess
+from hodyn_pin.tasks.checking.report import Report
+from hodyn_pin.tasks.identification.identify import identify
+from hodyn_pin.tasks.identification.result import Identification
+from hodyn_pin.tasks.retiming.retime import retime
+from hodyn_pin.tasks.simulation.simulate import Simulation, simulate
 from hodyn_pin.validation.report import ValidationReport
 from hodyn_pin.validation.validate import validate
 from hodyn_pin.viewer.animate import animate

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from hodyn_pin.calls import interpreted
-from hodyn_pin.calls.plan import CACHE_LINE, Plan
 from hodyn_pin.cli.main import main
+from hodyn_pin.core.calls import interpreted
+from hodyn_pin.core.calls.plan import CACHE_LINE, Plan
 from tests.support import urdf
 from tests.support.robots import bundled
 

@@ -9,7 +9,7 @@ import pytest
 
 import hodyn_pin as hp
 from hodyn_pin.cli.main import build_parser
-from hodyn_pin.options import OPTIONS
+from hodyn_pin.support.options import OPTIONS
 
 
 def test_the_table_holds_real_flags_and_keywords():

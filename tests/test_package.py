@@ -12,30 +12,30 @@ from pathlib import Path
 from hatchling.builders.wheel import WheelBuilder
 
 ROOT = Path(__file__).parents[1]
-# A module may import from its own layer and from earlier ones.
-LAYERS = [
-    {"options", "printing", "errors", "text", "yaml_text", "checks", "files", "bundled"},
-    {"simd"},
-    {"kernels"},
-    {"tracing"},
-    {"model"},
-    {"loading", "calls"},
-    {"algorithms"},
-    {"formats", "export"},
-    {"splines", "validation"},
-    {"fitting"},
-    {"trajectories"},
-    {"torques"},
-    {"simulation"},
-    {"viewer"},
-    {"checking", "identification"},
-    {"retiming"},
-    {"migration"},
-    {"__init__"},
-    {"cli"},
-    {"__main__"},
+# A module may import from its own wing and from earlier ones; within a wing, from earlier layers.
+WINGS = [
+    ["support"],
+    ["core.simd", "core.kernels", "core.tracing", "core.model", "core.calls", "core.algorithms"],
+    ["loading"],
+    ["validation"],
+    ["export"],
+    [
+        "motion.formats",
+        "motion.splines",
+        "motion.fitting",
+        "motion.trajectories",
+        "motion.plots",
+        "motion.torques",
+        "motion.view",
+    ],
+    ["viewer"],
+    ["migration"],
+    ["tasks.checking", "tasks.retiming", "tasks.identification", "tasks.simulation"],
+    ["__init__"],
+    ["cli"],
+    ["__main__"],
 ]
-RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
+LAYERS = [layer for wing in WINGS for layer in wing]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path
     for path in (ROOT / "hodyn_pin").rglob("*.py")
@@ -51,17 +51,30 @@ def imports_of(module):
         elif isinstance(node, ast.ImportFrom):
             assert not node.level, f"{module} has a relative import"
             inner = [f"{node.module}.{alias.name}" for alias in node.names]
-            names += [x if x in MODULES else node.module for x in inner]
+            names += [x if {x, f"{x}.__init__"} & MODULES.keys() else node.module for x in inner]
     own = [name for name in names if name.partition(".")[0] == "hodyn_pin"]
     return {name if name in MODULES else f"{name}.__init__" for name in own}
 
 
+def layer_of(module):
+    (layer,) = (x for x in LAYERS if f"{module}.".startswith(f"hodyn_pin.{x}."))
+    return layer
+
+
 def test_imports_run_one_way():
-    for module in MODULES:
-        own = module.split(".")[1]
-        for other in (name.split(".")[1] for name in imports_of(module)):
-            assert RANK[other] <= RANK[own], f"{module} imports {other}"
-            assert own != "kernels" or other in ("kernels", "simd")
+    for module in filter(imports_of, MODULES):
+        for other in map(layer_of, imports_of(module)):
+            assert LAYERS.index(other) <= LAYERS.index(layer_of(module)), (module, other)
+
+
+def test_the_kernels_know_only_their_language():
+    kernels = [x for x in MODULES if x.startswith("hodyn_pin.core.kernels.")]
+    assert {layer_of(x) for y in kernels for x in imports_of(y)} == {"core.kernels", "core.simd"}
+
+
+def test_the_package_holds_only_its_wings():
+    wings = {layer.partition(".")[0] for layer in LAYERS}
+    assert {module.split(".")[1] for module in MODULES} == wings
 
 
 def test_no_modules_import_each_other_in_a_circle():

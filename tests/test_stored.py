@@ -1,8 +1,10 @@
 """Pickles: today's plain data, and everything that versions 1 to 3 wrote."""
 
+import importlib
 import io
 import pickle
 import pickletools
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -48,8 +50,14 @@ def test_version_1_robots_compute_the_same(name):
                 assert np.array_equal(robot.model.velocityLimit, case["velocity_limit"])
 
 
-def test_a_users_own_unreadable_model_is_still_an_error():
-    old("adapted-pinocchio-4.0.0")
+@pytest.mark.parametrize("name", ["loaded", "adapted-pinocchio-4.1.0", "adapted-pinocchio-4.0.0"])
+def test_an_old_pickle_leaves_pinocchio_as_it_was(name):
+    before, content = dict(vars(pin.Model)), (OLD / f"{name}.pickle").read_bytes()
+    opened = pickle.loads(content)
+    assert opened and dict(vars(pin.Model)) == before
+    with pytest.raises((pickle.UnpicklingError, EOFError)):  # cut between a skeleton and its robot
+        pickle.loads(content[: content.index(b"partial")])
+    assert dict(vars(pin.Model)) == before
     with pytest.raises(RuntimeError):
         pin.Model().__setstate__(("no archive",))
 
@@ -211,3 +219,17 @@ def test_version_3_plans(arm, version_3, suffix):
     written = version_3["trajectories"][2][0](plan.times)
     assert np.allclose(plan().q, written.q, 0, 1e-10)
     assert np.allclose(plan().a[:, 0], written.a[:, 0], 0, 1e-8)
+
+
+def test_an_old_module_name_gives_the_module_itself():
+    for old_name, present in {
+        "errors": "support.errors",
+        "checks": "support.arguments",
+        "motions.trajectory": "motion.trajectories.trajectory",
+        "formats.ulog": "motion.formats.ulog",
+    }.items():
+        module = importlib.import_module(f"hodyn_pin.{old_name}")
+        assert module is sys.modules[f"hodyn_pin.{present}"]
+        assert module.__spec__.name == f"hodyn_pin.{present}"
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("hodyn_pin.formats.never_was")

@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 
 from hodyn_pin.cli import common
 from hodyn_pin.cli.motion import add_motion, load_motion
-from hodyn_pin.errors import InputError
-from hodyn_pin.torques.mechanism import Mechanism
-from hodyn_pin.torques.profile import profile_of
+from hodyn_pin.motion.torques.mechanism import Mechanism
+from hodyn_pin.motion.torques.profile import profile_of
+from hodyn_pin.support.errors import InputError
 from hodyn_pin.viewer.animate import display_times, profile_show, sweep_show
 
 PAGE = "animation.html"

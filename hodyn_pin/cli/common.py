@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import hodyn_pin as hp
-from hodyn_pin.bundled import bundled_names
 from hodyn_pin.cli import loops
 from hodyn_pin.cli.joint_values import DECLARED, add_joint_values, given_for, with_given_values
 from hodyn_pin.cli.output import complain, say
-from hodyn_pin.errors import listing
-from hodyn_pin.files import require_table_path
 from hodyn_pin.loading.parameters import with_parameters
+from hodyn_pin.support.bundled import bundled_names
+from hodyn_pin.support.errors import listing
+from hodyn_pin.support.files import require_table_path
 from hodyn_pin.viewer.animate import Show, display
 
 

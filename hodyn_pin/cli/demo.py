@@ -7,8 +7,8 @@ import numpy as np
 import hodyn_pin as hp
 from hodyn_pin.cli import common
 from hodyn_pin.cli.output import say
-from hodyn_pin.printing import table
-from hodyn_pin.trajectories.demo_motions import paper_motion, sweep
+from hodyn_pin.motion.trajectories.demo_motions import paper_motion, sweep
+from hodyn_pin.support.printing import table
 from hodyn_pin.viewer.animate import Show
 
 ORDER = 5

@@ -4,16 +4,16 @@ import json
 from argparse import ArgumentParser, Namespace
 
 import hodyn_pin as hp
-from hodyn_pin.calls.interpreted import compiling_late
-from hodyn_pin.checking.check import require_order
-from hodyn_pin.checking.report import report_show
-from hodyn_pin.checking.rotor_demand import ROTOR_UNITS
 from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
 from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.cli.output import say
 from hodyn_pin.cli.rotors import add_rotors, load_rotors
-from hodyn_pin.simd.layout import CONVENTIONS
+from hodyn_pin.core.calls.interpreted import compiling_late
+from hodyn_pin.core.simd.layout import CONVENTIONS
+from hodyn_pin.tasks.checking.check import require_order
+from hodyn_pin.tasks.checking.report import report_show
+from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 import hodyn_pin as hp
 from hodyn_pin.cli import common
 from hodyn_pin.cli.output import say
-from hodyn_pin.simd.layout import CONVENTIONS
+from hodyn_pin.core.simd.layout import CONVENTIONS
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -4,10 +4,10 @@ import json
 from argparse import ArgumentParser, Namespace
 
 import hodyn_pin as hp
-from hodyn_pin.calls.interpreted import compiling_late
 from hodyn_pin.cli import common
 from hodyn_pin.cli.motion import add_motion, load_runs
 from hodyn_pin.cli.output import say
+from hodyn_pin.core.calls.interpreted import compiling_late
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -6,11 +6,11 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import hodyn_pin as hp
-from hodyn_pin.algorithms.closing import mobility
 from hodyn_pin.cli import common
 from hodyn_pin.cli.output import say
-from hodyn_pin.errors import StateError, listing
-from hodyn_pin.printing import table
+from hodyn_pin.core.algorithms.closing import mobility
+from hodyn_pin.support.errors import StateError, listing
+from hodyn_pin.support.printing import table
 
 MOST_INDENT = 24
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import hodyn_pin as hp
-from hodyn_pin.model.joint_values import PerJoint
-from hodyn_pin.model.robot import with_joint_values
+from hodyn_pin.core.model.joint_values import PerJoint
+from hodyn_pin.core.model.robot import with_joint_values
 
 DECLARED = "urdf"
 FLAGS = {"armature": "--armature", "damping": "--damping", "friction": "--joint-friction"}

@@ -3,10 +3,10 @@
 from argparse import ArgumentParser, Namespace
 
 import hodyn_pin as hp
-from hodyn_pin.errors import unknown_name
-from hodyn_pin.model.configuration import independent_joint
-from hodyn_pin.model.constraint import KINDS
-from hodyn_pin.model.robot import with_loops
+from hodyn_pin.core.model.configuration import independent_joint
+from hodyn_pin.core.model.constraint import KINDS
+from hodyn_pin.core.model.robot import with_loops
+from hodyn_pin.support.errors import unknown_name
 
 
 def add_loops(parser: ArgumentParser) -> None:

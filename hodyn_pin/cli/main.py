@@ -23,8 +23,8 @@ from hodyn_pin.cli import (
 )
 from hodyn_pin.cli.joint_values import with_bare_flags_spelt_out
 from hodyn_pin.cli.output import complain
-from hodyn_pin.errors import HodynError, MotionWarning, UrdfWarning
-from hodyn_pin.options import naming_flags
+from hodyn_pin.support.errors import HodynError, MotionWarning, UrdfWarning
+from hodyn_pin.support.options import naming_flags
 
 COMMANDS = (demo, info, validate, dynamics, identify, retime, simulate, animate, export, compile)
 

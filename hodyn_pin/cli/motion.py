@@ -5,9 +5,9 @@ from typing import Any
 
 import hodyn_pin as hp
 from hodyn_pin.cli.common import assignment, is_bundled
-from hodyn_pin.fitting.fit import Smooth
-from hodyn_pin.trajectories.from_record import MissingColumnsError
-from hodyn_pin.trajectories.reading import TIME_UNITS
+from hodyn_pin.motion.fitting.fit import Smooth
+from hodyn_pin.motion.trajectories.from_record import MissingColumnsError
+from hodyn_pin.motion.trajectories.reading import TIME_UNITS
 
 _KEYWORDS = (
     "order",

@@ -2,7 +2,7 @@
 
 import sys
 
-from hodyn_pin.printing import printable
+from hodyn_pin.support.printing import printable
 
 
 def say(text: object = "") -> None:

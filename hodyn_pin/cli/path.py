@@ -7,11 +7,11 @@ from typing import Any
 
 import hodyn_pin as hp
 from hodyn_pin.cli.motion import load_motion
-from hodyn_pin.fitting.fit import TooFewRowsError
-from hodyn_pin.fitting.signal import MANY_SAMPLES
-from hodyn_pin.formats.kinds import MotionKind
-from hodyn_pin.formats.log import UntimedError
-from hodyn_pin.trajectories.path import TOLERANCE
+from hodyn_pin.motion.fitting.fit import TooFewRowsError
+from hodyn_pin.motion.fitting.signal import MANY_SAMPLES
+from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import UntimedError
+from hodyn_pin.motion.trajectories.path import TOLERANCE
 
 
 def load_path(arguments: Namespace, robot: hp.Robot) -> hp.Trajectory:

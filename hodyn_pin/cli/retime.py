@@ -6,20 +6,21 @@ from collections import defaultdict
 import numpy as np
 
 import hodyn_pin as hp
-from hodyn_pin.calls.interpreted import compiling_late
-from hodyn_pin.checks import positive
 from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
 from hodyn_pin.cli.motion import add_motion
 from hodyn_pin.cli.output import complain, say
 from hodyn_pin.cli.path import load_path
-from hodyn_pin.formats.writing import require_plan_path
-from hodyn_pin.printing import table
-from hodyn_pin.retiming.limit_usage import Phase, Usage, usage_of
-from hodyn_pin.retiming.straying import stray_of
-from hodyn_pin.trajectories.path import TOLERANCE
+from hodyn_pin.core.calls.interpreted import compiling_late
+from hodyn_pin.motion.formats.writing import require_plan_path
+from hodyn_pin.motion.plots.curves import Curves
+from hodyn_pin.motion.trajectories.path import TOLERANCE
+from hodyn_pin.support.arguments import positive
+from hodyn_pin.support.printing import table
+from hodyn_pin.tasks.retiming.limit_usage import Phase, Usage, usage_of
+from hodyn_pin.tasks.retiming.straying import stray_of
 from hodyn_pin.viewer.animate import Show
-from hodyn_pin.viewer.plots import Curves, velocity_curves
+from hodyn_pin.viewer.plots import velocity_curves
 
 MOMENT = 0.04  # of the duration
 MOST_PHASES = 30

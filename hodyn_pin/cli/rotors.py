@@ -7,8 +7,8 @@ import numpy as np
 import pinocchio as pin
 
 import hodyn_pin as hp
-from hodyn_pin.checking.rotor_demand import ROTOR_UNITS
-from hodyn_pin.errors import unknown_name
+from hodyn_pin.support.errors import unknown_name
+from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS
 
 
 def add_rotors(parser: ArgumentParser) -> None:

@@ -5,16 +5,16 @@ from argparse import ArgumentParser, Namespace
 import numpy as np
 
 import hodyn_pin as hp
-from hodyn_pin.checks import whole
 from hodyn_pin.cli import common
 from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.cli.output import say
-from hodyn_pin.errors import listing
-from hodyn_pin.model.configuration import independent_joint
-from hodyn_pin.model.skeleton import Array
-from hodyn_pin.printing import table
-from hodyn_pin.simulation.simulate import Simulation
-from hodyn_pin.torques.contacts import find_contacts
+from hodyn_pin.core.model.configuration import independent_joint
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.torques.contacts import find_contacts
+from hodyn_pin.support.arguments import whole
+from hodyn_pin.support.errors import listing
+from hodyn_pin.support.printing import table
+from hodyn_pin.tasks.simulation.simulate import Simulation
 from hodyn_pin.viewer.animate import Show
 from hodyn_pin.viewer.plots import velocity_curves
 

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
+from hodyn_pin.core.tracing.graph import Symbol
 from hodyn_pin.export.schedule import Part, Schedule
 from hodyn_pin.export.traced import Traced
-from hodyn_pin.tracing.graph import Symbol
 
 FORMS = {
     "add": "({} + {})",

@@ -3,8 +3,8 @@
 import re
 import textwrap
 
+from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.export.c_function import CFunction
-from hodyn_pin.model.robot import Robot
 
 TEMPLATE = """\
 /* The dynamics of the robot "{robot}", and their time derivatives up to order {order}.

@@ -6,14 +6,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from hodyn_pin.algorithms.dynamics import as_selection
-from hodyn_pin.calls.call import status_error
-from hodyn_pin.errors import HodynError, InputError, import_advice, listing
+from hodyn_pin.core.algorithms.dynamics import as_selection
+from hodyn_pin.core.calls.call import status_error
+from hodyn_pin.core.model.frame_keys import frame_key
+from hodyn_pin.core.model.robot import Robot
+from hodyn_pin.core.simd.layout import OK
+from hodyn_pin.core.tracing.graph import Symbol, TooLargeError
 from hodyn_pin.export.traced import ALGORITHMS, Traced, generic_status, plan_of, traced
-from hodyn_pin.model.frame_keys import frame_key
-from hodyn_pin.model.robot import Robot
-from hodyn_pin.simd.layout import OK
-from hodyn_pin.tracing.graph import Symbol, TooLargeError
+from hodyn_pin.support.errors import HodynError, InputError, import_advice, listing
 
 MOST_SYMBOLS = 3_000_000  # about 2 GB, and a minute
 

@@ -4,16 +4,16 @@ import os
 import re
 from pathlib import Path
 
-from hodyn_pin.calls.call import status_error
-from hodyn_pin.checks import whole
-from hodyn_pin.errors import InputError, UrdfWarning, warn
+from hodyn_pin.core.calls.call import status_error
+from hodyn_pin.core.model.robot import Robot, require_robot
+from hodyn_pin.core.simd.layout import OK
+from hodyn_pin.core.tracing.graph import TooLargeError
 from hodyn_pin.export.c_function import CFunction
 from hodyn_pin.export.c_header import header
 from hodyn_pin.export.traced import generic_status, plan_of, traced
-from hodyn_pin.files import PathLike, atomic_write
-from hodyn_pin.model.robot import Robot, require_robot
-from hodyn_pin.simd.layout import OK
-from hodyn_pin.tracing.graph import TooLargeError
+from hodyn_pin.support.arguments import whole
+from hodyn_pin.support.errors import InputError, UrdfWarning, warn
+from hodyn_pin.support.files import PathLike, atomic_write
 
 MOST_OPERATIONS = 150_000  # in both functions: about a minute of gcc or clang at -O2
 MOST_SYMBOLS = 1_500_000  # tracing stops here, far past that limit

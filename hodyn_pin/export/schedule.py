@@ -8,7 +8,7 @@ import heapq
 from collections import defaultdict
 from typing import NamedTuple
 
-from hodyn_pin.tracing.graph import Symbol
+from hodyn_pin.core.tracing.graph import Symbol
 
 LONGEST_PART = 500  # operations: longer parts run no faster, and compile more slowly
 NOT_COMPUTED = ("input", "table", "lane")  # each is read from where it lies

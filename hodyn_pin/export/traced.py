@@ -4,16 +4,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hodyn_pin.algorithms.dynamics import HYBRID, INVERSE
-from hodyn_pin.calls.plan import Plan, Settings
-from hodyn_pin.checks import whole
-from hodyn_pin.errors import InputError
-from hodyn_pin.model.frame_keys import FrameKey
-from hodyn_pin.model.robot import Robot, require_robot
-from hodyn_pin.model.screws import BASE_NODES
-from hodyn_pin.simd.layout import MAX_ORDER, OK
-from hodyn_pin.tracing.graph import Graph
-from hodyn_pin.tracing.workspace import Workspace
+from hodyn_pin.core.algorithms.dynamics import HYBRID, INVERSE
+from hodyn_pin.core.calls.plan import Plan, Settings
+from hodyn_pin.core.model.frame_keys import FrameKey
+from hodyn_pin.core.model.robot import Robot, require_robot
+from hodyn_pin.core.model.screws import BASE_NODES
+from hodyn_pin.core.simd.layout import MAX_ORDER, OK
+from hodyn_pin.core.tracing.graph import Graph
+from hodyn_pin.core.tracing.workspace import Workspace
+from hodyn_pin.support.arguments import whole
+from hodyn_pin.support.errors import InputError
 
 ALGORITHMS = ("inverse", "forward", "hybrid")
 REGISTER = 4  # lanes: wide symbols have a multiple of this, so that their loops leave no rest
@@ -52,7 +52,7 @@ def traced(robot: Robot, plan: Plan, most_symbols: int, is_wide: bool = False) -
 
     The results are empty if the robot's inertia is singular whatever its state.
     """
-    from hodyn_pin.tracing.interpreter import interpret
+    from hodyn_pin.core.tracing.interpreter import interpret
 
     count, rows = len(plan.tree.nodes), plan.tree.order + 1
     tree = plan.tree._replace(stages=np.array([[0, 0], [count, len(plan.tree.carried)]]))
@@ -80,7 +80,7 @@ def traced(robot: Robot, plan: Plan, most_symbols: int, is_wide: bool = False) -
 
 def generic_status(robot: Robot, plan: Plan) -> int:
     """The kernel's status at rest in a random pose. It shows a robot that is always singular."""
-    from hodyn_pin.tracing.interpreter import interpret
+    from hodyn_pin.core.tracing.interpreter import interpret
 
     if plan.settings.kernel is INVERSE:
         return OK

@@ -8,12 +8,12 @@ import math
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
-from hodyn_pin.errors import unknown_name
 from hodyn_pin.loading.fields import UNLIMITED, Fields
 from hodyn_pin.loading.lapses import Lapses
 from hodyn_pin.loading.parsing import Element
 from hodyn_pin.loading.reading import Source
 from hodyn_pin.loading.strays import has_own_origin, refuse_strays
+from hodyn_pin.support.errors import unknown_name
 
 VERSIONS = ("1.0", "1.1", "1.2")
 SINGLE_AXIS = ("revolute", "continuous", "prismatic")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hodyn_pin.errors import listing
+from hodyn_pin.core.model.screws import body_inertia, move_screws
+from hodyn_pin.core.model.skeleton import Skeleton
 from hodyn_pin.loading.topology import Topology
-from hodyn_pin.model.screws import body_inertia, move_screws
-from hodyn_pin.model.skeleton import Skeleton
-from hodyn_pin.options import option
+from hodyn_pin.support.errors import listing
+from hodyn_pin.support.options import option
 
 
 def doubts(topology: Topology, skeleton: Skeleton, added_base: bool) -> Iterator[str]:

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hodyn_pin.errors import UrdfError
+from hodyn_pin.core.model.payload import LARGEST
+from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.loading.lapses import Lapses
 from hodyn_pin.loading.parsing import Element
 from hodyn_pin.loading.reading import Source
-from hodyn_pin.model.payload import LARGEST
-from hodyn_pin.model.skeleton import Array
-from hodyn_pin.options import option
+from hodyn_pin.support.errors import UrdfError
+from hodyn_pin.support.options import option
 
 UNLIMITED = float(np.finfo(float).max)  # Pinocchio's parser takes this, but not inf
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from hodyn_pin.errors import UrdfError, UrdfWarning, warn
-from hodyn_pin.options import option
+from hodyn_pin.support.errors import UrdfError, UrdfWarning, warn
+from hodyn_pin.support.options import option
 
 Lapses = dict[str, str]  # each mistake, with its place; and what is done about it
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin.checks import choice, finite_array, flag
-from hodyn_pin.errors import InputError, UrdfWarning, warn
-from hodyn_pin.files import PathLike
+from hodyn_pin.core.model.adapter import skeleton_of
+from hodyn_pin.core.model.configuration import per_velocity
+from hodyn_pin.core.model.joint_values import PerJoint
+from hodyn_pin.core.model.robot import Robot, with_joint_values
 from hodyn_pin.loading.cleaning import clean
 from hodyn_pin.loading.doubts import doubts
 from hodyn_pin.loading.lapses import judged
@@ -24,10 +25,9 @@ from hodyn_pin.loading.pinocchio_model import Recipe, coupled, with_declared_fri
 from hodyn_pin.loading.reading import Source, expand_xacro, read_source
 from hodyn_pin.loading.topology import Topology
 from hodyn_pin.loading.visuals import read_collisions, read_visuals
-from hodyn_pin.model.adapter import skeleton_of
-from hodyn_pin.model.configuration import per_velocity
-from hodyn_pin.model.joint_values import PerJoint
-from hodyn_pin.model.robot import Robot, with_joint_values
+from hodyn_pin.support.arguments import choice, finite_array, flag
+from hodyn_pin.support.errors import InputError, UrdfWarning, warn
+from hodyn_pin.support.files import PathLike
 
 
 def load_urdf(

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from hodyn_pin.errors import InputError, UrdfError, unknown_name
-from hodyn_pin.files import PathLike
+from hodyn_pin.core.model.constraint import Constraint
+from hodyn_pin.core.model.skeleton import Skeleton
 from hodyn_pin.loading.parsing import Element
-from hodyn_pin.model.constraint import Constraint
-from hodyn_pin.model.skeleton import Skeleton
-from hodyn_pin.yaml_text import read_yaml
+from hodyn_pin.support.errors import InputError, UrdfError, unknown_name
+from hodyn_pin.support.files import PathLike
+from hodyn_pin.support.yaml_text import read_yaml
 
 _KINDS = {"3d": "point", "6d": "weld"}
 _AXES = {"X": "1 0 0", "Y": "0 1 0", "Z": "0 0 1"}

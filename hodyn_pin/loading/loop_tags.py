@@ -3,12 +3,12 @@
 import re
 from collections.abc import Collection, Iterator
 
-from hodyn_pin.errors import UrdfError, UrdfWarning, listing, unknown_name, warn
+from hodyn_pin.core.model.constraint import Constraint
 from hodyn_pin.loading.fields import Fields
 from hodyn_pin.loading.parsing import Element
 from hodyn_pin.loading.reading import Source
-from hodyn_pin.model.constraint import Constraint
-from hodyn_pin.options import option
+from hodyn_pin.support.errors import UrdfError, UrdfWarning, listing, unknown_name, warn
+from hodyn_pin.support.options import option
 
 Points = dict[str, tuple[str, list[float]]]  # for each new frame: its link, and its place there
 

@@ -18,9 +18,9 @@ import numpy as np
 import trimesh
 from numpy.typing import NDArray
 
+from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.loading.packages import package_folders
-from hodyn_pin.model.skeleton import Array
-from hodyn_pin.text import decode
+from hodyn_pin.support.text import decode
 
 
 class Surface(NamedTuple):

@@ -4,14 +4,14 @@ import math
 import os
 from typing import Any, NamedTuple
 
-from hodyn_pin.errors import InputError, UrdfWarning, listing, unknown_name, warn
-from hodyn_pin.files import PathLike, atomic_write
-from hodyn_pin.model.frames import find_frame
-from hodyn_pin.model.joint_values import JOINT_VALUES
-from hodyn_pin.model.robot import Robot, with_joint_values, with_mass
-from hodyn_pin.model.skeleton import Array
-from hodyn_pin.model.stored import stored
-from hodyn_pin.yaml_text import dump_yaml, read_yaml
+from hodyn_pin.core.model.frames import find_frame
+from hodyn_pin.core.model.joint_values import JOINT_VALUES
+from hodyn_pin.core.model.robot import Robot, with_joint_values, with_mass
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.stored import stored
+from hodyn_pin.support.errors import InputError, UrdfWarning, listing, unknown_name, warn
+from hodyn_pin.support.files import PathLike, atomic_write
+from hodyn_pin.support.yaml_text import dump_yaml, read_yaml
 
 VERSION = 1
 PREFACE = """\

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pinocchio as pin
 
+from hodyn_pin.core.model.editing import rebuild, with_mimics
+from hodyn_pin.core.model.joint_values import set_armature
+from hodyn_pin.core.model.screws import skew
+from hodyn_pin.core.model.skeleton import Array, Mimic, Skeleton
 from hodyn_pin.loading.loop_tags import Points
 from hodyn_pin.loading.topology import Topology
-from hodyn_pin.model.editing import rebuild, with_mimics
-from hodyn_pin.model.joint_values import set_armature
-from hodyn_pin.model.screws import skew
-from hodyn_pin.model.skeleton import Array, Mimic, Skeleton
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hodyn_pin.errors import InputError, UrdfError
-from hodyn_pin.text import decode, tidy_xml
+from hodyn_pin.support.errors import InputError, UrdfError
+from hodyn_pin.support.text import decode, tidy_xml
 
 MOST_BYTES = 64_000_000
 XACRO_SECONDS = 120

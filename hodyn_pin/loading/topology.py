@@ -5,10 +5,10 @@ from typing import Any
 
 from urdf_parser_py.urdf import URDF
 
-from hodyn_pin.errors import UrdfError, listing, unknown_name
 from hodyn_pin.loading.cleaning import SINGLE_AXIS, Cleaned
 from hodyn_pin.loading.lapses import Lapses
 from hodyn_pin.loading.reading import Source
+from hodyn_pin.support.errors import UrdfError, listing, unknown_name
 
 MOST_DEPTH = 2_500  # Pinocchio's parser recurses, and overflows the stack near 5,000
 

@@ -2,11 +2,11 @@
 
 from contextlib import suppress
 
-from hodyn_pin.errors import UrdfError
+from hodyn_pin.core.model.skeleton import Frame, Visual
 from hodyn_pin.loading.fields import Fields, pose_matrix
 from hodyn_pin.loading.parsing import Element
 from hodyn_pin.loading.reading import Source
-from hodyn_pin.model.skeleton import Frame, Visual
+from hodyn_pin.support.errors import UrdfError
 
 Colour = tuple[float, ...]
 

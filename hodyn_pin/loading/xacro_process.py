@@ -14,7 +14,7 @@ import xacro.substitution_args
 # Importing the package would load Pinocchio, which takes longer than the expansion.
 HERE = Path(__file__).parent
 packages = runpy.run_path(str(HERE / "packages.py"))
-text = runpy.run_path(str(HERE.parent / "text.py"))
+text = runpy.run_path(str(HERE.parent / "support/text.py"))
 
 
 def expand(job: dict[str, Any]) -> dict[str, Any]:

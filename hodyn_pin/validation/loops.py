@@ -5,18 +5,18 @@ from functools import cached_property
 import numpy as np
 import pinocchio as pin
 
-from hodyn_pin.algorithms.closing import assembled
-from hodyn_pin.algorithms.constraints import (
+from hodyn_pin.core.algorithms.closing import assembled
+from hodyn_pin.core.algorithms.constraints import (
     constrained_forward_dynamics,
     constrained_inverse_dynamics,
     constrained_motion,
 )
-from hodyn_pin.algorithms.coordinates import MotionState
-from hodyn_pin.algorithms.dynamics import inverse_dynamics
-from hodyn_pin.errors import StateError
-from hodyn_pin.kernels.records import LARGEST_GAP, LEVER
-from hodyn_pin.model.frames import find_frame
-from hodyn_pin.model.skeleton import Array
+from hodyn_pin.core.algorithms.coordinates import MotionState
+from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
+from hodyn_pin.core.kernels.records import LARGEST_GAP, LEVER
+from hodyn_pin.core.model.frames import find_frame
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.support.errors import StateError
 from hodyn_pin.validation.trial import BROKEN, ROUND_TRIP, CannotRun, Outcome, Trial, relative
 
 ALIGNED = pin.LOCAL_WORLD_ALIGNED

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pinocchio as pin
 
-from hodyn_pin.model.editing import rebuild
-from hodyn_pin.model.robot import Robot
-from hodyn_pin.model.skeleton import Array, Joint
+from hodyn_pin.core.model.editing import rebuild
+from hodyn_pin.core.model.robot import Robot
+from hodyn_pin.core.model.skeleton import Array, Joint
 
 # Pinocchio's derivatives hold only for joints whose motion subspace is constant.
 _VARYING_SUBSPACE = ("spherical_zyx", "universal", "composite")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hodyn_pin.model.stored import stored
+from hodyn_pin.core.model.stored import stored
 
 
 @stored("Check")

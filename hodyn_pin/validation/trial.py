@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.algorithms.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
-from hodyn_pin.algorithms.partials import InversePartials, inverse_dynamics_partials
-from hodyn_pin.model.robot import Robot
-from hodyn_pin.model.skeleton import Array
+from hodyn_pin.core.algorithms.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
+from hodyn_pin.core.algorithms.partials import InversePartials, inverse_dynamics_partials
+from hodyn_pin.core.model.robot import Robot
+from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.validation.oracle import Oracle
 
 MOST_DATA = 200  # screws; Pinocchio's Data takes 0.5 GB for such a chain, and grows cubically

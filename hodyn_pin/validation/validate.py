@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hodyn_pin.checks import whole
-from hodyn_pin.errors import InputError, SingularInertiaError
-from hodyn_pin.model.robot import Robot, require_robot
-from hodyn_pin.simd.layout import MAX_ORDER
+from hodyn_pin.core.model.robot import Robot, require_robot
+from hodyn_pin.core.simd.layout import MAX_ORDER
+from hodyn_pin.support.arguments import whole
+from hodyn_pin.support.errors import InputError, SingularInertiaError
 from hodyn_pin.validation.loops import LoopTrial
 from hodyn_pin.validation.report import Check, ValidationReport
 from hodyn_pin.validation.trial import PARTIAL_ORDER, CannotRun, Outcome, Trial

@@ -7,21 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin.algorithms.conventions import convert
-from hodyn_pin.algorithms.dynamics import inverse_dynamics
-from hodyn_pin.calls.plan import convention_code
-from hodyn_pin.checks import finite_array, rising_times
-from hodyn_pin.errors import InputError
-from hodyn_pin.files import PathLike, atomic_write
+from hodyn_pin.core.algorithms.conventions import convert
+from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
+from hodyn_pin.core.calls.plan import convention_code
+from hodyn_pin.core.model.configuration import normalised
+from hodyn_pin.core.model.robot import Robot, require_robot
+from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.loading.load import as_folders
-from hodyn_pin.model.configuration import normalised
-from hodyn_pin.model.robot import Robot, require_robot
-from hodyn_pin.model.skeleton import Array
-from hodyn_pin.torques.contacts import Contacts
-from hodyn_pin.torques.profile import TorqueProfile
-from hodyn_pin.torques.sharing import cone_edges
-from hodyn_pin.trajectories.demo_motions import SWEEP_SECONDS, sweep
-from hodyn_pin.trajectories.trajectory import Trajectory
+from hodyn_pin.motion.plots.curves import Curves
+from hodyn_pin.motion.torques.contacts import Contacts
+from hodyn_pin.motion.torques.profile import TorqueProfile
+from hodyn_pin.motion.torques.sharing import cone_edges
+from hodyn_pin.motion.trajectories.demo_motions import SWEEP_SECONDS, sweep
+from hodyn_pin.motion.trajectories.trajectory import Trajectory
+from hodyn_pin.support.arguments import finite_array, rising_times
+from hodyn_pin.support.errors import InputError
+from hodyn_pin.support.files import PathLike, atomic_write
 from hodyn_pin.viewer import plots
 
 MOST_KEYFRAMES = 3_000
@@ -41,7 +42,7 @@ class Show(NamedTuple):
     convention: str = "local"
     contacts: Contacts | None = None
     measured: Array | None = None  # torques, (n, nv), with NaN for joints that have none
-    more_tabs: tuple[plots.Curves, ...] = ()
+    more_tabs: tuple[Curves, ...] = ()
     limits: plots.LimitLines | None = None
     verdict: dict[str, Any] | None = None  # its "word", and its "reasons"
 

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import meshcat.geometry as geometry
 import numpy as np
 
-from hodyn_pin.errors import UrdfWarning, listing
+from hodyn_pin.core.model.skeleton import Array, Skeleton, Visual
 from hodyn_pin.loading.meshes import Surface, find_mesh, read_mesh
 from hodyn_pin.loading.packages import search_roots
-from hodyn_pin.model.skeleton import Array, Skeleton, Visual
-from hodyn_pin.options import option
+from hodyn_pin.support.errors import UrdfWarning, listing
+from hodyn_pin.support.options import option
 
 Colour = tuple[float, ...]
 

@@ -1,34 +1,22 @@
 """The torque plots of a page, as data for its script."""
 
 import base64
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.model.robot import Robot
-from hodyn_pin.model.skeleton import Array
-from hodyn_pin.torques.contacts import Contacts
-from hodyn_pin.torques.limits import TORQUES
-from hodyn_pin.torques.profile import effort_units, entry_names
+from hodyn_pin.core.model.robot import Robot
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.plots.curves import Curves, thinned
+from hodyn_pin.motion.torques.contacts import Contacts
+from hodyn_pin.motion.torques.limits import TORQUES
+from hodyn_pin.motion.torques.profile import effort_units, entry_names
 
 LimitLines = dict[str, dict[str, list[float]]]  # by quantity and name: the lower and the upper
 
-MOST_POINTS = 1_200  # for each curve
 MOST_TABS = 8
 MOST_CURVES = 12  # in one tab; more are split by limb
-
-
-class Curves(NamedTuple):
-    """One tab of a page: curves that share a unit, with a plot for each order."""
-
-    title: str
-    unit: str
-    names: list[str]
-    rows: Array  # (time, order, curve)
-    dashed: Array | None = None  # (time, curve): drawn over order 0
-    dashed_label: str = ""
-    quantities: tuple[str, ...] = ()  # what the first orders are, for their limits and breaches
 
 
 def torque_curves(
@@ -102,7 +90,7 @@ def plot_data(
     """The tabs with their limits, and the stance phases to draw behind them."""
     groups = []
     for tab in tabs:
-        rows = _thinned(t, tab.rows)[1]
+        rows = thinned(t, tab.rows)[1]
         group: dict[str, Any] = {"title": tab.title, "unit": tab.unit, "names": tab.names}
         group["orders"] = [_packed(rows[:, k].T) for k in range(rows.shape[1])]
         group["quantities"] = tab.quantities
@@ -112,25 +100,13 @@ def plot_data(
             if quantity in limits
         ]
         if tab.dashed is not None:
-            group["dashed"] = _packed(_thinned(t, tab.dashed)[1].T) | {"label": tab.dashed_label}
+            group["dashed"] = _packed(thinned(t, tab.dashed)[1].T) | {"label": tab.dashed_label}
         groups.append(group)
     phases = []
     for name, stance in zip(contacts.frames, contacts.stance.T, strict=True) if contacts else ():
         edges = np.flatnonzero(np.diff(stance, prepend=False, append=False)).reshape(-1, 2)
         phases.append({"name": name, "spans": (t[np.minimum(edges, len(t) - 1)] - t[0]).tolist()})
-    return {"t": (_thinned(t, t)[0] - t[0]).tolist(), "groups": groups, "phases": phases}
-
-
-def _thinned(t: Array, values: Array) -> tuple[Array, Array]:
-    """Fewer points with every peak kept: each bucket's two extremes, in the order they came."""
-    if len(t) <= MOST_POINTS:
-        return t, values
-    edges = np.linspace(0, len(t), MOST_POINTS // 2 + 1).astype(int)
-    points = []
-    for bucket in np.split(values, edges[1:-1]):
-        rows = np.sort([bucket.argmin(axis=0), bucket.argmax(axis=0)], axis=0)
-        points.append(np.take_along_axis(bucket, rows, axis=0))
-    return t[np.column_stack([edges[:-1], edges[1:] - 1]).ravel()], np.concatenate(points)
+    return {"t": (thinned(t, t)[0] - t[0]).tolist(), "groups": groups, "phases": phases}
 
 
 def _packed(curves: Array) -> dict[str, Any]:

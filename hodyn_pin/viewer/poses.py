@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from hodyn_pin.model.skeleton import Array, Kind, Primitive, Skeleton
+from hodyn_pin.core.model.skeleton import Array, Kind, Primitive, Skeleton
 
 
 def body_poses(skeleton: Skeleton, q: Array) -> Array:

@@ -10,7 +10,7 @@ import meshcat.geometry as geometry
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from hodyn_pin.model.skeleton import Array, Skeleton
+from hodyn_pin.core.model.skeleton import Array, Skeleton
 from hodyn_pin.viewer.parts import Cylinder, Part, material, shifted
 from hodyn_pin.viewer.poses import body_poses
 

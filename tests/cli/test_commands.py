@@ -109,7 +109,7 @@ def test_bad_input_is_one_line_and_exit_code_2(run, line, message):
 
 def test_compile_reaches_every_kernel():
     program = (
-        "import gc; from hodyn_pin.cli.main import main; from hodyn_pin.calls.kernel "
+        "import gc; from hodyn_pin.cli.main import main; from hodyn_pin.core.calls.kernel "
         "import Kernel\n"
         "main(['compile']); print([x.name for x in gc.get_objects() if type(x) is Kernel "
         "and not x._variants])"

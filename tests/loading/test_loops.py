@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hodyn_pin as hp
-from hodyn_pin.algorithms.closing import mobility
+from hodyn_pin.core.algorithms.closing import mobility
 from tests.support import loops, urdf
 
 YAML = """# with comments and a trailing comma

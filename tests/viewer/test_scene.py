@@ -13,8 +13,8 @@ from PIL import Image
 
 import hodyn_pin as hp
 from hodyn_pin.loading.meshes import _without_scheme, read_mesh
+from hodyn_pin.motion.plots.curves import thinned
 from hodyn_pin.viewer.parts import robot_parts
-from hodyn_pin.viewer.plots import _thinned
 from hodyn_pin.viewer.poses import body_poses
 from tests.support import urdf
 from tests.support.robots import JOINTS, REAL_ROBOTS, load_quietly, random_model, state
@@ -141,9 +141,9 @@ def test_body_poses_of_every_joint_type():
 def test_thinning_keeps_a_spike():
     values = np.zeros((100_000, 1, 1))
     values[54_321] = 7
-    t, thinned = _thinned(np.arange(100_000.0), values)
-    assert (len(t), thinned.max()) == (1_200, 7)
-    assert abs(t[thinned.argmax()] - 54_321) < 200
+    t, kept = thinned(np.arange(100_000.0), values)
+    assert (len(t), kept.max()) == (1_200, 7)
+    assert abs(t[kept.argmax()] - 54_321) < 200
 
 
 def test_a_users_own_visualizer_and_refusals(tilthex):

@@ -1,0 +1,105 @@
+"""Repeating a call on one state with no more checks than it needs.
+
+In a control loop on a small robot, `Call` would take as long as the kernel. So a call whose
+settings and shapes have already passed its checks goes straight to the kernel, provided that the
+arrays are plain float64. Whatever does not fit, or fails, takes the full path.
+"""
+
+from typing import Any
+
+from numpy import array, empty, ndarray
+
+from hodyn_pin.core.calls.call import Call
+from hodyn_pin.core.calls.loads import NO_WRENCHES
+from hodyn_pin.core.calls.plan import Plan
+from hodyn_pin.support.arguments import FLOAT
+
+
+def remember(call: Call, settings: tuple[Any, ...], plan: Plan, f_ext: Any = None) -> None:
+    """Note that these settings and shapes are sound."""
+    # A NaN in a wrench on the world would not show in the result.
+    if not call.batch and (f_ext is None or (type(f_ext) is dict and plan.tree.frames[:, 1].all())):
+        key = settings if f_ext is None else (settings, *f_ext)
+        call.robot._shortcuts[key, call.q.shape, call.v.shape, call.shape] = plan
+
+
+def recall(robot: Any, settings: tuple[Any, ...], q: Any, v: Any, a: Any) -> Any:
+    """The plan of a remembered call, or None."""
+    if type(q) is type(v) is type(a) is ndarray and (
+        q.dtype is v.dtype is a.dtype is FLOAT or _are_floats(q, v, a)
+    ):
+        try:
+            return robot._shortcuts[settings, q.shape, v.shape, a.shape]
+        except (AttributeError, LookupError, TypeError):
+            pass
+    return None
+
+
+def run_again(plan: Plan, q: Any, v: Any, a: Any, *others: Any) -> bool:
+    """Run a remembered plan. Returns whether all went well."""
+    memory, kernel = plan.take_workspace(), plan.entry_point
+    if not kernel or kernel(plan.packed, memory, q, v, a if a.ndim > 1 else a[None], *others):
+        return False
+    plan.idle.append(memory)
+    return True
+
+
+def repeat(
+    robot: Any,
+    settings: tuple[Any, ...],
+    q: Any,
+    v: Any,
+    a: Any,
+    tau: Any = None,
+    f_ext: Any = None,
+) -> Any:
+    """The result of a remembered call of the three dynamics, or None.
+
+    Inverse dynamics gives only `a`; forward dynamics gives its torques as both `a` and `tau`.
+    """
+    if not (
+        type(q) is type(v) is type(a) is ndarray
+        and (q.dtype is v.dtype is a.dtype is FLOAT or _are_floats(q, v, a))
+    ):
+        return None
+    shape, loads = a.shape, NO_WRENCHES
+    try:
+        if f_ext is not None:
+            settings = (settings, *f_ext)
+        plan = robot._shortcuts[settings, q.shape, v.shape, shape]
+        if f_ext is not None:
+            loads = _stacked(f_ext, shape)
+        memory = plan.idle.pop()
+    except (AttributeError, LookupError, TypeError):
+        return None
+    result: Any = empty(shape)
+    rows, out = (a, result) if len(shape) > 1 else (a[None], result[None])
+    kernel, tree = plan.entry_point, plan.packed
+    if not plan.completes and tau is None:
+        failed = kernel(tree, memory, q, v, rows, loads, out)
+    elif not plan.completes:
+        failed = kernel(tree, memory, q, v, rows, rows, loads, out, out)
+    elif type(tau) is ndarray and tau.dtype == FLOAT and tau.shape == shape:
+        result = result, empty(shape)
+        tau, tau_out = (tau, result[1]) if len(shape) > 1 else (tau[None], result[1][None])
+        failed = kernel(tree, memory, q, v, rows, tau, loads, out, tau_out)
+    else:
+        failed, result = False, None
+    if failed:
+        return None
+    plan.idle.append(memory)
+    return result
+
+
+def _stacked(f_ext: Any, shape: tuple[int, ...]) -> Any:
+    """Raises TypeError for all but a dictionary of plain arrays."""
+    wanted = (*shape[:-1], 6)
+    for frame, x in f_ext.items():
+        if type(x) is not ndarray or x.dtype != FLOAT or x.shape != wanted or type(frame) is bool:
+            raise TypeError
+    return array([*f_ext.values()]).reshape(len(f_ext), shape[0] if len(shape) > 1 else 1, 6)
+
+
+def _are_floats(q: Any, v: Any, a: Any) -> bool:
+    """The slower test, for arrays that came through pickle: each has a dtype object of its own."""
+    return bool(FLOAT == q.dtype == v.dtype == a.dtype)

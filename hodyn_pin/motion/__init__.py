@@ -1,0 +1,1 @@
+"""Motions over time: read from files, fitted, and solved for their torques."""

@@ -1,0 +1,158 @@
+"""What one coordinate's samples prove about its derivatives, apart from any fit.
+
+Take the means of the samples over a width h, and then their k-th difference. That is an average of
+the true k-th derivative under a positive kernel, so it cannot exceed the true peak, but for the
+samples' own error. That error is known, and falls quickly as h grows.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.stored import stored
+from hodyn_pin.motion.fitting.noise import BLOCK, ORDER, Noise, roughness
+
+SENSOR_ERROR = 30e-6  # rad or m: even a good encoder is off by this, smoothly, as its angle turns
+SURE = 5.0  # deviations
+PER_WIDTH = 4  # times at which an average is taken, within one width
+MOST_TIMES = 200_000  # for one width
+WIDEST = 0.2  # s
+RESOLVED = 0.3  # of a peak: the largest error with which a width shows it
+
+
+@stored("Evidence")
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Evenly spaced samples of a column of the chart, and their errors.
+
+    Attributes:
+        start: The time of the first sample.
+        variances: Of the random error, for each `BLOCK` samples.
+        ripple: The amplitude of an error that may have any frequency, and so does not average out.
+        vibration: The amplitude and the frequency (rad/s) of a tone among what was taken for noise.
+    """
+
+    column: int
+    start: float
+    step: float
+    values: Array
+    variances: Array
+    ripple: float
+    vibration: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def end(self) -> float:
+        return self.start + self.step * (len(self.values) - 1)
+
+    @cached_property
+    def _sums(self) -> Array:
+        return np.append(0.0, np.cumsum(self.values - self.values[0]))
+
+    def width_near(self, width: float) -> float:
+        return self.step * max(round(width / self.step), 1)
+
+    def averages(self, times: Array, width: float, count: int) -> tuple[Array, Array]:
+        """Of the value and its first derivatives, and their errors: each (time, derivative).
+
+        Derivative k uses the samples within (k + 1) / 2 widths.
+        """
+        from scipy.ndimage import uniform_filter1d
+
+        width, places = self.width_near(width), (times - self.start) / self.step + 0.5
+        size, orders = width / self.step, np.arange(count)
+        edges = np.clip(places + size / 2 * np.arange(-count, count + 1)[:, None], 0, None)
+        whole = np.minimum(edges.astype(np.intp), len(self.values) - 1)
+        sums = self._sums[whole] + (edges - whole) * (self.values[whole] - self.values[0])
+        rows = np.column_stack(
+            [np.diff(sums[count - k - 1 : count + k + 2 : 2], k + 1, 0)[0] for k in range(count)]
+        ) / (size * width**orders)
+        rows[:, 0] += self.values[0]
+        near = uniform_filter1d(self.variances, 2 * int(size / BLOCK) + 1, mode="nearest")
+        variances = np.interp(places / BLOCK - 0.5, np.arange(len(near)), np.abs(near))
+        gains = np.array([math.comb(2 * k, k) for k in orders]) * SURE**2 / size
+        worst = self.ripple * 2.0**orders * 0.75  # the gain at the worst frequency
+        return rows, np.sqrt(variances[:, None] * gains + worst**2) / width**orders
+
+    def warranted_peaks(self) -> Array:
+        """The most that the finest width which resolves them leaves likely, of derivatives 2, 3."""
+        peaks, is_open = np.full(2, np.inf), np.ones(2, bool)
+        for width, times in ladder(self.start, self.end, self.step, reach=2):
+            rows, errors = (x[:, 2:] for x in self.averages(times, width, 4))
+            sizes = np.abs(rows + sharpness(rows)).max(axis=0)
+            ends = 3 * rows[[0, -1]] - 2 * rows[[PER_WIDTH, -1 - PER_WIDTH]]  # the trend goes on
+            least = RESOLVED * errors.min(axis=0)  # samples that rest do not prove rest
+            peaks[is_open] = np.max([sizes, *np.abs(ends), least], axis=0)[is_open]
+            is_open &= (errors > RESOLVED * np.abs(rows)).all(axis=0)
+            if not is_open.any():
+                break
+        return peaks
+
+
+def ladder(start: float, end: float, step: float, reach: float) -> Iterator[tuple[float, Array]]:
+    """Ever larger widths, each with the times that lie `reach` widths within the samples."""
+    size = max(math.ceil(PER_WIDTH * (end - start) / step / MOST_TIMES), 1)
+    is_first = True
+    while (is_first or size * step <= WIDEST) and end - start > (2 * reach + 2) * size * step:
+        width, margin = size * step, (reach * size - 0.5) * step
+        yield width, np.arange(start + margin, end - margin + 1e-9 * step, width / PER_WIDTH)
+        size, is_first = max(round(size * math.sqrt(2)), size + 1), False
+
+
+def sharpness(series: Array) -> Array:
+    """By how much a series on a ladder's times stands out from itself a width earlier and later."""
+    found, inner = np.zeros(series.shape), slice(PER_WIDTH, -PER_WIDTH)
+    found[inner] = series[inner] - (series[: -2 * PER_WIDTH] + series[2 * PER_WIDTH :]) / 2
+    return found
+
+
+def evidence_of(
+    column: int, t: Array, values: Array, noise: Noise | None, is_sensor: bool
+) -> Evidence:
+    """`noise` is None for exact samples. Only a sensor's have errors that look like motion."""
+    step = float(np.median(np.diff(t)))
+    even = np.linspace(t[0], t[-1], min(round((t[-1] - t[0]) / step), 4 * len(t)) + 1)
+    step, (resampled, deviations) = even[1] - even[0], _resampled(t, values, even)
+    if noise:
+        # The largest of a block's differences is some 2.2 deviations; it also covers a lone spike.
+        worst = np.pad(roughness(t, values, ORDER), ORDER // 2, "edge") / 2.2
+        deviations = deviations + np.interp(
+            even, t, np.maximum(noise.deviations * noise.colour, worst)
+        )
+    variances = np.maximum.reduceat(deviations, np.arange(0, len(even), BLOCK)) ** 2
+    if noise is None:
+        return Evidence(column, t[0], step, resampled, variances, 0.0)
+    ripple = max(noise.quantum / 3, SENSOR_ERROR * is_sensor)
+    vibration = _vibration(resampled, step, noise.quantum)
+    return Evidence(column, t[0], step, resampled, variances, ripple, vibration)
+
+
+def _resampled(t: Array, values: Array, even: Array) -> tuple[Array, Array]:
+    """By straight lines, which amplify no noise, less their sag; and the error that this adds."""
+    if len(t) == len(even) and np.abs(t - even).max() < 1e-6 * (even[1] - even[0]):
+        return values, np.zeros(len(t))
+    reach = min(4 * (even[1] - even[0]), (t[-1] - t[0]) / 2)
+    inner = np.clip(even, t[0] + reach, t[-1] - reach)
+    before, middle, after = (np.interp(inner + x, t, values) for x in (-reach, 0, reach))
+    rows = np.clip(np.searchsorted(t, even), 1, len(t) - 1)
+    sag = (even - t[rows - 1]) * (t[rows] - even) / 2 * (before - 2 * middle + after) / reach**2
+    return np.interp(even, t, values) - sag, np.abs(sag) / 4
+
+
+def _vibration(values: Array, step: float, quantum: float) -> tuple[float, float]:
+    """The strongest sharp line in the upper half of the short-time spectrum; or zeros."""
+    size, view = 2 * BLOCK, np.lib.stride_tricks.sliding_window_view
+    if len(values) < size + 2:
+        return 0.0, 0.0
+    taper, turns = np.hanning(size), 2 * np.pi * np.fft.rfftfreq(size)[size // 4 :]
+    spectra = np.abs(np.fft.rfft(view(np.diff(values, 2), size)[::BLOCK] * taper))[:, size // 4 :]
+    sizes = spectra * (2 / taper.sum()) / (2 * np.sin(turns / 2)) ** 2
+    # Rounding makes lines too: of up to an encoder's step, or the move in half a step of time.
+    rounding = quantum + np.abs(values[size + 1 :] - values[: -size - 1])[::BLOCK] / size / 2
+    least = np.maximum(2 * SURE * np.median(sizes, axis=1), np.maximum(rounding, 3 * SENSOR_ERROR))
+    sizes *= sizes > least[:, None]
+    window, line = np.unravel_index((sizes * turns**2).argmax(), sizes.shape)
+    return float(sizes[window, line]), float(turns[line] / step)

@@ -1,0 +1,171 @@
+"""One coordinate's samples: whether their noise matters, and whether their rates agree."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.fitting.evidence import Evidence, evidence_of
+from hodyn_pin.motion.fitting.gaps import find_jumps
+from hodyn_pin.motion.fitting.noise import (
+    ORDER,
+    Noise,
+    differences,
+    estimate_noise,
+    printing_steps,
+    roughness,
+)
+from hodyn_pin.motion.fitting.smoothing import TREND, Observations, held_within, peaks_of, smoothed
+from hodyn_pin.motion.splines.bspline import Spline
+from hodyn_pin.motion.splines.curves import with_degree
+
+DOUBLE_ROUNDING = 1e-13  # of a column's size, or of its times'
+SHARE, LEAST_EFFECT = 0.05, 1e-2  # of a derivative's peak, and rad/s^2: less noise is harmless
+LEAST_SAMPLES, MANY_SAMPLES = 20, 200
+SLOWEST_LOG, SLOWEST_TABLE = 0.25, 0.06  # s: samples that are further apart are waypoints
+LARGEST_NOISE = 0.03  # rad or m
+CONTRADICTION = 0.04  # of a rate's size
+PLAN_ROUGHNESS = 0.01  # of what the largest acceleration moves in a step
+EXPLAINED = 0.1  # of the roughness: if the rates leave less, it is motion
+DEGREE = 7  # of a smoothing spline: a higher one would follow the noise
+SCREENED = 20_000  # samples that tell whether a closer look is needed
+
+
+@dataclass(eq=False)
+class Signal:
+    """The samples of one column of the chart.
+
+    Attributes:
+        column: Its place in the chart.
+        rates: Samples of its derivatives, by their order.
+        resets: The times of an estimator's own jumps.
+        is_sensor: Whether its log has more noise than the rounding of its digits.
+    """
+
+    name: str
+    column: int
+    t: Array
+    values: Array
+    rates: dict[int, Array] = field(default_factory=dict)
+    resets: Array = field(default_factory=lambda: np.zeros(0))
+    is_sensor: bool = False
+
+    @cached_property
+    def step(self) -> float:
+        stride = len(self.t) // SCREENED + 1
+        return float(np.median(np.diff(self.t[::stride]))) / stride
+
+    @cached_property
+    def noise(self) -> Noise:
+        return estimate_noise(self.t, self.values)
+
+    @cached_property
+    def jumps(self) -> NDArray[np.intp]:
+        return find_jumps(self.t, self.values)
+
+    def peak(self, derivative: int) -> float:
+        """Of the samples' own differences, away from any jump."""
+        sizes = np.abs(differences(self.t, self.values, derivative))
+        for row in self.jumps:
+            sizes[max(row - derivative, 0) : row + 1] = 0.0
+        return float(sizes.max(initial=0.0))
+
+    def effect_of(self, deviation: float, derivative: int) -> float:
+        """About the peak that noise gives a derivative of the spline through all the samples."""
+        return 5 * deviation * (np.pi / self.step) ** derivative
+
+    def harmful_noise(self, derivative: int, is_measured: bool) -> float:
+        """The deviation of its noise, if that would be a material part of this derivative; or 0."""
+        count, size = len(self.t), np.abs(self.values).max()
+        if count < LEAST_SAMPLES or self.step > SLOWEST_LOG:
+            return 0.0
+        starts = range(0, count - ORDER, max(count // 10, SCREENED // 10))
+        parts = [slice(start, start + SCREENED // 10) for start in starts]
+        rough = max(roughness(self.t[x], self.values[x], ORDER).mean() for x in parts)
+        is_still = not all(np.ptp(self.values[x]) for x in parts) and count > SCREENED
+        speed = np.ptp(self.values[parts[0]]) / np.ptp(self.t[parts[0]])
+        size = max(size, np.abs(self.t).max() * speed)
+        if not np.ptp(self.values) or (rough < DOUBLE_ROUNDING * size and not is_still):
+            return 0.0
+        noise = self.noise
+        level, effect = noise.level, self.effect_of(noise.level, derivative)
+        least = LEAST_EFFECT * 10 ** (derivative - 2)
+        could_be_log = is_measured or count >= MANY_SAMPLES or self.step <= SLOWEST_TABLE
+        is_noise = noise.is_flat and DOUBLE_ROUNDING * size < level
+        is_noise &= level < LARGEST_NOISE or count >= MANY_SAMPLES
+        is_noise &= could_be_log or level < min(noise.quantum, 1e-3)
+        if 2 in self.rates and self.is_more_than_rounded():  # a plan's corners look rough too
+            is_noise &= level > PLAN_ROUGHNESS * np.abs(self.rates[2]).max() * self.step**2
+        if {1, 2} <= self.rates.keys():
+            is_noise &= self._unexplained() > EXPLAINED * level
+        return level if is_noise and effect > max(SHARE * self.peak(derivative), least) else 0.0
+
+    def _unexplained(self) -> float:
+        """The RMS of what the rates leave of each step. Noise leaves its own size."""
+        h, v, a = np.diff(self.t), self.rates[1], self.rates[2]
+        left = np.diff(self.values) - h * (v[1:] + v[:-1]) / 2 + h**2 * np.diff(a) / 12
+        return float(np.sqrt(np.mean(left**2)))
+
+    def part(self, rows: slice) -> "Signal":
+        if rows == slice(None):
+            return self
+        rates = {k: values[rows] for k, values in self.rates.items()}
+        return replace(self, t=self.t[rows], values=self.values[rows], rates=rates)
+
+    def evidence(self, is_noisy: bool) -> Evidence:
+        noise = self.noise if is_noisy else None
+        return evidence_of(self.column, self.t, self.values, noise, self.is_sensor)
+
+    def is_more_than_rounded(self) -> bool:
+        return bool(self.noise.level > 2 * printing_steps(self.values).max())
+
+    def smoothed(self, origin: float, degree: int, top: int, end: float) -> Spline:
+        """The spline near the values less `origin`, with no peak that they do not warrant."""
+        evidence = self.evidence(is_noisy=True)
+        peaks, noise = evidence.warranted_peaks(), self.noise
+        settings = DEGREE, top, end
+        spline, band = self._near(Observations(0, self.values - origin, noise), *settings)
+        if (peaks_of(spline) > TREND * peaks).any() and 2 * evidence.ripple > noise.quantum:
+            # It has followed an error of the sensor's that looks like motion.
+            deviations = np.maximum(noise.deviations, evidence.ripple)
+            noise = noise._replace(deviations=deviations, quantum=2 * evidence.ripple)
+            spline, band = self._near(Observations(0, self.values - origin, noise), *settings)
+        spline = held_within(spline, band, peaks)
+        return spline if degree <= DEGREE else with_degree(spline, degree)
+
+    def _near(self, own: Observations, degree: int, top: int, end: float) -> tuple[Spline, Array]:
+        """Near the rates too, if the values allow it."""
+        t = self.t
+        plain = smoothed(t, [own], degree, top, end)
+        rates = [
+            Observations(k, x, estimate_noise(t, x))
+            for k, x in sorted(self.rates.items())
+            if k < degree - 1 and np.ptp(x) and not self.contradiction(plain[0], k)
+        ]
+        if not rates:
+            return plain
+        joint = smoothed(t, [own, *rates], degree, top, end)
+        if len(rates) == 1 and len(joint[0].knots) > 2 * len(plain[0].knots):
+            return plain  # a measured velocity with a hum of its own
+        # A rate that is filtered or late would bend the fit away from the values.
+        errors = [
+            np.mean(((own.values - x.rows(t, 1)[:, 0, 0]) / own.noise.deviations) ** 2)
+            for x, _ in (plain, joint)
+        ]
+        is_near = errors[1] < 1.3 * errors[0] + 0.2 and own.misfit(t, joint[0]).max() < 1.5
+        return joint if is_near else plain
+
+    def contradiction(self, spline: Spline, derivative: int = 1, column: int = 0) -> float:
+        """By what share a rate's samples differ from the spline's, if that is too much; or 0."""
+        rows = slice(None, None, len(self.t) // SCREENED + 1)
+        given, t = self.rates[derivative][rows], self.t[rows]
+        fitted = spline.rows(t, derivative + 1)[:, -1, column]
+        # Means over a few samples, since a rate that was differenced from the values is noisy.
+        width = int(np.clip(0.03 / np.median(np.diff(t)), 1, len(t)))
+        error = np.convolve(given - fitted, np.ones(width) / width, "valid")
+        size, error = np.sqrt(np.mean(fitted**2)), np.sqrt(np.mean(error**2))
+        noise = np.median(roughness(t, given, ORDER)) if len(t) >= LEAST_SAMPLES else 0.0
+        is_wrong = error > CONTRADICTION * size + 5 * noise / np.sqrt(width) + 5e-3
+        return float(error / max(size, error)) if is_wrong else 0.0

@@ -1,0 +1,211 @@
+"""NumPy's `.npy` and `.npz`, and MATLAB's `.mat`: named arrays, laid side by side as a table.
+
+The layouts are those of `numpy.lib.format` and of MathWorks' "MAT-File Format".
+Nothing is unpickled.
+"""
+
+import math
+import re
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from hodyn_pin.motion.formats.header import TIME_NAMES
+from hodyn_pin.motion.formats.log import Log, Request, require_bytes, require_size
+from hodyn_pin.motion.formats.numbered import part_of
+from hodyn_pin.motion.formats.table import ArrayTable
+from hodyn_pin.motion.formats.table_reader import read_table
+from hodyn_pin.motion.formats.titles import WORDS, named_columns, plain
+from hodyn_pin.support.errors import HodynError, InputError, listing
+from hodyn_pin.support.options import option
+
+Arrays = dict[str, Any]
+
+WIDEST = 1_000  # columns: a wider array is an image or the like
+RATES = ("fps", "rate", "hz", "freq", "frequency", "fs", "framerate", "frame_rate")
+STEPS = ("dt", "timestep", "time_step")
+NAMES = ("joint_names", "dof_names", "jointnames", "names", "joints")
+_COMPRESSED = 15  # the type of a MAT-file's element
+_PIECE = 1 << 20
+
+
+def read_numpy(path: Path, request: Request) -> Log:
+    arrays: Arrays = {}
+    try:
+        if not zipfile.is_zipfile(path):
+            with open(path, "rb") as file:
+                arrays["array"] = _read_npy(file)
+        else:
+            with zipfile.ZipFile(path) as archive:
+                members = [x for x in archive.infolist() if x.filename.endswith(".npy")]
+                if not members:
+                    raise InputError("this is a workbook or an archive; save it as CSV")
+                require_bytes(sum(member.file_size for member in members))
+                for member in members:
+                    with archive.open(member) as own:
+                        arrays[member.filename.removesuffix(".npy")] = _read_npy(own)
+    except (HodynError, MemoryError):
+        raise
+    except Exception as error:  # a damaged file fails in the libraries' parsers in many ways
+        raise InputError(
+            f"this is a NumPy array or an archive, but it cannot be read: {error}"
+        ) from None
+    pickled = [name for name, array in arrays.items() if array is None]
+    advice = f"{listing(pickled)} is pickled, which is never opened; save it as numbers or as str"
+    if len(pickled) == len(arrays):
+        raise InputError(advice)
+    if set(map(plain, pickled)) & set(NAMES) and not request.columns:
+        raise InputError(f"{advice}, or name the joints with {option('columns')}")
+    log = read_arrays({x: y for x, y in arrays.items() if y is not None}, "NumPy's arrays", request)
+    log.notes += [advice] if pickled else []
+    return log
+
+
+def _read_npy(file: IO[bytes]) -> Any:
+    """The array, or None for a pickle."""
+    layout = np.lib.format
+    is_old = layout.read_magic(file) == (1, 0)
+    shape, _, dtype = (layout.read_array_header_1_0 if is_old else layout.read_array_header_2_0)(
+        file
+    )
+    if dtype.hasobject:
+        return None
+    require_size(max(shape, default=0))
+    require_bytes(math.prod(shape) * max(dtype.itemsize, 8 * (len(shape) < 3)))
+    file.seek(0)
+    return layout.read_array(file, allow_pickle=False)
+
+
+def read_matlab(path: Path, request: Request) -> Log:
+    from scipy.io import loadmat
+
+    try:
+        with open(path, "rb") as file:
+            if file.read(10) == b"MATLAB 7.3":
+                raise InputError("this is a MATLAB 7.3 file; save it with save(..., '-v7')")
+            _require_small_when_unpacked(file)
+            file.seek(0)
+            content = loadmat(file, simplify_cells=True)
+    except (HodynError, MemoryError):
+        raise
+    except Exception as error:  # as above
+        raise InputError(f"this is a MATLAB file, but it cannot be read: {error}") from None
+    return read_arrays(dict(_fields(content)), "MATLAB's arrays", request)
+
+
+def _require_small_when_unpacked(file: IO[bytes]) -> None:
+    file.seek(126)
+    order, total = "<" if file.read(2) == b"IM" else ">", 0
+    while len(tag := file.read(8)) == 8:
+        kind, size = struct.unpack(f"{order}II", tag)
+        end, stream = file.tell() + size, zlib.decompressobj()
+        while kind == _COMPRESSED and (piece := file.read(min(end - file.tell(), _PIECE // 64))):
+            require_bytes(total := total + len(stream.decompress(piece)))
+        file.seek(end)
+
+
+def _fields(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """A struct's arrays too. Those of a file's only struct go by their own names."""
+    own = {name: value for name, value in content.items() if not name.startswith("__")}
+    for name, value in own.items():
+        if isinstance(value, dict):
+            yield from _fields(value, prefix if len(own) == 1 else f"{prefix}{name}.")
+        elif isinstance(value, list):  # of structs
+            continue
+        elif (array := np.asarray(value)).dtype.kind != "O":
+            yield prefix + name, array
+        elif all(isinstance(x, str) for x in array.flat):
+            yield prefix + name, array.astype(str)
+
+
+def read_arrays(arrays: Arrays, kind: str, request: Request) -> Log:
+    for name, array in list(arrays.items()):
+        if array.dtype.names:  # a record array's fields are arrays too
+            arrays |= {field: arrays[name][field] for field in array.dtype.names}
+    words = {plain(x): y for x, y in arrays.items() if y.dtype.kind in "SU"}
+    numbers = {x: np.squeeze(y) for x, y in arrays.items() if y.dtype.kind in "biuf"}
+    series = _along_time({x: y for x, y in numbers.items() if y.ndim}, request)
+    if not series:
+        raise InputError(f"it has no array with a row for each time; it holds {listing(arrays)}")
+    if not (request.rate or _time_of(series, request)):
+        request = replace(request, rate=_rate_of(numbers))
+    if len(series) == 1 and _part(next(iter(series)), request) is None:
+        (array,) = series.values()
+        columns = {str(i + 1): x for i, x in enumerate(array.reshape(len(array), -1).T)}
+        log = read_table(ArrayTable(columns, is_named=False), request)
+    else:
+        names = next((words[x].astype(str).ravel().tolist() for x in NAMES if x in words), None)
+        columns, request = _titled(series, names, request)
+        log = read_table(ArrayTable(columns), request)
+    log.format = kind
+    return log
+
+
+def _time_of(series: Arrays, request: Request) -> str | None:
+    wanted = [request.mapping.get("t"), *TIME_NAMES, "times", "timestamps", "ts"]
+    return next((x for y in wanted for x in series if y and plain(x) == plain(y)), None)
+
+
+def _rate_of(numbers: Arrays) -> float | None:
+    for name, value in numbers.items():
+        if not value.ndim and plain(name) in RATES + STEPS:
+            if not 0 < value < np.inf:
+                raise InputError(f"{name} must be above zero, got {value}")
+            return float(value if plain(name) in RATES else 1 / value)
+    return None
+
+
+def _along_time(series: Arrays, request: Request) -> Arrays:
+    """Those with an entry for each sample, with that axis first; it may have been last."""
+    if not series:
+        return {}
+    time = _time_of(series, request)
+    joints = [x for x in series if _part(x, request) == ""]
+    leading = series[time or (joints or [max(series, key=lambda x: series[x].size)])[0]]
+    count = len(leading) if len(request.joints) in leading.shape[1:] else max(leading.shape)
+    require_size(count)
+    found = {}
+    for name, array in series.items():
+        array = array if len(array) == count else array.T
+        if array.ndim == 3 and plain(name).startswith("body_"):  # the first body is the root
+            name, array = name.replace("body_", "root_"), array[:, 0]
+        if len(array) == count and array.ndim <= 2 and array.size <= WIDEST * count:
+            found["t" if name == time else name] = array
+    return found
+
+
+def _part(name: str, request: Request) -> str | None:
+    mapped = [x for x in WORDS if request.mapping.get(f"joints{x}") == name]
+    if mapped:
+        return mapped[0]
+    return None if f"joints{part_of(name)}" in request.mapping else part_of(name)
+
+
+def _titled(series: Arrays, names: list[str] | None, request: Request) -> tuple[Arrays, Request]:
+    """A title for each column, and the request without what that has used up."""
+    columns, parts = {}, {x: _part(x, request) for x, y in series.items() if y.ndim == 2}
+    widths = [series[x].shape[1] for x, part in parts.items() if part == ""]
+    if request.columns and widths:
+        names = named_columns(request, widths[0])
+    mapping = {x: y for x, y in request.mapping.items() if x != "t"}
+    for name, array in series.items():
+        if array.ndim == 1:
+            columns[name] = array
+        elif names and (part := parts[name]) is not None and array.shape[1] == len(names):
+            mapping.pop(f"joints{part}", None)
+            titles = [re.sub(r"\.pos$", "", x.strip()) for x in names]
+            if twice := [x for x in titles if x and (titles.count(x) > 1 or x + part in columns)]:
+                raise InputError(
+                    f"{twice[0] + part!r} appears twice; choose the joints' array with "
+                    f"{option('mapping', {f'joints{part}': name})}"
+                )
+            columns |= {x + part: y for x, y in zip(titles, array.T, strict=True) if x}
+        else:
+            columns |= {f"{name}[{i}]": column for i, column in enumerate(array.T)}
+    return columns, replace(request, columns=None, mapping=mapping)

@@ -1,0 +1,137 @@
+"""What every reader is asked for, and the plain record that it gives.
+
+A column's name is a coordinate's, such as "elbow" or "base.qx", with ".velocity" and so on after it
+for the coordinate's other parts. Values are in SI units.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+from typing import NamedTuple
+
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.formats.columns import Group
+from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.support.errors import InputError, import_advice
+
+RATES = ("velocity", "acceleration", "jerk", "snap")
+EFFORT = "effort"
+COMPUTED = "computed_effort"  # by the controller's own model, and so no measurement
+RESETS = "base.resets"  # a count that changes when an estimator jumps
+VALID = "base.valid"  # a flag that is zero while an estimator does not trust itself
+
+MOST_SAMPLES = 5_000_000  # an hour at 1 kHz is 3.6 million
+MOST_BYTES = 8_000_000_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """The robot's coordinates, and what the caller knows about the file.
+
+    Attributes:
+        mounts: The 4x4 pose of each frame that is fixed to a floating base.
+        paths: All the files of the motion, resolved.
+        heeded: The options and topics that a reader has used. It grows as they read.
+    """
+
+    groups: list[Group]
+    frames: tuple[str, ...]
+    columns: tuple[str, ...] | None = None
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    rate: float | None = None
+    time_unit: str | None = None
+    topics: tuple[str, ...] = ()
+    degrees: bool = False
+    partial: bool = False
+    ned: bool | None = None
+    is_path: bool = False  # so that its times may be missing, or repeat
+    ignored: tuple[str, ...] = ()
+    mounts: Mapping[str, Array] = field(default_factory=dict)
+    paths: tuple[str, ...] = ()
+    heeded: set[str] = field(default_factory=set)
+
+    @property
+    def floating(self) -> bool:
+        return any(group.is_base for group in self.groups)
+
+    @cached_property
+    def quantities(self) -> dict[str, str]:
+        """What each coordinate is: an "angle", a "length" or a "number"."""
+        return {x.name(entry): x.quantity(entry) for x in self.groups for entry in x.all_entries}
+
+    @cached_property
+    def joints(self) -> list[str]:
+        """Those of one axis, in the robot's order."""
+        return [group.prefix for group in self.groups if group.entries == ("",)]
+
+
+class Stream(NamedTuple):
+    """Columns that share a clock. Times may repeat; a value that is missing is NaN."""
+
+    start: float
+    elapsed: Array
+    columns: dict[str, Array]
+
+
+class Pieces(NamedTuple):
+    """Polynomials for x, y, z and yaw."""
+
+    breaks: Array
+    coefficients: Array  # (piece, power, 4)
+
+
+class Nature(Enum):
+    """What a part of a file looks like, when no reader has a use for it."""
+
+    JOINT = "joint"  # the file calls it one
+    BASE = "pose"
+    DETAIL = "column"  # of a joint or a frame that the robot has
+    UNKNOWN = "unknown column"
+    UNREAD = "topic"  # it may hold the motion, but cannot be decoded
+    SEQUEL = "file"  # another part of the same recording
+
+
+class Leftover(NamedTuple):
+    """A part of a file that is neither used nor known to be irrelevant."""
+
+    name: str
+    nature: Nature
+    travel: float = float("inf")  # the range of its values, if they were seen
+
+
+@dataclass
+class Log:
+    """One file."""
+
+    format: str  # what it was taken for
+    streams: list[Stream] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # how it was read
+    warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # warnings that also forbid a pass
+    titles: list[str] = field(default_factory=list)  # its own names, for messages
+    leftovers: list[Leftover] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)  # what a controller would make of a plan
+    rest: dict[str, float] = field(default_factory=dict)  # where joints with no column stand
+    kind: MotionKind = MotionKind.TABLE
+    is_ned: bool = False
+    is_base_sure: bool = True  # that the pose which was read is the base's
+    pieces: Pieces | None = None
+
+
+def require_size(samples: int) -> None:
+    if samples > MOST_SAMPLES:
+        raise InputError(f"it has more samples than the limit of {MOST_SAMPLES:,}; split it")
+
+
+def require_bytes(size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"it is larger than the limit of {MOST_BYTES // 10**9} GB; split it")
+
+
+def needs_extra(kind: str, error: ImportError) -> InputError:
+    return InputError(f"this is {kind}; to read it, {import_advice(error, 'logs')}")
+
+
+class UntimedError(InputError):
+    """The rows have no times that rise, though they could still be a path's waypoints."""

@@ -1,0 +1,211 @@
+"""Several logs of one motion as one record: each column on its own clock, from a common start."""
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.formats.accounting import account, require_effect
+from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import Log, Pieces, Request, Stream, require_size
+from hodyn_pin.motion.formats.recognition import read_log
+from hodyn_pin.support.errors import InputError, listing
+from hodyn_pin.support.files import PathLike
+
+DISORDER = 1.0  # s: messages overtake each other by less; a clock that goes back by more was reset
+MANY_STAMPS = 10
+_MIRRORED = ("y", "z", "qy", "qz", "pitch", "yaw")
+
+
+class Column(NamedTuple):
+    """Rising times, and finite values. Columns on one clock share the very same array."""
+
+    elapsed: Array
+    values: Array
+
+
+@dataclass
+class Record:
+    label: str
+    source: str  # one line: what the files were taken for, and how they were read
+    start: float
+    columns: dict[str, Column]
+    titles: list[str]
+    warnings: list[str]
+    doubts: list[str]
+    kind: MotionKind
+    pieces: Pieces | None
+    cautions: list[str]
+    rest: dict[str, float]
+    left_out: list[str]  # the files' joints that move, and that the robot lacks
+    is_base_sure: bool
+
+
+def read_record(paths: Sequence[PathLike], request: Request) -> Record:
+    logs: dict[str, Log] = {}
+    for path in paths:
+        label = os.fspath(path)
+        try:
+            log = logs[label] = read_log(Path(path).expanduser(), request)
+            log.streams = [part for stream in log.streams for part in _tidied(stream, log)]
+        except InputError as error:
+            raise type(error)(f"{label}: {error}") from None
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"{label}: cannot be read: {getattr(error, 'strerror', error)}"
+            ) from None
+        if log.is_ned if request.ned is None else request.ned:
+            _turn_from_ned(log)
+        elif log.pieces or any(x.startswith("base.") for s in log.streams for x in s.columns):
+            log.notes.append("z up")
+    label, first = ", ".join(logs), next(iter(logs.values()))
+    if len(logs) > 1 and any(log.pieces for log in logs.values()):
+        raise InputError(f"{label}: polynomial pieces cannot be merged with another file")
+    _require_one_source(logs)
+    _align(logs)
+    start, columns = _joined([stream for log in logs.values() for stream in log.streams], label)
+    lines = [
+        f"{x} as {log.format}: {'; '.join(dict.fromkeys(filter(None, log.notes)))}"
+        for x, log in logs.items()
+    ]
+    titles = [title for log in logs.values() for title in log.titles]
+    given = ["base.x", "base.yaw"] if first.pieces else list(columns)
+    try:
+        require_effect(request, given, titles)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    if request.floating and not any(name.startswith("base.") for name in given):
+        lines[-1] += "; it has no pose, so the floating base rests at the origin"
+    left = account([x for log in logs.values() for x in log.leftovers], given, request)
+    warnings = [f"{x}: {text}" for x, log in logs.items() for text in dict.fromkeys(log.warnings)]
+    doubts = [f"{x}: {text}" for x, log in logs.items() for text in log.doubts]
+    return Record(
+        label=label,
+        source=" + ".join(lines),
+        start=start,
+        columns=columns,
+        titles=titles,
+        warnings=warnings + [f"{label}: {text}" for text in left.warnings],
+        doubts=doubts + [f"{label}: {text}" for text in left.doubts],
+        kind=first.kind if len({log.kind for log in logs.values()}) == 1 else MotionKind.LOG,
+        pieces=first.pieces,
+        cautions=[text for log in logs.values() for text in log.cautions],
+        rest={joint: x for log in logs.values() for joint, x in log.rest.items()},
+        left_out=left.joints,
+        is_base_sure=all(log.is_base_sure for log in logs.values()),
+    )
+
+
+def _tidied(stream: Stream, log: Log) -> list[Stream]:
+    """Streams with no missing values, whose times rise."""
+    by_rows: dict[bytes, tuple[np.ndarray, list[str]]] = {}
+    for name, values in stream.columns.items():
+        known = np.isfinite(values) & np.isfinite(stream.elapsed)
+        if known.any():
+            by_rows.setdefault(np.packbits(known).tobytes(), (known, []))[1].append(name)
+    parts = []
+    for known, names in by_rows.values():
+        rows = slice(None) if known.all() else np.flatnonzero(known)
+        elapsed, kept = _rising(stream.elapsed[rows], log)
+        parts.append(
+            Stream(stream.start, elapsed, {x: stream.columns[x][rows][kept] for x in names})
+        )
+    return parts
+
+
+def _rising(elapsed: Array, log: Log | None = None) -> tuple[Array, slice | np.ndarray]:
+    """The distinct times in order, and the last row with each."""
+    steps = np.diff(elapsed)
+    if (steps > 0).all():
+        return elapsed, slice(None)
+    if log and steps.min() < -DISORDER:
+        raise InputError(
+            f"its clock goes back by {-steps.min():.3g} s at sample {steps.argmin() + 2}; "
+            "split it there"
+        )
+    order = np.argsort(elapsed, kind="stable")
+    lasts = np.flatnonzero(np.append(np.diff(elapsed[order]) > 0, True))
+    # Under a coarse clock, the last stamp's rows stop early, so their last one is not as late.
+    counts = np.diff(lasts, prepend=-1)
+    is_cut = len(lasts) > MANY_STAMPS and counts[-1] < np.percentile(counts, 10)
+    rows = order[lasts[: len(lasts) - is_cut]]
+    if log and len(rows) < len(elapsed):
+        log.notes.append(f"{len(elapsed) - len(rows)} repeated stamps dropped")
+    return elapsed[rows], rows
+
+
+def _turn_from_ned(log: Log) -> None:
+    """The world's and the body's axes both turn half round about x."""
+    log.notes.append("north-east-down turned to z up")
+    for stream in log.streams:
+        for name in stream.columns:
+            if name.startswith("base.") and name.split(".")[1] in _MIRRORED:
+                stream.columns[name] = -stream.columns[name]
+    if log.pieces:
+        log.pieces.coefficients[..., 1:] *= -1
+
+
+def _require_one_source(logs: dict[str, Log]) -> None:
+    """A column may go on in another file, but two may not give it for the same time."""
+    seen: dict[str, list[tuple[str, float, float]]] = defaultdict(list)
+    for label, log in logs.items():
+        for stream in log.streams:
+            first, last = stream.start + stream.elapsed[[0, -1]]
+            for name in stream.columns:
+                for other, begins, ends in seen[name]:
+                    if other != label and min(last, ends) > max(first, begins):
+                        raise InputError(
+                            f"{other} and {label} both give {name!r}, at the same times"
+                        )
+                seen[name].append((label, first, last))
+
+
+def _align(logs: dict[str, Log]) -> None:
+    """Columns whose clocks never meet were stamped by different machines: start them together."""
+    everything = [(log, i, stream) for log in logs.values() for i, stream in enumerate(log.streams)]
+    spans: dict[str, list[float]] = defaultdict(list)
+    for _, _, stream in everything:
+        for name in stream.columns:
+            spans[name] += list(stream.start + stream.elapsed[[0, -1]])
+    first = next(iter(spans.values()), [])
+    for log, i, stream in everything:
+        own = spans[next(iter(stream.columns))]
+        if min(own) > max(first) or max(own) < min(first):
+            log.streams[i] = stream._replace(start=stream.start - min(own) + min(first))
+            log.warnings.append(
+                f"the clock of {listing(stream.columns, 3)} never meets that of the other columns, "
+                "so they are taken to start together"
+            )
+
+
+def _joined(streams: list[Stream], label: str) -> tuple[float, dict[str, Column]]:
+    start = min((stream.start for stream in streams), default=0.0)
+    clocks: list[Array] = []
+
+    def shared(elapsed: Array) -> Array:
+        for clock in clocks:
+            if clock is elapsed or (
+                clock.shape == elapsed.shape and np.array_equal(clock, elapsed)
+            ):
+                return clock
+        clocks.append(elapsed)
+        return elapsed
+
+    parts = defaultdict(list)
+    for stream in streams:
+        elapsed = shared(stream.elapsed + (stream.start - start))
+        for name, values in stream.columns.items():
+            parts[name].append(Column(elapsed, values))
+    columns = {}
+    for name, own in parts.items():
+        columns[name] = own[0]
+        if len(own) > 1:  # a recording in several files, or messages that carry different joints
+            elapsed, rows = _rising(np.concatenate([part.elapsed for part in own]))
+            require_size(len(elapsed))
+            columns[name] = Column(shared(elapsed), np.concatenate([x.values for x in own])[rows])
+    return start, columns

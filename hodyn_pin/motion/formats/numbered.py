@@ -1,0 +1,194 @@
+"""Columns that number the joints, such as `q[0]`, `dq_1`, `Joint1_Pos` and `Axis 1`."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from hodyn_pin.motion.formats.columns import POSITION, QUATERNION
+from hodyn_pin.motion.formats.header import split_unit
+from hodyn_pin.motion.formats.log import Log
+from hodyn_pin.motion.formats.table import Table
+from hodyn_pin.motion.formats.titles import WORDS, Matching, joints_in_order, plain
+from hodyn_pin.support.errors import InputError, listing
+from hodyn_pin.support.options import either, option
+
+Stems = dict[str, dict[int, int]]  # for each name, the column of each number
+
+POSE = len(POSITION + QUATERNION)
+UPRIGHT = 0.5  # the cosine of the largest tilt of a robot that stands or flies level
+
+_NUMBERED = re.compile(r"(\D*?)_?(\d+)(?:_(\D+))?")
+_BASE = "(base|root|body|trunk|pelvis|torso)"
+_PLACE = re.compile(rf"{_BASE}_(pos|position|trans|translation|xyz)s?(_w|_world)?")
+_TURN = re.compile(
+    rf"({_BASE}_(?=rot|ori)|({_BASE}_|imu_)?(?=quat))(quat|quaternion|rot|rotation|ori|orientation)"
+    r"s?(_w|_world)?(_(?P<order>wxyz|xyzw))?"
+)
+_FILLERS = {"joint", "joints", "jnt", "j", "axis", "dof", "motor"}
+_QUALIFIERS = {"actual", "measured", "meas", "state", "states", "observation", "field"}
+_MORE_WORDS = {
+    "": ("qpos", "theta", "angles"),
+    ".velocity": ("qvel", "qdot", "q_dot", "dtheta"),
+    ".acceleration": ("qacc", "qddot", "q_ddot"),
+    ".effort": ("torques", "trq"),
+}
+_PARTS = {word: part for part in WORDS for word in (*WORDS[part], *_MORE_WORDS[part])}
+
+
+def part_of(stem: str) -> str | None:
+    """What a name such as "joint_vel" holds of the joints, as a column's suffix; or None."""
+    words = [x for x in plain(stem).split("_") if x not in _QUALIFIERS]
+    if not any(words) and "observation" not in stem:
+        return None
+    return _PARTS.get("_".join(x for x in words if x not in _FILLERS))
+
+
+def is_numbered(name: str) -> bool:
+    """Whether a joint's name is no more than a number, as "motor_1" is."""
+    found = _NUMBERED.fullmatch(plain(name))
+    return found is not None and part_of(f"{found[1]}_{found[3] or ''}") == ""
+
+
+def match_numbered(matching: Matching) -> None:
+    request, by_stem = matching.request, _by_stem(matching)
+    if request.floating:
+        _match_base(matching, by_stem)
+    families = _families(matching, by_stem)
+    named = [x for x in request.joints if x in matching.found]
+    if named:  # then they go in the order of the named columns
+        joints, skipped = sorted(named, key=matching.found.__getitem__), 0
+    elif "" in families and request.joints:
+        joints, skipped = _match_positions(matching, families[""])
+    else:
+        return
+    for part, columns in families.items():
+        if part and not any(joint + part in matching.found for joint in joints):
+            extra = len(columns) - len(joints)
+            if extra == 0 or (skipped and extra == 6):  # a base has six entries of v
+                for joint, column in zip(joints, columns[extra:], strict=True):
+                    matching.assign(joint + part, column)
+                matching.taken.update(columns)
+            else:
+                matching.warnings.append(
+                    f"its {len(columns)} columns from {matching.titles[columns[0]]!r} on are left "
+                    f"out, since there are {len(joints)} joints"
+                )
+
+
+def _by_stem(matching: Matching) -> Stems:
+    by_stem: Stems = defaultdict(dict)
+    for column, title in enumerate(matching.titles):
+        found = _NUMBERED.fullmatch(plain(title))
+        is_free = column not in matching.taken or column == matching.found.get("base.qw")
+        if found and is_free and "/" not in split_unit(title)[0]:
+            by_stem["_".join(filter(None, found.group(1, 3)))][int(found[2])] = column
+    return by_stem
+
+
+def _match_base(matching: Matching, by_stem: Stems) -> None:
+    for stem, own in list(by_stem.items()):
+        columns = [column for _, column in sorted(own.items())]
+        if len(columns) == 3 and _PLACE.fullmatch(stem) and "base.x" not in matching.found:
+            for entry, column in zip(POSITION, columns, strict=True):
+                matching.assign(f"base.{entry}", column)
+        elif len(columns) == 4 and "base.qx" not in matching.found:
+            found = _TURN.fullmatch(stem)
+            if found and found["order"]:
+                matching.assign("base.qw", columns[found["order"].index("w")])
+            if found or matching.found.get("base.qw") in columns:
+                _match_quaternion(matching, columns)
+
+
+def _families(matching: Matching, by_stem: Stems) -> dict[str, list[int]]:
+    """For each part, its columns in the order of their numbers."""
+    parts = {stem: part_of(stem) for stem in by_stem}
+    if "a" in parts and "" not in parts.values():  # KUKA's axes
+        parts["a"] = ""
+    for part in WORDS:
+        if (stem := matching.request.mapping.get(f"joints{part}")) is not None:
+            if plain(stem) not in by_stem:
+                raise InputError(
+                    f"{option('mapping', {f'joints{part}': stem})}: no numbered columns have "
+                    f"that name, only {listing(by_stem)}"
+                )
+            parts = {x: own for x, own in parts.items() if own != part} | {plain(stem): part}
+    families = {}
+    for part in WORDS:
+        stems = [x for x in parts if parts[x] == part and _is_whole(by_stem[x], x, matching)]
+        stems = [x for x in stems if _QUALIFIERS & set(x.split("_"))] or stems
+        if len(stems) > 1:
+            raise InputError(
+                f"the numbered columns {listing(stems)} could each be the joints'; choose with "
+                f"{option('mapping', {f'joints{part}': stems[0]})}"
+            )
+        if stems:
+            families[part] = [column for _, column in sorted(by_stem[stems[0]].items())]
+    return families
+
+
+def _is_whole(columns: dict[int, int], stem: str, matching: Matching) -> bool:
+    """Whether no number is missing, which would shift the rest, and they are no base's pose."""
+    request = matching.request
+    is_pose = (stem, len(columns)) in (("q", 4), ("pos", 3), ("position", 3))
+    if is_pose and request.floating and len(columns) != len(request.joints):
+        return False
+    return min(columns) <= 1 and max(columns) - min(columns) + 1 == len(columns)
+
+
+def _match_positions(matching: Matching, columns: list[int]) -> tuple[list[str], int]:
+    """Returns the joints, and how many columns before them are the base's."""
+    request, skipped = matching.request, 0
+    if request.floating and len(columns) == POSE + len(request.joints):
+        for entry, column in zip(POSITION, columns, strict=False):
+            matching.assign(f"base.{entry}", column)
+        _match_quaternion(matching, columns[len(POSITION) : POSE])
+        skipped = POSE
+    columns = columns[skipped:]
+    joints = joints_in_order(request, len(columns))
+    span = f"{matching.titles[columns[0]]} to {matching.titles[columns[-1]]}"
+    if len(columns) > len(joints) or (len(columns) < len(joints) and not request.partial):
+        advice = f"name each with {option('mapping', {joints[0]: matching.titles[columns[0]]})}"
+        if len(columns) < len(joints):
+            advice += f", or give {option('partial')} if they are its first {len(columns)}"
+        raise InputError(
+            f"{span} are {len(columns)} joints, but the robot has {len(joints)}; {advice}"
+        )
+    is_short, joints = len(columns) < len(joints), joints[: len(columns)]
+    for joint, column in zip(joints, columns, strict=True):
+        matching.assign(joint, column)
+    said = f"{span} are taken in the URDF's order, as {listing(joints, 40)}"
+    parents = [x.joint.parent for x in request.groups if x.prefix in joints]
+    if is_short or len(set(parents)) < len(parents):  # programs order a tree's branches differently
+        matching.warnings.append(f"{said}; {option('mapping')} names each")
+    else:
+        matching.notes.append(said)
+    return joints, skipped
+
+
+def order_quaternion(table: Table, matching: Matching, log: Log) -> None:
+    """Four numbered columns do not say where w is. Take the order that keeps the robot upright."""
+    columns = [matching.found[f"base.{entry}"] for entry in QUATERNION]
+    orders = {"last": columns, "first": columns[1:] + columns[:1]}
+    uprightness = {
+        name: float(np.nanmin(1 - 2 * (table.values[x] ** 2 + table.values[y] ** 2)))
+        for name, (x, y, _, _) in orders.items()
+    }
+    other, best = sorted(orders, key=uprightness.__getitem__)
+    matching.found |= {f"base.{x}": i for x, i in zip(QUATERNION, orders[best], strict=True)}
+    is_clear = uprightness[other] < UPRIGHT < uprightness[best]
+    log.is_base_sure &= is_clear
+    (log.warnings if is_clear else log.doubts).append(
+        f"its quaternion does not say where w is, and is read with w {best}; "
+        f"{either('mapping')} settles it, with qw={table.titles[orders[best][3]]}"
+    )
+
+
+def _match_quaternion(matching: Matching, columns: list[int]) -> None:
+    """Four numbered columns, of which the caller may have named w."""
+    w = matching.found.get("base.qw")
+    if w == columns[0]:
+        columns = columns[1:] + columns[:1]
+    for entry, column in zip(QUATERNION, columns, strict=True):
+        matching.assign(f"base.{entry}", column)
+    matching.has_unordered_quaternion = w is None

@@ -1,0 +1,85 @@
+"""Writing a plan: as a table with velocities and accelerations, or as a JointTrajectory."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from hodyn_pin.core.model.robot import Robot
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.formats.columns import chart_columns, column_groups
+from hodyn_pin.motion.formats.log import MOST_SAMPLES, RATES
+from hodyn_pin.support.errors import InputError
+from hodyn_pin.support.files import PathLike, atomic_write, save_table
+from hodyn_pin.support.options import argument
+from hodyn_pin.support.yaml_text import dump_yaml
+
+MESSAGES = (".yaml", ".yml", ".json")
+FASTEST_RATE = 1e6  # Hz: stamps are whole nanoseconds
+
+
+def require_plan_path(path: PathLike) -> None:
+    if Path(path).suffix.lower() not in ("", ".csv", ".txt", *MESSAGES):
+        raise InputError(f"cannot write {path}: a plan is saved as .csv, .yaml or .json")
+
+
+def row_times(duration: float, rate: float) -> Array:
+    """In whole nanoseconds, as a message holds them. Only the last step may differ."""
+    if duration * rate > MOST_SAMPLES or rate > FASTEST_RATE:
+        raise InputError(
+            f"a plan has at most {MOST_SAMPLES:,} samples, at up to {FASTEST_RATE:,.0f} Hz; lower "
+            f"{argument('output_rate')} from {rate:g}"
+        )
+    steps = np.arange(max(round(duration * rate), 1))
+    return np.round(np.append(steps * (1e9 / rate), duration * 1e9)) / 1e9
+
+
+def write_plan(
+    path: PathLike,
+    robot: Robot,
+    joints: tuple[str, ...],
+    t: Array,
+    motion: tuple[Array, Array, Array],
+    wound: Array | None,
+) -> None:
+    """The motion of these joints. Only those of one axis get their rates.
+
+    `wound` is the chart, with the whole turns that a cosine and a sine do not tell.
+    """
+    q, v, a = motion
+    titles, chart = chart_columns(robot, q)
+    for (_, primitive, _, _), columns in zip(
+        robot._skeleton.layout, robot._skeleton.chart_slices, strict=True
+    ):
+        if primitive.kind.unit_size == 2 and wound is not None:
+            chart[:, columns.stop - 1] = wound[:, columns.stop - 1]
+    owners = [x.joint.name for x in column_groups(robot) for _ in x.entries]
+    kept = [i for i, owner in enumerate(owners) if owner in joints]
+    titles, chart = [titles[i] for i in kept], chart[:, kept]
+    names = [title for title in titles if title in robot.velocity_names]
+    entries = [robot.velocity_names.index(name) for name in names]
+    suffix = Path(path).suffix.lower()
+    if suffix not in MESSAGES:
+        rates = [f"{name}.{rate}" for rate in RATES[:2] for name in names]
+        save_table(path, ["t", *titles, *rates], [t, chart, v[:, entries], a[:, entries]], {})
+        return
+    if names != titles:
+        raise InputError(
+            "a JointTrajectory holds only joints of one axis, and no base; write a .csv"
+        )
+    points = [
+        {
+            "positions": chart[i].tolist(),
+            "velocities": v[i, entries].tolist(),
+            "accelerations": a[i, entries].tolist(),
+            "time_from_start": dict(
+                zip(("sec", "nanosec"), divmod(round(time * 1e9), 10**9), strict=True)
+            ),
+        }
+        for i, time in enumerate(t.tolist())
+    ]
+    message = {"joint_names": names, "points": points}
+    with atomic_write(path) as file:
+        file.write(
+            (json.dumps(message) + "\n" if suffix == ".json" else dump_yaml(message)).encode()
+        )

@@ -1,0 +1,1 @@
+"""What a plot shows, as arrays and names. It knows no page and no torques."""

@@ -1,0 +1,58 @@
+"""Dry friction along a trajectory: its sign without chatter, and its steps."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hodyn_pin.core.model.joint_values import declared_values
+from hodyn_pin.core.model.robot import Robot
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.support.options import either
+
+AT_REST = 1e-3  # of a joint's largest speed: a spline rings by less beside a rest
+LEAST_SPEED = 1e-6  # rad/s or m/s
+WIDTH = 0.05  # s: a creep that the samples do not show over this time is none
+PROBES = 20_000  # times
+MATERIAL = 0.02  # of a joint's largest torque, or of a fifth of its limit if that is more
+
+
+def resting_speeds(course: Course) -> Array:
+    """For each entry of v, the speed below which the samples do not tell which way it moves."""
+    times = course.elapsed[:: len(course.elapsed) // PROBES + 1]
+    speeds = np.maximum(AT_REST * np.abs(course.at(times, 0).v).max(axis=0), LEAST_SPEED)
+    skeleton = course.robot._skeleton
+    entries = {
+        chart.start: in_v.start
+        for (_, primitive, _, in_v), chart in zip(
+            skeleton.layout, skeleton.chart_slices, strict=True
+        )
+        if primitive.kind.nv == 1
+    }
+    for samples in course.evidence:
+        if (entry := entries.get(samples.column)) is not None:
+            errors = samples.averages(times, WIDTH, 2)[1][:, 1]
+            speeds[entry] = max(speeds[entry], float(np.median(errors)))
+    return speeds
+
+
+def directions(v: Array, resting: Array) -> Array:
+    return np.sign(v) * (np.abs(v) > resting)
+
+
+def unused_losses(robot: Robot, speeds: Array, torques: Array, limits: Array) -> Iterator[str]:
+    """At most one remark, if the description's friction or damping would change these peaks."""
+    least = MATERIAL * np.maximum(torques, np.where(np.isfinite(limits), limits / 5, 0.0))
+    least = np.maximum(least, MATERIAL**2 * torques.max(initial=0.0))
+    found = {}
+    for name, flag, rates in (
+        ("friction", "joint_friction", speeds > 0),
+        ("damping", "damping", speeds),
+    ):
+        if not getattr(robot, name).any():
+            losses = declared_values(robot._skeleton, robot.model, name) * rates
+            if (losses > least).any():
+                found[f"{name} of up to {losses.max():.3g} N m"] = either(flag)
+    if found:
+        losses_text, flags = " and ".join(found), " and ".join(found.values())
+        yield f"the URDF declares {losses_text}, unused without {flags}"

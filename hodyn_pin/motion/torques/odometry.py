@@ -1,0 +1,141 @@
+"""What a legged robot's own log lacks: the forces on its feet, and the position of its base."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
+from hodyn_pin.core.model.constraint import Constraint
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.splines.curves import Splines, with_even_knots
+from hodyn_pin.motion.torques import stance
+from hodyn_pin.motion.torques.efforts import logged_efforts
+from hodyn_pin.motion.torques.ground import jacobians_of, leg_entries, pads_of, paths_of, up_of
+from hodyn_pin.motion.trajectories.trajectory import Trajectory
+from hodyn_pin.support.files import chunks
+
+STEP = 0.005  # s
+KNOTS = 0.02  # s apart
+PLAUSIBLE = (0.6, 1.5)  # of the weight: what the efforts must bear, on average, to be torques
+BEARING = 0.05  # of the weight
+# The errors of what the position is found from.
+HEIGHT_ERROR, SPEED_ERROR = 5e-3, 0.05  # m, m/s
+ACCELERATION_ERROR, ANY_ACCELERATION = 0.3, 20.0  # m/s^2, from the efforts and without them
+PROBES = 2_000  # rows
+
+
+def leg_efforts(trajectory: Trajectory, contacts: tuple[Constraint, ...]) -> Array | None:
+    """(n, nv), with the model's sign: if every leg has them, and they bear the robot's weight."""
+    robot, efforts = trajectory.robot, logged_efforts(trajectory)
+    legs = leg_entries(robot, contacts)
+    if not (
+        legs and efforts.is_measured and set(legs) <= set(efforts.entries) and robot.gravity.any()
+    ):
+        return None
+    values = np.zeros((len(trajectory.times), robot.nv))
+    values[:, efforts.entries] = efforts.values
+    rows = slice(None, None, len(values) // PROBES + 1)
+    for sign in (1.0, -1.0):
+        shares = _forces(
+            trajectory, contacts, trajectory.course.elapsed[rows], sign * values[rows]
+        )[0]
+        if PLAUSIBLE[0] < shares.sum(axis=1).mean() < PLAUSIBLE[1]:
+            return sign * values
+    return None
+
+
+def _forces(
+    trajectory: Trajectory, contacts: tuple[Constraint, ...], elapsed: Array, efforts: Array
+) -> tuple[Array, Array]:
+    """The share of the weight on each foot, and what the base's acceleration lacks."""
+    robot, legs = trajectory.robot, leg_entries(trajectory.robot, contacts)
+    weight, parts = robot.inertias[:, 3, 3].sum() * np.linalg.norm(robot.gravity), []
+    is_used = np.array([[i < contact.rows for i in range(6)] for contact in contacts])
+    for rows in chunks(len(elapsed), "feet", progress=False):
+        q, v, a = trajectory.course.at(elapsed[rows], 0, "world_aligned")
+        pushed = a[:, 0] + np.eye(3, robot.nv)[:, None]
+        alone, *others = (
+            inverse_dynamics(robot, q, v, x, convention="world_aligned") for x in (a[:, 0], *pushed)
+        )
+        by_forces = jacobians_of(robot, q, contacts)[:, is_used]
+        matrix = np.concatenate([by_forces, np.stack([alone - x for x in others], 1)], 1)
+        matrix, left = matrix[..., [0, 1, 2, *legs]], (alone - efforts[rows])[:, [0, 1, 2, *legs]]
+        gram = matrix @ matrix.swapaxes(1, 2) + 1e-5 * np.eye(matrix.shape[1])  # a straight knee
+        parts.append(np.linalg.solve(gram, matrix @ left[..., None])[..., 0])
+    found = np.concatenate(parts)
+    wrenches = np.zeros((len(found), *is_used.shape))
+    wrenches[:, is_used] = found[:, :-3]
+    return wrenches[..., :3] @ up_of(robot) / weight, found[:, -3:]
+
+
+def lacks_position(trajectory: Trajectory) -> bool:
+    curve = trajectory.course.curve
+    return (
+        trajectory.robot.floating
+        and isinstance(curve, Splines)
+        and not any(0 in x for x, _ in curve.groups)
+    )
+
+
+def with_odometry(
+    trajectory: Trajectory,
+    contacts: tuple[Constraint, ...],
+    sizes: dict[str, Array],
+    efforts: Array | None,
+) -> Trajectory:
+    """With a base that moves so that the feet which bear it stand still, on one floor."""
+    robot, course, up = trajectory.robot, trajectory.course, up_of(trajectory.robot)
+    assert isinstance(course.curve, Splines)
+    t = np.linspace(0, trajectory.duration, max(round(trajectory.duration / STEP), 20) + 1)
+    paths = paths_of(robot, course.at(t, 0), contacts, "local")
+    corners = stance.corners_of(paths, pads_of(robot, contacts, sizes, paths), up)
+    heights = (corners @ up).min(axis=2)
+    shares = 1.0 * (heights < heights.min(axis=1, keepdims=True) + stance.AT_FLOOR / 2)
+    accelerations, error = np.zeros((len(t), 3)), ANY_ACCELERATION
+    if efforts is not None:
+        own = np.column_stack([np.interp(t, course.elapsed, x) for x in efforts.T])
+        (shares, accelerations), error = _forces(trajectory, contacts, t, own), ACCELERATION_ERROR
+    for i, contact in enumerate(contacts):
+        if (flags := trajectory.signals.get(f"{contact.frame}.contact")) is not None:
+            shares[:, i] = (np.interp(t, course.elapsed, flags) > 0.5) * (
+                1.0 if efforts is None else shares[:, i]
+            )
+    shares = np.maximum(shares - BEARING, 0) * course.is_known(t)[:, None]
+    total = np.maximum(shares.sum(axis=1), 1e-9)
+    below = corners.mean(axis=2) - paths.positions
+    at_points = paths.twists[..., :3] + np.cross(paths.twists[..., 3:], below)
+    velocities = -np.einsum("nc,nci->ni", shares, at_points) / total[:, None]
+    trust, levels = np.minimum(total, 1.0), -np.sum(shares * heights, axis=1) / total
+    places = _integrated(t[1], accelerations, error, velocities, trust, np.outer(levels, up), up)
+    spline = with_even_knots(t, places, max(course.curve.degree, 5), KNOTS)
+    groups = [*course.curve.groups, (np.arange(3, dtype=np.int64), spline)]
+    curve = Splines(course.curve.start, groups, course.curve.degree, trajectory.duration)
+    return trajectory.with_course(replace(course, curve=curve, is_base_sure=False))
+
+
+def _integrated(
+    step: float,
+    accelerations: Array,
+    error: float,
+    velocities: Array,
+    trust: Array,
+    places: Array,
+    up: Array,
+) -> Array:
+    """The positions that agree best with all three. Of the places, only the height is known."""
+    from scipy.sparse import diags_array, vstack
+    from scipy.sparse.linalg import spsolve
+
+    count = len(trust)
+    second = diags_array([1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(count - 2, count)) / step**2
+    first = diags_array([-1.0, 1.0], offsets=[0, 1], shape=(count - 1, count)) / step
+    speeds = (trust[1:] + 1e-3) / SPEED_ERROR
+    found = []
+    for weights in (np.eye(1, count)[0], trust / HEIGHT_ERROR + 1e-3):
+        matrix = vstack([second / error, diags_array(speeds) @ first, diags_array(weights)])
+        means = (velocities[1:] + velocities[:-1]) / 2
+        target = np.vstack(
+            [accelerations[1:-1] / error, speeds[:, None] * means, weights[:, None] * places]
+        )
+        found.append(spsolve((matrix.T @ matrix).tocsc(), matrix.T @ target))
+    return np.asarray(found[0] + np.outer((found[1] - found[0]) @ up, up))

@@ -1,0 +1,78 @@
+"""From the signals of a robot's chart to its course."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hodyn_pin.core.algorithms.coordinates import chart_of
+from hodyn_pin.core.model.robot import Robot
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.fitting.fit import Smooth, checked_smooth, fit_signals
+from hodyn_pin.motion.fitting.signal import Signal
+from hodyn_pin.motion.fitting.unwrapping import make_continuous, oddities
+from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.splines.curves import Splines, degree_for
+from hodyn_pin.motion.trajectories.course import Course, is_outside
+from hodyn_pin.support.errors import InputError, MotionWarning, listing, warn
+
+MOST_ORDER = 12  # splines of a higher degree are too ill-conditioned to differentiate
+
+MOST_SECONDS = 1e20  # and its inverse is the least
+
+
+class Fitted(NamedTuple):
+    course: Course
+    source: str = ""
+    doubts: tuple[str, ...] = ()
+
+
+def fit_course(
+    robot: Robot,
+    signals: list[Signal],
+    *,
+    start: float,
+    elapsed: Array,
+    order: int,
+    smooth: Smooth,
+    kind: MotionKind = MotionKind.TABLE,
+    rest: dict[int, float] | None = None,
+    unwrap: bool = True,
+) -> Fitted:
+    """The course at these times. A column with no signal stays at its `rest`, or at neutral."""
+    smooth = checked_smooth(smooth)
+    if not 1 / MOST_SECONDS < (span := elapsed[-1] - elapsed[0]) < MOST_SECONDS:
+        raise InputError(f"the motion lasts {span:.1e} s, so its derivatives would overflow")
+    unwrapped = make_continuous(
+        robot._skeleton, signals, unwrap, is_literal=kind is not MotionKind.TABLE
+    )
+    fit = fit_signals(signals, order, smooth, kind, start)
+    if unwrapped:
+        fit.notes.insert(0, f"{listing(unwrapped, 4)} taken as wrapped, and moved by whole turns")
+    origin = chart_of(robot, np.zeros(robot.nv))
+    for column, value in ((rest or {}) | fit.start).items():
+        origin[column] = value
+    known = elapsed[is_outside(fit.unknown, elapsed)]
+    if len(known) < 2:
+        raise InputError("the motion needs at least two rows at which all of it is known")
+    first, degree = known[0], degree_for(order, len(elapsed))
+    forced = Splines(origin, fit.groups, degree, 1.0) if isinstance(smooth, float) else None
+    fit.warnings += oddities(robot._skeleton, signals, forced)
+    for message in (*fit.warnings, *fit.doubts):
+        warn(message, MotionWarning)
+    groups = [(columns, x._replace(knots=x.knots - first)) for columns, x in fit.groups]
+    course = Course(
+        robot,
+        times=start + known,
+        elapsed=known - first,
+        curve=Splines(origin, groups, degree, known[-1] - first),
+        kind=kind,
+        unknown=tuple((a - first, b - first) for a, b in fit.unknown),
+        has_steps=fit.has_steps,
+        unwrapped=tuple(unwrapped),
+        evidence=tuple(replace(x, start=x.start - first) for x in fit.evidence),
+        breaks=tuple((a - first, b - first) for a, b in fit.breaks),
+        is_smoothed_freely=smooth in (True, "auto") and not isinstance(smooth, float),
+        has_corners=kind is MotionKind.PLAN and not any(x.rates for x in signals),
+    )
+    return Fitted(course, "; ".join(dict.fromkeys(fit.notes)), tuple(fit.doubts))

@@ -1,0 +1,287 @@
+"""Reading motion files into a trajectory."""
+
+import logging
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hodyn_pin.core.algorithms.coordinates import chart_of
+from hodyn_pin.core.algorithms.flatness import require_multirotor
+from hodyn_pin.core.model.robot import Robot, require_robot
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.fitting.fit import Smooth, TooFewRowsError
+from hodyn_pin.motion.fitting.signal import Signal
+from hodyn_pin.motion.fitting.unwrapping import make_continuous
+from hodyn_pin.motion.formats.columns import column_groups
+from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import COMPUTED, EFFORT, Request
+from hodyn_pin.motion.formats.merging import Record, read_record
+from hodyn_pin.motion.formats.titles import FAMILIES, WORDS
+from hodyn_pin.motion.trajectories.flight import (
+    keep_heading,
+    of_pieces,
+    require_thrust,
+    steps_between,
+)
+from hodyn_pin.motion.trajectories.from_record import (
+    Window,
+    common_times,
+    rest_of,
+    signals_of,
+    window_of,
+)
+from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER, Fitted, fit_course
+from hodyn_pin.motion.trajectories.kind import kind_of
+from hodyn_pin.motion.trajectories.path import course_through
+from hodyn_pin.motion.trajectories.tool_pose import carries_its_tool
+from hodyn_pin.motion.trajectories.trajectory import Trajectory
+from hodyn_pin.support.arguments import choice, finite_array, flag, positive, whole
+from hodyn_pin.support.errors import InputError, MotionWarning, listing, unknown_name, warn
+from hodyn_pin.support.files import PathLike
+from hodyn_pin.support.options import argument, either, option
+
+TIME_UNITS = ("s", "ms", "us", "ns")
+
+
+def read_trajectory(
+    robot: Robot,
+    path: PathLike | Sequence[PathLike],
+    *,
+    order: int = 2,
+    degrees: bool = False,
+    smooth: Smooth = False,
+    partial: bool = False,
+    columns: str | Sequence[str] | None = None,
+    mapping: Mapping[str, str] | None = None,
+    rate: float | None = None,
+    time_unit: str | None = None,
+    topic: str | Sequence[str] = (),
+    ned: bool | None = None,
+    start: float | None = None,
+    end: float | None = None,
+    flat: bool | None = None,
+    ignore: str | Sequence[str] = (),
+    flip_efforts: bool = False,
+    tolerance: float | None = None,
+    unwrap: bool = True,
+) -> Trajectory:
+    """Read a log, a plan or a table of waypoints, and fit it as `fit_trajectory` does.
+
+    The format is told from the content; the result's `source` says what it was. Several files of
+    one motion are merged. A floating base that the files lack rests at the origin.
+
+    Args:
+        degrees: Whether a table's angles are in degrees.
+        partial: Whether joints may be missing; they then rest at zero.
+        columns: A name for each column, in a list or with commas. "joints" and patterns stand for
+            several in the robot's order, "_" skips one, and a last "..." skips the rest.
+        mapping: The file's name for a joint, for "t", or for the base's "x", "qw" and so on. For
+            "joints", the name of an array or of numbered columns; for "base", that of a frame.
+        rate: Rows a second, in place of the file's times.
+        time_unit: "s", "ms", "us" or "ns".
+        topic: The topics to read, where a recording has rivals.
+        ned: Whether the base is in north-east-down axes. By default, as the format has it.
+        start: Where to begin (s): on the file's clock, or else counted from its first sample.
+        end: Where to end, likewise.
+        flat: Whether the position and yaw are a multirotor's flat outputs: its centre of mass and
+            its heading. It then tilts as it must. By default, only for Crazyflie's pieces.
+        ignore: Columns, joints or topics of the file that do not matter, by name or by pattern.
+        flip_efforts: Whether the file's efforts are the loads on the motors, and so have the
+            opposite sign to the motors' own torques.
+        tolerance: Take the positions alone, as `path_through` does. They then need no times.
+        unwrap: Whether a log's or a table's long step of an angle may be a wrap. A plan's never is.
+
+    Raises:
+        InputError: Naming the row or column at fault, or the keyword that would settle a doubt.
+    """
+    require_robot(robot)
+    paths, frames = _paths(path), robot._skeleton.frames
+    request = Request(
+        column_groups(robot),
+        robot.frame_names,
+        columns=None if columns is None else _words(columns, "columns"),
+        rate=None if rate is None else positive(rate, "rate"),
+        time_unit=None if time_unit is None else choice(time_unit, "time unit", TIME_UNITS),
+        topics=_words(topic, "topic"),
+        degrees=flag(degrees, "degrees"),
+        partial=flag(partial, "partial"),
+        ned=None if ned is None else flag(ned, "ned"),
+        is_path=tolerance is not None,
+        ignored=_words(ignore, "ignore"),
+        mounts={x: y.placement for x, y in frames.items() if y.joint == 0 and robot.floating},
+        paths=tuple(os.path.realpath(os.path.expanduser(x)) for x in paths),
+    )
+    request = replace(request, mapping=_full_names(mapping or {}, request))
+    record = read_record(paths, request)
+    limits = [
+        x if x is None else float(finite_array(x, name, ()))
+        for name, x in (("start", start), ("end", end))
+    ]
+    flat = bool(record.pieces) if flat is None else flag(flat, "flat")
+    if flat:
+        require_multirotor(robot)
+    order = whole(order, "order", 0, MOST_ORDER - 2 * (flat and not record.pieces))
+    try:
+        window = window_of(record, *limits)
+        unwrap = flag(unwrap, "unwrap") and record.kind is not MotionKind.PLAN
+        if tolerance is not None:
+            if flat or smooth not in (False, "auto", "off"):
+                raise InputError(
+                    f"with {option('tolerance')}, waypoints are neither smoothed nor flat outputs"
+                )
+            fitted, joints = _as_path(robot, record, request, window, tolerance, unwrap)
+        elif record.pieces:
+            doubts = tuple(f"{record.label}: {x}" for x in steps_between(record.pieces, window))
+            fitted = Fitted(of_pieces(robot, record.pieces, request, window), doubts=doubts)
+            for message in doubts:
+                warn(message, MotionWarning)
+            joints = robot.joint_names[:1]
+        else:
+            fitted, joints = _fitted(robot, record, request, window, order, smooth, flat, unwrap)
+        course = replace(fitted.course, is_flat=flat, is_base_sure=record.is_base_sure)
+        if flat:
+            require_thrust(course)
+    except InputError as error:
+        raise type(error)(f"{record.label}: {error}") from None
+    signals = _other_signals(
+        record, course.times - record.start, flag(flip_efforts, "flip_efforts")
+    )
+    extent = f"{len(course.times):,} samples over {course.elapsed[-1]:.4g} s"
+    if course.waypoints is not None:
+        extent = f"{len(course.waypoints):,} waypoints"
+    notes = [record.source, extent, fitted.source, "as flat outputs" if flat else ""]
+    source = "; ".join(filter(None, notes))
+    logging.getLogger("hodyn_pin").info("read %s", source)
+    return Trajectory.from_course(
+        course,
+        joints=joints,
+        order=order,
+        signals=signals,
+        source=source,
+        doubts=(*fitted.doubts, *record.doubts),
+        cautions=tuple(record.cautions),
+        left_out=tuple(record.left_out),
+    )
+
+
+def _fitted(
+    robot: Robot,
+    record: Record,
+    request: Request,
+    window: Window,
+    order: int,
+    smooth: Smooth,
+    flat: bool,
+    unwrap: bool,
+) -> tuple[Fitted, tuple[str, ...]]:
+    """The fit, and the joints that it moves."""
+    signals, joints, elapsed = _signals(robot, record, request, window)
+    if flat:
+        keep_heading(signals)
+    kind = kind_of(record, signals, order, flat)
+    fitted = fit_course(
+        robot,
+        signals,
+        start=record.start,
+        elapsed=elapsed,
+        order=order + 2 if flat else order,
+        smooth=smooth,
+        kind=kind,
+        rest=rest_of(request, record),
+        unwrap=unwrap and kind is not MotionKind.PLAN,
+    )
+    return fitted, joints
+
+
+def _signals(
+    robot: Robot, record: Record, request: Request, window: Window
+) -> tuple[list[Signal], tuple[str, ...], Array]:
+    """And the joints that they move, and their common times. It gives the record's warnings."""
+    signals, joints = signals_of(robot, record, request, window)
+    if request.partial and (resting := [x for x in request.joints if x not in joints]):
+        record.source += f"; no column for {listing(resting, 4)}"
+        record.source += ", which rest(s) at the plan's start state" if record.rest else ""
+    elapsed = common_times(signals, record)
+    if len(elapsed) < 2:
+        raise TooFewRowsError(
+            f"a motion needs at least 2 rows with all columns, got {len(elapsed)}"
+        )
+    if carries_its_tool(robot, signals):
+        record.doubts.append(
+            f"{record.label}: its pose moves just as the arm's tool does, so it is hardly the "
+            f"base's; give {either('fixed_base')}"
+        )
+    for message in (*record.warnings, *record.doubts):
+        warn(message, MotionWarning)
+    return signals, joints, elapsed
+
+
+def _as_path(
+    robot: Robot, record: Record, request: Request, window: Window, tolerance: float, unwrap: bool
+) -> tuple[Fitted, tuple[str, ...]]:
+    signals, joints, elapsed = _signals(robot, record, request, window)
+    is_literal = record.kind is not MotionKind.TABLE
+    unwrapped = make_continuous(robot._skeleton, signals, unwrap, is_literal)
+    chart = np.tile(chart_of(robot, np.zeros(robot.nv)), (len(elapsed), 1))
+    for column, value in rest_of(request, record).items():
+        chart[:, column] = value
+    for signal in signals:
+        chart[:, signal.column] = np.interp(elapsed, signal.t, signal.values)
+    # Of its other columns, only whether it has contacts still matters.
+    record.columns = {x: y for x, y in record.columns.items() if x.endswith(".contact")}
+    record.cautions = []
+    course = replace(course_through(robot, chart, tolerance), unwrapped=tuple(unwrapped))
+    return Fitted(course, f"as straight segments, to within {tolerance:g}"), joints
+
+
+def _paths(path: object) -> list[PathLike]:
+    paths: list[Any] = list(path) if isinstance(path, list | tuple) else [path]
+    if not paths or not all(isinstance(x, str | os.PathLike) for x in paths):
+        raise InputError(f"expected the path of a motion file, or a list of them; got {path!r}")
+    return paths
+
+
+def _words(words: object, name: str) -> tuple[str, ...]:
+    parts = words.split(",") if isinstance(words, str) else words
+    if not isinstance(parts, Iterable) or not all(isinstance(x, str) for x in parts):
+        raise InputError(f"{name} must list names, got {words!r}")
+    return tuple(part.strip() for part in parts)
+
+
+def _full_names(mapping: object, request: Request) -> dict[str, str]:
+    """The mapping, with "base.x" for "x"."""
+    if not isinstance(mapping, Mapping):
+        raise InputError(
+            f"mapping must map joints to the file's names, got {type(mapping).__name__}"
+        )
+    known = ["t", *request.quantities, *(f"{frame}.contact" for frame in request.frames)]
+    known += [*FAMILIES, *(x + part for x in request.joints for part in WORDS)]
+    full = {}
+    for name, title in mapping.items():
+        if name not in known and f"base.{name}" not in known:
+            cause = unknown_name("joint", name, ["t", *request.quantities])
+            raise InputError(f"{argument('mapping')}: {cause}")
+        full[name if name in known else f"base.{name}"] = str(title)
+    return full
+
+
+def _other_signals(record: Record, elapsed: Array, flip_efforts: bool) -> dict[str, Array]:
+    """Efforts that are all zero were not measured."""
+    signals, zeros = {}, []
+    for name, (t, values) in record.columns.items():
+        joint, _, part = name.rpartition(".")
+        if part == "contact" or (part in (EFFORT, COMPUTED) and values.any()):
+            sign = -1.0 if flip_efforts and part == EFFORT else 1.0
+            signals[name] = sign * np.interp(elapsed, t, values)
+        elif part == EFFORT:
+            zeros.append(joint)
+    if zeros:
+        record.source += f"; the efforts of {listing(zeros, 3)} are all zero, and so not measured"
+    if flip_efforts and not any(name.endswith(f".{EFFORT}") for name in signals):
+        raise InputError(
+            f"{record.label}: {argument('flip_efforts')} has no effect: it has no efforts"
+        )
+    return signals

@@ -1,0 +1,225 @@
+"""A smooth motion through waypoints."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hodyn_pin.core.algorithms.coordinates import (
+    Joints,
+    MotionState,
+    chart_of,
+    gather_coordinates,
+)
+from hodyn_pin.core.model.robot import Robot
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.stored import Data, stored
+from hodyn_pin.core.simd.layout import MAX_ORDER
+from hodyn_pin.motion.fitting.fit import Smooth
+from hodyn_pin.motion.fitting.signal import Signal
+from hodyn_pin.motion.formats.columns import QUATERNION_TOLERANCE, column_groups
+from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.writing import require_plan_path, row_times, write_plan
+from hodyn_pin.motion.splines.curves import curve_from_data
+from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER, fit_course
+from hodyn_pin.support.arguments import finite_array, positive, rising_times, whole
+from hodyn_pin.support.errors import InputError, MotionWarning, warn
+from hodyn_pin.support.files import PathLike
+
+_OF_THE_COURSE = [x.name for x in fields(Course) if x.name not in ("curve", "kind")]
+_OWN = ("joints", "order", "signals", "source", "doubts", "cautions", "left_out")
+
+
+@stored("Trajectory")
+class Trajectory:
+    """A robot's motion as splines in time. Get one from `fit_trajectory` or `read_trajectory`.
+
+    Attributes:
+        robot: The robot.
+        times: The times of the waypoints (s).
+        duration: From the first to the last (s).
+        order: The order of dynamics that is continuous along it.
+        joints: The joints, a floating base among them, that had waypoints. Others rest at zero.
+        signals: What else its file held, at `times`: "<frame>.contact", "<joint>.effort".
+        source: One line on what its file was taken for, and how it was read and fitted.
+        doubts: Why its peaks may not be the motion's: gaps, jumps, too much smoothing.
+        cautions: What a controller would make of it, for `check` to warn of.
+        left_out: The joints that move in its file, and that the robot lacks.
+        course: The curve itself, for the package's own use.
+    """
+
+    cautions: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
+
+    def __init__(
+        self,
+        robot: Robot,
+        start: float,
+        elapsed: Array,
+        chart: Array,
+        joints: tuple[str, ...],
+        order: int,
+        smooth: Smooth,
+    ) -> None:
+        """Fit rows of the chart, which is q with an angle for each cos-sin pair."""
+        order = whole(order, "order", 0, MOST_ORDER)
+        names = [group.prefix for group in column_groups(robot) for _ in group.entries]
+        signals = [Signal(name, i, elapsed, chart[:, i]) for i, name in enumerate(names)]
+        course, source, doubts = fit_course(
+            robot, signals, start=start, elapsed=elapsed, order=order, smooth=smooth
+        )
+        self._hold(course, joints, order, {}, source, doubts)
+
+    @classmethod
+    def from_course(
+        cls,
+        course: Course,
+        *,
+        joints: tuple[str, ...],
+        order: int,
+        signals: Mapping[str, Array] | None = None,
+        source: str = "",
+        doubts: tuple[str, ...] = (),
+        cautions: tuple[str, ...] = (),
+        left_out: tuple[str, ...] = (),
+    ) -> "Trajectory":
+        """A trajectory whose curve is already made. For the package's own use."""
+        trajectory = cls.__new__(cls)
+        trajectory._hold(course, joints, order, dict(signals or {}), source, doubts)
+        trajectory.cautions, trajectory.left_out = cautions, left_out
+        return trajectory
+
+    @property
+    def arrivals(self) -> Array:
+        """When it passes each waypoint (s). After `retime`, those are its path's."""
+        return self.times if self.course.arrivals is None else self.course.arrivals
+
+    def with_course(self, course: Course) -> "Trajectory":
+        """The same in all but its curve. For the package's own use."""
+        return Trajectory.from_course(course, **{name: getattr(self, name) for name in _OWN})
+
+    def _hold(
+        self,
+        course: Course,
+        joints: tuple[str, ...],
+        order: int,
+        signals: dict[str, Array],
+        source: str,
+        doubts: tuple[str, ...],
+    ) -> None:
+        self.course, self.robot, self.times = course, course.robot, course.times
+        self.duration = float(course.elapsed[-1])
+        self.joints, self.order, self.signals = joints, order, signals
+        self.source, self.doubts = source, doubts
+
+    def _as_data(self) -> Data:
+        data = {name: getattr(self.course, name) for name in _OF_THE_COURSE}
+        data |= {name: getattr(self, name) for name in _OWN}
+        return data | {"splines": self.course.curve.as_data(), "kind": self.course.kind.value}
+
+    @classmethod
+    def _from_data(cls, data: Data) -> "Trajectory":
+        course = Course(
+            curve=curve_from_data(data["splines"]),
+            kind=MotionKind(data.get("kind", "table")),
+            **{name: data[name] for name in _OF_THE_COURSE if name in data},
+        )
+        return cls.from_course(course, **{name: data[name] for name in _OWN if name in data})
+
+    def __call__(
+        self, t: ArrayLike | None = None, order: int | None = None, convention: str = "local"
+    ) -> MotionState:
+        """`q`, `v` and `a` at a time or an array of times; by default, at the waypoints' times."""
+        course = self.course
+        if isinstance(t, float) and 0 <= (since := t - self.times.item(0)) <= self.duration:
+            elapsed = np.array(since)  # as in a control loop
+        else:
+            elapsed = course.elapsed if t is None else self._since_start(t)
+        order = self.order if order is None else whole(order, "order", 0, MAX_ORDER)
+        if order > (supported := course.curve.degree - 3 - 2 * course.is_flat):
+            warn(
+                f"this fit supports dynamics up to order {supported}, not {order}: the higher rows "
+                f"jump, or are zero. Fit it with order={order}",
+                MotionWarning,
+            )
+        return course.at(elapsed, order, convention)
+
+    def save(self, path: PathLike, rate: float = 1000.0) -> int:
+        """Write positions, velocities and accelerations for a controller, from t = 0.
+
+        Args:
+            path: A CSV file; or for .yaml and .json, a ROS 2 JointTrajectory.
+            rate: Rows a second. The last row is the motion's end.
+
+        Returns:
+            How many rows were written.
+        """
+        require_plan_path(path)
+        if self.course.has_gaps:
+            raise InputError("the motion is not known across a gap or a jump, so it is no plan")
+        t = row_times(self.duration, positive(rate, "output_rate"))
+        q, v, a = self.course.at(t, 0)
+        chart = None if self.course.has_angles else self.course.curve.rows(t, 1)[:, 0]
+        write_plan(path, self.robot, self.joints, t, (q, v, a[:, 0]), chart)
+        return len(t)
+
+    def _since_start(self, t: ArrayLike) -> Array:
+        elapsed = np.asarray(finite_array(t, "t") - self.times[0])
+        slack = 1e-9 * self.duration + 2 * np.spacing(np.abs(self.times[[0, -1]]).max())
+        if np.any(elapsed < -slack) or np.any(elapsed > self.duration + slack):
+            raise InputError(f"t must lie from {self.times[0]:g} to {self.times[-1]:g} s")
+        return elapsed
+
+
+def require_trajectory(trajectory: object) -> None:
+    if not isinstance(trajectory, Trajectory):
+        raise InputError(f"expected a Trajectory, got {type(trajectory).__name__}")
+
+
+def fit_trajectory(
+    robot: Robot,
+    times: ArrayLike,
+    joints: Joints | None = None,
+    *,
+    position: ArrayLike | None = None,
+    rpy: ArrayLike | None = None,
+    yaw: ArrayLike | None = None,
+    quaternion_xyzw: ArrayLike | None = None,
+    order: int = 2,
+    smooth: Smooth = False,
+) -> Trajectory:
+    """Fit splines to waypoints, smooth enough for dynamics of this order.
+
+    The coordinates are those of `motion_from_coordinates`, with a row for each of the rising
+    `times`. Wrapped angles and flipped quaternions are made continuous.
+
+    Args:
+        smooth: False passes through every waypoint, and warns if noise then dominates. True removes
+            the noise, with knots where the motion is; "auto" does so only where it would dominate.
+            A time in seconds fits by least squares with knots that far apart.
+    """
+    times = rising_times(times, "times")
+    if quaternion_xyzw is not None:
+        if rpy is not None or yaw is not None:
+            raise InputError("give only one of rpy, yaw and quaternion_xyzw")
+        yaw = np.zeros(len(times))
+    coordinates = gather_coordinates(robot, joints, position, rpy, yaw)
+    if coordinates.shape[:-1] != times.shape:
+        raise InputError(f"there are {len(times)} times, but waypoints of {coordinates.shape[:-1]}")
+    chart = chart_of(robot, coordinates)
+    if quaternion_xyzw is not None:
+        chart[:, 3:7] = finite_array(quaternion_xyzw, "quaternion_xyzw", (len(times), 4))
+        if (off := off_unit(chart[:, 3:7])).size:
+            raise InputError(f"quaternion_xyzw[{off[0]}] does not have length 1")
+    names = [joint.name for joint in robot._skeleton.joints[robot.floating :] if joint.nv]
+    given = [] if joints is None else list(joints) if isinstance(joints, Mapping) else names
+    if any(part is not None for part in (position, rpy, yaw)):
+        given.insert(0, robot.joint_names[0])
+    return Trajectory(robot, times[0], times - times[0], chart, tuple(given), order, smooth)
+
+
+def off_unit(quaternions: Array) -> NDArray[np.intp]:
+    """The rows that are too far from unit length to be meant as quaternions."""
+    return np.flatnonzero(np.abs(np.hypot.reduce(quaternions, axis=1) - 1) > QUATERNION_TOLERANCE)

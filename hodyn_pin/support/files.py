@@ -1,0 +1,94 @@
+"""Writing results: whole or not at all, and safe to open in a spreadsheet."""
+
+import csv
+import io
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hodyn_pin.support.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+OTHER_FORMATS = (".html", ".json", ".mat", ".npy", ".parquet", ".urdf", ".xacro", ".xls", ".xlsx")
+CHUNK_ROWS = 2_000
+
+
+@contextmanager
+def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is complete."""
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    draft = target.with_name(f".{secrets.token_hex(6)}.part") if target.name else target
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device: never replace
+            with open(path, "wb") as file:
+                yield file
+            return
+        try:
+            with open(draft, "xb") as file:
+                yield file
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
+
+
+def require_table_path(path: PathLike) -> None:
+    if Path(path).suffix.lower() in OTHER_FORMATS:
+        raise InputError(f"cannot write {os.fspath(path)}: a table is saved as .csv or .npz")
+
+
+def save_table(
+    path: PathLike,
+    names: Sequence[str],
+    blocks: Sequence[NDArray[Any]],
+    arrays: Mapping[str, Any],
+    progress: bool = False,
+) -> None:
+    """Write `arrays` if the path ends in .npz, else a CSV file of `blocks` side by side."""
+    import orjson
+
+    require_table_path(path)
+    with atomic_write(path) as file:
+        if Path(path).suffix.lower() == ".npz":
+            np.savez(file, **arrays)
+            return
+        header = io.StringIO()
+        # The apostrophe keeps a spreadsheet from running a name as a formula.
+        csv.writer(header).writerow(
+            "'" * x.lstrip(" ").startswith(FORMULA_STARTS) + x for x in names
+        )
+        file.write(header.getvalue().removesuffix("\r\n").encode() + b"\n")
+        for chunk in chunks(len(blocks[0]), "writing", progress):
+            numbers = np.column_stack(
+                [block[chunk].reshape(len(block[chunk]), -1) for block in blocks]
+            )
+            # Its shortest exact digits come ten times faster than Python's.
+            nested = orjson.dumps(
+                np.ascontiguousarray(numbers, float), option=orjson.OPT_SERIALIZE_NUMPY
+            )
+            file.write(nested[2:-2].replace(b"],[", b"\n") + b"\n")
+
+
+def chunks(count: int, label: str, progress: bool) -> Iterator[slice]:
+    """Slices of `count` rows, with a progress bar if asked and if stderr is a terminal."""
+    from tqdm import tqdm
+
+    hidden = None if progress and count > CHUNK_ROWS else True
+    with tqdm(total=count, desc=label, unit=" samples", leave=False, disable=hidden) as bar:
+        for start in range(0, count, CHUNK_ROWS):
+            yield slice(start, start + CHUNK_ROWS)
+            bar.update(min(CHUNK_ROWS, count - start))

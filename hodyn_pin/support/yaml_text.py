@@ -1,0 +1,93 @@
+"""Reading YAML within limits, and writing it."""
+
+import math
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from hodyn_pin.support.errors import InputError
+from hodyn_pin.support.files import PathLike
+from hodyn_pin.support.text import decode
+
+MOST_BYTES = 4_000_000  # of a file of settings
+MOST_NESTING = 100
+MOST_REPEATED = 200_000  # values that aliases may add, beyond doubling the document
+
+
+def read_yaml(path: PathLike) -> Any:
+    """The one document of a file of settings."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a YAML file, got {type(path).__name__}")
+    try:
+        with open(Path(path).expanduser(), "rb") as file:
+            content = file.read(MOST_BYTES + 1)
+        if len(content) > MOST_BYTES:
+            raise InputError(f"it is larger than the limit of {MOST_BYTES // 10**6} MB")
+        return parse_yaml(decode(content))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{os.fspath(path)}: {getattr(error, 'strerror', error)}") from None
+
+
+def parse_yaml(text: str) -> Any:
+    """Lists, mappings and strings. YAML's own guesses would make `1e-3` text and `on` true."""
+    import yaml
+
+    loader: Any = type("Loader", (getattr(yaml, "CBaseLoader", yaml.BaseLoader),), {})
+    loader.add_constructor("!degrees", lambda _, node: repr(math.radians(float(node.value))))
+    try:
+        _require_small(yaml.parse(text, loader))
+        content = yaml.load(text, loader)
+        return _merged(content) if "<<" in text else content
+    except (yaml.YAMLError, TypeError) as error:
+        raise InputError(f"malformed YAML: {' '.join(str(error).split())}") from None
+
+
+def _require_small(events: Iterable[Any]) -> None:
+    """The compiled loader recurses without a limit, and aliases can multiply without one."""
+    import yaml
+
+    sizes: dict[str, int] = {}
+    opened: list[tuple[str, int]] = []
+    total = repeated = 0
+    for event in events:
+        total += 1
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, total))
+            if len(opened) > MOST_NESTING:
+                raise InputError(f"it nests past the limit of {MOST_NESTING} levels")
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, start = opened.pop()
+            sizes[anchor] = total - start
+        elif isinstance(event, yaml.AliasEvent):
+            size = sizes.get(event.anchor, 0)
+            total, repeated = total + size, repeated + size
+            if repeated > MOST_REPEATED + total - repeated:
+                raise InputError(
+                    f"its aliases repeat more than the limit of {MOST_REPEATED:,} values"
+                )
+
+
+def _merged(content: Any, levels: int = MOST_NESTING) -> Any:
+    """With the merge key `<<` resolved: own entries win, and then the earlier source's."""
+    if not levels:
+        raise InputError(f"it nests past the limit of {MOST_NESTING} levels")
+    if isinstance(content, list):
+        return [_merged(x, levels - 1) for x in content]
+    if not isinstance(content, dict):
+        return content
+    own = {key: _merged(value, levels - 1) for key, value in content.items()}
+    sources = own.pop("<<", [])
+    for source in sources if isinstance(sources, list) else [sources]:
+        if not isinstance(source, dict):
+            raise InputError("a merge key << must name a mapping")
+        own = source | own
+    return own
+
+
+def dump_yaml(content: Any) -> str:
+    import yaml
+
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    options = {"default_flow_style": None, "sort_keys": False, "allow_unicode": True}
+    return str(yaml.dump(content, Dumper=dumper, width=10_000, **options))

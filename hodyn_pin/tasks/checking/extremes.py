@@ -1,0 +1,83 @@
+"""The least and the largest of each quantity along a motion, between its rows too."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.torques.mechanism import Mechanism, Solution
+from hodyn_pin.support.files import chunks
+from hodyn_pin.tasks.checking.gauges import Quantities
+
+BUDGET = 100_000  # times between the rows, beyond one in each of the spline's pieces
+MOST_PER_PIECE, ENOUGH_PER_PIECE = 32, 8
+ZOOM = 12  # times around each extreme
+
+
+class Extremes:
+    """A running record of them.
+
+    Attributes:
+        values: For each quantity, `(2, entries)`: the least and the largest.
+        elapsed: When they occur, since the start.
+        at_rows: The values at the trajectory's own samples.
+    """
+
+    def __init__(self, mechanism: Mechanism, measure: Callable[[Solution], Quantities]) -> None:
+        self.mechanism, self.measure = mechanism, measure
+        self.values: Quantities = {}
+        self.elapsed: Quantities = {}
+        self.at_rows: Quantities = {}
+        self._is_balanced = True
+
+    def is_exact(self) -> bool:
+        """Of a motion on feet: whether it is a plan, with no noise and no impact."""
+        ground = self.mechanism.ground
+        is_calm = ground is None or self._is_balanced or not len(ground.impacts)
+        return is_calm and not (
+            self.mechanism.trajectory.course.evidence or self.mechanism.has_odometry
+        )
+
+    def add(self, elapsed: Array, solution: Solution) -> None:
+        if ground := self.mechanism.ground:
+            self._is_balanced &= bool(np.abs(solution.tau[:, 0, :3]).max() < 1e-3 * ground.weight)
+        for name, series in self.measure(solution).items():
+            rows = np.array([series.argmin(axis=0), series.argmax(axis=0)])
+            values, times = np.take_along_axis(series, rows, axis=0), elapsed[rows]
+            if name in self.values:
+                is_old = (values - self.values[name]) * [[-1], [1]] <= 0
+                values = np.where(is_old, self.values[name], values)
+                times = np.where(is_old, self.elapsed[name], times)
+            self.values[name], self.elapsed[name] = values, times
+
+    def time_of(self, quantity: str, side: int, entry: int) -> float:
+        """On the file's clock."""
+        return float(self.mechanism.trajectory.times[0] + self.elapsed[quantity][side, entry])
+
+    def look_between_rows(self) -> None:
+        """Sample each polynomial piece, up to its end, where it may jump; then zoom in."""
+        trajectory, self.at_rows = self.mechanism.trajectory, dict(self.values)
+        if self.mechanism.contacts and not self.is_exact():
+            return
+        breaks, rows = trajectory.course.curve.breaks, trajectory.course.elapsed
+        starts, widths = breaks[:-1], np.diff(breaks)
+        count = int(np.clip(BUDGET // len(widths), 2, MOST_PER_PIECE))
+        fractions = (
+            np.append(np.arange(count), count - 1e-7) / count if count > 2 else np.array([0.5])
+        )
+        is_sparse = np.diff(np.searchsorted(rows, breaks)) < max(count, ENOUGH_PER_PIECE)
+        self._visit((starts[is_sparse, None] + widths[is_sparse, None] * fractions).ravel())
+        peaks = np.unique(np.concatenate([x.ravel() for x in self.elapsed.values()]))
+        reach = widths[np.clip(np.searchsorted(breaks, peaks) - 1, 0, None)] / count
+        self._visit((peaks[:, None] + reach[:, None] * np.linspace(-1, 1, ZOOM)).ravel())
+
+    def _visit(self, elapsed: Array) -> None:
+        mechanism, trajectory = self.mechanism, self.mechanism.trajectory
+        elapsed = elapsed[(elapsed >= 0) & (elapsed <= trajectory.duration)]
+        elapsed = elapsed[trajectory.course.is_known(elapsed)]
+        if ground := mechanism.ground:  # when a foot lands between two rows, nothing says when
+            after = np.clip(np.searchsorted(trajectory.course.elapsed, elapsed), 1, None)
+            elapsed = elapsed[(ground.down[after] == ground.down[after - 1]).all(axis=1)]
+        for rows in chunks(len(elapsed), "between the samples", progress=False):
+            own = elapsed[rows]
+            self.add(own, mechanism.solve(own, min(trajectory.order, 1)))

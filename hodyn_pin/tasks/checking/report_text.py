@@ -1,0 +1,200 @@
+"""A report as text: tables, then the verdict in one word, then a line for each reason."""
+
+import numpy as np
+
+from hodyn_pin.motion.torques.contacts import MOST_FRICTION
+from hodyn_pin.motion.torques.limits import TOOL_UNITS, TORQUES
+from hodyn_pin.motion.torques.profile import TorqueProfile
+from hodyn_pin.support.printing import printable, table
+from hodyn_pin.tasks.checking.facts import Facts
+from hodyn_pin.tasks.checking.gauges import Gauge
+from hodyn_pin.tasks.checking.reasons import reasons_of
+from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS
+from hodyn_pin.tasks.checking.unactuated import passive_remainder
+
+HIDDEN = 1.02  # a peak between the samples that is this much higher is worth a line
+ROUNDING = 1e-9  # of the largest torque or rate: anything smaller prints as 0
+WIDE, MOST_RANGES = 0.2, 4  # of the largest peak; joints
+FEW_JOINTS = 12  # more do not fit a glance, and are sorted by how near they come to a limit
+
+
+def text_of(facts: Facts, profile: TorqueProfile, gauges: dict[str, Gauge]) -> str:
+    text = _Sections(facts, profile, gauges)
+    sections = [
+        text.peaks(),
+        ranges_text(facts, gauges),
+        text.tools(),
+        text.feet(),
+        text.support(),
+        text.friction(),
+        text.passive(),
+        text.rotors(),
+        text.measured(),
+        "\n".join([facts["verdict"], *(reason.text for reason in reasons_of(facts))]),
+    ]
+    return printable("\n\n".join(filter(None, sections)))
+
+
+def ranges_text(facts: Facts, gauges: dict[str, Gauge]) -> str:
+    """Where the samples leave a large torque or rate much in doubt."""
+    lines = []
+    for quantity in (x for x in TORQUES if x in gauges):
+        gauge, parts = gauges[quantity], []
+        peaks = [facts["peaks"][name][quantity] for name in gauge.names]
+        largest = max((abs(peak["value"]) for peak in peaks), default=0.0)
+        for i in sorted(range(len(peaks)), key=lambda i: -abs(peaks[i]["value"]))[:MOST_RANGES]:
+            low, high = peaks[i]["low"], peaks[i]["high"]
+            if high is None:
+                parts.append(f"{gauge.names[i]} at least {low:.3g} {gauge.units[i]}")
+            elif high - low > WIDE * largest:
+                parts.append(f"{gauge.names[i]} {low:.3g} to {high:.3g} {gauge.units[i]}")
+        if parts:
+            lines.append(f"the true peak {quantity.replace('_', ' ')}: {', '.join(parts)}")
+    return "\n".join(lines)
+
+
+class _Sections:
+    """Each method gives its part of the text, or none."""
+
+    def __init__(self, facts: Facts, profile: TorqueProfile, gauges: dict[str, Gauge]) -> None:
+        self.facts, self.profile, self.gauges = facts, profile, gauges
+        self.names, self.units = gauges["torque"].names, gauges["torque"].units
+        self.least = ROUNDING * max(np.abs(profile.tau[:, :2]).max(initial=0.0), 1e-3)
+
+    def shown(self, value: float) -> float:
+        return float(value) if abs(value) > self.least else 0.0
+
+    def peaks(self) -> str:
+        """At the samples, as in the output file; but where a limit is exceeded, at its worst."""
+        quantities = [x for x in TORQUES if x in self.gauges]
+        heading = ["joint", "peak torque", "at (s)", "limit", "peak rate", "at (s)", "limit"]
+        rows, shares, hidden = [[name] for name in self.names], np.zeros(len(self.names)), []
+        excesses = {(x["joint"], x["quantity"]): x for x in self.facts["exceeded"]}
+        for k, quantity in enumerate(quantities):
+            sizes, gauge = np.abs(self.profile.tau[:, k]), self.gauges[quantity]
+            largest = sizes.max(initial=0.0)
+            for i, sample in enumerate(sizes.argmax(axis=0)):
+                name, unit = self.names[i], gauge.units[i]
+                value, time = self.profile.tau[sample, k, i], self.profile.t[sample]
+                peak = self.facts["peaks"][name][quantity]
+                if abs(peak["value"]) < abs(value):  # the fit has passed what the samples allow
+                    value, time = peak["value"], peak["time"]
+                bound = abs(gauge.bounds[int(value >= 0), i])
+                limit = f"{bound:g}" if bound < np.inf else "-"
+                if excess := excesses.get((name, quantity)):
+                    value, time, bound = excess["value"], excess["time"], abs(excess["limit"])
+                    limit = f"{bound:g} EXCEEDED"
+                rows[i] += [f"{self.shown(value): .4g} {unit}", f"{time:.3f}", limit]
+                shares[i] = max(shares[i], abs(value) / max(bound, 1e-9))
+                true = self.shown(peak["value"])
+                if abs(true) > HIDDEN * abs(value) + 1e-3 * largest:
+                    hidden.append(f"{name} {true:.4g} {unit}")
+        if len(rows) > FEW_JOINTS + 6 * self.profile.robot.floating:
+            heading[0] = "joint, worst first"
+            rows = [rows[i] for i in np.argsort(-shares, kind="stable")]
+        lines = [table([heading[: 1 + 3 * len(quantities)], *rows])]
+        if hidden:
+            lines.append(f"higher between the samples: {', '.join(hidden)}")
+        return "\n".join(lines)
+
+    def tools(self) -> str:
+        rows = [["frame", "", "peak", "at (s)", "limit"]]
+        for quantity, unit in TOOL_UNITS.items():
+            gauge = self.gauges.get(quantity, Gauge([], [], np.zeros((2, 0))))
+            for frame, limit in zip(gauge.names, gauge.bounds[1], strict=True):
+                peak = self.facts["tools"][frame][quantity]
+                figures = f"{round(peak['value'], 9):.4g} {unit}", f"{peak['time']:.3f}"
+                rows.append([frame, quantity.removeprefix("tool_"), *figures, f"{limit:g}"])
+        return table(rows) if rows[1:] else ""
+
+    def feet(self) -> str:
+        feet = self.facts.get("contacts", {})
+        rows = [["contact", "stance", "released", "peak force", "at (s)", "friction used", "slip"]]
+        has_soles = any(foot["pressure"] for foot in feet.values())
+        rows[0].append("centre of pressure" if has_soles else "")
+        for name, foot in feet.items():
+            friction, pressure = f"{round(foot['friction'], 6):.3g}", ""
+            if foot["friction"] > MOST_FRICTION - 1e-6:
+                friction = f"over {friction}"
+            if foot["pressure"]:
+                corners = 1e3 * np.transpose(foot["pressure"]).ravel()
+                pressure = "x {:.0f} to {:.0f}, y {:.0f} to {:.0f} mm".format(*corners)
+            shares = f"{foot['stance']:.0%}", f"{foot['released']:.0%}"
+            force = f"{self.shown(foot['peak_force']):.4g} N", f"{foot['peak_time']:.3f}"
+            rows.append([name, *shares, *force, friction, f"{1e3 * foot['slip']:.1f} mm", pressure])
+        return table(rows) if feet else ""
+
+    def support(self) -> str:
+        if not (contacts := self.profile.contacts):
+            return ""
+        lines, first = [], 6 * self.profile.robot.floating
+        if contacts.steps[:, first:].size:
+            sizes = np.abs(contacts.steps[:, first:])
+            row, i = np.unravel_index(sizes.argmax(), sizes.shape)
+            step = self.shown(contacts.steps[row, first + i])
+            lines.append(
+                f"{len(sizes)} steps of torque at touch-down and lift-off, apart from the rates; "
+                f"the largest is {step:.3g} {self.units[first + i]} at "
+                f"{self.names[first + i]}, {contacts.t[contacts.step_rows[row]]:.3f} s"
+            )
+        if support := self.facts.get("support"):
+            left, margin = support["left"], support["margin"]
+            lines.append(
+                f"left on the base, over 0.1 s: up to {left['force']:.1%} of the weight, and a "
+                f"moment of that weight at {1e3 * left['lever']:.1f} mm"
+            )
+            if margin is not None:
+                lines.append(
+                    f"least margin to the edge of the support, over 0.1 s: "
+                    f"{round(1e3 * margin)} mm, at {support['margin_time']:.3f} s"
+                )
+            if support["friction_needed"] is not None:
+                lines.append(f"least friction that would do: {support['friction_needed']:.2f}")
+        return "\n".join(lines)
+
+    def friction(self) -> str:
+        if not (steps := self.facts.get("friction_steps")):
+            return ""
+        return (
+            f"{steps['count']} steps of torque as dry friction starts, stops or turns round, apart "
+            f"from the rates; the largest is {steps['largest']:.3g} "
+            f"{self.units[self.names.index(steps['joint'])]} at {steps['joint']}, "
+            f"{steps['time']:.3f} s"
+        )
+
+    def passive(self) -> str:
+        profile = self.profile
+        if not profile.passive:
+            return ""
+        name, left = passive_remainder(profile)
+        return (
+            f"{len(profile.loops)} closed loop(s); passive: {', '.join(profile.passive)}\n"
+            f"left on a passive joint: up to {left.share:.1%} of the largest torque ({name})"
+        )
+
+    def rotors(self) -> str:
+        if not (rotors := self.facts.get("rotors")):
+            return ""
+        quantities = list(next(iter(rotors.values())))
+        titles = [f"{x.replace('_', ' ')} ({ROTOR_UNITS[f'rotor_{x}']})" for x in quantities]
+        rows = [["rotor", *titles]]
+        for frame, ranges in rotors.items():
+            least = ROUNDING * np.abs(list(ranges.values())).max()
+            shown = [np.where(np.abs(x) > max(least, self.least), x, 0) for x in ranges.values()]
+            rows.append([frame, *("{:.4g} to {:.4g}".format(*x) for x in shown)])
+        unmet = self.facts["unmet"]
+        total = "{:.4g} to {:.4g}".format(*map(self.shown, self.facts["total_thrust"]))
+        return (
+            f"{table(rows)}\ntotal thrust: {total} N; they cannot give up to "
+            f"{self.shown(unmet['force']):.2g} N and {self.shown(unmet['moment']):.2g} N m, "
+            f"{unmet['share']:.2%} of the wrench"
+        )
+
+    def measured(self) -> str:
+        if not (differences := self.facts["measured_less_model"]):
+            return ""
+        rows = [["measured less model", "RMS", "mean", "largest", "RMS measured"]]
+        for name, figures in differences.items():
+            unit = self.units[self.profile.robot.velocity_names.index(name)]
+            rows.append([f"  {name}", *(f"{self.shown(x): .3g} {unit}" for x in figures.values())])
+        return table(rows)

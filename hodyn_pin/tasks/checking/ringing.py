@@ -1,0 +1,35 @@
+"""Exact samples of a motion whose acceleration or jerk steps. A spline through them overshoots."""
+
+import numpy as np
+
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.fitting.evidence import Evidence, evidence_of
+from hodyn_pin.motion.fitting.fit import DENSE
+from hodyn_pin.motion.fitting.noise import differences
+from hodyn_pin.motion.fitting.signal import LEAST_SAMPLES
+from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.trajectories.course import Course
+
+ROUGH = 0.2  # of a derivative's peak: a step bends it by half or more, from sample to sample
+LEAST_BEND = 0.1  # rad/s^3: less is rounding
+
+
+def samples_if_ringing(course: Course, derivative: int) -> tuple[Evidence, ...]:
+    """The columns that move, if the curve is an interpolation that one of them makes ring.
+
+    Between sparse waypoints the spline is itself the motion, and so are a plan's pieces.
+    """
+    t = course.elapsed
+    is_given = course.kind is MotionKind.PLAN or course.is_flat
+    is_made = course.arrivals is not None or course.waypoints is not None
+    if is_given or is_made or len(t) < LEAST_SAMPLES or np.median(np.diff(t)) > DENSE:
+        return ()
+    columns = {i: x for i, x in enumerate(course.curve.rows(t, 1)[:, 0].T) if np.ptp(x)}
+    if not any(_rings(t, x, derivative) for x in columns.values()):
+        return ()
+    return tuple(evidence_of(i, t, x, noise=None, is_sensor=False) for i, x in columns.items())
+
+
+def _rings(t: Array, values: Array, derivative: int) -> bool:
+    own = differences(t, values, derivative)
+    return bool(np.abs(np.diff(own, 2)).max() > max(ROUGH * np.abs(own).max(), LEAST_BEND))

@@ -1,0 +1,111 @@
+"""What the model leaves of a log's efforts, and the terms that could explain it."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hodyn_pin.core.algorithms.coordinates import MotionState
+from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
+from hodyn_pin.core.model.robot import Robot, frictionless
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
+from hodyn_pin.motion.torques.efforts import logged_efforts
+from hodyn_pin.motion.torques.measured import understood
+from hodyn_pin.motion.torques.profile import TorqueProfile
+from hodyn_pin.motion.trajectories.trajectory import Trajectory
+from hodyn_pin.support.errors import InputError, MotionWarning, warn
+from hodyn_pin.support.options import argument
+
+STEP = 0.005  # s: closer rows add little
+SPAN = 0.02  # s: each equation is a mean over this, since the fit is smoother than the efforts
+SLOW = np.geomspace(0.03, 0.7, 14)  # of a joint's largest speed: where friction may have settled
+BETTER = 0.85  # of the error: what a slower settling must leave
+PROBES = 10_000  # rows
+TERMS = ("armature", "damping", "friction", "offset")
+
+_PLACES = np.array(
+    [np.zeros(3), *np.eye(3), *-np.eye(3), *(a + b for a, b in combinations(np.eye(3), 2))]
+)
+
+
+class Equations(NamedTuple):
+    """At n times. A joint that has no efforts has NaN in `left`."""
+
+    t: Array
+    q: Array
+    measured: Array  # (n, nv)
+    left: Array  # (n, nv): by the model without its dry friction
+    joint_terms: Array  # (n, nv, term)
+    load_terms: Array  # (n, nv, 10): the torques of 1 kg at c are these times `monomials(c)`
+    is_slow: NDArray[np.bool_]  # (n, nv): where a joint that moves elsewhere sticks
+
+
+def monomials(place: Array) -> Array:
+    x, y, z = np.moveaxis(place, -1, 0)
+    return np.stack([1 + 0 * x, x, y, z, x * x, y * y, z * z, x * y, x * z, y * z], axis=-1)
+
+
+def equations_of(trajectory: Trajectory, frame: str) -> Equations:
+    robot, course = trajectory.robot, trajectory.course
+    rows = slice(None, None, max(round(STEP / np.median(np.diff(course.elapsed))), 1))
+    motion, smooth = course.at(course.elapsed[rows], 0), frictionless(robot)
+    q, v, a = motion.q, motion.v, motion.a[:, 0]
+    model, signs = inverse_dynamics(smooth, q, v, a), directions(v, resting_speeds(course))
+    measured = _efforts(trajectory, rows, q, model + robot.friction * signs)
+    left = measured - model
+    load_terms = _load_terms(smooth, frame, MotionState(q, v, a), model)
+    is_moving = np.mean(signs != 0, axis=0) > SLOW[0]
+    joint_terms = np.stack([a * is_moving, v * is_moving, signs * is_moving, np.ones(v.shape)], 2)
+    is_slow = np.zeros(v.shape, bool)
+    for j in np.flatnonzero(is_moving & ~np.isnan(left[0])):
+        settled = _settling_speed(left[:, j], joint_terms[:, j], load_terms[:, j, :4])
+        is_slow[:, j] = (np.abs(v[:, j]) < settled) | (signs[:, j] == 0)
+    return Equations(course.times[rows], q, measured, left, joint_terms, load_terms, is_slow)
+
+
+def _settling_speed(left: Array, joint_terms: Array, load_terms: Array) -> float:
+    """Friction builds up over some speed. Find it, as the ramp that explains the efforts best."""
+    rows = slice(None, None, len(left) // PROBES + 1)
+    terms, speeds = np.hstack([joint_terms[rows], load_terms[rows]]), joint_terms[rows, 1]
+    tried, errors = SLOW * np.abs(speeds).max(), []
+    for speed in tried:
+        terms[:, 2] = np.clip(speeds / speed, -1, 1)
+        errors.append(np.std(left[rows] - terms @ np.linalg.lstsq(terms, left[rows], None)[0]))
+    return float(tried[np.argmin(errors)] if min(errors) < BETTER * errors[0] else tried[0])
+
+
+def _efforts(trajectory: Trajectory, rows: slice, q: Array, model: Array) -> Array:
+    efforts = logged_efforts(trajectory)
+    profile = TorqueProfile(trajectory.robot, trajectory.times[rows], q, model[:, None], "local")
+    efforts = understood(efforts._replace(values=efforts.values[rows]), profile)
+    if not efforts.entries:
+        cause = efforts.remark or (
+            f"it has no efforts, such as a column '{trajectory.robot.velocity_names[0]}.effort'; "
+            f"{argument('mapping')} names them"
+        )
+        raise InputError(f"a log cannot identify the robot: {cause}")
+    if efforts.remark:
+        warn(f"the log: {efforts.remark}", MotionWarning)
+    measured = np.full(model.shape, np.nan)
+    measured[:, efforts.entries] = efforts.values
+    return measured
+
+
+def _load_terms(robot: Robot, frame: str, motion: MotionState, model: Array) -> Array:
+    """A point mass's torques are quadratic in its place, so ten places give them all."""
+    loaded = [inverse_dynamics(robot.with_payload(frame, 1.0, x), *motion) - model for x in _PLACES]
+    return np.asarray(np.stack(loaded, axis=2) @ np.linalg.inv(monomials(_PLACES)).T)
+
+
+def averaged(equations: Equations, is_used: NDArray[np.bool_]) -> tuple[Array, Array, Array]:
+    """Means over `SPAN`: what is left, with NaN where a row is unfit, and both sets of terms."""
+    size = max(round(SPAN / np.median(np.diff(equations.t))), 1)
+    count = len(equations.t) // size * size
+    left = np.where(equations.is_slow | ~is_used[:, None], np.nan, equations.left)
+    left, joint_terms, load_terms = (
+        x[:count].reshape(-1, size, *x.shape[1:]).mean(axis=1)
+        for x in (left, equations.joint_terms, equations.load_terms)
+    )
+    return left, joint_terms, load_terms

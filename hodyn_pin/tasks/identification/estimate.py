@@ -1,0 +1,127 @@
+"""The least squares: which parameters a motion shows, their values, and how sure those are.
+
+The unknowns are changes to the model: the payload's mass and centre, then for each joint those of
+`TERMS`. Only the centre enters nonlinearly, so each joint's equations are first reduced to a small
+triangle.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.tasks.identification.equations import TERMS, monomials
+
+LOAD = 4  # unknowns
+REACH = 0.2  # m: about how far from its frame a payload's centre may be
+SURE_CENTRE = 0.05  # m
+BRISK = np.array([2.0, 1.0, 1.0, 0.0])  # rad/s^2, rad/s and 1: where each term must be known
+SHOWN = 0.1  # of a joint's torques, at that; of the robot's mass, for a payload
+RESTING_OFFSET = 0.01  # of a joint's torques: with no motion, an offset looks like a load
+# An error of the model does not average out however long the log: it counts as this many samples.
+MOST_INDEPENDENT = 4
+MEMORY = 5  # equations, over which noise averages out and an error of the model does not
+ROUNDS = 3
+
+
+class Problem(NamedTuple):
+    left: Array  # (n, nv), with NaN for equations to leave out
+    joint_terms: Array
+    load_terms: Array
+    current: Array  # (nv, term): what `left` has taken off already
+    scales: Array  # (nv,): the size of each joint's torques
+    robot_mass: float
+    least_mass: float  # of the payload
+
+
+class Estimate(NamedTuple):
+    """Each is laid out as the unknowns."""
+
+    changes: Array
+    deviations: Array
+    is_shown: NDArray[np.bool_]
+
+
+def predicted(changes: Array, joint_terms: Array, load_terms: Array) -> Array:
+    own = np.einsum("njk,jk->nj", joint_terms, changes[LOAD:].reshape(-1, len(TERMS)))
+    return np.asarray(own + load_terms @ (changes[0] * monomials(changes[1:LOAD])))
+
+
+def estimate(problem: Problem, fallback: Array) -> Estimate:
+    """`fallback` has the changes that stand for "as the URDF has it"."""
+    fit = _Fit(problem, fallback)
+    is_free = np.ones(len(fallback), bool)
+    for _ in range(ROUNDS):
+        changes, deviations = fit.solve(is_free)
+        fit.weigh(changes)
+    changes, deviations = fit.solve(is_free)
+    with np.errstate(divide="ignore"):
+        allowed = SHOWN * problem.scales[:, None] / BRISK
+    allowed = np.concatenate([[SHOWN * problem.robot_mass], [SURE_CENTRE] * 3, allowed.ravel()])
+    is_shown = deviations < allowed
+    # A centre is only drawn towards its frame, since a motion may show it along a slanted line.
+    is_free[LOAD:], is_free[:LOAD] = is_shown[LOAD:], is_shown[0]
+    return Estimate(fit.solve(is_free)[0], deviations, is_shown)
+
+
+class _Fit:
+    def __init__(self, problem: Problem, fallback: Array) -> None:
+        self.problem, self.fallback = problem, fallback
+        self.is_known = ~np.isnan(problem.left)
+        self.triangles = []
+        for j, rows in enumerate(self.is_known.T):
+            columns = (
+                problem.load_terms[rows, j],
+                problem.joint_terms[rows, j],
+                problem.left[rows, j],
+            )
+            self.triangles.append(np.linalg.qr(np.column_stack(columns), "r"))
+        self.errors = SHOWN * problem.scales * np.sqrt(self.is_known.sum(axis=0) + 1)
+        spreads = np.outer(problem.scales, [1.0, 1.0, 1.0, 0.0])
+        is_moving = problem.joint_terms[..., 2].any(axis=0)
+        spreads[:, -1] = problem.scales * np.where(is_moving, SHOWN, RESTING_OFFSET)
+        self.spreads = np.concatenate([[problem.robot_mass], [REACH] * 3, spreads.ravel()])
+        lowest = np.where(np.arange(len(TERMS)) < 3, -problem.current, -np.inf)
+        self.lowest = np.concatenate([[problem.least_mass], [-np.inf] * 3, lowest.ravel()])
+
+    def weigh(self, changes: Array) -> None:
+        """Each joint's error for one equation, as if its residuals were independent."""
+        problem = self.problem
+        residuals = problem.left - predicted(changes, problem.joint_terms, problem.load_terms)
+        for j, rows in enumerate(self.is_known.T):
+            own = residuals[rows, j]
+            lasting = np.mean(own[MEMORY:] * own[:-MEMORY]) if len(own) > MEMORY else np.sum(own**2)
+            variance = np.sum(own**2) / max(len(own) - len(TERMS), 1)
+            variance += max(lasting, 0.0) * len(own) / MOST_INDEPENDENT
+            self.errors[j] = np.sqrt(variance) + 1e-6 * problem.scales[j]
+
+    def solve(self, is_free: NDArray[np.bool_]) -> tuple[Array, Array]:
+        from scipy.optimize import least_squares
+
+        def whole(free: Array) -> Array:
+            changes = self.fallback.copy()
+            changes[is_free] = free
+            return changes
+
+        start = np.maximum(self.fallback, self.lowest + 1e-6 * self.spreads)[is_free]
+        result = least_squares(
+            lambda free: self._residuals(whole(free)),
+            start,
+            bounds=(self.lowest[is_free], np.inf),
+            x_scale="jac",
+        )
+        deviations, scaled = self.spreads.copy(), result.jac * self.spreads[is_free]
+        deviations[is_free] *= np.linalg.norm(np.linalg.pinv(scaled), axis=1)
+        return np.maximum(whole(result.x), self.lowest), deviations
+
+    def _residuals(self, changes: Array) -> Array:
+        load, joints = (
+            changes[0] * monomials(changes[1:LOAD]),
+            changes[LOAD:].reshape(-1, len(TERMS)),
+        )
+        parts = [
+            triangle @ np.concatenate([load, own, [-1.0]]) / error
+            for triangle, own, error in zip(self.triangles, joints, self.errors, strict=True)
+        ]
+        return np.concatenate([*parts, (changes - self.fallback) / self.spreads])

@@ -1,0 +1,125 @@
+"""A path's limits, as conditions on the speed at which it is run.
+
+Along q(u), every quantity that has a limit is a polynomial in u', u'' and u''':
+
+    velocity      v u'
+    acceleration  v u'' + a u'^2
+    jerk          v u''' + 3 a u' u'' + j u'^3
+    torque        m u'' + c u'^2 + d u' + g, with dry friction in g
+    its rate      m u''' + (m' + 2 c) u' u'' + c' u'^3 + d' u'^2 + d u'' + g' u'
+
+A few batches of inverse dynamics, at chosen values of u' and u'', give the coefficients exactly.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hodyn_pin.core.algorithms.coordinates import MotionState
+from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
+from hodyn_pin.core.algorithms.kinematics import frame_motion
+from hodyn_pin.core.model.followers import followers_of, with_followers
+from hodyn_pin.core.model.joint_values import felt_friction
+from hodyn_pin.core.model.robot import Robot, frictionless
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.torques.limits import MOTIONS, TORQUES, Limits
+
+# The terms, and the power of a uniform change of speed by which each grows.
+ONE, SPEED, SQUARE, CUBE, PUSH, SPEED_PUSH, JERK = range(7)
+POWERS = np.array([0, 1, 2, 3, 2, 3, 3])
+FACETS = 12  # of half a polygon, which then loses under 1% of the disc's radius
+_TRIALS = np.array([[0, 0], [1, 0], [-1, 0], [2, 0], [0, 1], [1, 1]], float)  # u', u''
+
+
+def terms_of(speed: Array, push: Array, jerk: Array) -> Array:
+    """(term, ...), from u', u'' and u'''."""
+    return np.array([np.ones_like(speed), speed, speed**2, speed**3, push, speed * push, jerk])
+
+
+class Conditions(NamedTuple):
+    """For each finite bound: at each station, the sum of terms times coefficients is at most 1."""
+
+    coefficients: Array  # (term, station, bound); that of ONE is what holding still uses
+    labels: list[tuple[str, str]]  # each bound's quantity, and its joint or frame
+
+    def usage(self, terms: Array) -> Array:
+        return np.einsum("ts,tsb->sb", terms, self.coefficients)
+
+    def slowing(self, terms: Array, margin: float = 0.0) -> float:
+        """The largest factor on the speed, up to 1, with which every bound holds."""
+        rows = np.nonzero(self.usage(terms) > 1 - margin - 0.2)
+        parts = terms[:, rows[0]] * self.coefficients[:, rows[0], rows[1]]
+        low, high = 0.0, 1.0
+        for _ in range(30):
+            factor = high if not low and high == 1 else (low + high) / 2
+            if (factor**POWERS @ parts).max(initial=0.0) <= 1 - margin:
+                low = factor
+                if low == 1:
+                    break
+            else:
+                high = factor * (1 - 1e-15)
+        return low
+
+
+def conditions_along(robot: Robot, path: MotionState, limits: Limits) -> Conditions:
+    """`path` has the derivatives by u, at order 1."""
+    q, v, (a, j) = path.q, path.v, path.a.swapaxes(0, 1)
+    followers = followers_of(robot._skeleton)
+    v, a, j = (with_followers(followers, x, is_position=False) for x in (v, a, j))
+    found = {name: np.zeros((len(POWERS), *v.shape)) for name in MOTIONS[1:]}
+    found["velocity"][SPEED] = found["acceleration"][PUSH] = found["jerk"][JERK] = v
+    found["acceleration"][SQUARE], found["jerk"][SPEED_PUSH], found["jerk"][CUBE] = a, 3 * a, j
+    if any(np.isfinite(limits.bounds[name]).any() for name in TORQUES):
+        found |= zip(TORQUES, _torque_coefficients(robot, path), strict=True)
+    columns, labels = [np.zeros((len(POWERS), len(q), 0))], []
+    for name, coefficients in found.items():
+        for side, sign in enumerate((-1.0, 1.0)):
+            entries = np.flatnonzero(np.isfinite(limits.bounds[name][side]))
+            both = limits.bounds[name][:, entries]
+            bounds = sign * both[side]
+            # A bound may be zero, or on the far side of it; so its size is that of the range.
+            sizes = np.where(bounds > 0, bounds, np.minimum(np.ptp(both, axis=0), 1e3))
+            own = sign * coefficients[..., entries] / sizes
+            own[ONE] += 1 - bounds / sizes
+            columns.append(own)
+            labels += [(name, limits.names[i]) for i in entries]
+    for name, frames in limits.tools.items():
+        for frame, limit in frames.items():
+            columns.append(_tool_coefficients(robot, path, name, frame) / limit)
+            labels += [(name, frame)] * columns[-1].shape[2]
+    return Conditions(np.concatenate(columns, axis=2), labels)
+
+
+def _torque_coefficients(robot: Robot, path: MotionState) -> Array:
+    """Those of the torques and of their rates: (2, term, station, entry)."""
+    q, v, (a, j) = path.q, path.v, path.a.swapaxes(0, 1)
+    smooth = frictionless(robot)
+    trials = [
+        inverse_dynamics(
+            smooth, q, v * x, np.stack([v * y + a * x**2, 3 * a * x * y + j * x**3], 1)
+        )
+        for x, y in _TRIALS
+    ]
+    fit = np.linalg.inv(terms_of(_TRIALS[:, 0], _TRIALS[:, 1], _TRIALS[:, 0])[:JERK].T)
+    torque, rate = found = np.zeros((2, len(POWERS), *v.shape))
+    found[:, :JERK] = np.einsum("ct,tskv->kcsv", fit, trials)
+    rate[JERK] = torque[PUSH]
+    torque[[CUBE, SPEED_PUSH]] = rate[ONE] = 0.0  # only rounding
+    torque[ONE] += felt_friction(robot._skeleton) * np.sign(v)
+    return found
+
+
+def _tool_coefficients(robot: Robot, path: MotionState, quantity: str, frame: str) -> Array:
+    """(term, station, bound). The disc of allowed accelerations becomes a polygon inside it."""
+    twist = frame_motion(robot, path.q, path.v, path.a[:, :1], frame, "world_aligned").twist
+    tangent, bend = twist[:, 0, :3], twist[:, 1, :3]
+    speed = np.linalg.norm(tangent, axis=1, keepdims=True)
+    if quantity == "tool_speed":
+        return np.eye(len(POWERS))[SPEED, :, None, None] * speed
+    along = np.sum(bend * tangent, axis=1, keepdims=True) / np.maximum(speed, 1e-300)
+    across = np.sqrt(np.maximum(np.sum(bend**2, axis=1, keepdims=True) - along**2, 0.0))
+    angles = (np.arange(FACETS) + 0.5) * np.pi / FACETS
+    found = np.zeros((len(POWERS), len(speed), FACETS))
+    found[PUSH] = speed * np.cos(angles)
+    found[SQUARE] = along * np.cos(angles) + across * np.sin(angles)
+    return found / np.cos(angles[0])

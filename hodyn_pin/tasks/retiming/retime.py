@@ -1,0 +1,174 @@
+"""`retime`: the same path, as fast as the limits allow."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hodyn_pin.core.calls.interpreted import compiling_late
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.writing import row_times
+from hodyn_pin.motion.splines.bspline import Spline
+from hodyn_pin.motion.splines.curves import Curve, Joined, Retimed
+from hodyn_pin.motion.splines.polyline import lengths_along, turns_of
+from hodyn_pin.motion.torques.limits import Limit, Limits, has_rate_limit, limits_for, replaced
+from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.motion.trajectories.path import arrivals_of
+from hodyn_pin.motion.trajectories.trajectory import Trajectory, require_trajectory
+from hodyn_pin.support.arguments import flag, positive
+from hodyn_pin.support.errors import InputError, MotionWarning, listing, warn
+from hodyn_pin.support.options import option
+from hodyn_pin.tasks.retiming.controller_plan import (
+    for_rate,
+    needed_slowing,
+    on_rows,
+    too_few_rows,
+    with_local_reserves,
+)
+from hodyn_pin.tasks.retiming.refusals import require_plain_path, require_within_positions
+from hodyn_pin.tasks.retiming.splicing import moving_ends, spliced, too_short
+from hodyn_pin.tasks.retiming.straying import stray_of
+from hodyn_pin.tasks.retiming.stretches import MANY, Stretch, stretches_of
+
+ROWS_PER_SECOND, MOST_ROWS = 1_000, 100_000  # of the result's `times`
+LEAST_TURN = 0.05  # rad, of a corner
+STRAIGHT = 1e-5  # rad or m: a plan that strays less from its segments is those segments
+
+
+@compiling_late()
+def retime(
+    trajectory: Trajectory,
+    *,
+    limits: Limits | None = None,
+    rate: float | None = None,
+    duration: float | None = None,
+    keep_ends: bool = False,
+    max_torque: Limit = None,
+    max_torque_rate: Limit = None,
+    max_velocity: Limit = None,
+    max_acceleration: Limit = None,
+    max_jerk: Limit = None,
+) -> Trajectory:
+    """The same path, as fast as the limits allow, with zero velocity and acceleration at both ends.
+
+    Args:
+        trajectory: The path. Its own timing does not matter. For a planner's, see `path_through`.
+        limits: By default, the URDF's. The `max_*` keywords replace them, as in `Limits`.
+        rate: A controller's (Hz). The limits then hold as it runs the rows of `save(path, rate)`.
+        duration: How long it is to take (s), in place of the least.
+        keep_ends: Whether it starts and ends with the trajectory's own velocity and acceleration.
+
+    Returns:
+        A trajectory of order 1 that starts at t = 0. Its `arrivals` has a time for each waypoint.
+        It keeps the path's doubts.
+
+    Raises:
+        InputError: If the robot cannot rest somewhere on the path, or leaves its position limits;
+            for contacts and closed loops; and where no limit bounds the speed.
+    """
+    require_trajectory(trajectory)
+    limits = limits_for(trajectory.robot, limits)
+    given = {"torque": max_torque, "torque_rate": max_torque_rate, "velocity": max_velocity}
+    for quantity, limit in (given | {"acceleration": max_acceleration, "jerk": max_jerk}).items():
+        limits = replaced(limits, quantity, limit)
+    rate = None if rate is None else positive(rate, "output_rate")
+    duration = None if duration is None else positive(duration, "duration")
+    require_plain_path(trajectory)
+    path = _path_of(trajectory.course, limits, flag(keep_ends, "keep_ends"))
+    require_within_positions(path, limits)
+    if keep_ends and any(moving_ends(path)):
+        stretches = [spliced(path, limits, rate, duration)]
+    else:
+        stretches = _from_rest_to_rest(path, limits, rate, duration)
+    course = _joined(trajectory.course, stretches)
+    return Trajectory.from_course(
+        course, joints=trajectory.joints, order=1, doubts=trajectory.doubts
+    )
+
+
+def _path_of(path: Course, limits: Limits, keep_ends: bool) -> Course:
+    """A plan that runs along straight segments is taken as those, to forget its timing."""
+    if path.unwrapped:
+        warn(
+            f"a long step of {listing(path.unwrapped)} is taken for a wrap, so it turns the short "
+            f"way; if it is to turn as written, give {option('no_unwrap')}",
+            MotionWarning,
+        )
+    if keep_ends and path.waypoints is not None:
+        raise InputError(
+            f"waypoints have no velocities for {option('keep_ends')} to keep; read the motion "
+            f"without {option('tolerance')}"
+        )
+    has_rotations = path.has_angles or any(
+        x.kind.unit_size == 4 for _, x, _, _ in path.robot._skeleton.layout
+    )
+    if not (keep_ends or has_rotations) and path.waypoints is None and path.arrivals is None:
+        waypoints = path.curve.rows(path.elapsed, 1)[:, 0]
+        if stray_of(path).joints < STRAIGHT and _is_segments(waypoints):
+            return replace(path, waypoints=waypoints)
+    if path.has_steps and has_rate_limit(limits):
+        raise InputError(
+            "the plan has velocities but no accelerations, so its cubic pieces meet with steps "
+            f"that no limit on a rate allows; take its positions alone, with {option('tolerance')}"
+        )
+    return path
+
+
+def _is_segments(waypoints: Array) -> bool:
+    """As opposed to dense samples of a curve, which stray little from their segments too."""
+    distinct = waypoints[np.append(True, np.diff(lengths_along(waypoints)) > STRAIGHT)]
+    turns = turns_of(distinct)
+    return len(distinct) > 1 and bool(((turns < 1e-7) | (turns > LEAST_TURN)).all())
+
+
+def _from_rest_to_rest(
+    path: Course, limits: Limits, rate: float | None, duration: float | None
+) -> list[Stretch]:
+    exact = stretches = stretches_of(path, limits, (False, False))
+    if rate:
+        row_times(duration or sum(x.duration for x in exact), rate)  # refuses too many
+        if len(exact) <= MANY:
+            exact = [with_local_reserves(stretch, limits, rate) for stretch in exact]
+        stretches = [for_rate(stretch, limits, rate) for stretch in exact]
+    if duration is None:
+        return stretches
+    ends = np.cumsum([stretch.duration for stretch in stretches])
+    if duration < ends[-1] * (1 - 1e-12):
+        raise too_short(duration, ends[-1])
+    if not rate:
+        return [x.lasting(x.duration * duration / ends[-1]) for x in stretches]
+    steps = np.round(np.diff(ends, prepend=0.0) * rate)
+    spare = np.floor(duration * rate + 1e-6) - steps.sum()
+    steps += np.diff(np.round(spare * ends / ends[-1]), prepend=0.0)
+    stretches = [on_rows(x, int(count), rate) for x, count in zip(exact, steps, strict=True)]
+    if min(needed_slowing(x, limits) for x in stretches) < 1:
+        raise too_few_rows(rate)
+    if (rest := duration - steps.sum() / rate) > 1e-9:  # less than a step: it waits at the goal
+        knots, places = stretches[-1].timing
+        knots, places = (
+            np.append(knots[:-3], [knots[-1] + rest] * 4),
+            np.vstack([places, places[-1]]),
+        )
+        stretches[-1] = stretches[-1]._replace(timing=Spline(knots, places))
+    return stretches
+
+
+def _joined(path: Course, stretches: list[Stretch]) -> Course:
+    parts: list[Curve] = [Retimed(x.path.curve, x.timing) for x in stretches]
+    whole = Joined(parts, np.array([x.duration for x in stretches]))
+    arrivals = [
+        start + arrivals_of(x.timing, x.places)[1:]
+        for start, x in zip(whole.starts, stretches, strict=False)
+    ]
+    duration = whole.starts[-1]
+    times = np.linspace(0, duration, int(np.clip(duration * ROWS_PER_SECOND, 200, MOST_ROWS)) + 1)
+    return Course(
+        path.robot,
+        times=times,
+        elapsed=times,
+        curve=whole if parts[1:] else parts[0],
+        kind=MotionKind.PLAN,
+        has_steps=path.has_steps and stretches[0].path.waypoints is None,
+        has_angles=path.has_angles,
+        arrivals=np.concatenate([[0.0], *arrivals]),
+    )
