@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from hodyn_pin.cli import common
 from hodyn_pin.cli.motion import add_motion, load_motion
-from hodyn_pin.motion.torques.mechanism import Mechanism
 from hodyn_pin.motion.torques.profile import profile_of
+from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.viewer.animate import display_times, profile_show, sweep_show
 
@@ -26,10 +26,10 @@ def run(arguments: Namespace) -> int:
     common.check_outputs(arguments)
     robot = common.load_robot(arguments)
     if arguments.motion:
-        mechanism = Mechanism(
+        solver = TorqueSolver(
             load_motion(arguments, robot), contacts=arguments.contact, soles=dict(arguments.sole)
         )
-        show = profile_show(profile_of(mechanism, display_times(mechanism.trajectory)))
+        show = profile_show(profile_of(solver, display_times(solver.trajectory)))
     elif arguments.contact or arguments.sole:
         raise InputError("--contact needs a motion")
     else:

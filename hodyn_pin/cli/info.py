@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _describe(robot: hp.Robot, with_screws: bool) -> dict[str, Any]:
-    skeleton, joints, first_screw = robot._skeleton, [], 0
+    skeleton, joints, first_screw = robot.skeleton, [], 0
     for i, joint in enumerate(skeleton.joints):
         facts: dict[str, Any] = {
             "name": joint.name,
@@ -81,7 +81,7 @@ def _mobility(robot: hp.Robot) -> int | None:
 def _loops(facts: dict[str, Any], robot: hp.Robot) -> str:
     rows = [[str(loop.frame), str(loop.to), loop.kind] for loop in robot.loops]
     motors = sum(
-        x.nv for x in robot._skeleton.joints[robot.floating :] if x.name not in robot.passive
+        x.nv for x in robot.skeleton.joints[robot.floating :] if x.name not in robot.passive
     )
     freedom = "unknown: no configuration was found that closes the loops"
     if facts["mobility"] is not None:
@@ -95,9 +95,9 @@ def _loops(facts: dict[str, Any], robot: hp.Robot) -> str:
 def _text(facts: dict[str, Any], robot: hp.Robot) -> str:
     depths: dict[str | None, int] = {None: -1}
     rows = [["joint", "type", "q", "v", "mass (kg)", ""]]
-    for joint, own in zip(facts["joints"], robot._skeleton.joints, strict=True):
+    for joint, in_skeleton in zip(facts["joints"], robot.skeleton.joints, strict=True):
         depths[joint["name"]] = depth = depths[joint["parent"]] + 1
-        kind, note = own.primitives[0].kind, ""
+        kind, note = in_skeleton.primitives[0].kind, ""
         if mimic := joint["mimic"]:
             note = "mimics {multiplier:g} * {leader} {offset:+g}".format(**mimic)
             note += "" if mimic["applied"] else " (independent without --mimic)"

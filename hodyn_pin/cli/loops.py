@@ -32,7 +32,7 @@ def declared(robot: hp.Robot, arguments: Namespace) -> hp.Robot:
 def _joint(robot: hp.Robot, name: str) -> str:
     if name == "base" and robot.floating and name not in robot.joint_names:
         return robot.joint_names[0]
-    return robot.joint_names[independent_joint(robot._skeleton, name)]
+    return robot.joint_names[independent_joint(robot.skeleton, name)]
 
 
 def _loop(robot: hp.Robot, text: str) -> hp.Constraint:

@@ -6,7 +6,7 @@ from typing import Any
 import hodyn_pin as hp
 from hodyn_pin.cli.common import assignment, is_bundled
 from hodyn_pin.motion.fitting.fit import Smooth
-from hodyn_pin.motion.trajectories.from_record import MissingColumnsError
+from hodyn_pin.motion.trajectories.from_logs import MissingColumnsError
 from hodyn_pin.motion.trajectories.reading import TIME_UNITS
 
 _KEYWORDS = (

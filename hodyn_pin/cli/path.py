@@ -33,17 +33,21 @@ def _suitable(arguments: Namespace, robot: hp.Robot) -> dict[str, Any]:
         logging.disable(logging.INFO)
         try:
             try:
-                course = load_motion(arguments, robot).course
+                curve = load_motion(arguments, robot).curve
             except TooFewRowsError:
-                course = load_motion(arguments, robot, order=0).course
+                curve = load_motion(arguments, robot, order=0).curve
                 keywords["order"] = 0
         except UntimedError:
             return {"tolerance": TOLERANCE}
         finally:
             logging.disable(logging.NOTSET)
-    is_long = course.kind is MotionKind.TABLE and len(course.times) >= MANY_SAMPLES
-    if arguments.smooth != "auto" or course.kind is MotionKind.LOG or (is_long and course.evidence):
+    is_long = curve.kind is MotionKind.TABLE and len(curve.times) >= MANY_SAMPLES
+    if (
+        arguments.smooth != "auto"
+        or curve.kind is MotionKind.LOG
+        or (is_long and curve.sample_bounds)
+    ):
         return keywords
-    if (course.has_corners or course.breaks) and not arguments.keep_ends:
+    if (curve.has_corners or curve.breaks) and not arguments.keep_ends:
         return {"tolerance": TOLERANCE}
     return keywords | {"smooth": False}  # waypoints are exact, however rough

@@ -68,7 +68,7 @@ def run(arguments: Namespace) -> int:
     fast = hp.retime(
         path, limits=limits, rate=rate, duration=arguments.duration, keep_ends=arguments.keep_ends
     )
-    usage, is_spline = usage_of(fast, limits), path.course.waypoints is None
+    usage, is_spline = usage_of(fast, limits), path.curve.waypoints is None
     say(f"{_phases(usage)}\n\n{_arrivals(fast)}")
     before = f"; it took {path.duration:.4g} s" if is_spline else ""
     say(f"the motion now takes {fast.duration:.4f} s{before}")
@@ -87,7 +87,7 @@ def run(arguments: Namespace) -> int:
 
 def _tell_of_straying(path: hp.Trajectory) -> None:
     """A planner has checked the segments for collisions, but not the spline."""
-    stray = stray_of(path.course)
+    stray = stray_of(path.curve)
     said = (
         f"the spline strays up to {round(stray.joints, 9):.2g} rad from the straight segments "
         f"between the waypoints, and {1e3 * stray.metres:.1f} mm at {stray.frame!r}"

@@ -61,7 +61,7 @@ def run(arguments: Namespace) -> int:
         prescribed=following,
         constraints=constraints,
     )
-    free = [j.name for j in robot._skeleton.joints if j.nv and j.name not in following]
+    free = [j.name for j in robot.skeleton.joints if j.nv and j.name not in following]
     say(f"{robot.name}, {duration:g} s\nfollowing: {listing(following)}\nfree: {listing(free)}")
     for constraint in constraints:
         say(f"holding {constraint.label}")
@@ -105,7 +105,7 @@ def _obeying(
 
 
 def _set_starts(arguments: Namespace, robot: hp.Robot, q: Array, following: list[str]) -> None:
-    skeleton = robot._skeleton
+    skeleton = robot.skeleton
     for name, text in arguments.start:
         index = independent_joint(skeleton, name)
         if name in following:

@@ -69,7 +69,7 @@ SPILLED_BYTES = 8_000  # of stack, for the registers of the longest part
 def header(
     robot: Robot, name: str, order: int, convention: str, inverse: CFunction, forward: CFunction
 ) -> str:
-    q_names = [x for joint in robot._skeleton.joints for x in joint.q_names]
+    q_names = [x for joint in robot.skeleton.joints for x in joint.q_names]
     return TEMPLATE.format(
         robot=_harmless(robot.name),
         name=name,
@@ -92,7 +92,7 @@ def _model(robot: Robot, convention: str) -> str:
     base = "The base is fixed."
     if robot.floating:
         base = f"The base floats. Its velocity and wrench are linear first, {BASES[convention]}."
-    x, y, z = robot._skeleton.gravity + 0.0
+    x, y, z = robot.skeleton.gravity + 0.0
     terms = {"armature": robot.armature, "damping": robot.damping, "dry friction": robot.friction}
     included = ", ".join(term for term, values in terms.items() if values.any())
     joints = f"The efforts include {included}." if included else "The joints have no losses."

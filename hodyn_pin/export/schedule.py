@@ -59,7 +59,9 @@ class Schedule:
                     read(source, part)
         for symbol in results:
             read(symbol, len(self.parts) - 1)
-        return {x: (first[x], last[x]) for x, own in self.part_of.items() if last[x] > own}
+        return {
+            x: (first[x], last[x]) for x, defined_in in self.part_of.items() if last[x] > defined_in
+        }
 
 
 def _parts(symbols: list[Symbol]) -> list[Part]:
@@ -75,9 +77,9 @@ def _parts(symbols: list[Symbol]) -> list[Part]:
             turn_of[symbol] = latest[is_loop]
             turns[latest[is_loop]].append(symbol)
     parts = []
-    for turn, own in sorted(turns.items()):
-        size = -(-len(own) // -(-len(own) // LONGEST_PART))
-        parts += [Part(turn % 2 == 1, own[i : i + size]) for i in range(0, len(own), size)]
+    for turn, members in sorted(turns.items()):
+        size = -(-len(members) // -(-len(members) // LONGEST_PART))
+        parts += [Part(turn % 2 == 1, members[i : i + size]) for i in range(0, len(members), size)]
     return parts if parts and not parts[-1].is_loop else [*parts, Part(False, [])]
 
 

@@ -31,7 +31,7 @@ class Payload(NamedTuple):
 
 
 def body_mass(robot: Robot, frame: str) -> float:
-    return robot._skeleton.joints[find_frame(robot._skeleton, frame).joint].mass
+    return robot.skeleton.joints[find_frame(robot.skeleton, frame).joint].mass
 
 
 def write_parameters(path: PathLike, content: dict[str, Any]) -> None:
@@ -52,21 +52,21 @@ def with_parameters(robot: Robot, path: PathLike) -> Robot:
 
 
 def _with_joints(robot: Robot, joints: Any) -> Robot:
-    own = [x.name for x in robot._skeleton.joints if x.nv == 1]
+    single_axis = [x.name for x in robot.skeleton.joints if x.nv == 1]
     if not isinstance(joints, dict):
         raise InputError("'joints' must map each joint to its values")
     # A mimic follower is a joint of its own in one way of loading, and not in the other.
-    followers = {x.name for x in robot._skeleton.joints if x.mimic or x.unused_mimic}
-    if set(joints) - followers != set(own) - followers:
+    followers = {x.name for x in robot.skeleton.joints if x.mimic or x.unused_mimic}
+    if set(joints) - followers != set(single_axis) - followers:
         raise InputError(
-            f"it was made for the joints {listing(joints)}, but the robot has {listing(own)}"
+            f"it was made for the joints {listing(joints)}, but the robot has {listing(single_axis)}"
         )
     for joint, values in joints.items():
         _require_keys(values, f"joint {joint!r}", set(), set(JOINT_VALUES))
     for name in JOINT_VALUES:
         given = {
             x: _number(joints[x][name], f"{name} of {x!r}")
-            for x in own
+            for x in single_axis
             if name in joints.get(x, ())
         }
         robot = with_joint_values(robot, name, given)

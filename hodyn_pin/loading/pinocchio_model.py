@@ -76,9 +76,11 @@ def coupled(skeleton: Skeleton, topology: Topology, mimic: bool) -> Skeleton:
     joints, index = list(skeleton.joints), skeleton.joint_index
     for name, (leader, multiplier, offset) in topology.couplings.items():
         if leader in index:  # a fixed joint leads nothing
-            own, coupling = joints[index[name]], Mimic(index[leader], multiplier, offset)
+            follower, coupling = joints[index[name]], Mimic(index[leader], multiplier, offset)
             joints[index[name]] = (
-                replace(own, mimic=coupling) if mimic else replace(own, unused_mimic=coupling)
+                replace(follower, mimic=coupling)
+                if mimic
+                else replace(follower, unused_mimic=coupling)
             )
     return replace(skeleton, joints=tuple(joints))
 

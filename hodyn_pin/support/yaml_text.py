@@ -76,13 +76,13 @@ def _merged(content: Any, levels: int = MOST_NESTING) -> Any:
         return [_merged(x, levels - 1) for x in content]
     if not isinstance(content, dict):
         return content
-    own = {key: _merged(value, levels - 1) for key, value in content.items()}
-    sources = own.pop("<<", [])
+    merged = {key: _merged(value, levels - 1) for key, value in content.items()}
+    sources = merged.pop("<<", [])
     for source in sources if isinstance(sources, list) else [sources]:
         if not isinstance(source, dict):
             raise InputError("a merge key << must name a mapping")
-        own = source | own
-    return own
+        merged = source | merged
+    return merged
 
 
 def dump_yaml(content: Any) -> str:

@@ -82,7 +82,7 @@ class LoopTrial:
     def round_trip(self) -> Outcome:
         """The inverse's wrenches, as loads on the tree, must give its torques at every order."""
         errors, passive = [], self.robot.passive or self.robot.joint_names[1::2]
-        passive = tuple(x.name for x in self.robot._skeleton.joints if x.nv and x.name in passive)
+        passive = tuple(x.name for x in self.robot.skeleton.joints if x.nv and x.name in passive)
         for motion in self._sound_motions():
             tau, wrenches = constrained_inverse_dynamics(self.robot, *motion, self.loops, passive)
             loaded = inverse_dynamics(self.robot, *motion, f_ext=wrenches)
@@ -107,7 +107,7 @@ class LoopTrial:
         pin.forwardKinematics(oracle.model, oracle.data, oracle.free(q), *rates)
 
     def _place(self, name: str | int) -> tuple[pin.Model, pin.Data, int, pin.SE3]:
-        frame, oracle = find_frame(self.robot._skeleton, name), self.trial.oracle
+        frame, oracle = find_frame(self.robot.skeleton, name), self.trial.oracle
         return oracle.model, oracle.data, frame.joint + 1, pin.SE3(frame.placement)
 
     def _pose(self, name: str | int) -> pin.SE3:

@@ -17,7 +17,7 @@ class Oracle:
     """Pinocchio on the robot's model with every follower set free: v_free = G v."""
 
     def __init__(self, robot: Robot) -> None:
-        self.skeleton = skeleton = robot._skeleton
+        self.skeleton = skeleton = robot.skeleton
         model, self.coupled = robot._make_model(), None
         if freed := {i: _free_joint(skeleton.joints[i - 1]) for i in model.mimicking_joints}:
             self.coupled = model, model.createData()
@@ -102,10 +102,10 @@ class Oracle:
     def free(self, q: Array) -> Array:
         parts = []
         for i, joint in enumerate(self.skeleton.joints):
-            own = self.skeleton.own_entries(i, q)
+            entries = self.skeleton.own_entries(i, q)
             if joint.mimic and self.model.nqs[i + 1] == 2:
-                own = np.concatenate([np.cos(own), np.sin(own)])
-            parts.append(own)
+                entries = np.concatenate([np.cos(entries), np.sin(entries)])
+            parts.append(entries)
         return np.concatenate(parts)
 
 

@@ -131,7 +131,7 @@ class Trial:
         scale = np.maximum(np.abs(tau).max(axis=(0, 2)), np.abs(terms).max(axis=2))
         rates = np.abs(np.concatenate([self.v[:, None], a[:, :-1]], axis=1))
         scale = np.maximum(
-            scale, (rates * np.abs(self.robot._skeleton.gather("damping"))).max(axis=2)
+            scale, (rates * np.abs(self.robot.skeleton.gather("damping"))).max(axis=2)
         )
         scale[:, 0] = np.maximum(scale[:, 0], self.robot.friction.max(initial=0.0))
         tolerance = ROUND_TRIP * LOSS_PER_ORDER ** max(a.shape[1] - 21, 0)

@@ -118,12 +118,12 @@ def display(
             _support(contacts, keys),
             contacts.centre_of_pressure()[keys],
         )
-    shapes = parts.robot_parts(robot._skeleton, as_folders(package_dirs))
+    shapes = parts.robot_parts(robot.skeleton, as_folders(package_dirs))
 
     def draw(target: Any, camera: str) -> None:
         if camera != "guest":
             scene.set_stage(target)
-        scene.draw(target, robot._skeleton, shapes, t[keys], q[keys], wrench, feet, camera)
+        scene.draw(target, robot.skeleton, shapes, t[keys], q[keys], wrench, feet, camera)
 
     if viewer is not None:
         draw(viewer, "guest")
@@ -158,8 +158,8 @@ def display_times(trajectory: Trajectory) -> Array:
     count = min(max(round(trajectory.duration * FRAMES_PER_SECOND), 200), 3_000)
     if len(trajectory.times) < count:
         times = np.linspace(0, trajectory.duration, count + 1)
-        return times[trajectory.course.is_known(times)]
-    return trajectory.course.elapsed
+        return times[trajectory.curve.is_known(times)]
+    return trajectory.curve.elapsed
 
 
 def profile_show(profile: TorqueProfile) -> Show:
@@ -183,7 +183,7 @@ def _checked_motion(
     if t is None and q is None and tau is None:
         return sweep_show(robot, convention)[1:4]
     t = rising_times(t, "t")
-    q = normalised(robot._skeleton, finite_array(q, "q", (len(t), robot.nq)))
+    q = normalised(robot.skeleton, finite_array(q, "q", (len(t), robot.nq)))
     if tau is None:
         return t, q, None
     rows = finite_array(tau, "tau")

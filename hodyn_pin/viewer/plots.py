@@ -36,8 +36,8 @@ def torque_curves(
         known = measured is not None and not np.isnan(measured[0, entries]).all()
         dashed = measured[:, entries] if measured is not None and known else None
         if len(entries):
-            own = [names[i] for i in entries]
-            tabs.append(Curves(title, unit, own, tau[..., entries], dashed, "measured", TORQUES))
+            labels = [names[i] for i in entries]
+            tabs.append(Curves(title, unit, labels, tau[..., entries], dashed, "measured", TORQUES))
     return tabs
 
 

@@ -10,11 +10,11 @@ def body_poses(skeleton: Skeleton, q: Array) -> Array:
     """(body, time, 4, 4) for configurations (time, nq). Body -1, the last, is the world."""
     poses = np.tile(np.eye(4), (len(skeleton.joints) + 1, len(q), 1, 1))
     for i, joint in enumerate(skeleton.joints):
-        pose, own = poses[joint.parent] @ joint.placement, skeleton.own_entries(i, q)
+        pose, entries = poses[joint.parent] @ joint.placement, skeleton.own_entries(i, q)
         for primitive in joint.primitives:
             kind = Kind.SCREW if joint.mimic else primitive.kind
-            pose = pose @ primitive.placement @ _transform(primitive, kind, own[:, : kind.nq])
-            own = own[:, kind.nq :]
+            pose = pose @ primitive.placement @ _transform(primitive, kind, entries[:, : kind.nq])
+            entries = entries[:, kind.nq :]
         poses[i] = pose
     return poses
 

@@ -35,4 +35,4 @@ def assert_joints(trajectory, kind):
 
 def assert_base(trajectory, kind):
     assert kind in trajectory.source
-    assert np.allclose(trajectory.course.at(T, 0, "local").q[:, :7], POSE, 0, 1e-7)
+    assert np.allclose(trajectory.curve.at(T, 0, "local").q[:, :7], POSE, 0, 1e-7)

@@ -75,7 +75,7 @@ def test_every_way_to_name_a_mesh(tmp_path, monkeypatch):
     url = "package://parts/my meshes/a.stl"
 
     def assert_found(robot):
-        (part,) = robot_parts(robot._skeleton, ())
+        (part,) = robot_parts(robot.skeleton, ())
         assert (part.corners.min(axis=0).tolist(), part.corners.max(axis=0).tolist()) == (
             [-2, 0, 0],
             [0, 1, 0],
@@ -96,7 +96,7 @@ def test_every_way_to_name_a_mesh(tmp_path, monkeypatch):
     (elsewhere / "broken.dae").write_text("not a mesh")
     for filename, cause in ((url, "not found"), ("broken.dae", "not a readable")):
         with pytest.warns(hp.UrdfWarning, match=f"stand-in.*{cause}"):
-            assert robot_parts(with_mesh(elsewhere, filename)._skeleton, ())
+            assert robot_parts(with_mesh(elsewhere, filename).skeleton, ())
 
 
 def test_a_broken_visual_gets_a_stand_in():
@@ -104,7 +104,7 @@ def test_a_broken_visual_gets_a_stand_in():
     links = urdf.link("a", extra=box("1 1 1")), urdf.link("b", extra=box("0,4 1 1"))
     robot = hp.load_urdf(urdf.robot(*links, urdf.joint("j", "a", "b")))
     with pytest.warns(hp.UrdfWarning, match="stand-in is drawn for link 'b'.*:3: .*decimal point"):
-        assert {part.body for part in robot_parts(robot._skeleton, ())} == {0, 1}
+        assert {part.body for part in robot_parts(robot.skeleton, ())} == {0, 1}
 
 
 def test_a_page_does_not_replace_a_file_of_another_kind(arm, tmp_path):
@@ -118,7 +118,7 @@ def test_icubs_thigh_is_drawn_around_its_centre_of_mass():
     robot = load_quietly(REAL_ROBOTS / "icub_description/robots/icub.urdf")
     body = robot.joint_names.index("l_hip_yaw")
     corners = np.vstack(
-        [part.corners for part in robot_parts(robot._skeleton, ()) if part.body == body]
+        [part.corners for part in robot_parts(robot.skeleton, ()) if part.body == body]
     )
     com = robot.model.inertias[body + 1].lever
     assert (corners.min(axis=0) < com).all()
@@ -131,7 +131,7 @@ def test_body_poses_of_every_joint_type():
     q, _, _ = state(robot, 0)
     pin.forwardKinematics(model, data, q)
     assert np.allclose(
-        body_poses(robot._skeleton, q[None])[:-1, 0],
+        body_poses(robot.skeleton, q[None])[:-1, 0],
         [x.homogeneous for x in data.oMi][1:],
         0,
         1e-13,
@@ -216,7 +216,7 @@ def test_pinocchios_visual_model_is_drawn(tmp_path):
     model = pin.buildModelFromUrdf(str(path))
     geometry = pin.buildGeomFromUrdf(model, str(path), pin.GeometryType.VISUAL)
     robots = [hp.from_pinocchio(model, visual_model=geometry), hp.load_urdf(path, "fixed")]
-    found, expected = ([x.corners for x in robot_parts(r._skeleton, ())] for r in robots)
+    found, expected = ([x.corners for x in robot_parts(r.skeleton, ())] for r in robots)
     assert np.allclose(found, expected)
     with pytest.raises(hp.InputError, match="GeometryModel"):
         hp.from_pinocchio(model, visual_model=model)

@@ -1,7 +1,6 @@
 """Closing loops in q."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hodyn_pin.core.algorithms.kinematics import frame_jacobian
 from hodyn_pin.core.calls.kernel import Kernel
@@ -10,7 +9,7 @@ from hodyn_pin.core.kernels.records import LEVER, SMALLEST_SIZE, Closure
 from hodyn_pin.core.model.constraint import Constraint
 from hodyn_pin.core.model.flow import flow_of
 from hodyn_pin.core.model.robot import Robot
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.support.errors import StateError
 
 STATES_AT_ONCE = 1_000  # then Python looks at Ctrl-C
@@ -22,8 +21,8 @@ def closed(
     robot: Robot,
     q: Array,
     constraints: tuple[Constraint, ...],
-    is_free: NDArray[np.bool_],
-    continued: NDArray[np.bool_] | None = None,
+    is_free: Mask,
+    continued: Mask | None = None,
 ) -> Array:
     """Sound configurations, with their free entries moved until every loop is closed.
 
@@ -34,7 +33,7 @@ def closed(
     plan = plan_for(robot, Settings(_CLOSE, 0, constraints=constraints, free=tuple(is_free)))
     memory, closure = plan.take_workspace(), new_closure(robot, plan)
     inherited = np.zeros(robot.nq, bool)
-    for _, _, in_q, in_v in robot._skeleton.layout:
+    for _, _, in_q, in_v in robot.skeleton.layout:
         inherited[in_q] = continued is not None and continued[in_v].all()
     settings = plan.packed, memory, flow_of(robot, "local")[0], closure
     rows = q.reshape(-1, robot.nq).copy()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from hodyn_pin.core.algorithms.closing import closed
 from hodyn_pin.core.algorithms.conventions import convert
@@ -17,7 +17,7 @@ from hodyn_pin.core.calls.plan import convention_code, prescribed_mask
 from hodyn_pin.core.calls.shortcut import recall, remember
 from hodyn_pin.core.model.constraint import Constraint, Constraints, as_constraints
 from hodyn_pin.core.model.robot import Robot
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.core.model.stored import stored
 from hodyn_pin.support.arguments import quiet_sum
 from hodyn_pin.support.errors import MotionWarning, warn
@@ -176,7 +176,7 @@ def constrained_motion(
 
 def _warn_of_a_long_move(robot: Robot, guess: Array, q: Array) -> None:
     """A driven linkage can be assembled in several ways, and a far guess does not choose one."""
-    for joint, primitive, in_q, _ in robot._skeleton.layout:
+    for joint, primitive, in_q, _ in robot.skeleton.layout:
         turn = np.linalg.norm(q[..., in_q] - guess[..., in_q], axis=-1).max(initial=0.0)
         if size := primitive.kind.unit_size:  # a chord, of half the angle for a quaternion
             turn = size * np.arcsin(min(turn / 2, 1.0))
@@ -193,7 +193,7 @@ def _warn_of_a_long_move(robot: Robot, guess: Array, q: Array) -> None:
 def obeying(
     call: Call,
     constraints: tuple[Constraint, ...],
-    is_free: NDArray[np.bool_],
+    is_free: Mask,
     convention: str,
     threads: int | None = None,
 ) -> MotionState:
@@ -204,9 +204,7 @@ def obeying(
     return MotionState(call.q, v, call.shaped(a))
 
 
-def _mask(
-    robot: Robot, selection: tuple[Any, ...], convention: str, name: str
-) -> NDArray[np.bool_]:
+def _mask(robot: Robot, selection: tuple[Any, ...], convention: str, name: str) -> Mask:
     return prescribed_mask(robot, selection, convention_code(robot, convention), name)
 
 

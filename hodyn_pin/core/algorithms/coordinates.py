@@ -104,7 +104,7 @@ def _parts(
         raise InputError(f"this robot has a fixed base, so it takes no {given[0][0]}")
     if type(joints) is not np.ndarray and isinstance(joints, Mapping):
         for name, values in joints.items():
-            span = robot._skeleton.v_slice(independent_joint(robot._skeleton, name))
+            span = robot.skeleton.v_slice(independent_joint(robot.skeleton, name))
             given.append(
                 (f"joint {name!r}", values, span if span.stop - span.start > 1 else span.start)
             )
@@ -121,10 +121,10 @@ def _side_by_side(robot: Robot, given: list[Part]) -> Array:
             raise InputError(f"{name} has shape {array.shape}; expected an axis of rows too")
         if coordinates is None:
             coordinates = np.zeros((*array.shape[: array.ndim - is_wide], robot.nv))
-        own = coordinates[..., columns]
-        if own.shape != array.shape:
-            raise InputError(f"{name} has shape {array.shape}; expected {own.shape}")
-        own[...] = array
+        target = coordinates[..., columns]
+        if target.shape != array.shape:
+            raise InputError(f"{name} has shape {array.shape}; expected {target.shape}")
+        target[...] = array
     if coordinates is None:
         raise InputError("no coordinates were given: expected joints, position, rpy or yaw")
     return coordinates
@@ -133,10 +133,10 @@ def _side_by_side(robot: Robot, given: list[Part]) -> Array:
 def chart_of(robot: Robot, coordinates: Array) -> Array:
     """Values laid out as the *chart*: q, but with an angle in place of each cos-sin pair."""
     parts = [coordinates[..., :0]]
-    for _, primitive, _, in_v in robot._skeleton.layout:
-        own = coordinates[..., in_v]
+    for _, primitive, _, in_v in robot.skeleton.layout:
+        entries = coordinates[..., in_v]
         is_turn = primitive.kind.unit_size == 4
-        parts += [own[..., :-3], quaternion_of_rpy(own[..., -3:])] if is_turn else [own]
+        parts += [entries[..., :-3], quaternion_of_rpy(entries[..., -3:])] if is_turn else [entries]
     return np.concatenate(parts, axis=-1)
 
 

@@ -111,16 +111,16 @@ def _key(values: Any) -> Any:
 def _joint_table(robot: Robot, stiffness: PerJoint, motor_inertia: PerJoint) -> Array:
     """What the kernel needs of each entry of v."""
     table = np.zeros((4, robot.nv))
-    springs = per_velocity(robot._skeleton, stiffness, "stiffness")
+    springs = per_velocity(robot.skeleton, stiffness, "stiffness")
     named = dict.fromkeys(stiffness, 1.0) if isinstance(stiffness, Mapping) else 1.0
-    elastic = per_velocity(robot._skeleton, named, "stiffness") > 0
+    elastic = per_velocity(robot.skeleton, named, "stiffness") > 0
     if (slack := elastic & (springs == 0)).any():
         name = robot.velocity_names[np.argmax(slack)]
         raise InputError(f"the stiffness of {name!r} is 0; it must be above zero")
     with np.errstate(over="ignore"):
         table[0] = 1 / np.where(elastic, springs, np.inf)
-    table[1] = per_velocity(robot._skeleton, motor_inertia, "motor_inertia")
-    for _, primitive, in_q, in_v in robot._skeleton.layout:
+    table[1] = per_velocity(robot.skeleton, motor_inertia, "motor_inertia")
+    for _, primitive, in_q, in_v in robot.skeleton.layout:
         if primitive.kind.nv == 1:
             table[2:, in_v.start] = in_q.start, primitive.kind.nq
     return table

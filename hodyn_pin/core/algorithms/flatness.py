@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from hodyn_pin.core.algorithms.conventions import convert
 from hodyn_pin.core.algorithms.coordinates import (
@@ -18,7 +18,7 @@ from hodyn_pin.core.algorithms.kinematics import centroidal
 from hodyn_pin.core.calls.batch import run_states
 from hodyn_pin.core.calls.kernel import Kernel
 from hodyn_pin.core.model.robot import Robot, require_robot
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.core.simd.layout import MAX_ORDER
 from hodyn_pin.support.arguments import finite_array, overflow_error, whole
 from hodyn_pin.support.errors import InputError, StateError
@@ -67,12 +67,12 @@ def motion_from_flat_outputs(
         else {"joints": joints}
     )
     for name, part in [("yaw", None), *(x for x in parts.items() if x[1] is not None)]:
-        own = gather_coordinates(robot, part, None, None, None if part is not None else yaw)
-        if own.shape[:-2] != shape[:-1] or own.shape[-2] < shape[-1]:
+        gathered = gather_coordinates(robot, part, None, None, None if part is not None else yaw)
+        if gathered.shape[:-2] != shape[:-1] or gathered.shape[-2] < shape[-1]:
             raise InputError(
-                f"{name} has rows {own.shape[:-1]}; expected at least {shape}, to match com"
+                f"{name} has rows {gathered.shape[:-1]}; expected at least {shape}, to match com"
             )
-        coordinates += own[..., : shape[-1], :]
+        coordinates += gathered[..., : shape[-1], :]
     threads = None if threads is None else whole(threads, "threads", 1)
     return flat_motion(robot, com, coordinates, True, convention, threads, keeps_yaw=True)
 
@@ -99,7 +99,7 @@ def flat_motion(
     With `axes`, the result is for the frame that is turned by them on the base.
     """
     batch, order, width = chart.shape[:-2], chart.shape[-2] - 3, 7 - has_angles
-    mount, held = robot._skeleton.joints[0].placement, chart.copy()
+    mount, held = robot.skeleton.joints[0].placement, chart.copy()
     held[..., :width] = 0.0
     held[..., 0, width - 1] = not has_angles
     motion = motion_of_chart(robot, held, "local", has_angles, threads)
@@ -146,7 +146,7 @@ def rolled_first(robot: Robot, com: Array, chart: Array, convention: str) -> Mot
     return MotionState(q, *convert(robot, q, v, a, source="local", target=convention)[:2])
 
 
-def _refuse(is_wrong: NDArray[np.bool_], cause: str) -> None:
+def _refuse(is_wrong: Mask, cause: str) -> None:
     if is_wrong.any():
         raise StateError(
             cause, tuple(map(int, np.unravel_index(is_wrong.argmax(), is_wrong.shape)))

@@ -165,7 +165,7 @@ def _require_partials(call: Call, convention: str) -> None:
         raise InputError(
             f"partial derivatives take only the convention 'local', not {convention!r}"
         )
-    for joint in robot._skeleton.joints:
+    for joint in robot.skeleton.joints:
         if joint.type not in JOINT_TYPES:
             raise InputError(
                 f"joint {joint.name!r} is {joint.type}; partial derivatives cover URDF's types"

@@ -204,8 +204,8 @@ class Rotors:
             )
         tau, robot = np.zeros(call.rows.shape), self._robot
         tau[..., :6] = wrench
-        own = source if target == "local" else target  # the motion's convention
-        v, a, _ = convert(robot, call.q, call.v, call.rows, source=own, target=source)
+        of_motion = source if target == "local" else target  # the motion's convention
+        v, a, _ = convert(robot, call.q, call.v, call.rows, source=of_motion, target=source)
         return np.asarray(convert(robot, call.q, v, a, tau, source=source, target=target).tau)[
             ..., :6
         ]
@@ -236,7 +236,7 @@ def _look_like_samples(rows: list[list[float]]) -> bool:
 
 
 def _pose_on_base(robot: Robot, name: str) -> Array:
-    skeleton = robot._skeleton
+    skeleton = robot.skeleton
     frame = find_frame(skeleton, name)
     index, pose = frame.joint, frame.placement
     if index > 0 and skeleton.joints[index].parent == 0:

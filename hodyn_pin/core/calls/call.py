@@ -121,7 +121,7 @@ class Call:
 
     def checked_configuration(self, read: Any = True) -> Array:
         """q, normalised, once q, v and the `read` entries of the rows are found sound."""
-        q = normalised(self.robot._skeleton, self.q)
+        q = normalised(self.robot.skeleton, self.q)
         require_finite(self.v, "v")
         require_finite(self.shaped(self.rows), self.name, read)
         return q

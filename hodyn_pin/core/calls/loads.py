@@ -31,12 +31,12 @@ def stack_wrenches(
         f_ext = _by_joint(robot, f_ext, rows)
     if is_spatial and any(map(_holds_forces, f_ext.values())):
         raise InputError("a pin.Force in f_ext is linear first, but 'spatial' is angular first")
-    own = (*rows, 6)
-    shapes = (*batch, *own), own, (1,) * len(batch) + own
+    per_state = (*rows, 6)
+    shapes = (*batch, *per_state), per_state, (1,) * len(batch) + per_state
     given = [finite_array(x, f"f_ext[{frame!r}]", *shapes) for frame, x in f_ext.items()]
-    if batch == rows != (1,) and batch and any(x.shape == own for x in given):
+    if batch == rows != (1,) and batch and any(x.shape == per_state for x in given):
         warn(
-            f"f_ext of shape {own} is read as derivatives that all {batch[0]} states share. Give "
+            f"f_ext of shape {per_state} is read as derivatives that all {batch[0]} states share. Give "
             f"{shapes[2]} to say so, or {shapes[0]} for each state to have its own",
             MotionWarning,
         )

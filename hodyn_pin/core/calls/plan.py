@@ -16,7 +16,7 @@ from hodyn_pin.core.model.frames import find_frame
 from hodyn_pin.core.model.joint_values import JOINT_VALUES
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.screws import BASE_NODES, move_screws, quaternion_pose
-from hodyn_pin.core.model.skeleton import Array, Joint, Skeleton
+from hodyn_pin.core.model.skeleton import Array, Joint, Mask, Skeleton
 from hodyn_pin.core.simd import layout
 from hodyn_pin.core.simd.layout import CONVENTIONS, LANES, LOCAL, SPATIAL, PackedTree, Tree
 from hodyn_pin.support.arguments import choice
@@ -96,7 +96,7 @@ class Plan:
         self._blocks = -(-stop // self._slots)
         size = 8 * LANES * self._blocks * self._slots
         self.idle: deque[Array] = deque(maxlen=MOST_KEPT_BYTES // size)
-        x, y, z = map(float, robot._skeleton.gravity)
+        x, y, z = map(float, robot.skeleton.gravity)
         self.tree = Tree(
             nodes=table,
             carried=carried,
@@ -159,7 +159,7 @@ class Plan:
         nodes, poses, rows = robot._nodes, [], []
         ends = [frame for constraint in self.settings.constraints for frame in constraint.frames]
         for i, key in enumerate([*self.settings.frames, *ends]):
-            frame = find_frame(robot._skeleton, key)
+            frame = find_frame(robot.skeleton, key)
             poses.append(quaternion_pose(nodes.home[frame.joint] @ frame.placement))
             rows.append((self._first_frame + i, nodes.body_node[frame.joint]))
         self._frame_poses = np.reshape(poses, (-1, 7))
@@ -201,7 +201,7 @@ def plan_for(robot: Robot, settings: Settings) -> Plan:
 def convention_code(robot: Robot, name: object) -> int:
     """The kernels' number for a convention of the robot's base."""
     code = _code_of(name)
-    if code != LOCAL and not robot.floating and (joint := _base_like(robot._skeleton)):
+    if code != LOCAL and not robot.floating and (joint := _base_like(robot.skeleton)):
         need = "come first" if joint.is_free and joint.parent < 0 else "be a free-flyer base"
         raise InputError(f"convention {name!r} needs joint {joint.name!r} to {need}")
     return code
@@ -226,12 +226,12 @@ def _code_of(name: object) -> int:
 
 def prescribed_mask(
     robot: Robot, prescribed: tuple[Any, ...], convention: int, name: str = "prescribed"
-) -> NDArray[np.bool_]:
+) -> Mask:
     """The entries of v that joint names, or a mask, select."""
     mask = np.zeros(robot.nv, bool)
     if all(isinstance(item, str) for item in prescribed):
         for joint in prescribed:
-            mask[robot._skeleton.v_slice(independent_joint(robot._skeleton, joint))] = True
+            mask[robot.skeleton.v_slice(independent_joint(robot.skeleton, joint))] = True
     elif len(prescribed) == robot.nv and all(isinstance(x, bool | np.bool_) for x in prescribed):
         mask[:] = prescribed
     else:
@@ -256,7 +256,7 @@ def _couple_driven(table: NDArray[np.void], followers: list) -> tuple[NDArray[np
 
 
 def _motions(robot: Robot, has_angles: bool) -> NDArray[np.void]:
-    skeleton = robot._skeleton
+    skeleton = robot.skeleton
     rows: list[tuple[Any, ...]] = []
     for (_, primitive, in_q, in_v), chart in zip(
         skeleton.layout, skeleton.chart_slices, strict=True

@@ -133,7 +133,7 @@ def solve_accelerations(tree: Tree, work: Workspace, k: int) -> None:
         body = work[j]
         if tree.nodes[j].parent != j - 1:
             acceleration = work[tree.nodes[j].parent].acceleration
-        own = body.joint_acceleration - body.inverse_pivot * dot(body.coupling, acceleration)
-        body.joint_acceleration = own
-        acceleration = plus_times(acceleration + body.bias_twist, body.screw[0], own)
+        joint_part = body.joint_acceleration - body.inverse_pivot * dot(body.coupling, acceleration)
+        body.joint_acceleration = joint_part
+        acceleration = plus_times(acceleration + body.bias_twist, body.screw[0], joint_part)
         body.acceleration = acceleration

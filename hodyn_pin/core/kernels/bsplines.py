@@ -22,18 +22,18 @@ def evaluate(
     """Fill these columns of `rows`, (time, derivative, column), with `start` plus the splines."""
     degree, span = len(knots) - len(coefficients) - 1, -1
     (room,) = scratch
-    bases, slopes, own = room[0], room[1], room[2, 0]
+    bases, slopes, differences = room[0], room[1], room[2, 0]
     for i in range(len(times)):
         span = _fill_bases(knots, degree, times[i], span, room)
         for c in range(len(columns)):
             for j in range(degree + 1):
-                own[j] = coefficients[span - degree + j, c]
+                differences[j] = coefficients[span - degree + j, c]
             for k in range(min(rows.shape[1], degree + 1)):
                 total, left = 0.0, degree - k
                 for j in range(left + 1):
                     if k:
-                        own[j] = (own[j + 1] - own[j]) * slopes[left + 1, j]
-                    total += own[j] * bases[left, j]
+                        differences[j] = (differences[j + 1] - differences[j]) * slopes[left + 1, j]
+                    total += differences[j] * bases[left, j]
                 rows[i, k, columns[c]] = total
             rows[i, 0, columns[c]] += start[columns[c]]
 
@@ -73,22 +73,22 @@ def add_samples(
     """Add samples of a derivative to the normal equations. `band[i, j]` is entry (i + j, i)."""
     degree, span = len(knots) - len(right) - 1, -1
     (room,) = scratch
-    bases, slopes, own = room[0], room[1], room[2, 0]
+    bases, slopes, weights = room[0], room[1], room[2, 0]
     for i in range(len(times)):
         span = _fill_bases(knots, degree, times[i], span, room)
         for j in range(degree - derivative + 1):
-            own[j] = bases[degree - derivative, j]
+            weights[j] = bases[degree - derivative, j]
         for d in range(degree - derivative + 1, degree + 1):
             before = 0.0
             for j in range(d):
-                before, own[j] = own[j] * slopes[d, j], before - own[j] * slopes[d, j]
-            own[d] = before
+                before, weights[j] = weights[j] * slopes[d, j], before - weights[j] * slopes[d, j]
+            weights[d] = before
         weight = 1.0 / (noise[i] * noise[i])
         for j in range(degree + 1):
-            row, share = span - degree + j, own[j] * weight
+            row, share = span - degree + j, weights[j] * weight
             right[row] += share * values[i]
             for other in range(j, degree + 1):
-                band[row, other - j] += share * own[other]
+                band[row, other - j] += share * weights[other]
 
 
 @inlined

@@ -74,8 +74,10 @@ def convert(tree: Tree, memory: NDArray, q: NDArray, v: NDArray, a: NDArray, tau
 @inlined
 def _place_base(work: Workspace, frame: Record, q: NDArray) -> bool:
     turn = vector(load(work, q, 3), load(work, q, 4), load(work, q, 5), load(work, q, 6))
-    own = vector(turn * (1.0 / length(turn)), load(work, q, 0), load(work, q, 1), load(work, q, 2))
-    place_frame(frame, compose(mount_of(work, frame), own))
+    base_pose = vector(
+        turn * (1.0 / length(turn)), load(work, q, 0), load(work, q, 1), load(work, q, 2)
+    )
+    place_frame(frame, compose(mount_of(work, frame), base_pose))
     return always_less(abs(length(turn) - 1.0), UNIT_TOLERANCE)
 
 

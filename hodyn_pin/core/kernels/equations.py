@@ -165,23 +165,23 @@ def _fill_matrices(tree: Tree, work: Workspace, mass: NDArray, coriolis: NDArray
     """Each node against each of its ancestors. Mimic followers add to their leaders' entries."""
     finite = True
     for j in range(1, len(tree.nodes)):
-        own, body = tree.nodes[j], work[j]
-        if own.v < 0:
+        start, body = tree.nodes[j], work[j]
+        if start.v < 0:
             continue
-        finite &= _add(work, mass, 0, own.v, own.v, body.armature)
+        finite &= _add(work, mass, 0, start.v, start.v, body.armature)
         i = j
         while i > 0:
             other, above = tree.nodes[i], work[i]
             for k in range(tree.order + 1 if other.v >= 0 else 0):
-                scale = own.multiplier * other.multiplier * FACTORIAL[k]
+                scale = start.multiplier * other.multiplier * FACTORIAL[k]
                 m_ij = scale * convolve(dot, above.screw, body.momentum, k)
                 c_ij = scale * convolve(dot, above.screw, body.momentum_rate, k)
-                finite &= _add(work, mass, k, other.v, own.v, m_ij)
-                finite &= _add(work, coriolis, k, other.v, own.v, c_ij)
+                finite &= _add(work, mass, k, other.v, start.v, m_ij)
+                finite &= _add(work, coriolis, k, other.v, start.v, c_ij)
                 if i != j:
                     c_ji = convolve(dot, above.screw_rate, body.momentum, k)
                     c_ji += convolve(dot, above.screw, body.transposed_bias, k)
-                    finite &= _add(work, mass, k, own.v, other.v, m_ij)
-                    finite &= _add(work, coriolis, k, own.v, other.v, scale * c_ji)
+                    finite &= _add(work, mass, k, start.v, other.v, m_ij)
+                    finite &= _add(work, coriolis, k, start.v, other.v, scale * c_ji)
             i = other.parent
     return finite

@@ -155,8 +155,8 @@ def _find_bias(tree: Tree, body: Record, k: int) -> None:
     body.wrench[k] = 0.0
     body.spare_effort = body.effort[k] - joint_effort(body, k)
     body.bias_twist = convolve(times, body.screw, body.rate, k + 1) * (k + 1)
-    own = body_wrench(body, body, tree.gravity, k)
-    body.wrench[k] = own + apply_symmetric(body.articulated, body.bias_twist)
+    alone = body_wrench(body, body, tree.gravity, k)
+    body.wrench[k] = alone + apply_symmetric(body.articulated, body.bias_twist)
 
 
 @inlined

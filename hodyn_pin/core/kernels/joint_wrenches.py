@@ -27,9 +27,9 @@ def joint_wrenches(
                 frame.force[k] = linear(body.wrench[k])
                 moment = angular(body.wrench[k]) - convolve(cross, frame.position, frame.force, k)
                 frame.wrench[k] = vector(frame.force[k], moment)
-                own = convolve(to_frame_axes, frame.rotation, frame.wrench, k) * FACTORIAL[k]
+                in_frame = convolve(to_frame_axes, frame.rotation, frame.wrench, k) * FACTORIAL[k]
                 for i in range(6):
-                    sound &= store(work, out, k, row - loads, i, entry(own, i))
+                    sound &= store(work, out, k, row - loads, i, entry(in_frame, i))
         if not sound:
             return BAD_NUMBER
     return OK

@@ -130,10 +130,10 @@ def _pair_nodes(tree: Tree, work: Workspace, dq: NDArray, dv: NDArray, da: NDArr
     """Each node against each of its ancestors. Mimic followers add to their leaders' entries."""
     finite, out = True, (dq, dv, da)
     for j in range(1, len(tree.nodes)):
-        own, body, i = tree.nodes[j], work[j], j
-        while i > 0 and own.v >= 0:
+        start, body, i = tree.nodes[j], work[j], j
+        while i > 0 and start.v >= 0:
             other, above = tree.nodes[i], work[i]
-            share = own.multiplier * other.multiplier
+            share = start.multiplier * other.multiplier
             for k in range(tree.order + 1 if other.v >= 0 else 0):
                 by_q = convolve(dot, body.momentum, above.swing_rate, k)
                 by_q += convolve(dot, body.transposed_bias, above.swing, k)
@@ -142,12 +142,12 @@ def _pair_nodes(tree: Tree, work: Workspace, dq: NDArray, dv: NDArray, da: NDArr
                 by_a = convolve(dot, body.momentum, above.screw, k)
                 if i == j and k == 0:
                     by_v, by_a = by_v + body.damping, by_a + body.armature
-                finite &= spread(tree, work, out, own.v, other.v, k, share, by_q, by_v, by_a)
+                finite &= spread(tree, work, out, start.v, other.v, k, share, by_q, by_v, by_a)
                 if i != j:
-                    pull = body.wrench_by_q if own.mount == other.mount else body.turned_wrench
+                    pull = body.wrench_by_q if start.mount == other.mount else body.turned_wrench
                     by_q = convolve(dot, above.screw, pull, k)
                     by_v = convolve(dot, above.screw, body.wrench_by_v, k)
-                    finite &= spread(tree, work, out, other.v, own.v, k, share, by_q, by_v, by_a)
+                    finite &= spread(tree, work, out, other.v, start.v, k, share, by_q, by_v, by_a)
             i = other.parent
     return finite
 
@@ -170,11 +170,13 @@ def _hold_load(
                 )
         i = tree.frames[row, 1]
         while i > 0 and column.v >= 0:
-            own, nothing = tree.nodes[i], zero(work)
-            share = own.multiplier * column.multiplier
-            for k in range(tree.order + 1 if own.v >= 0 else 0):
+            node, nothing = tree.nodes[i], zero(work)
+            share = node.multiplier * column.multiplier
+            for k in range(tree.order + 1 if node.v >= 0 else 0):
                 by_q = convolve(dot, work[i].screw, frame.wrench_by_q, k)
-                finite &= spread(tree, work, out, own.v, column.v, k, share, by_q, nothing, nothing)
-            i = own.parent
+                finite &= spread(
+                    tree, work, out, node.v, column.v, k, share, by_q, nothing, nothing
+                )
+            i = node.parent
         j = column.parent
     return finite

@@ -17,8 +17,8 @@ _IN_PINOCCHIO_3 = {
 
 def _vectors(*names: str) -> dict[str, str]:
     """Those that this Pinocchio's models have: its name for each of Pinocchio 4's."""
-    own = {x: x if hasattr(pin.Model, x) else _IN_PINOCCHIO_3.get(x, "") for x in names}
-    return {name: own[name] for name in names if own[name]}
+    spelt = {x: x if hasattr(pin.Model, x) else _IN_PINOCCHIO_3.get(x, "") for x in names}
+    return {name: spelt[name] for name in names if spelt[name]}
 
 
 PER_Q = _vectors("lowerPositionLimit", "upperPositionLimit", "positionLimitMargin")

@@ -52,7 +52,7 @@ def _build(robot: Robot, convention: str) -> tuple[Flow, int]:
         terms.append(np.column_stack([np.array(c)[indices[:, i]] for i, c in enumerate(columns)]))
         weights.append(values)
 
-    for joint, primitive, in_q, in_v in robot._skeleton.layout:
+    for joint, primitive, in_q, in_v in robot.skeleton.layout:
         q = list(range(in_q.start, in_q.stop))
         v = list(range(robot.nq + in_v.start, robot.nq + in_v.stop))
         kind = primitive.kind

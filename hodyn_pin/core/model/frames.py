@@ -25,11 +25,11 @@ def find_frame(skeleton: Skeleton, frame: object) -> Frame:
     found = skeleton.frames[key]
     namesakes = {i: other for i, (name, other) in enumerate(indexed) if name == key}
     if hidden := [i for i, other in namesakes.items() if not _coincide(found, other)]:
-        own = next(i for i in namesakes if i not in hidden)
+        first_shown = next(i for i in namesakes if i not in hidden)
         warn(
             f"{key!r} names both a link and a joint, and means the link. For the joint give its "
             f"index, {hidden[0]}, which is robot.model.getFrameId({key!r}, pin.JOINT) or "
-            f"pin.FIXED_JOINT; for the link, {own}",
+            f"pin.FIXED_JOINT; for the link, {first_shown}",
             UrdfWarning,
         )
     return found

@@ -40,15 +40,15 @@ def with_load(
         raise InputError("inertia must be symmetric, with no negative principal moment")
     load = pin.SE3(place.placement).act(inertia_of(mass, com, tensor))
     joints = list(skeleton.joints)
-    own = joints[place.joint]
-    total = inertia_of(own.mass, own.com, own.inertia) + load
-    if mass < 0 and not is_physical(total, own.mass + mass):
+    carrier = joints[place.joint]
+    total = inertia_of(carrier.mass, carrier.com, carrier.inertia) + load
+    if mass < 0 and not is_physical(total, carrier.mass + mass):
         raise InputError(
-            f"taking {-mass:.4g} kg from {frame!r} would leave its body, of {own.mass:.4g} kg, "
+            f"taking {-mass:.4g} kg from {frame!r} would leave its body, of {carrier.mass:.4g} kg, "
             "with no physical inertia"
         )
     joints[place.joint] = replace(
-        own, mass=total.mass, com=total.lever.copy(), inertia=total.inertia.copy()
+        carrier, mass=total.mass, com=total.lever.copy(), inertia=total.inertia.copy()
     )
     return replace(skeleton, joints=tuple(joints)), place.joint, load
 

@@ -104,8 +104,8 @@ def _follower(model: pin.Model, index: int) -> Data:
         multiplier_sign = np.sign(np.sin(offset) if screws[0, :3].any() else offset)
         size = np.linalg.norm(screws) * multiplier_sign
         screws = screws / size if size else np.tile(np.eye(3)[:1], 2)
-    own = joint_data(follower_class(joint), screws / (multiplier or 1.0))
-    return own | {"mimic": (leader - 1, multiplier, offset)}
+    follower = joint_data(follower_class(joint), screws / (multiplier or 1.0))
+    return follower | {"mimic": (leader - 1, multiplier, offset)}
 
 
 def _make_joint(data: Data) -> Any:

@@ -37,6 +37,7 @@ class Robot:
         nv: Entries of a velocity.
         floating: Whether the first joint is a floating base.
         joint_names: The moving joints, parents first, mimic followers included.
+        skeleton: Its joints, frames and shapes as plain records, for the package's own use.
     """
 
     name: str
@@ -44,7 +45,7 @@ class Robot:
     nv: int
     floating: bool
     joint_names: tuple[str, ...]
-    _skeleton: Skeleton
+    skeleton: Skeleton
     _make_model: Callable[[], pin.Model]
     _nodes: Nodes
     _plans: dict[Any, Any]  # these two are the caches of `hodyn_pin.core.calls`
@@ -57,7 +58,7 @@ class Robot:
             "nv": skeleton.v_starts[-1],
             "floating": skeleton.floating,
             "joint_names": tuple(joint.name for joint in skeleton.joints),
-            "_skeleton": skeleton,
+            "skeleton": skeleton,
             "_make_model": make_model,
             "_nodes": Nodes(skeleton),
             "_plans": {},
@@ -72,7 +73,7 @@ class Robot:
     __delattr__ = __setattr__
 
     def _as_data(self) -> Data:
-        return {"skeleton": skeleton_as_data(self._skeleton), "model": self._model_data}
+        return {"skeleton": skeleton_as_data(self.skeleton), "model": self._model_data}
 
     @classmethod
     def _from_data(cls, data: Data) -> "Robot":
@@ -96,27 +97,27 @@ class Robot:
     @cached_property
     def gravity(self) -> Array:
         """(3,): the acceleration of gravity in the world (m/s^2)."""
-        return _read_only(self._skeleton.gravity.copy())
+        return _read_only(self.skeleton.gravity.copy())
 
     @cached_property
     def armature(self) -> Array:
         """(nv,): the reflected inertia of each motor (kg m^2, or kg)."""
-        return _read_only(self._skeleton.armature.copy())
+        return _read_only(self.skeleton.armature.copy())
 
     @cached_property
     def damping(self) -> Array:
         """(nv,): the viscous damping in use (N m s, or N s / m)."""
-        return _read_only(self._skeleton.gather("damping"))
+        return _read_only(self.skeleton.gather("damping"))
 
     @cached_property
     def friction(self) -> Array:
         """(nv,): the dry friction in use (N m, or N)."""
-        return _read_only(self._skeleton.gather("friction"))
+        return _read_only(self.skeleton.gather("friction"))
 
     @cached_property
     def parents(self) -> NDArray[np.int64]:
         """(N,): each body's parent, or -1 for the world."""
-        return _read_only(np.array([joint.parent for joint in self._skeleton.joints], np.int64))
+        return _read_only(np.array([joint.parent for joint in self.skeleton.joints], np.int64))
 
     @cached_property
     def screws(self) -> Array:
@@ -134,38 +135,38 @@ class Robot:
     @cached_property
     def inertias(self) -> Array:
         """M^b, (N, 6, 6): each body's inertia in its joint's frame, angular first."""
-        inertias = [body_inertia(joint) for joint in self._skeleton.joints]
+        inertias = [body_inertia(joint) for joint in self.skeleton.joints]
         return _read_only(np.reshape(inertias, (-1, 6, 6)))
 
     @cached_property
     def frame_names(self) -> tuple[str, ...]:
         """The links, joints and other frames that can be named in a call."""
-        return tuple(self._skeleton.frames)
+        return tuple(self.skeleton.frames)
 
     @cached_property
     def velocity_names(self) -> tuple[str, ...]:
         """A label for each entry of v, such as "elbow" or "root_joint.wz"."""
-        return tuple(name for joint in self._skeleton.joints for name in joint.v_names)
+        return tuple(name for joint in self.skeleton.joints for name in joint.v_names)
 
     @property
     def loops(self) -> tuple[Constraint, ...]:
         """The closed loops that the description declares. Algorithms use only those given them."""
-        return self._skeleton.loops
+        return self.skeleton.loops
 
     @property
     def passive(self) -> tuple[str, ...]:
         """The joints that the description declares to have no motor."""
-        return self._skeleton.passive
+        return self.skeleton.passive
 
     def neutral(self) -> Array:
         """The configuration with every coordinate at zero."""
-        return configuration.neutral(self._skeleton)
+        return configuration.neutral(self.skeleton)
 
     def random_configuration(self, seed: int | np.random.Generator | None = None) -> Array:
         """A configuration within the joint limits; unlimited coordinates lie within +-1."""
         if not isinstance(seed, np.random.Generator | None):
             seed = whole(seed, "seed", 0)
-        return configuration.random(self._skeleton, np.random.default_rng(seed))
+        return configuration.random(self.skeleton, np.random.default_rng(seed))
 
     def configuration(
         self,
@@ -183,7 +184,7 @@ class Robot:
             quaternion_xyzw: The floating base's orientation.
         """
         return configuration.build(
-            self._skeleton, {} if joints is None else joints, position, quaternion_xyzw
+            self.skeleton, {} if joints is None else joints, position, quaternion_xyzw
         )
 
     def with_payload(
@@ -219,16 +220,16 @@ def from_pinocchio(
     """
     if not isinstance(model, pin.Model):
         raise InputError(f"expected a pinocchio.Model, got {type(model).__name__}")
-    own = rigid_copy(model)
-    skeleton = skeleton_of(own, flag(damping, "damping"))
+    copied = rigid_copy(model)
+    skeleton = skeleton_of(copied, flag(damping, "damping"))
     if visual_model is not None:
-        skeleton = replace(skeleton, visuals=visuals_of(visual_model, own.njoints))
-    return Robot(skeleton, partial(pin.Model, own))
+        skeleton = replace(skeleton, visuals=visuals_of(visual_model, copied.njoints))
+    return Robot(skeleton, partial(pin.Model, copied))
 
 
 def with_loops(robot: Robot, loops: tuple[Constraint, ...], passive: tuple[str, ...]) -> Robot:
     """The robot as if its description declared these."""
-    return Robot(replace(robot._skeleton, loops=loops, passive=passive), robot._make_model)
+    return Robot(replace(robot.skeleton, loops=loops, passive=passive), robot._make_model)
 
 
 def with_mass(
@@ -239,7 +240,7 @@ def with_mass(
     inertia: ArrayLike | None = None,
     may_lighten: bool = False,
 ) -> Robot:
-    skeleton, joint, load = with_load(robot._skeleton, frame, mass, com, inertia, may_lighten)
+    skeleton, joint, load = with_load(robot.skeleton, frame, mass, com, inertia, may_lighten)
 
     def make_model() -> pin.Model:
         model = robot._make_model()
@@ -251,7 +252,7 @@ def with_mass(
 
 def with_joint_values(robot: Robot, name: str, given: PerJoint) -> Robot:
     """The robot with this "armature", "damping" or "friction"."""
-    skeleton = with_values(robot._skeleton, name, given)
+    skeleton = with_values(robot.skeleton, name, given)
 
     def make_model() -> pin.Model:
         model = robot._make_model()
@@ -262,8 +263,8 @@ def with_joint_values(robot: Robot, name: str, given: PerJoint) -> Robot:
 
 
 def frictionless(robot: Robot) -> Robot:
-    has_friction = any(joint.friction.any() for joint in robot._skeleton.joints)
-    return Robot(without_friction(robot._skeleton), robot._make_model) if has_friction else robot
+    has_friction = any(joint.friction.any() for joint in robot.skeleton.joints)
+    return Robot(without_friction(robot.skeleton), robot._make_model) if has_friction else robot
 
 
 def require_robot(robot: object) -> None:

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 import pinocchio as pin
-from numpy.typing import NDArray
 
-from hodyn_pin.core.model.skeleton import Array, Joint, Kind, Primitive, Skeleton
+from hodyn_pin.core.model.skeleton import Array, Joint, Kind, Mask, Primitive, Skeleton
 from hodyn_pin.core.simd.layout import CONSTANTS, COS_SIN, LANES, NODE, SCALAR, UNMOVED
 
 # For each screw of a primitive: where it finds its displacement, counted from its first q.
@@ -85,20 +84,23 @@ class Nodes:
         self.of_velocity = independent  # the node of each entry of v
         self.constants["armature"][independent, 0] = skeleton.armature
 
-    def _hollow_joints(self) -> NDArray[np.bool_]:
+    def _hollow_joints(self) -> Mask:
         """Those whose body lacks some inertia beside its subtree's, and all below them.
 
         Only at such a body can a pivot vanish. The last entry is the world's.
         """
         joints = self.skeleton.joints
         moments = np.linalg.eigvalsh(np.reshape([j.inertia for j in joints], (-1, 3, 3)))
-        own = np.array([joint.mass for joint in joints])
+        body_masses = np.array([joint.mass for joint in joints])
         reach = [np.sum((self.home[i][:3] @ [*j.com, 1.0]) ** 2) for i, j in enumerate(joints)]
-        mass, moment = np.append(own, 0.0), np.append(moments[:, 2] + own * reach, 0.0)
+        mass, moment = (
+            np.append(body_masses, 0.0),
+            np.append(moments[:, 2] + body_masses * reach, 0.0),
+        )
         for i in reversed(range(len(joints))):
             mass[joints[i].parent] += mass[i]
             moment[joints[i].parent] += moment[i]
-        is_solid = (own > SLIGHT * mass[:-1]) & (moments[:, 0] > SLIGHT * moment[:-1])
+        is_solid = (body_masses > SLIGHT * mass[:-1]) & (moments[:, 0] > SLIGHT * moment[:-1])
         hollow = np.append(~is_solid, False)
         for i, joint in enumerate(joints):
             hollow[i] |= hollow[joint.parent]

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from hodyn_pin.core.model.constraint import Constraint
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 
 class Kind(Enum):

@@ -64,12 +64,12 @@ class Block:
         return self._joined([x[k] for x in self._members])
 
     def __setattr__(self, name: str, value: Any) -> None:
-        for member, own in self._split(value):
-            setattr(member, name, own)
+        for member, part in self._split(value):
+            setattr(member, name, part)
 
     def __setitem__(self, k: int, value: Any) -> None:
-        for member, own in self._split(value):
-            member[k] = own
+        for member, part in self._split(value):
+            member[k] = part
 
     def _joined(self, values: list[Any]) -> Any:
         components = np.array(values, object).reshape(len(values), -1).T

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.fitting.evidence import Evidence
 from hodyn_pin.motion.fitting.gaps import find_gaps
 from hodyn_pin.motion.fitting.logger_faults import mended
 from hodyn_pin.motion.fitting.noise import ORDER
+from hodyn_pin.motion.fitting.sample_bounds import SampleBounds
 from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.splines.bspline import Spline, bridged, hermite
@@ -48,7 +48,7 @@ class Fit:
         start: The value that each signal's spline is relative to, by its column.
         unknown: Spans of time over gaps and jumps, of which the fit says nothing.
         breaks: Those of the gaps and jumps themselves, even if the fit runs across them.
-        evidence: The samples, where the fit is not the motion itself.
+        sample_bounds: The samples, where the fit is not the motion itself.
         has_steps: Whether the acceleration jumps.
     """
 
@@ -56,7 +56,7 @@ class Fit:
     groups: list[SplineGroup] = field(default_factory=list)
     unknown: list[tuple[float, float]] = field(default_factory=list)
     breaks: list[tuple[float, float]] = field(default_factory=list)
-    evidence: list[Evidence] = field(default_factory=list)
+    sample_bounds: list[SampleBounds] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -80,15 +80,15 @@ def fit_signals(
         by_clock[id(signal.t)].append(signal)
     groups = list(by_clock.values())
     if smooth and not (kind is MotionKind.PLAN or isinstance(smooth, float)):
-        groups = [mended(own, fit.notes) for own in groups]
-        for own in groups:
-            fit.unknown += (-np.inf, own[0].t[0]), (own[0].t[-1], np.inf)
-    noise = _noise_levels([x for own in groups for x in own], order, smooth is True, kind)
+        groups = [mended(group, fit.notes) for group in groups]
+        for group in groups:
+            fit.unknown += (-np.inf, group[0].t[0]), (group[0].t[-1], np.inf)
+    noise = _noise_levels([x for group in groups for x in group], order, smooth is True, kind)
     is_sensor = any(x.is_more_than_rounded() for x in noise)
     for signal in noise:
         signal.is_sensor = is_sensor
-    for own in groups:
-        _Fitter(fit, own, order, smooth, kind, clock, noise).run()
+    for group in groups:
+        _Fitter(fit, group, order, smooth, kind, clock, noise).run()
     if noise and smooth is False:
         fit.warnings.append(
             f"noise of up to {max(noise.values()):.1e} in {_names(noise)} dominates derivative "
@@ -153,12 +153,12 @@ class _Fitter:
         self.t = self.signals[0].t
         planned = [x for x in self.signals if self._is_planned(x)]
         for count in (2, 3):
-            if own := [x for x in planned if (2 in x.rates) == (count == 3)]:
+            if alike := [x for x in planned if (2 in x.rates) == (count == 3)]:
                 rows = [
-                    self._offsets(own),
-                    *(np.column_stack([x.rates[k] for x in own]) for k in range(1, count)),
+                    self._offsets(alike),
+                    *(np.column_stack([x.rates[k] for x in alike]) for k in range(1, count)),
                 ]
-                self._add(own, hermite(self.t, np.stack(rows, axis=1)))
+                self._add(alike, hermite(self.t, np.stack(rows, axis=1)))
                 self.fit.has_steps |= count == 2
                 self.fit.notes.append(
                     "quintic pieces through its velocities and accelerations"
@@ -190,7 +190,7 @@ class _Fitter:
                 self._add([signal], spline)
         if self.noise or isinstance(self.smooth, float):
             moving = [x for x in rest if np.ptp(x.values)]
-            self.fit.evidence += _each(lambda x: x.evidence(x in self.noise), moving)
+            self.fit.sample_bounds += _each(lambda x: x.sample_bounds(x in self.noise), moving)
         self._check_rates([x for x in rest if self.smooth or x not in self.noise])
 
     def _add(self, signals: list[Signal], spline: Spline) -> None:
@@ -249,7 +249,9 @@ class _Fitter:
         return bridged([signal.part(x).smoothed(*settings, self._end_of(x)) for x in self.parts])
 
     def _check_rates(self, signals: list[Signal]) -> None:
-        places = {column: (x, i) for own, x in self.fit.groups for i, column in enumerate(own)}
+        places = {
+            column: (x, i) for columns, x in self.fit.groups for i, column in enumerate(columns)
+        }
         shares = {}
         for signal in (x for x in signals if 1 in x.rates):
             spline, index = places[signal.column]

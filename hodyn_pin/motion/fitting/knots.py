@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.fitting.corners import Corner
 from hodyn_pin.motion.splines.bspline import clamped
 
@@ -27,7 +27,7 @@ class Cuts(NamedTuple):
         repeats = breaks[places].repeat(self.degree - 3)
         return clamped(np.sort(np.append(breaks, repeats)), self.degree)
 
-    def halved(self, chosen: NDArray[np.bool_]) -> "Cuts":
+    def halved(self, chosen: Mask) -> "Cuts":
         """Halve these spans, and those that would be left much longer than their neighbours."""
         widths = np.diff(self.rows)
         after = np.pad(np.where(chosen, widths / 2, widths), 1, "edge")

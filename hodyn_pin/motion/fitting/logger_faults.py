@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.fitting.noise import ORDER, busiest, quantum_of, roughness
 from hodyn_pin.motion.fitting.signal import LEAST_SAMPLES, SLOWEST_TABLE, Signal
 
@@ -47,7 +46,7 @@ def _is_rounding_of(even: Array, t: Array) -> bool:
     return sum(counts) == len(steps) and min(counts) > 2 and np.abs(t - even).max() < 1.01 * tick
 
 
-def _fresh_rows(signals: list[Signal]) -> NDArray[np.bool_]:
+def _fresh_rows(signals: list[Signal]) -> Mask:
     """A repeat is stale, and no pause, if the next row catches up with a steady speed."""
     t = signals[0].t
     is_new = np.append(True, np.any([np.diff(x.values) != 0 for x in signals], axis=0))

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.fitting.evidence import Evidence, evidence_of
 from hodyn_pin.motion.fitting.gaps import find_jumps
 from hodyn_pin.motion.fitting.noise import (
     ORDER,
@@ -17,6 +16,7 @@ from hodyn_pin.motion.fitting.noise import (
     printing_steps,
     roughness,
 )
+from hodyn_pin.motion.fitting.sample_bounds import SampleBounds, sample_bounds_of
 from hodyn_pin.motion.fitting.smoothing import TREND, Observations, held_within, peaks_of, smoothed
 from hodyn_pin.motion.splines.bspline import Spline
 from hodyn_pin.motion.splines.curves import with_degree
@@ -114,31 +114,33 @@ class Signal:
         rates = {k: values[rows] for k, values in self.rates.items()}
         return replace(self, t=self.t[rows], values=self.values[rows], rates=rates)
 
-    def evidence(self, is_noisy: bool) -> Evidence:
+    def sample_bounds(self, is_noisy: bool) -> SampleBounds:
         noise = self.noise if is_noisy else None
-        return evidence_of(self.column, self.t, self.values, noise, self.is_sensor)
+        return sample_bounds_of(self.column, self.t, self.values, noise, self.is_sensor)
 
     def is_more_than_rounded(self) -> bool:
         return bool(self.noise.level > 2 * printing_steps(self.values).max())
 
     def smoothed(self, origin: float, degree: int, top: int, end: float) -> Spline:
         """The spline near the values less `origin`, with no peak that they do not warrant."""
-        evidence = self.evidence(is_noisy=True)
-        peaks, noise = evidence.warranted_peaks(), self.noise
+        sample_bounds = self.sample_bounds(is_noisy=True)
+        peaks, noise = sample_bounds.warranted_peaks(), self.noise
         settings = DEGREE, top, end
         spline, band = self._near(Observations(0, self.values - origin, noise), *settings)
-        if (peaks_of(spline) > TREND * peaks).any() and 2 * evidence.ripple > noise.quantum:
+        if (peaks_of(spline) > TREND * peaks).any() and 2 * sample_bounds.ripple > noise.quantum:
             # It has followed an error of the sensor's that looks like motion.
-            deviations = np.maximum(noise.deviations, evidence.ripple)
-            noise = noise._replace(deviations=deviations, quantum=2 * evidence.ripple)
+            deviations = np.maximum(noise.deviations, sample_bounds.ripple)
+            noise = noise._replace(deviations=deviations, quantum=2 * sample_bounds.ripple)
             spline, band = self._near(Observations(0, self.values - origin, noise), *settings)
         spline = held_within(spline, band, peaks)
         return spline if degree <= DEGREE else with_degree(spline, degree)
 
-    def _near(self, own: Observations, degree: int, top: int, end: float) -> tuple[Spline, Array]:
+    def _near(
+        self, positions: Observations, degree: int, top: int, end: float
+    ) -> tuple[Spline, Array]:
         """Near the rates too, if the values allow it."""
         t = self.t
-        plain = smoothed(t, [own], degree, top, end)
+        plain = smoothed(t, [positions], degree, top, end)
         rates = [
             Observations(k, x, estimate_noise(t, x))
             for k, x in sorted(self.rates.items())
@@ -146,15 +148,15 @@ class Signal:
         ]
         if not rates:
             return plain
-        joint = smoothed(t, [own, *rates], degree, top, end)
+        joint = smoothed(t, [positions, *rates], degree, top, end)
         if len(rates) == 1 and len(joint[0].knots) > 2 * len(plain[0].knots):
             return plain  # a measured velocity with a hum of its own
         # A rate that is filtered or late would bend the fit away from the values.
         errors = [
-            np.mean(((own.values - x.rows(t, 1)[:, 0, 0]) / own.noise.deviations) ** 2)
+            np.mean(((positions.values - x.rows(t, 1)[:, 0, 0]) / positions.noise.deviations) ** 2)
             for x, _ in (plain, joint)
         ]
-        is_near = errors[1] < 1.3 * errors[0] + 0.2 and own.misfit(t, joint[0]).max() < 1.5
+        is_near = errors[1] < 1.3 * errors[0] + 0.2 and positions.misfit(t, joint[0]).max() < 1.5
         return joint if is_near else plain
 
     def contradiction(self, spline: Spline, derivative: int = 1, column: int = 0) -> float:

@@ -81,11 +81,13 @@ def held_within(spline: Spline, band: Array, peaks: Array) -> Spline:
         is_held |= np.abs(rows) > peaks
         total, pull = band.copy(), np.zeros(len(band))
         for k in np.flatnonzero(is_held.any(axis=0)):
-            own = is_held[:, k]
-            changes = np.clip(rows[own, k], -peaks[k], peaks[k]) - first[own, k]
-            firmness = np.full(own.sum(), peaks[k] / STIFFEST**0.25)
+            is_drawn = is_held[:, k]
+            changes = np.clip(rows[is_drawn, k], -peaks[k], peaks[k]) - first[is_drawn, k]
+            firmness = np.full(is_drawn.sum(), peaks[k] / STIFFEST**0.25)
             room = room_for(spline.degree)
-            _ADD_SAMPLES(spline.knots, int(k) + 2, times[own], changes, firmness, room, total, pull)
+            _ADD_SAMPLES(
+                spline.knots, int(k) + 2, times[is_drawn], changes, firmness, room, total, pull
+            )
         held = Spline(spline.knots, spline.coefficients + _solve(total, pull)[:, None])
         rows = _probed(held)[1]
     return held

@@ -49,9 +49,9 @@ def oddities(skeleton: Skeleton, signals: list[Signal], smoothed: Splines | None
     """At most one message of each kind."""
     outside, poor = {}, []
     for joint, primitive, columns in _columns(skeleton):
-        own = [x for x in signals if columns.start <= x.column < columns.stop]
+        of_joint = [x for x in signals if columns.start <= x.column < columns.stop]
         lower, upper = _limits(joint, primitive)
-        for signal in own:
+        for signal in of_joint:
             values, rows = signal.values, slice(None, None, len(signal.t) // CHECKED + 1)
             if values.any() and not _within(values, lower, upper):
                 farthest = values[np.abs(values - np.clip(values, lower, upper)).argmax()]
@@ -59,7 +59,7 @@ def oddities(skeleton: Skeleton, signals: list[Signal], smoothed: Splines | None
             if smoothed:
                 fitted = smoothed.rows(signal.t[rows], 1)[:, 0, signal.column]
                 error = np.abs(fitted - values[rows]).max()
-                if error > POOR_FIT * max(np.ptp(x.values) for x in own) + SLACK:
+                if error > POOR_FIT * max(np.ptp(x.values) for x in of_joint) + SLACK:
                     poor.append(joint.name)
     if outside:
         yield (

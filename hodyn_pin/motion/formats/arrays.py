@@ -48,8 +48,8 @@ def read_numpy(path: Path, request: Request) -> Log:
                     raise InputError("this is a workbook or an archive; save it as CSV")
                 require_bytes(sum(member.file_size for member in members))
                 for member in members:
-                    with archive.open(member) as own:
-                        arrays[member.filename.removesuffix(".npy")] = _read_npy(own)
+                    with archive.open(member) as packed:
+                        arrays[member.filename.removesuffix(".npy")] = _read_npy(packed)
     except (HodynError, MemoryError):
         raise
     except Exception as error:  # a damaged file fails in the libraries' parsers in many ways
@@ -112,10 +112,10 @@ def _require_small_when_unpacked(file: IO[bytes]) -> None:
 
 def _fields(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """A struct's arrays too. Those of a file's only struct go by their own names."""
-    own = {name: value for name, value in content.items() if not name.startswith("__")}
-    for name, value in own.items():
+    variables = {name: value for name, value in content.items() if not name.startswith("__")}
+    for name, value in variables.items():
         if isinstance(value, dict):
-            yield from _fields(value, prefix if len(own) == 1 else f"{prefix}{name}.")
+            yield from _fields(value, prefix if len(variables) == 1 else f"{prefix}{name}.")
         elif isinstance(value, list):  # of structs
             continue
         elif (array := np.asarray(value)).dtype.kind != "O":

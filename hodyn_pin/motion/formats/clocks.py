@@ -27,8 +27,8 @@ def stamp_columns(titles: list[str]) -> dict[str, list[int]]:
     stamps: dict[str, list[int]] = {}
     for i, title in enumerate(titles):
         if found := _STAMP.fullmatch(title):
-            own = stamps.setdefault(found[1], [])
-            own.insert(len(own) if (found[2] or "").startswith("n") else 0, i)
+            of_stem = stamps.setdefault(found[1], [])
+            of_stem.insert(len(of_stem) if (found[2] or "").startswith("n") else 0, i)
     return stamps
 
 

@@ -42,7 +42,7 @@ class Group(NamedTuple):
 def column_groups(robot: Robot) -> list[Group]:
     """In the order of the chart."""
     groups = []
-    for joint, primitive, _, in_v in robot._skeleton.layout:
+    for joint, primitive, _, in_v in robot.skeleton.layout:
         prefix = joint.name
         if len(joint.primitives) > 1:
             prefix += f".{joint.primitives.index(primitive)}"
@@ -58,7 +58,7 @@ def column_groups(robot: Robot) -> list[Group]:
 
 def chart_columns(robot: Robot, q: Array) -> tuple[list[str], Array]:
     """The titles and the values with which a motion file holds these configurations."""
-    names = {joint.name.casefold() for joint in robot._skeleton.joints}
+    names = {joint.name.casefold() for joint in robot.skeleton.joints}
     shares_a_name = names & {*POSITION, *QUATERNION, *RPY}
     titles = [
         group.titles(entry)[0 if shares_a_name else -1]
@@ -66,9 +66,11 @@ def chart_columns(robot: Robot, q: Array) -> tuple[list[str], Array]:
         for entry in group.entries
     ]
     values = [q[:, :0]]
-    for _, primitive, in_q, _ in robot._skeleton.layout:
-        own = q[:, in_q]
+    for _, primitive, in_q, _ in robot.skeleton.layout:
+        entries = q[:, in_q]
         if primitive.kind.unit_size == 2:
-            own = np.column_stack([own[:, :-2], np.unwrap(np.arctan2(own[:, -1], own[:, -2]))])
-        values.append(own)
+            entries = np.column_stack(
+                [entries[:, :-2], np.unwrap(np.arctan2(entries[:, -1], entries[:, -2]))]
+            )
+        values.append(entries)
     return titles, np.hstack(values)

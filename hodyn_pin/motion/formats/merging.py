@@ -1,4 +1,4 @@
-"""Several logs of one motion as one record: each column on its own clock, from a common start."""
+"""Several logs of one motion, merged: each column on its own clock, from a common start."""
 
 import os
 from collections import defaultdict
@@ -30,7 +30,7 @@ class Column(NamedTuple):
 
 
 @dataclass
-class Record:
+class MergedLogs:
     label: str
     source: str  # one line: what the files were taken for, and how they were read
     start: float
@@ -46,7 +46,7 @@ class Record:
     is_base_sure: bool
 
 
-def read_record(paths: Sequence[PathLike], request: Request) -> Record:
+def read_logs(paths: Sequence[PathLike], request: Request) -> MergedLogs:
     logs: dict[str, Log] = {}
     for path in paths:
         label = os.fspath(path)
@@ -84,7 +84,7 @@ def read_record(paths: Sequence[PathLike], request: Request) -> Record:
     left = account([x for log in logs.values() for x in log.leftovers], given, request)
     warnings = [f"{x}: {text}" for x, log in logs.items() for text in dict.fromkeys(log.warnings)]
     doubts = [f"{x}: {text}" for x, log in logs.items() for text in log.doubts]
-    return Record(
+    return MergedLogs(
         label=label,
         source=" + ".join(lines),
         start=start,
@@ -174,9 +174,9 @@ def _align(logs: dict[str, Log]) -> None:
             spans[name] += list(stream.start + stream.elapsed[[0, -1]])
     first = next(iter(spans.values()), [])
     for log, i, stream in everything:
-        own = spans[next(iter(stream.columns))]
-        if min(own) > max(first) or max(own) < min(first):
-            log.streams[i] = stream._replace(start=stream.start - min(own) + min(first))
+        span = spans[next(iter(stream.columns))]
+        if min(span) > max(first) or max(span) < min(first):
+            log.streams[i] = stream._replace(start=stream.start - min(span) + min(first))
             log.warnings.append(
                 f"the clock of {listing(stream.columns, 3)} never meets that of the other columns, "
                 "so they are taken to start together"
@@ -202,10 +202,12 @@ def _joined(streams: list[Stream], label: str) -> tuple[float, dict[str, Column]
         for name, values in stream.columns.items():
             parts[name].append(Column(elapsed, values))
     columns = {}
-    for name, own in parts.items():
-        columns[name] = own[0]
-        if len(own) > 1:  # a recording in several files, or messages that carry different joints
-            elapsed, rows = _rising(np.concatenate([part.elapsed for part in own]))
+    for name, pieces in parts.items():
+        columns[name] = pieces[0]
+        if len(pieces) > 1:  # a recording in several files, or messages that carry different joints
+            elapsed, rows = _rising(np.concatenate([part.elapsed for part in pieces]))
             require_size(len(elapsed))
-            columns[name] = Column(shared(elapsed), np.concatenate([x.values for x in own])[rows])
+            columns[name] = Column(
+                shared(elapsed), np.concatenate([x.values for x in pieces])[rows]
+            )
     return start, columns

@@ -22,7 +22,7 @@ from hodyn_pin.motion.formats.message_fields import (
     number,
     pose_of,
 )
-from hodyn_pin.motion.formats.plans import Plan, add_plan, plans_in
+from hodyn_pin.motion.formats.plans import PlanMessage, add_plan, plans_in
 from hodyn_pin.motion.formats.px4 import add_topic
 from hodyn_pin.motion.formats.titles import match_joints, unnamed_joints
 from hodyn_pin.motion.formats.topics import (
@@ -68,7 +68,7 @@ class Collector:
         self.states, self.poses = _by_topic(), _by_topic()
         self.transforms, self.attitudes = _by_topic(), _by_topic()
         self.px4: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-        self.plans: list[Plan] = []
+        self.plans: list[PlanMessage] = []
         self.holds: list[str] = []  # what the file has, for messages
         self.leftovers: list[Leftover] = []
         self.count, self._has_arrivals = 0, True
@@ -130,8 +130,8 @@ class Collector:
             is_array = isinstance(value, list | np.ndarray)
             for i, entry in enumerate(value if is_array else [value]):
                 if not name.startswith("__"):
-                    own = self.px4[topic][f"{name}[{i}]" if is_array else name]
-                    own.append(number(truth.get(entry, entry)))
+                    samples = self.px4[topic][f"{name}[{i}]" if is_array else name]
+                    samples.append(number(truth.get(entry, entry)))
 
     def log(self, kind: str) -> Log:
         request, log = self.request, Log(kind, kind=MotionKind.LOG, leftovers=self.leftovers)
@@ -160,21 +160,23 @@ class Collector:
     def _add_joints(self, log: Log) -> None:
         request = self.request
         names = {
-            x: {y for key, _ in own for y in self._names(key, [], x)}
-            for x, own in self.states.items()
+            x: {y for key, _ in of_topic for y in self._names(key, [], x)}
+            for x, of_topic in self.states.items()
         }
         log.titles = sorted(set().union(*names.values()))
         joints = match_joints(log.titles, request)
-        known = {x: own & set(joints.values()) for x, own in names.items()}
-        chosen = choose_joint_topics({x: own for x, own in known.items() if own}, request)
-        for topic, own in self.states.items():
+        known = {x: of_topic & set(joints.values()) for x, of_topic in names.items()}
+        chosen = choose_joint_topics(
+            {x: of_topic for x, of_topic in known.items() if of_topic}, request
+        )
+        for topic, of_topic in self.states.items():
             if topic in chosen:
                 heed(topic, request)
                 log.notes.append(f"{len(known[topic])} joints" + f" from {topic}" * bool(topic))
             elif known[topic] or NOT_A_BASE.search(topic) or request.topics:
                 continue  # a rival, a command, or one that the caller has passed over
-            clocks = self._clocks(list(own.values()), log) if topic in chosen else []
-            for i, ((key, parts), series) in enumerate(own.items()):
+            clocks = self._clocks(list(of_topic.values()), log) if topic in chosen else []
+            for i, ((key, parts), series) in enumerate(of_topic.items()):
                 order = self._names(key, log.warnings, topic)
                 values = np.reshape(series.values, (-1, len(parts), len(order)))
                 columns = {
@@ -226,7 +228,7 @@ class Collector:
         return topics
 
     def _add_tree(self, log: Log) -> list[str]:
-        links = [x for own in self.transforms.values() for x in self._links(own, log)]
+        links = [x for of_topic in self.transforms.values() for x in self._links(of_topic, log)]
         return list(self.transforms) * add_base_of_tree(log, links, self.request)
 
     def _add_attitude(self, log: Log) -> list[str]:
@@ -240,9 +242,9 @@ class Collector:
             log.leftovers.append(Leftover(topic, Nature.BASE, float(np.ptp(link.poses, 0).max())))
         return []
 
-    def _links(self, own: dict[Frames, _Series], log: Log) -> list[Link]:
+    def _links(self, by_frames: dict[Frames, _Series], log: Log) -> list[Link]:
         links = []
-        for frames, series in own.items():
+        for frames, series in by_frames.items():
             poses = np.reshape(series.values, (-1, 7))
             is_static = not np.ptp(poses, axis=0).any() and len(set(series.stamps)) == 1
             clock = (0.0, np.zeros(len(poses))) if is_static else self._clocks([series], log)[0]
@@ -267,13 +269,13 @@ class Collector:
         if is_set.any():
             log.notes.append("time from the headers' stamps")
             known, came = np.concatenate(times)[is_set], np.concatenate(arrivals)[is_set]
-            for own, arrival in zip(times, arrivals, strict=True):
+            for stamped, arrival in zip(times, arrivals, strict=True):
                 # A second publisher that sets no stamps is placed among those of the first.
-                unset, order = own == NO_TIME, np.argsort(came)
+                unset, order = stamped == NO_TIME, np.argsort(came)
                 since = np.interp(
                     arrival[unset] - came[0], came[order] - came[0], known[order] - known[0]
                 )
-                own[unset] = known[0] + since.astype(np.int64)
+                stamped[unset] = known[0] + since.astype(np.int64)
         elif self._has_arrivals:
             log.notes.append("time of arrival, for lack of stamps")
             times = arrivals

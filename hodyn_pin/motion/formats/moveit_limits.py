@@ -114,7 +114,7 @@ def _robots_names(
     changes.pop(None, None)
     best = changes.most_common(2)
     if best and (len(best) == 1 or best[0][1] > best[1][1]) and best[0][1] > len(known):
-        pairs = {x: y for x, own in bare.items() for y in free if _prefixes(own, y) == best[0][0]}
+        pairs = {x: y for x, stem in bare.items() for y in free if _prefixes(stem, y) == best[0][0]}
         name, joint = next(iter(pairs.items()))
         found.warnings.append(f"its names differ by a prefix: {name!r} is taken as {joint!r}")
         known |= pairs
@@ -135,13 +135,13 @@ def _robots_names(
 
 def _prefixes(name: str, joint: str) -> tuple[str, str] | None:
     """What each has before the end that they share, if that is all of one of them."""
-    own, other = re.split(r"(?<=[_/])", name), re.split(r"(?<=[_/])", joint)
+    words, other = re.split(r"(?<=[_/])", name), re.split(r"(?<=[_/])", joint)
     shared = 0
-    while shared < min(len(own), len(other)) and own[-1 - shared] == other[-1 - shared]:
+    while shared < min(len(words), len(other)) and words[-1 - shared] == other[-1 - shared]:
         shared += 1
-    if shared < min(len(own), len(other)):
+    if shared < min(len(words), len(other)):
         return None
-    return "".join(own[:-shared]), "".join(other[:-shared])
+    return "".join(words[:-shared]), "".join(other[:-shared])
 
 
 def _entries(joint: str, fields: Fields) -> Iterator[Entry]:

@@ -87,8 +87,8 @@ def _by_stem(matching: Matching) -> Stems:
 
 
 def _match_base(matching: Matching, by_stem: Stems) -> None:
-    for stem, own in list(by_stem.items()):
-        columns = [column for _, column in sorted(own.items())]
+    for stem, of_stem in list(by_stem.items()):
+        columns = [column for _, column in sorted(of_stem.items())]
         if len(columns) == 3 and _PLACE.fullmatch(stem) and "base.x" not in matching.found:
             for entry, column in zip(POSITION, columns, strict=True):
                 matching.assign(f"base.{entry}", column)
@@ -112,7 +112,9 @@ def _families(matching: Matching, by_stem: Stems) -> dict[str, list[int]]:
                     f"{option('mapping', {f'joints{part}': stem})}: no numbered columns have "
                     f"that name, only {listing(by_stem)}"
                 )
-            parts = {x: own for x, own in parts.items() if own != part} | {plain(stem): part}
+            parts = {x: named_part for x, named_part in parts.items() if named_part != part} | {
+                plain(stem): part
+            }
     families = {}
     for part in WORDS:
         stems = [x for x in parts if parts[x] == part and _is_whole(by_stem[x], x, matching)]

@@ -85,8 +85,8 @@ def _end_to_end(stamps: Any, episodes: Any) -> Array:
     """Each episode starts at zero, and its times are frame / fps in single precision."""
     starts: Any = [] if episodes is None else np.flatnonzero(np.diff(np.ravel(episodes))) + 1
     parts: list[Array] = []
-    for own in np.split(np.ravel(stamps), starts) if len(stamps) else [np.zeros(0)]:
-        even = np.linspace(float(own[0]), float(own[-1]), len(own)) if len(own) else own
-        is_even = own.dtype == np.float32 and np.allclose(own, even, 0, 2 * np.spacing(own[-1]))
-        parts.append((even if is_even else own) + (np.ceil(parts[-1][-1]) + PAUSE if parts else 0))
+    for run in np.split(np.ravel(stamps), starts) if len(stamps) else [np.zeros(0)]:
+        even = np.linspace(float(run[0]), float(run[-1]), len(run)) if len(run) else run
+        is_even = run.dtype == np.float32 and np.allclose(run, even, 0, 2 * np.spacing(run[-1]))
+        parts.append((even if is_even else run) + (np.ceil(parts[-1][-1]) + PAUSE if parts else 0))
     return np.concatenate(parts)

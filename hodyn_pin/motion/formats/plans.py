@@ -20,7 +20,7 @@ MOST_LEVELS = 6  # of the messages around a trajectory
 AT_REST = 1e-6  # rad/s: ros2_control allows a last velocity of about this
 
 
-class Plan(NamedTuple):
+class PlanMessage(NamedTuple):
     topic: str
     joints: Any  # a JointTrajectory, or None
     bodies: Any  # a MultiDOFJointTrajectory, or None
@@ -29,7 +29,7 @@ class Plan(NamedTuple):
 
 def plans_in(
     topic: str, message: Any, start: Any = None, levels: int = MOST_LEVELS
-) -> Iterator[Plan]:
+) -> Iterator[PlanMessage]:
     """MoveIt and the action interface wrap them in other messages."""
     parts = [message, get(message, "joint_trajectory"), get(message, "multi_dof_joint_trajectory")]
     start = get(message, "trajectory_start", "start_state") or start
@@ -39,14 +39,14 @@ def plans_in(
             for point in entries(part, "points")[:1]:
                 joints, bodies = (joints, part) if get(point, "transforms") else (part, bodies)
     if joints or bodies:
-        yield Plan(topic, joints, bodies, start)
+        yield PlanMessage(topic, joints, bodies, start)
     elif levels:
         fields = message if isinstance(message, dict | list) else getattr(message, "__dict__", {})
         for inner in fields.values() if isinstance(fields, dict) else fields:
             yield from plans_in(topic, inner, start, levels - 1)
 
 
-def add_plan(log: Log, plans: list[Plan], request: Request) -> None:
+def add_plan(log: Log, plans: list[PlanMessage], request: Request) -> None:
     plan, log.kind = plans[0], MotionKind.PLAN
     log.format = f"a JointTrajectory in {log.format}"
     log.notes.append(f"from {plan.topic}" * bool(plan.topic))
@@ -133,6 +133,6 @@ def _numbers(rows: list[Any], what: str) -> Array:
     raise InputError(f"its {what} are not all finite numbers")
 
 
-def _summary(plan: Plan) -> list[str]:
+def _summary(plan: PlanMessage) -> list[str]:
     parts = [entries(plan.joints, "points"), entries(plan.bodies, "points")]
     return [str(get(point, "positions", "transforms")) for points in parts for point in points]

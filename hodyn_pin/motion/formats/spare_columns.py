@@ -46,9 +46,11 @@ def account_for_columns(table: Table, matching: Matching, log: Log) -> None:
     for names, message in list(_misnamed([x for x in spare if "/" not in x], matching)):
         is_moving = max(spare.pop(name, 0.0) for name in names) > STILL
         (log.doubts if is_moving else log.warnings).append(message)
-    own = "|".join(re.escape(plain(x)) for x in (*request.joints, *request.frames) if plain(x))
+    robot_names = "|".join(
+        re.escape(plain(x)) for x in (*request.joints, *request.frames) if plain(x)
+    )
     for title, travel in spare.items():
-        if nature := _nature(title, own):
+        if nature := _nature(title, robot_names):
             log.leftovers.append(Leftover(title, nature, travel))
 
 

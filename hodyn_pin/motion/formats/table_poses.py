@@ -26,7 +26,11 @@ def take_transforms(matching: Matching) -> Transforms:
         if column not in matching.taken and (parts := _TRANSFORM.fullmatch(title)):
             found[parts[1], parts[2]][parts[3]] = column
             matching.taken.add(column)
-    return {x: [own[y] for y in _FIELDS] for x, own in found.items() if len(own) == len(_FIELDS)}
+    return {
+        x: [columns[y] for y in _FIELDS]
+        for x, columns in found.items()
+        if len(columns) == len(_FIELDS)
+    }
 
 
 def add_transforms(

@@ -173,10 +173,12 @@ def _named_cells(matching: Matching, request: Request) -> list[Cells]:
         if found := _INDEXED.fullmatch(title):
             part = {"name": "name", "position": ""}.get(found[2], f".{found[2]}")
             by_topic[found[1]][int(found[3])][part] = i
-    joints = {x.rstrip("/"): {"all"} for x, own in by_topic.items() if "" in own.get(0, {})}
+    joints = {
+        x.rstrip("/"): {"all"} for x, of_topic in by_topic.items() if "" in of_topic.get(0, {})
+    }
     for topic in choose_joint_topics(joints, request):
-        own = by_topic.get(topic) or by_topic[f"{topic}/"]
-        return [own[i] for i in sorted(own) if "" in own[i]]
+        of_topic = by_topic.get(topic) or by_topic[f"{topic}/"]
+        return [of_topic[i] for i in sorted(of_topic) if "" in of_topic[i]]
     words = {"name": ("joint", "joint_name", "name"), **WORDS, "": (*WORDS[""][1:], "value")}
     cells = {x: column for x in words if (column := matching.take(*words[x])) is not None}
     return [cells] if {"name", ""} <= cells.keys() else []
@@ -200,7 +202,9 @@ def _add_columns(
         _require_unit_quaternions(table, matching, columns)
         undo_resets(columns, log)
         log.streams.append(Stream(*clocks.of(topic), columns))
-    own = [table.titles[i] for name, i in matching.found.items() if name in matching.request.joints]
+    joint_titles = [
+        table.titles[i] for name, i in matching.found.items() if name in matching.request.joints
+    ]
     pose = [
         table.titles[i]
         for name, i in matching.found.items()
@@ -208,7 +212,7 @@ def _add_columns(
     ]
     log.notes += [
         f"{what} from {' '.join(x if len(x) < 8 else [x[0], '...', x[-1]])}"
-        for what, x in (("joints", own), ("base", pose))
+        for what, x in (("joints", joint_titles), ("base", pose))
         if x
     ]
 
@@ -253,7 +257,7 @@ def _add_named_cells(
             if len(rows):
                 log.streams.append(Stream(start, elapsed[rows], columns))
         for word in set(log.titles) - set(joints.values()):
-            own = table.values[cells[""]][table.values[cells["name"]] == table.words[word]]
-            if len(own := own[np.isfinite(own)]):
-                log.leftovers.append(Leftover(word, Nature.JOINT, float(np.ptp(own))))
+            positions = table.values[cells[""]][table.values[cells["name"]] == table.words[word]]
+            if len(positions := positions[np.isfinite(positions)]):
+                log.leftovers.append(Leftover(word, Nature.JOINT, float(np.ptp(positions))))
     log.notes.append(f"{len(joints)} joints by the names in its cells")

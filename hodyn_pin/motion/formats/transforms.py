@@ -88,8 +88,8 @@ def mount_of(frame: str, request: Request) -> Array | None:
     """A frame's pose on the base, if that is known."""
     if frame == request.mapping.get("base"):
         return _without_suffix(frame, request)[1]
-    if (own := request.mounts.get(_short(frame))) is not None:
-        return own
+    if (mount := request.mounts.get(_short(frame))) is not None:
+        return mount
     name, turn = _without_suffix(frame, request)
     if name in request.mounts:
         return np.asarray(request.mounts[name] @ turn)
@@ -127,9 +127,9 @@ def _at(link: Link, elapsed: Array) -> Array:
     poses = link.poses.copy()
     flips = np.where(np.sum(poses[1:, 3:] * poses[:-1, 3:], axis=1) < 0, -1.0, 1.0)
     poses[1:, 3:] *= np.cumprod(flips)[:, None]
-    own = np.column_stack([np.interp(elapsed, link.elapsed, column) for column in poses.T])
-    own[:, 3:] /= np.linalg.norm(own[:, 3:], axis=1, keepdims=True)
-    return _as_matrices(own)
+    sampled = np.column_stack([np.interp(elapsed, link.elapsed, column) for column in poses.T])
+    sampled[:, 3:] /= np.linalg.norm(sampled[:, 3:], axis=1, keepdims=True)
+    return _as_matrices(sampled)
 
 
 def _as_matrices(poses: Array) -> Array:

@@ -49,7 +49,7 @@ def write_plan(
     q, v, a = motion
     titles, chart = chart_columns(robot, q)
     for (_, primitive, _, _), columns in zip(
-        robot._skeleton.layout, robot._skeleton.chart_slices, strict=True
+        robot.skeleton.layout, robot.skeleton.chart_slices, strict=True
     ):
         if primitive.kind.unit_size == 2 and wound is not None:
             chart[:, columns.stop - 1] = wound[:, columns.stop - 1]

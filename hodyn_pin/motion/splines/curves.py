@@ -77,8 +77,10 @@ class Retimed:
         return {"path": self.path.as_data(), "timing": tuple(self.timing)}
 
     def rows(self, elapsed: Array, count: int) -> Array:
-        own = self.timing.rows(elapsed.reshape(-1), count)[..., 0]
-        rows = composed(self.path.rows(np.clip(own[:, 0], 0, self.path.breaks[-1]), count), own)
+        path_times = self.timing.rows(elapsed.reshape(-1), count)[..., 0]
+        rows = composed(
+            self.path.rows(np.clip(path_times[:, 0], 0, self.path.breaks[-1]), count), path_times
+        )
         return rows.reshape(*elapsed.shape, *rows.shape[1:])
 
 
@@ -92,8 +94,8 @@ class Joined:
 
     @cached_property
     def breaks(self) -> Array:
-        own = [start + x.breaks[:-1] for start, x in zip(self.starts, self.parts, strict=False)]
-        return np.unique(np.concatenate([*own, self.starts[-1:]]))
+        inner = [start + x.breaks[:-1] for start, x in zip(self.starts, self.parts, strict=False)]
+        return np.unique(np.concatenate([*inner, self.starts[-1:]]))
 
     def as_data(self) -> Data:
         return {"parts": [part.as_data() for part in self.parts], "durations": self.durations}
@@ -103,23 +105,23 @@ class Joined:
         owners = np.searchsorted(self.starts[1:-1], times, "right")
         order = np.argsort(owners, kind="stable")
         rows = np.empty((len(times), *self.parts[0].rows(times[:0], count).shape[1:]))
-        for own in (
+        for in_part in (
             np.split(order, np.flatnonzero(np.diff(owners[order])) + 1) if len(times) else ()
         ):
-            i = owners[own[0]]
-            since = np.clip(times[own] - self.starts[i], 0, self.durations[i])
-            rows[own] = self.parts[i].rows(since, count)
+            i = owners[in_part[0]]
+            since = np.clip(times[in_part] - self.starts[i], 0, self.durations[i])
+            rows[in_part] = self.parts[i].rows(since, count)
         return rows.reshape(*elapsed.shape, *rows.shape[1:])
 
 
-Curve = Splines | Retimed | Joined
+AnySplines = Splines | Retimed | Joined
 
 
-def curve_from_data(data: Data) -> Curve:
+def splines_from_data(data: Data) -> AnySplines:
     if "parts" in data:
-        return Joined(list(map(curve_from_data, data["parts"])), np.array(data["durations"]))
+        return Joined(list(map(splines_from_data, data["parts"])), np.array(data["durations"]))
     if "timing" in data:
-        return Retimed(curve_from_data(data["path"]), Spline(*map(np.array, data["timing"])))
+        return Retimed(splines_from_data(data["path"]), Spline(*map(np.array, data["timing"])))
     return Splines.from_data(data)
 
 

@@ -34,11 +34,11 @@ def corners_of(points: Array, tolerance: float) -> NDArray[np.intp]:
     lengths, kept, spans = lengths_along(points), [0, len(points) - 1], [(0, len(points) - 1)]
     while spans:
         first, last = spans.pop()
-        own = slice(first, last + 1)
+        between = slice(first, last + 1)
         # By the share of the way, so that a path which doubles back on itself keeps its turn.
-        shares = (lengths[own] - lengths[first]) / max(lengths[last] - lengths[first], 1e-300)
+        shares = (lengths[between] - lengths[first]) / max(lengths[last] - lengths[first], 1e-300)
         chord = points[first] + np.outer(shares, points[last] - points[first])
-        distances = np.linalg.norm(points[own] - chord, axis=1)
+        distances = np.linalg.norm(points[between] - chord, axis=1)
         if distances.max() > max(tolerance, ROUNDING):
             kept.append(middle := first + int(distances.argmax()))
             spans += (first, middle), (middle, last)

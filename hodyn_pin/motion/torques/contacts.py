@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from hodyn_pin.core.model.constraint import KINDS, Constraint
 from hodyn_pin.core.model.frames import find_frame
 from hodyn_pin.core.model.robot import Robot
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.core.model.stored import stored
 from hodyn_pin.support.errors import InputError, unknown_name
 
@@ -56,8 +56,8 @@ class Contacts:
 
     constraints: tuple[Constraint, ...]
     t: Array
-    down: NDArray[np.bool_]
-    stance: NDArray[np.bool_]
+    down: Mask
+    stance: Mask
     positions: Array
     wrenches: Array
     pressure: Array
@@ -128,7 +128,7 @@ def centres_of_pressure(
     return np.einsum("nci,ncij->ncj", (offsets + below) * is_sole, paths.rotations[..., :2])
 
 
-def _slip(positions: Array, stance: NDArray[np.bool_]) -> float:
+def _slip(positions: Array, stance: Mask) -> float:
     lands = stance & ~np.append(False, stance[:-1])
     landing = np.maximum.accumulate(np.where(lands, np.arange(len(stance)), 0))
     return float(np.linalg.norm(positions - positions[landing], axis=1)[stance].max(initial=0.0))
@@ -141,7 +141,7 @@ def find_contacts(robot: Robot, patterns: Patterns) -> tuple[Constraint, ...]:
     found: dict[tuple[int, bytes], Constraint] = {}
     for pattern in patterns:
         for contact in _matches(robot, pattern):
-            frame = find_frame(robot._skeleton, contact.frame)
+            frame = find_frame(robot.skeleton, contact.frame)
             # A link and its fixed joint are one point, which must not bear twice the load.
             place = frame.joint, (frame.placement[:3, 3].round(9) + 0.0).tobytes()
             if place not in found or contact.rows > found[place].rows:

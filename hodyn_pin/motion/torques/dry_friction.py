@@ -7,7 +7,7 @@ import numpy as np
 from hodyn_pin.core.model.joint_values import declared_values
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.support.options import either
 
 AT_REST = 1e-3  # of a joint's largest speed: a spline rings by less beside a rest
@@ -17,11 +17,11 @@ PROBES = 20_000  # times
 MATERIAL = 0.02  # of a joint's largest torque, or of a fifth of its limit if that is more
 
 
-def resting_speeds(course: Course) -> Array:
+def resting_speeds(curve: MotionCurve) -> Array:
     """For each entry of v, the speed below which the samples do not tell which way it moves."""
-    times = course.elapsed[:: len(course.elapsed) // PROBES + 1]
-    speeds = np.maximum(AT_REST * np.abs(course.at(times, 0).v).max(axis=0), LEAST_SPEED)
-    skeleton = course.robot._skeleton
+    times = curve.elapsed[:: len(curve.elapsed) // PROBES + 1]
+    speeds = np.maximum(AT_REST * np.abs(curve.at(times, 0).v).max(axis=0), LEAST_SPEED)
+    skeleton = curve.robot.skeleton
     entries = {
         chart.start: in_v.start
         for (_, primitive, _, in_v), chart in zip(
@@ -29,7 +29,7 @@ def resting_speeds(course: Course) -> Array:
         )
         if primitive.kind.nv == 1
     }
-    for samples in course.evidence:
+    for samples in curve.sample_bounds:
         if (entry := entries.get(samples.column)) is not None:
             errors = samples.averages(times, WIDTH, 2)[1][:, 1]
             speeds[entry] = max(speeds[entry], float(np.median(errors)))
@@ -50,7 +50,7 @@ def unused_losses(robot: Robot, speeds: Array, torques: Array, limits: Array) ->
         ("damping", "damping", speeds),
     ):
         if not getattr(robot, name).any():
-            losses = declared_values(robot._skeleton, robot.model, name) * rates
+            losses = declared_values(robot.skeleton, robot.model, name) * rates
             if (losses > least).any():
                 found[f"{name} of up to {losses.max():.3g} N m"] = either(flag)
     if found:

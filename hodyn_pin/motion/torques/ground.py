@@ -12,7 +12,7 @@ from hodyn_pin.core.algorithms.kinematics import frame_jacobian, frame_motion
 from hodyn_pin.core.model.constraint import Constraint
 from hodyn_pin.core.model.frames import joints_in_loops
 from hodyn_pin.core.model.robot import Robot
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.torques import stance
 from hodyn_pin.motion.torques.sharing import (
     EDGES,
@@ -24,7 +24,7 @@ from hodyn_pin.motion.torques.sharing import (
     shared,
 )
 from hodyn_pin.motion.torques.soles import Pad, pad_of
-from hodyn_pin.motion.torques.stance import Mask, Paths
+from hodyn_pin.motion.torques.stance import Paths
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.files import chunks
 
@@ -45,7 +45,7 @@ def leg_entries(robot: Robot, contacts: tuple[Constraint, ...]) -> list[int]:
         for x in contacts
         if x.frame != robot.joint_names[0]
     ]
-    skeleton = robot._skeleton
+    skeleton = robot.skeleton
     spans = [skeleton.v_slice(skeleton.joint_index[x]) for x in joints_in_loops(skeleton, legs)]
     return [i for span in spans for i in range(span.start, span.stop)]
 
@@ -110,7 +110,7 @@ class Ground:
         convention: str,
     ) -> None:
         self.robot, self.contacts, self.convention = trajectory.robot, contacts, convention
-        self.t, self._motion_at, self.up = trajectory.course.elapsed, motion_at, up_of(self.robot)
+        self.t, self._motion_at, self.up = trajectory.curve.elapsed, motion_at, up_of(self.robot)
         self.paths = self.paths_at(self.t)
         self.pads = pads_of(self.robot, contacts, sizes, self.paths)
         self.reach = max(float(np.median(self.paths.reach)), 1e-3)
@@ -208,7 +208,7 @@ class Ground:
         alone = tau[rows] + np.einsum("ncij,nci->nj", jacobians, wrenches[rows])
         if self.efforts is None:
             pushes = pushes | self.down[near]
-        mount = self.robot._skeleton.joints[0].placement
+        mount = self.robot.skeleton.joints[0].placement
         bases = motion.q[rows, :3] @ mount[:3, :3].T + mount[:3, 3]
         return rows, self._shared(
             bases, alone, paths.positions[rows], corners[rows], jacobians, pushes[rows], near[rows]

@@ -65,7 +65,7 @@ class Limits:
     ) -> None:
         require_robot(robot)
         self.robot, self.bounds = robot, own_bounds(robot)
-        self.names = (*robot.velocity_names, *(x.joint.name for x in followers_of(robot._skeleton)))
+        self.names = (*robot.velocity_names, *(x.joint.name for x in followers_of(robot.skeleton)))
         self.tools: dict[str, dict[str, float]] = {quantity: {} for quantity in TOOL_UNITS}
         self.doubts: tuple[str, ...] = ()
         for path in files:
@@ -123,7 +123,7 @@ def has_rate_limit(limits: Limits) -> bool:
 
 def own_bounds(robot: Robot) -> Bounds:
     """The description's."""
-    skeleton = robot._skeleton
+    skeleton = robot.skeleton
     joints = [x for x in skeleton.joints if not x.mimic] + [x for x in skeleton.joints if x.mimic]
     nothing = [np.zeros((2, 0))]
     speeds = np.hstack(nothing + [_given(x.lower_velocity, x.velocity) for x in joints])
@@ -184,7 +184,7 @@ def _apply(limits: Limits, quantity: str, limit: Limit) -> None:
             if joint in limits.names[robot.nv : bounds.shape[1]]:
                 own = bounds[:, limits.names.index(joint), None]
             else:
-                own = bounds[:, robot._skeleton.v_slice(independent_joint(robot._skeleton, joint))]
+                own = bounds[:, robot.skeleton.v_slice(independent_joint(robot.skeleton, joint))]
             own[:] = _both_ways(value, f"{name} of {joint!r}", own.shape[1])
         return
     shape = real_array(limit, name).shape

@@ -36,9 +36,9 @@ def leg_efforts(trajectory: Trajectory, contacts: tuple[Constraint, ...]) -> Arr
     values[:, efforts.entries] = efforts.values
     rows = slice(None, None, len(values) // PROBES + 1)
     for sign in (1.0, -1.0):
-        shares = _forces(
-            trajectory, contacts, trajectory.course.elapsed[rows], sign * values[rows]
-        )[0]
+        shares = _forces(trajectory, contacts, trajectory.curve.elapsed[rows], sign * values[rows])[
+            0
+        ]
         if PLAUSIBLE[0] < shares.sum(axis=1).mean() < PLAUSIBLE[1]:
             return sign * values
     return None
@@ -52,7 +52,7 @@ def _forces(
     weight, parts = robot.inertias[:, 3, 3].sum() * np.linalg.norm(robot.gravity), []
     is_used = np.array([[i < contact.rows for i in range(6)] for contact in contacts])
     for rows in chunks(len(elapsed), "feet", progress=False):
-        q, v, a = trajectory.course.at(elapsed[rows], 0, "world_aligned")
+        q, v, a = trajectory.curve.at(elapsed[rows], 0, "world_aligned")
         pushed = a[:, 0] + np.eye(3, robot.nv)[:, None]
         alone, *others = (
             inverse_dynamics(robot, q, v, x, convention="world_aligned") for x in (a[:, 0], *pushed)
@@ -69,11 +69,11 @@ def _forces(
 
 
 def lacks_position(trajectory: Trajectory) -> bool:
-    curve = trajectory.course.curve
+    splines = trajectory.curve.splines
     return (
         trajectory.robot.floating
-        and isinstance(curve, Splines)
-        and not any(0 in x for x, _ in curve.groups)
+        and isinstance(splines, Splines)
+        and not any(0 in x for x, _ in splines.groups)
     )
 
 
@@ -84,33 +84,33 @@ def with_odometry(
     efforts: Array | None,
 ) -> Trajectory:
     """With a base that moves so that the feet which bear it stand still, on one floor."""
-    robot, course, up = trajectory.robot, trajectory.course, up_of(trajectory.robot)
-    assert isinstance(course.curve, Splines)
+    robot, curve, up = trajectory.robot, trajectory.curve, up_of(trajectory.robot)
+    assert isinstance(curve.splines, Splines)
     t = np.linspace(0, trajectory.duration, max(round(trajectory.duration / STEP), 20) + 1)
-    paths = paths_of(robot, course.at(t, 0), contacts, "local")
+    paths = paths_of(robot, curve.at(t, 0), contacts, "local")
     corners = stance.corners_of(paths, pads_of(robot, contacts, sizes, paths), up)
     heights = (corners @ up).min(axis=2)
     shares = 1.0 * (heights < heights.min(axis=1, keepdims=True) + stance.AT_FLOOR / 2)
     accelerations, error = np.zeros((len(t), 3)), ANY_ACCELERATION
     if efforts is not None:
-        own = np.column_stack([np.interp(t, course.elapsed, x) for x in efforts.T])
+        own = np.column_stack([np.interp(t, curve.elapsed, x) for x in efforts.T])
         (shares, accelerations), error = _forces(trajectory, contacts, t, own), ACCELERATION_ERROR
     for i, contact in enumerate(contacts):
         if (flags := trajectory.signals.get(f"{contact.frame}.contact")) is not None:
-            shares[:, i] = (np.interp(t, course.elapsed, flags) > 0.5) * (
+            shares[:, i] = (np.interp(t, curve.elapsed, flags) > 0.5) * (
                 1.0 if efforts is None else shares[:, i]
             )
-    shares = np.maximum(shares - BEARING, 0) * course.is_known(t)[:, None]
+    shares = np.maximum(shares - BEARING, 0) * curve.is_known(t)[:, None]
     total = np.maximum(shares.sum(axis=1), 1e-9)
     below = corners.mean(axis=2) - paths.positions
     at_points = paths.twists[..., :3] + np.cross(paths.twists[..., 3:], below)
     velocities = -np.einsum("nc,nci->ni", shares, at_points) / total[:, None]
     trust, levels = np.minimum(total, 1.0), -np.sum(shares * heights, axis=1) / total
     places = _integrated(t[1], accelerations, error, velocities, trust, np.outer(levels, up), up)
-    spline = with_even_knots(t, places, max(course.curve.degree, 5), KNOTS)
-    groups = [*course.curve.groups, (np.arange(3, dtype=np.int64), spline)]
-    curve = Splines(course.curve.start, groups, course.curve.degree, trajectory.duration)
-    return trajectory.with_course(replace(course, curve=curve, is_base_sure=False))
+    spline = with_even_knots(t, places, max(curve.splines.degree, 5), KNOTS)
+    groups = [*curve.splines.groups, (np.arange(3, dtype=np.int64), spline)]
+    splines = Splines(curve.splines.start, groups, curve.splines.degree, trajectory.duration)
+    return trajectory.with_curve(replace(curve, splines=splines, is_base_sure=False))
 
 
 def _integrated(

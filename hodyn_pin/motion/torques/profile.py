@@ -9,12 +9,12 @@ import numpy as np
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.model.constraint import Constraint, Constraints
 from hodyn_pin.core.model.robot import Robot
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.core.model.stored import stored
 from hodyn_pin.motion.torques.contacts import Contacts, Patterns, centres_of_pressure
 from hodyn_pin.motion.torques.limits import own_bounds
-from hodyn_pin.motion.torques.mechanism import Mask, Mechanism, Solution
 from hodyn_pin.motion.torques.soles import Soles
+from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import flag, positive
 from hodyn_pin.support.errors import InputError
@@ -144,54 +144,54 @@ def torque_profile(
         soles: For frames or patterns, a sole's `(length, width)` or `(length, width, x, y)` in that
             frame (m). By default, outlines come from the collision shapes.
     """
-    mechanism = Mechanism(trajectory, convention, contacts, loops, passive, soles)
-    return profile_of(mechanism, trajectory.course.elapsed, flag(progress, "progress"))
+    solver = TorqueSolver(trajectory, convention, contacts, loops, passive, soles)
+    return profile_of(solver, trajectory.curve.elapsed, flag(progress, "progress"))
 
 
 def profile_of(
-    mechanism: Mechanism,
+    solver: TorqueSolver,
     elapsed: Array,
     progress: bool = False,
     watch: Callable[[Array, Solution], None] | None = None,
 ) -> TorqueProfile:
     """The profile at these rising times since the trajectory's start. `watch` sees each chunk."""
-    trajectory, robot, count = mechanism.trajectory, mechanism.robot, len(elapsed)
+    trajectory, robot, count = solver.trajectory, solver.robot, len(elapsed)
     order, t = trajectory.order, trajectory.times[0] + elapsed
     q, tau = np.empty((count, robot.nq)), np.empty((count, order + 1, robot.nv))
-    stance, is_reshared = mechanism.down_at(elapsed), np.zeros(count, bool)
+    stance, is_reshared = solver.down_at(elapsed), np.zeros(count, bool)
     wrenches, friction = np.empty((*stance.shape, order + 1, 6)), []
     for rows in chunks(count, "dynamics", progress):
-        solution = mechanism.solve(elapsed[rows], order)
+        solution = solver.solve(elapsed[rows], order)
         (q[rows], _, _), tau[rows], wrenches[rows], stance[rows], own, is_reshared[rows] = solution
         if own is not None:
             friction.append(own)
         if watch:
             watch(elapsed[rows], solution)
     contacts = None
-    if mechanism.contacts:
-        contacts = _contacts(mechanism, elapsed, tau[:, 0], wrenches, stance, is_reshared)
+    if solver.contacts:
+        contacts = _contacts(solver, elapsed, tau[:, 0], wrenches, stance, is_reshared)
     return TorqueProfile(
         robot,
         t,
         q,
         tau,
-        mechanism.convention,
+        solver.convention,
         contacts,
-        mechanism.loops,
-        mechanism.passive,
+        solver.loops,
+        solver.passive,
         np.concatenate(friction) if friction else None,
     )
 
 
 def _contacts(
-    mechanism: Mechanism,
+    solver: TorqueSolver,
     elapsed: Array,
     tau: Array,
     wrenches: Array,
     stance: Mask,
     is_reshared: Mask,
 ) -> Contacts:
-    ground = mechanism.ground
+    ground = solver.ground
     assert ground
     paths = ground.paths if elapsed is ground.t else ground.paths_at(elapsed)
     down = ground.down[ground.rows_near(elapsed)] | stance
@@ -201,20 +201,18 @@ def _contacts(
     changes = np.flatnonzero(has_changed.any(axis=1)) + 1
     # The same instant on the feet of the row before: what is left is the step alone.
     before, exact = tau[changes - 1], changes[is_least[changes - 1]]
-    before[is_least[changes - 1]] = mechanism.least_load(elapsed[exact], 0, stance[exact - 1]).tau[
+    before[is_least[changes - 1]] = solver.least_load(elapsed[exact], 0, stance[exact - 1]).tau[
         :, 0
     ]
     corners = ground.corners(paths)
     return Contacts(
-        constraints=mechanism.contacts,
-        t=mechanism.trajectory.times[0] + elapsed,
+        constraints=solver.contacts,
+        t=solver.trajectory.times[0] + elapsed,
         down=down,
         stance=stance,
         positions=paths.positions,
         wrenches=wrenches,
-        pressure=centres_of_pressure(
-            wrenches[:, :, 0], paths, corners, mechanism.contacts, ground.up
-        ),
+        pressure=centres_of_pressure(wrenches[:, :, 0], paths, corners, solver.contacts, ground.up),
         up=ground.up,
         step_rows=changes,
         steps=tau[changes] - before,
@@ -242,7 +240,7 @@ def base_entries(convention: str) -> tuple[str, ...]:
 
 def effort_units(robot: Robot, convention: str) -> list[str]:
     """The unit of each entry of tau."""
-    screws = [screw for _, primitive, _, _ in robot._skeleton.layout for screw in primitive.screws]
+    screws = [screw for _, primitive, _, _ in robot.skeleton.layout for screw in primitive.screws]
     units = ["N m" if screw[:3].any() else "N" for screw in screws]
     if robot.floating and convention == "spatial":
         units[:6] = units[5::-1]

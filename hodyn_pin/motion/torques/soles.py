@@ -62,7 +62,7 @@ def with_soles(
 
 def pad_of(robot: Robot, contact: Constraint, size: Array | None, up: Array) -> Pad:
     """`up` is the vertical in the contact's frame, while it is down."""
-    skeleton, frame = robot._skeleton, find_frame(robot._skeleton, contact.frame)
+    skeleton, frame = robot.skeleton, find_frame(robot.skeleton, contact.frame)
     inverse: Any = np.linalg.inv(frame.placement)
     own, drawn = (
         [x for x in shapes if x.body == frame.joint]

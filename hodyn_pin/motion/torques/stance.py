@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.torques.soles import Pad
-
-Mask = NDArray[np.bool_]
 
 FLOOR_PERCENTILE = 10  # of the lowest contact's height, so that a dip through the floor is not it
 HEIGHT = 0.06  # of a leg's reach, at most

@@ -32,9 +32,9 @@ def paper_motion(tilthex: Robot, t: Array, order: int, convention: str = "local"
 
 def sweep(robot: Robot, t: Array, order: int) -> MotionState:
     """Each joint swings within its limits, as near to zero as they allow; the base rests."""
-    lower, upper = finite_limits(robot._skeleton)
+    lower, upper = finite_limits(robot.skeleton)
     middle, reach = np.zeros(robot.nv), np.full(robot.nv, 0.4)
-    for _, primitive, in_q, in_v in robot._skeleton.layout:
+    for _, primitive, in_q, in_v in robot.skeleton.layout:
         if primitive.kind is Kind.SCREW:
             reach[in_v] = np.minimum(0.4 * (upper[in_q] - lower[in_q]), 0.7)
             middle[in_v] = np.clip(0.0, lower[in_q] + reach[in_v], upper[in_q] - reach[in_v])

@@ -11,8 +11,8 @@ from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.formats.log import RATES, Pieces, Request
 from hodyn_pin.motion.splines.bspline import from_polynomials
 from hodyn_pin.motion.splines.curves import Splines
-from hodyn_pin.motion.trajectories.course import Course
-from hodyn_pin.motion.trajectories.from_record import Window
+from hodyn_pin.motion.trajectories.curve import MotionCurve
+from hodyn_pin.motion.trajectories.from_logs import Window
 from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.files import chunks
@@ -37,11 +37,11 @@ def keep_heading(signals: list[Signal]) -> None:
             signal.values = values
 
 
-def require_thrust(flight: Course) -> None:
+def require_thrust(flight: MotionCurve) -> None:
     """Refuse a flight whose thrust passes through zero between two rows, and so turns round."""
     for rows in chunks(len(flight.times), "thrust", progress=False):
         elapsed = flight.elapsed[rows.start : rows.stop + 1]
-        thrust = flight.curve.rows(elapsed, 3)[:, 2, :3] - flight.robot.gravity
+        thrust = flight.splines.rows(elapsed, 3)[:, 2, :3] - flight.robot.gravity
         for i in np.flatnonzero(np.sum(thrust[1:] * thrust[:-1], axis=1) <= 0)[:1]:
             raise InputError(
                 f"at t = {flight.times[rows][i]:.10g} s the robot passes through free fall, where "
@@ -49,7 +49,7 @@ def require_thrust(flight: Course) -> None:
             )
 
 
-def of_pieces(robot: Robot, pieces: Pieces, request: Request, window: Window) -> Course:
+def of_pieces(robot: Robot, pieces: Pieces, request: Request, window: Window) -> MotionCurve:
     """The polynomials themselves, with rows at a steady rate."""
     if not robot.floating:
         raise InputError("these pieces are a flight, which needs a floating base")
@@ -64,9 +64,9 @@ def of_pieces(robot: Robot, pieces: Pieces, request: Request, window: Window) ->
         np.arange(max(np.ceil((last - first) * RATE - 1e-6), 1)) / RATE, last - first
     )
     groups = [(np.array([0, 1, 2, 5], np.int64), spline)]
-    curve = Splines(np.zeros(robot.nv), groups, MOST_ORDER + 5, last - first)
-    return Course(
-        robot, first + elapsed, elapsed, curve, MotionKind.PLAN, has_angles=True, rolls_first=True
+    splines = Splines(np.zeros(robot.nv), groups, MOST_ORDER + 5, last - first)
+    return MotionCurve(
+        robot, first + elapsed, elapsed, splines, MotionKind.PLAN, has_angles=True, rolls_first=True
     )
 
 

@@ -1,4 +1,4 @@
-"""From the signals of a robot's chart to its course."""
+"""From the signals of a robot's chart to its curve."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.fitting.unwrapping import make_continuous, oddities
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.splines.curves import Splines, degree_for
-from hodyn_pin.motion.trajectories.course import Course, is_outside
+from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
 from hodyn_pin.support.errors import InputError, MotionWarning, listing, warn
 
 MOST_ORDER = 12  # splines of a higher degree are too ill-conditioned to differentiate
@@ -22,12 +22,12 @@ MOST_SECONDS = 1e20  # and its inverse is the least
 
 
 class Fitted(NamedTuple):
-    course: Course
+    curve: MotionCurve
     source: str = ""
     doubts: tuple[str, ...] = ()
 
 
-def fit_course(
+def fit_curve(
     robot: Robot,
     signals: list[Signal],
     *,
@@ -39,12 +39,12 @@ def fit_course(
     rest: dict[int, float] | None = None,
     unwrap: bool = True,
 ) -> Fitted:
-    """The course at these times. A column with no signal stays at its `rest`, or at neutral."""
+    """The curve at these times. A column with no signal stays at its `rest`, or at neutral."""
     smooth = checked_smooth(smooth)
     if not 1 / MOST_SECONDS < (span := elapsed[-1] - elapsed[0]) < MOST_SECONDS:
         raise InputError(f"the motion lasts {span:.1e} s, so its derivatives would overflow")
     unwrapped = make_continuous(
-        robot._skeleton, signals, unwrap, is_literal=kind is not MotionKind.TABLE
+        robot.skeleton, signals, unwrap, is_literal=kind is not MotionKind.TABLE
     )
     fit = fit_signals(signals, order, smooth, kind, start)
     if unwrapped:
@@ -57,22 +57,22 @@ def fit_course(
         raise InputError("the motion needs at least two rows at which all of it is known")
     first, degree = known[0], degree_for(order, len(elapsed))
     forced = Splines(origin, fit.groups, degree, 1.0) if isinstance(smooth, float) else None
-    fit.warnings += oddities(robot._skeleton, signals, forced)
+    fit.warnings += oddities(robot.skeleton, signals, forced)
     for message in (*fit.warnings, *fit.doubts):
         warn(message, MotionWarning)
     groups = [(columns, x._replace(knots=x.knots - first)) for columns, x in fit.groups]
-    course = Course(
+    curve = MotionCurve(
         robot,
         times=start + known,
         elapsed=known - first,
-        curve=Splines(origin, groups, degree, known[-1] - first),
+        splines=Splines(origin, groups, degree, known[-1] - first),
         kind=kind,
         unknown=tuple((a - first, b - first) for a, b in fit.unknown),
         has_steps=fit.has_steps,
         unwrapped=tuple(unwrapped),
-        evidence=tuple(replace(x, start=x.start - first) for x in fit.evidence),
+        sample_bounds=tuple(replace(x, start=x.start - first) for x in fit.sample_bounds),
         breaks=tuple((a - first, b - first) for a, b in fit.breaks),
         is_smoothed_freely=smooth in (True, "auto") and not isinstance(smooth, float),
         has_corners=kind is MotionKind.PLAN and not any(x.rates for x in signals),
     )
-    return Fitted(course, "; ".join(dict.fromkeys(fit.notes)), tuple(fit.doubts))
+    return Fitted(curve, "; ".join(dict.fromkeys(fit.notes)), tuple(fit.doubts))

@@ -6,18 +6,18 @@ from hodyn_pin.motion.fitting.noise import ORDER
 from hodyn_pin.motion.fitting.signal import SLOWEST_TABLE, Signal
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.formats.log import EFFORT
-from hodyn_pin.motion.formats.merging import Record
+from hodyn_pin.motion.formats.merging import MergedLogs
 from hodyn_pin.motion.splines.curves import through
 
 COMPARED = 5_000  # rows: enough to see whether velocities agree with positions
 
 
-def kind_of(record: Record, signals: list[Signal], order: int, is_flat: bool) -> MotionKind:
+def kind_of(logs: MergedLogs, signals: list[Signal], order: int, is_flat: bool) -> MotionKind:
     if is_flat:  # a flight needs snap, which a controller's quintics leave with jumps
         return MotionKind.LOG
-    if record.kind is not MotionKind.TABLE:
-        return record.kind
-    if any(name.endswith(f".{EFFORT}") for name in record.columns):
+    if logs.kind is not MotionKind.TABLE:
+        return logs.kind
+    if any(name.endswith(f".{EFFORT}") for name in logs.columns):
         return MotionKind.LOG
     with_rates = [x for x in signals if 1 in x.rates]
     # A controller would run across lost rows with one long piece, which hides what happened.

@@ -11,8 +11,8 @@ from hodyn_pin.core.model.robot import Robot, require_robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.splines import polyline
 from hodyn_pin.motion.splines.bspline import Spline, hermite
-from hodyn_pin.motion.splines.curves import Curve, Joined, Retimed, Splines
-from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.motion.splines.curves import AnySplines, Joined, Retimed, Splines
+from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import finite_array
 from hodyn_pin.support.errors import InputError
@@ -28,7 +28,7 @@ class Leg(NamedTuple):
     """A part of a path, from one stop to the next."""
 
     corners: Array  # (k, chart): its ends too
-    curve: Splines  # in the length along those corners
+    splines: Splines  # in the length along those corners
     rows: slice  # of the waypoints, with both ends
     places: Array  # of those waypoints, on the curve
 
@@ -48,20 +48,20 @@ def path_through(robot: Robot, waypoints: Joints, *, tolerance: float = TOLERANC
         raise InputError(
             f"waypoints must have a row for each, got {coordinates.shape[:-1]} of them"
         )
-    moving = [x.name for x in robot._skeleton.joints[robot.floating :] if x.nv]
+    moving = [x.name for x in robot.skeleton.joints[robot.floating :] if x.nv]
     joints = tuple(waypoints) if isinstance(waypoints, Mapping) else tuple(moving)
-    return Trajectory.from_course(
-        course_through(robot, chart_of(robot, coordinates), tolerance), joints=joints, order=1
+    return Trajectory.from_curve(
+        curve_through(robot, chart_of(robot, coordinates), tolerance), joints=joints, order=1
     )
 
 
-def course_through(robot: Robot, waypoints: Array, tolerance: float) -> Course:
+def curve_through(robot: Robot, waypoints: Array, tolerance: float) -> MotionCurve:
     """`waypoints` are rows of the chart."""
     tolerance = float(finite_array(tolerance, argument("tolerance"), ()))
     if tolerance < 0:
         raise InputError(f"{argument('tolerance')} must not be negative, got {tolerance:g}")
     for (joint, primitive, _, _), columns in zip(
-        robot._skeleton.layout, robot._skeleton.chart_slices, strict=True
+        robot.skeleton.layout, robot.skeleton.chart_slices, strict=True
     ):
         if primitive.kind.unit_size == 4 and np.ptp(waypoints[:, columns], axis=0).any():
             raise InputError(
@@ -74,11 +74,11 @@ def course_through(robot: Robot, waypoints: Array, tolerance: float) -> Course:
         ends = np.zeros((2, 4, 1))
         ends[1, 0] = leg.places[-1]
         timing = hermite(np.arange(2.0), ends)
-        parts.append(Retimed(leg.curve, timing))
+        parts.append(Retimed(leg.splines, timing))
         times.append(i + arrivals_of(timing, leg.places))
     elapsed = np.unique(np.concatenate(times))
-    curve = Joined(list[Curve](parts), np.ones(len(legs)))
-    return Course(robot, elapsed, elapsed, curve, waypoints=waypoints, tolerance=tolerance)
+    splines = Joined(list[AnySplines](parts), np.ones(len(legs)))
+    return MotionCurve(robot, elapsed, elapsed, splines, waypoints=waypoints, tolerance=tolerance)
 
 
 def legs_of(waypoints: Array, tolerance: float, first: int = 0) -> list[Leg]:
@@ -91,21 +91,21 @@ def legs_of(waypoints: Array, tolerance: float, first: int = 0) -> list[Leg]:
     stops = (turns > (SHARP if np.sum(turns > SHARP) > MOST_SHARP else REVERSAL)) | (not tolerance)
     legs = []
     for a, b in pairwise([0, *(1 + np.flatnonzero(stops)), len(corners) - 1]):
-        own, rows = corners[a : b + 1], slice(corners[a], corners[b] + 1)
-        points = waypoints[own]
+        indices, rows = corners[a : b + 1], slice(corners[a], corners[b] + 1)
+        points = waypoints[indices]
         lengths = polyline.lengths_along(points)
         spline: Spline | None = Spline(lengths.repeat(2), points - points[0])
-        if len(own) > 2:
+        if len(indices) > 2:
             spline = polyline.rounded(points - points[0], (1 - STRAIGHT) * tolerance)
         if spline is None:
             legs += legs_of(waypoints[rows], 0.0, first + rows.start)
             continue
         way = polyline.lengths_along(waypoints[rows])
-        curve = Splines(
+        splines = Splines(
             points[0].copy(), [(np.arange(points.shape[1], dtype=np.int64), spline)], 5, lengths[-1]
         )
-        places = np.interp(way, way[own - own[0]], lengths)
-        legs.append(Leg(points, curve, slice(first + rows.start, first + rows.stop), places))
+        places = np.interp(way, way[indices - indices[0]], lengths)
+        legs.append(Leg(points, splines, slice(first + rows.start, first + rows.stop), places))
     return legs
 
 

@@ -18,7 +18,7 @@ from hodyn_pin.motion.fitting.unwrapping import make_continuous
 from hodyn_pin.motion.formats.columns import column_groups
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.formats.log import COMPUTED, EFFORT, Request
-from hodyn_pin.motion.formats.merging import Record, read_record
+from hodyn_pin.motion.formats.merging import MergedLogs, read_logs
 from hodyn_pin.motion.formats.titles import FAMILIES, WORDS
 from hodyn_pin.motion.trajectories.flight import (
     keep_heading,
@@ -26,16 +26,16 @@ from hodyn_pin.motion.trajectories.flight import (
     require_thrust,
     steps_between,
 )
-from hodyn_pin.motion.trajectories.from_record import (
+from hodyn_pin.motion.trajectories.from_logs import (
     Window,
     common_times,
     rest_of,
     signals_of,
     window_of,
 )
-from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER, Fitted, fit_course
+from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER, Fitted, fit_curve
 from hodyn_pin.motion.trajectories.kind import kind_of
-from hodyn_pin.motion.trajectories.path import course_through
+from hodyn_pin.motion.trajectories.path import curve_through
 from hodyn_pin.motion.trajectories.tool_pose import carries_its_tool
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import choice, finite_array, flag, positive, whole
@@ -98,7 +98,7 @@ def read_trajectory(
         InputError: Naming the row or column at fault, or the keyword that would settle a doubt.
     """
     require_robot(robot)
-    paths, frames = _paths(path), robot._skeleton.frames
+    paths, frames = _paths(path), robot.skeleton.frames
     request = Request(
         column_groups(robot),
         robot.frame_names,
@@ -115,61 +115,59 @@ def read_trajectory(
         paths=tuple(os.path.realpath(os.path.expanduser(x)) for x in paths),
     )
     request = replace(request, mapping=_full_names(mapping or {}, request))
-    record = read_record(paths, request)
+    logs = read_logs(paths, request)
     limits = [
         x if x is None else float(finite_array(x, name, ()))
         for name, x in (("start", start), ("end", end))
     ]
-    flat = bool(record.pieces) if flat is None else flag(flat, "flat")
+    flat = bool(logs.pieces) if flat is None else flag(flat, "flat")
     if flat:
         require_multirotor(robot)
-    order = whole(order, "order", 0, MOST_ORDER - 2 * (flat and not record.pieces))
+    order = whole(order, "order", 0, MOST_ORDER - 2 * (flat and not logs.pieces))
     try:
-        window = window_of(record, *limits)
-        unwrap = flag(unwrap, "unwrap") and record.kind is not MotionKind.PLAN
+        window = window_of(logs, *limits)
+        unwrap = flag(unwrap, "unwrap") and logs.kind is not MotionKind.PLAN
         if tolerance is not None:
             if flat or smooth not in (False, "auto", "off"):
                 raise InputError(
                     f"with {option('tolerance')}, waypoints are neither smoothed nor flat outputs"
                 )
-            fitted, joints = _as_path(robot, record, request, window, tolerance, unwrap)
-        elif record.pieces:
-            doubts = tuple(f"{record.label}: {x}" for x in steps_between(record.pieces, window))
-            fitted = Fitted(of_pieces(robot, record.pieces, request, window), doubts=doubts)
+            fitted, joints = _as_path(robot, logs, request, window, tolerance, unwrap)
+        elif logs.pieces:
+            doubts = tuple(f"{logs.label}: {x}" for x in steps_between(logs.pieces, window))
+            fitted = Fitted(of_pieces(robot, logs.pieces, request, window), doubts=doubts)
             for message in doubts:
                 warn(message, MotionWarning)
             joints = robot.joint_names[:1]
         else:
-            fitted, joints = _fitted(robot, record, request, window, order, smooth, flat, unwrap)
-        course = replace(fitted.course, is_flat=flat, is_base_sure=record.is_base_sure)
+            fitted, joints = _fitted(robot, logs, request, window, order, smooth, flat, unwrap)
+        curve = replace(fitted.curve, is_flat=flat, is_base_sure=logs.is_base_sure)
         if flat:
-            require_thrust(course)
+            require_thrust(curve)
     except InputError as error:
-        raise type(error)(f"{record.label}: {error}") from None
-    signals = _other_signals(
-        record, course.times - record.start, flag(flip_efforts, "flip_efforts")
-    )
-    extent = f"{len(course.times):,} samples over {course.elapsed[-1]:.4g} s"
-    if course.waypoints is not None:
-        extent = f"{len(course.waypoints):,} waypoints"
-    notes = [record.source, extent, fitted.source, "as flat outputs" if flat else ""]
+        raise type(error)(f"{logs.label}: {error}") from None
+    signals = _other_signals(logs, curve.times - logs.start, flag(flip_efforts, "flip_efforts"))
+    extent = f"{len(curve.times):,} samples over {curve.elapsed[-1]:.4g} s"
+    if curve.waypoints is not None:
+        extent = f"{len(curve.waypoints):,} waypoints"
+    notes = [logs.source, extent, fitted.source, "as flat outputs" if flat else ""]
     source = "; ".join(filter(None, notes))
     logging.getLogger("hodyn_pin").info("read %s", source)
-    return Trajectory.from_course(
-        course,
+    return Trajectory.from_curve(
+        curve,
         joints=joints,
         order=order,
         signals=signals,
         source=source,
-        doubts=(*fitted.doubts, *record.doubts),
-        cautions=tuple(record.cautions),
-        left_out=tuple(record.left_out),
+        doubts=(*fitted.doubts, *logs.doubts),
+        cautions=tuple(logs.cautions),
+        left_out=tuple(logs.left_out),
     )
 
 
 def _fitted(
     robot: Robot,
-    record: Record,
+    logs: MergedLogs,
     request: Request,
     window: Window,
     order: int,
@@ -178,63 +176,63 @@ def _fitted(
     unwrap: bool,
 ) -> tuple[Fitted, tuple[str, ...]]:
     """The fit, and the joints that it moves."""
-    signals, joints, elapsed = _signals(robot, record, request, window)
+    signals, joints, elapsed = _signals(robot, logs, request, window)
     if flat:
         keep_heading(signals)
-    kind = kind_of(record, signals, order, flat)
-    fitted = fit_course(
+    kind = kind_of(logs, signals, order, flat)
+    fitted = fit_curve(
         robot,
         signals,
-        start=record.start,
+        start=logs.start,
         elapsed=elapsed,
         order=order + 2 if flat else order,
         smooth=smooth,
         kind=kind,
-        rest=rest_of(request, record),
+        rest=rest_of(request, logs),
         unwrap=unwrap and kind is not MotionKind.PLAN,
     )
     return fitted, joints
 
 
 def _signals(
-    robot: Robot, record: Record, request: Request, window: Window
+    robot: Robot, logs: MergedLogs, request: Request, window: Window
 ) -> tuple[list[Signal], tuple[str, ...], Array]:
     """And the joints that they move, and their common times. It gives the record's warnings."""
-    signals, joints = signals_of(robot, record, request, window)
+    signals, joints = signals_of(robot, logs, request, window)
     if request.partial and (resting := [x for x in request.joints if x not in joints]):
-        record.source += f"; no column for {listing(resting, 4)}"
-        record.source += ", which rest(s) at the plan's start state" if record.rest else ""
-    elapsed = common_times(signals, record)
+        logs.source += f"; no column for {listing(resting, 4)}"
+        logs.source += ", which rest(s) at the plan's start state" if logs.rest else ""
+    elapsed = common_times(signals, logs)
     if len(elapsed) < 2:
         raise TooFewRowsError(
             f"a motion needs at least 2 rows with all columns, got {len(elapsed)}"
         )
     if carries_its_tool(robot, signals):
-        record.doubts.append(
-            f"{record.label}: its pose moves just as the arm's tool does, so it is hardly the "
+        logs.doubts.append(
+            f"{logs.label}: its pose moves just as the arm's tool does, so it is hardly the "
             f"base's; give {either('fixed_base')}"
         )
-    for message in (*record.warnings, *record.doubts):
+    for message in (*logs.warnings, *logs.doubts):
         warn(message, MotionWarning)
     return signals, joints, elapsed
 
 
 def _as_path(
-    robot: Robot, record: Record, request: Request, window: Window, tolerance: float, unwrap: bool
+    robot: Robot, logs: MergedLogs, request: Request, window: Window, tolerance: float, unwrap: bool
 ) -> tuple[Fitted, tuple[str, ...]]:
-    signals, joints, elapsed = _signals(robot, record, request, window)
-    is_literal = record.kind is not MotionKind.TABLE
-    unwrapped = make_continuous(robot._skeleton, signals, unwrap, is_literal)
+    signals, joints, elapsed = _signals(robot, logs, request, window)
+    is_literal = logs.kind is not MotionKind.TABLE
+    unwrapped = make_continuous(robot.skeleton, signals, unwrap, is_literal)
     chart = np.tile(chart_of(robot, np.zeros(robot.nv)), (len(elapsed), 1))
-    for column, value in rest_of(request, record).items():
+    for column, value in rest_of(request, logs).items():
         chart[:, column] = value
     for signal in signals:
         chart[:, signal.column] = np.interp(elapsed, signal.t, signal.values)
     # Of its other columns, only whether it has contacts still matters.
-    record.columns = {x: y for x, y in record.columns.items() if x.endswith(".contact")}
-    record.cautions = []
-    course = replace(course_through(robot, chart, tolerance), unwrapped=tuple(unwrapped))
-    return Fitted(course, f"as straight segments, to within {tolerance:g}"), joints
+    logs.columns = {x: y for x, y in logs.columns.items() if x.endswith(".contact")}
+    logs.cautions = []
+    curve = replace(curve_through(robot, chart, tolerance), unwrapped=tuple(unwrapped))
+    return Fitted(curve, f"as straight segments, to within {tolerance:g}"), joints
 
 
 def _paths(path: object) -> list[PathLike]:
@@ -268,10 +266,10 @@ def _full_names(mapping: object, request: Request) -> dict[str, str]:
     return full
 
 
-def _other_signals(record: Record, elapsed: Array, flip_efforts: bool) -> dict[str, Array]:
+def _other_signals(logs: MergedLogs, elapsed: Array, flip_efforts: bool) -> dict[str, Array]:
     """Efforts that are all zero were not measured."""
     signals, zeros = {}, []
-    for name, (t, values) in record.columns.items():
+    for name, (t, values) in logs.columns.items():
         joint, _, part = name.rpartition(".")
         if part == "contact" or (part in (EFFORT, COMPUTED) and values.any()):
             sign = -1.0 if flip_efforts and part == EFFORT else 1.0
@@ -279,9 +277,9 @@ def _other_signals(record: Record, elapsed: Array, flip_efforts: bool) -> dict[s
         elif part == EFFORT:
             zeros.append(joint)
     if zeros:
-        record.source += f"; the efforts of {listing(zeros, 3)} are all zero, and so not measured"
+        logs.source += f"; the efforts of {listing(zeros, 3)} are all zero, and so not measured"
     if flip_efforts and not any(name.endswith(f".{EFFORT}") for name in signals):
         raise InputError(
-            f"{record.label}: {argument('flip_efforts')} has no effect: it has no efforts"
+            f"{logs.label}: {argument('flip_efforts')} has no effect: it has no efforts"
         )
     return signals

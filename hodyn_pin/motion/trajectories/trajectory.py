@@ -21,14 +21,15 @@ from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.formats.columns import QUATERNION_TOLERANCE, column_groups
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.formats.writing import require_plan_path, row_times, write_plan
-from hodyn_pin.motion.splines.curves import curve_from_data
-from hodyn_pin.motion.trajectories.course import Course
-from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER, fit_course
+from hodyn_pin.motion.splines.curves import splines_from_data
+from hodyn_pin.motion.trajectories.curve import MotionCurve
+from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER, fit_curve
 from hodyn_pin.support.arguments import finite_array, positive, rising_times, whole
 from hodyn_pin.support.errors import InputError, MotionWarning, warn
 from hodyn_pin.support.files import PathLike
 
-_OF_THE_COURSE = [x.name for x in fields(Course) if x.name not in ("curve", "kind")]
+_STORED_APART = ("splines", "kind", "sample_bounds")
+_OF_THE_CURVE = [x.name for x in fields(MotionCurve) if x.name not in _STORED_APART]
 _OWN = ("joints", "order", "signals", "source", "doubts", "cautions", "left_out")
 
 
@@ -47,7 +48,7 @@ class Trajectory:
         doubts: Why its peaks may not be the motion's: gaps, jumps, too much smoothing.
         cautions: What a controller would make of it, for `check` to warn of.
         left_out: The joints that move in its file, and that the robot lacks.
-        course: The curve itself, for the package's own use.
+        curve: The motion as a function of time, for the package's own use.
     """
 
     cautions: tuple[str, ...] = ()
@@ -67,15 +68,15 @@ class Trajectory:
         order = whole(order, "order", 0, MOST_ORDER)
         names = [group.prefix for group in column_groups(robot) for _ in group.entries]
         signals = [Signal(name, i, elapsed, chart[:, i]) for i, name in enumerate(names)]
-        course, source, doubts = fit_course(
+        curve, source, doubts = fit_curve(
             robot, signals, start=start, elapsed=elapsed, order=order, smooth=smooth
         )
-        self._hold(course, joints, order, {}, source, doubts)
+        self._hold(curve, joints, order, {}, source, doubts)
 
     @classmethod
-    def from_course(
+    def from_curve(
         cls,
-        course: Course,
+        curve: MotionCurve,
         *,
         joints: tuple[str, ...],
         order: int,
@@ -87,64 +88,71 @@ class Trajectory:
     ) -> "Trajectory":
         """A trajectory whose curve is already made. For the package's own use."""
         trajectory = cls.__new__(cls)
-        trajectory._hold(course, joints, order, dict(signals or {}), source, doubts)
+        trajectory._hold(curve, joints, order, dict(signals or {}), source, doubts)
         trajectory.cautions, trajectory.left_out = cautions, left_out
         return trajectory
 
     @property
     def arrivals(self) -> Array:
         """When it passes each waypoint (s). After `retime`, those are its path's."""
-        return self.times if self.course.arrivals is None else self.course.arrivals
+        return self.times if self.curve.arrivals is None else self.curve.arrivals
 
-    def with_course(self, course: Course) -> "Trajectory":
+    @property
+    def course(self) -> MotionCurve:
+        """The name under which `curve` was released."""
+        return self.curve
+
+    def with_curve(self, curve: MotionCurve) -> "Trajectory":
         """The same in all but its curve. For the package's own use."""
-        return Trajectory.from_course(course, **{name: getattr(self, name) for name in _OWN})
+        return Trajectory.from_curve(curve, **{name: getattr(self, name) for name in _OWN})
 
     def _hold(
         self,
-        course: Course,
+        curve: MotionCurve,
         joints: tuple[str, ...],
         order: int,
         signals: dict[str, Array],
         source: str,
         doubts: tuple[str, ...],
     ) -> None:
-        self.course, self.robot, self.times = course, course.robot, course.times
-        self.duration = float(course.elapsed[-1])
+        self.curve, self.robot, self.times = curve, curve.robot, curve.times
+        self.duration = float(curve.elapsed[-1])
         self.joints, self.order, self.signals = joints, order, signals
         self.source, self.doubts = source, doubts
 
     def _as_data(self) -> Data:
-        data = {name: getattr(self.course, name) for name in _OF_THE_COURSE}
+        data = {name: getattr(self.curve, name) for name in _OF_THE_CURVE}
         data |= {name: getattr(self, name) for name in _OWN}
-        return data | {"splines": self.course.curve.as_data(), "kind": self.course.kind.value}
+        data |= {"splines": self.curve.splines.as_data(), "kind": self.curve.kind.value}
+        return data | {"evidence": self.curve.sample_bounds}
 
     @classmethod
     def _from_data(cls, data: Data) -> "Trajectory":
-        course = Course(
-            curve=curve_from_data(data["splines"]),
+        curve = MotionCurve(
+            splines=splines_from_data(data["splines"]),
             kind=MotionKind(data.get("kind", "table")),
-            **{name: data[name] for name in _OF_THE_COURSE if name in data},
+            sample_bounds=data.get("evidence", ()),
+            **{name: data[name] for name in _OF_THE_CURVE if name in data},
         )
-        return cls.from_course(course, **{name: data[name] for name in _OWN if name in data})
+        return cls.from_curve(curve, **{name: data[name] for name in _OWN if name in data})
 
     def __call__(
         self, t: ArrayLike | None = None, order: int | None = None, convention: str = "local"
     ) -> MotionState:
         """`q`, `v` and `a` at a time or an array of times; by default, at the waypoints' times."""
-        course = self.course
+        curve = self.curve
         if isinstance(t, float) and 0 <= (since := t - self.times.item(0)) <= self.duration:
             elapsed = np.array(since)  # as in a control loop
         else:
-            elapsed = course.elapsed if t is None else self._since_start(t)
+            elapsed = curve.elapsed if t is None else self._since_start(t)
         order = self.order if order is None else whole(order, "order", 0, MAX_ORDER)
-        if order > (supported := course.curve.degree - 3 - 2 * course.is_flat):
+        if order > (supported := curve.splines.degree - 3 - 2 * curve.is_flat):
             warn(
                 f"this fit supports dynamics up to order {supported}, not {order}: the higher rows "
                 f"jump, or are zero. Fit it with order={order}",
                 MotionWarning,
             )
-        return course.at(elapsed, order, convention)
+        return curve.at(elapsed, order, convention)
 
     def save(self, path: PathLike, rate: float = 1000.0) -> int:
         """Write positions, velocities and accelerations for a controller, from t = 0.
@@ -157,11 +165,11 @@ class Trajectory:
             How many rows were written.
         """
         require_plan_path(path)
-        if self.course.has_gaps:
+        if self.curve.has_gaps:
             raise InputError("the motion is not known across a gap or a jump, so it is no plan")
         t = row_times(self.duration, positive(rate, "output_rate"))
-        q, v, a = self.course.at(t, 0)
-        chart = None if self.course.has_angles else self.course.curve.rows(t, 1)[:, 0]
+        q, v, a = self.curve.at(t, 0)
+        chart = None if self.curve.has_angles else self.curve.splines.rows(t, 1)[:, 0]
         write_plan(path, self.robot, self.joints, t, (q, v, a[:, 0]), chart)
         return len(t)
 
@@ -213,7 +221,7 @@ def fit_trajectory(
         chart[:, 3:7] = finite_array(quaternion_xyzw, "quaternion_xyzw", (len(times), 4))
         if (off := off_unit(chart[:, 3:7])).size:
             raise InputError(f"quaternion_xyzw[{off[0]}] does not have length 1")
-    names = [joint.name for joint in robot._skeleton.joints[robot.floating :] if joint.nv]
+    names = [joint.name for joint in robot.skeleton.joints[robot.floating :] if joint.nv]
     given = [] if joints is None else list(joints) if isinstance(joints, Mapping) else names
     if any(part is not None for part in (position, rpy, yaw)):
         given.insert(0, robot.joint_names[0])

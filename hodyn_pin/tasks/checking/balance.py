@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.core.algorithms.kinematics import centroidal
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.torques.ground import Ground
-from hodyn_pin.motion.torques.mechanism import Mechanism
 from hodyn_pin.motion.torques.sharing import (
     EDGES,
     MOMENT_ARM,
@@ -22,8 +21,8 @@ from hodyn_pin.motion.torques.sharing import (
     level_axes,
     nearest,
 )
-from hodyn_pin.motion.torques.stance import Mask
-from hodyn_pin.motion.trajectories.course import Course, is_outside
+from hodyn_pin.motion.torques.solver import TorqueSolver
+from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
 from hodyn_pin.support.files import chunks
 
 STEPS = 12  # in a span
@@ -62,31 +61,27 @@ class Remainder(NamedTuple):
 class Spans:
     """The mean wrench that the motion needs in each, and the points that could give it."""
 
-    def __init__(self, mechanism: Mechanism, tolerance: Tolerance) -> None:
-        ground, course = mechanism.ground, mechanism.trajectory.course
+    def __init__(self, solver: TorqueSolver, tolerance: Tolerance) -> None:
+        ground, curve = solver.ground, solver.trajectory.curve
         assert ground
         self.ground, self.tolerance = ground, tolerance
-        self.span = min(tolerance.span, course.elapsed[-1] / 1.5)
+        self.span = min(tolerance.span, curve.elapsed[-1] / 1.5)
         step, reach = self.span / STEPS, 3 * STEPS // 4
-        self.t = np.arange(0, course.elapsed[-1] + 1e-9 * step, step)
+        self.t = np.arange(0, curve.elapsed[-1] + 1e-9 * step, step)
         middles = np.arange(reach, len(self.t) - reach, STEPS // PER_SPAN)
-        unknown = [
-            (a - reach * step, b + reach * step) for a, b in (*course.breaks, *course.unknown)
-        ]
+        unknown = [(a - reach * step, b + reach * step) for a, b in (*curve.breaks, *curve.unknown)]
         self.middles = middles[is_outside(unknown, self.t[middles])]
         self.times = self.t[self.middles]
-        self.needed = self._mean_wrenches(mechanism) / ground.weight
+        self.needed = self._mean_wrenches(solver) / ground.weight
         self.rows = ground.rows_near(self.times[:, None] + np.array([-reach, reach]) * step)
-        self.noise = _noise(course, self.times, self.span, ground)
+        self.noise = _noise(curve, self.times, self.span, ground)
         self._points: dict[bool, list[Array]] = {}
 
-    def _mean_wrenches(self, mechanism: Mechanism) -> Array:
+    def _mean_wrenches(self, solver: TorqueSolver) -> Array:
         """About the centre of mass at each span's middle."""
-        robot, parts = mechanism.robot, []
+        robot, parts = solver.robot, []
         for rows in chunks(len(self.t), "balance", progress=False):
-            found = centroidal(
-                robot, *mechanism.motion(self.t[rows], 0), convention=mechanism.convention
-            )
+            found = centroidal(robot, *solver.motion(self.t[rows], 0), convention=solver.convention)
             parts.append(np.hstack([found.com[:, 0], found.momentum[:, 0]]))
         reach = 3 * STEPS // 4
         com, linear, angular = np.split(
@@ -200,10 +195,10 @@ def _touching(corners: Array, pushes: Mask) -> Array:
     return np.vstack(points)
 
 
-def _noise(course: Course, times: Array, span: float, ground: Ground) -> Array:
+def _noise(curve: MotionCurve, times: Array, span: float, ground: Ground) -> Array:
     """(span, 2): what the noise of the base's pose may make of the force, and of the lever."""
     errors = np.zeros((len(times), 2))
-    for samples in (x for x in course.evidence if x.column < 7 and len(times)):
+    for samples in (x for x in curve.sample_bounds if x.column < 7 and len(times)):
         is_turn = samples.column >= 3
         errors[:, int(is_turn)] += (
             samples.averages(times, span / 1.5, 3)[1][:, 2] * (1 + is_turn)

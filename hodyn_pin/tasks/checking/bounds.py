@@ -12,11 +12,16 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.fitting.evidence import PER_WIDTH, RESOLVED, Evidence, ladder, sharpness
-from hodyn_pin.motion.trajectories.course import Course, is_outside
+from hodyn_pin.core.model.skeleton import Array, Mask
+from hodyn_pin.motion.fitting.sample_bounds import (
+    PER_WIDTH,
+    RESOLVED,
+    SampleBounds,
+    ladder,
+    sharpness,
+)
+from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
 from hodyn_pin.tasks.checking.extremes import Extremes
 from hodyn_pin.tasks.checking.gauges import RATES, Quantities
 from hodyn_pin.tasks.checking.ringing import samples_if_ringing
@@ -57,16 +62,16 @@ class _Level(NamedTuple):
 
 def ranges_of(extremes: Extremes, names: list[str], measure: Measure) -> dict[str, Range]:
     """For an exact motion, and for positions, both bounds are the extremes themselves."""
-    trajectory = extremes.mechanism.trajectory
-    course, ranges = trajectory.course, {}
+    trajectory = extremes.solver.trajectory
+    curve, ranges = trajectory.curve, {}
     for name in names:
         own = SIDES * extremes.values[name]
         ranges[name] = Range(own, own, extremes.elapsed[name], np.zeros(own.shape))
-    count = course.row_count(min(trajectory.order, 1))
-    if course.evidence:
-        return ranges | _from_samples(course, count, ranges, measure)
-    if samples := samples_if_ringing(course, count - 1):
-        proved = _from_samples(replace(course, evidence=samples), count, ranges, measure)
+    count = curve.row_count(min(trajectory.order, 1))
+    if curve.sample_bounds:
+        return ranges | _from_samples(curve, count, ranges, measure)
+    if samples := samples_if_ringing(curve, count - 1):
+        proved = _from_samples(replace(curve, sample_bounds=samples), count, ranges, measure)
         is_resolved = 2 * BLUR * samples[0].step < QUICKEST_CHANGE
         for name, x in proved.items():
             own = ranges[name].high  # its owner may run the spline itself, so that must pass too
@@ -76,7 +81,7 @@ def ranges_of(extremes: Extremes, names: list[str], measure: Measure) -> dict[st
 
 
 def _from_samples(
-    course: Course, count: int, ranges: dict[str, Range], measure: Measure
+    curve: MotionCurve, count: int, ranges: dict[str, Range], measure: Measure
 ) -> dict[str, Range]:
     open_ranges = {
         name: replace(x, low=np.full(x.low.shape, -np.inf), high=np.full(x.low.shape, np.inf))
@@ -85,8 +90,8 @@ def _from_samples(
     }
     shown = {name: x.low for name, x in open_ranges.items()}
     ends: dict[str, list[tuple[float, Array]]] = {name: [] for name in open_ranges}
-    gains = _Gains(course, count, list(open_ranges), measure)
-    for width, levels in _levels(course, count, gains, measure):
+    gains = _Gains(curve, count, list(open_ranges), measure)
+    for width, levels in _levels(curve, count, gains, measure):
         for name, level in levels.items():
             found = open_ranges[name]
             found.elapsed = np.where(level.low > found.low, level.elapsed, found.elapsed)
@@ -129,40 +134,40 @@ def _with_ends(
 
 
 def _levels(
-    course: Course, count: int, gains: "_Gains", measure: Measure
+    curve: MotionCurve, count: int, gains: "_Gains", measure: Measure
 ) -> Iterator[tuple[float, dict[str, _Level]]]:
-    samples = course.evidence
+    samples = curve.sample_bounds
     start, end = (
         max(0.0, *(x.start for x in samples)),
-        min(course.elapsed[-1], *(x.end for x in samples)),
+        min(curve.elapsed[-1], *(x.end for x in samples)),
     )
     step = min(x.step for x in samples)
     for width, times in ladder(start, end, step, count / 2):
         reach = max(x.width_near(width) for x in samples) * count / 2
-        spans = [(a - reach, b + reach) for a, b in course.breaks]
+        spans = [(a - reach, b + reach) for a, b in curve.breaks]
         spans += [(-np.inf, start + reach - step), (end - reach + step, np.inf)]
         is_known = is_outside(spans, times)
         parts = []
         for first in range(0, max(len(times) - 2 * PER_WIDTH, 1), PIECE):
             own = slice(first, first + PIECE + 2 * PER_WIDTH)
             if is_known[own].any():
-                parts.append(_level(course, times[own], is_known[own], width, gains, measure))
+                parts.append(_level(curve, times[own], is_known[own], width, gains, measure))
         if parts:
             yield width, {name: _joined([x[name] for x in parts]) for name in parts[0]}
 
 
 def _level(
-    course: Course,
+    curve: MotionCurve,
     times: Array,
-    is_known: NDArray[np.bool_],
+    is_known: Mask,
     width: float,
     gains: "_Gains",
     measure: Measure,
 ) -> dict[str, _Level]:
     known = times[is_known]
-    rows = course.curve.rows(known, gains.count)
-    errors = np.zeros((len(known), gains.count, len(course.evidence)))
-    for i, samples in enumerate(course.evidence):
+    rows = curve.splines.rows(known, gains.count)
+    errors = np.zeros((len(known), gains.count, len(curve.sample_bounds)))
+    for i, samples in enumerate(curve.sample_bounds):
         rows[..., samples.column], errors[..., i] = samples.averages(known, width, gains.count)
     averages, levels = measure(known, rows), {}
     for name in gains.squares:
@@ -212,7 +217,7 @@ def _joined(parts: list[_Level]) -> _Level:
     return _Level(low.max(axis=0), time, shown.max(axis=0), high.max(axis=0), ends)
 
 
-def _least_speeds(samples: Evidence, times: Array) -> Array:
+def _least_speeds(samples: SampleBounds, times: Array) -> Array:
     """What the samples prove of the speed. A fit may take noise at rest for a move."""
     width = samples.width_near(QUICKEST_CHANGE)
     rows, errors = samples.averages(
@@ -224,12 +229,12 @@ def _least_speeds(samples: Evidence, times: Array) -> Array:
 class _Gains:
     """By how much each quantity changes with each derivative of each column, along the motion."""
 
-    def __init__(self, course: Course, count: int, names: list[str], measure: Measure) -> None:
-        self.samples, self.count = course.evidence, count
+    def __init__(self, curve: MotionCurve, count: int, names: list[str], measure: Measure) -> None:
+        self.samples, self.count = curve.sample_bounds, count
         width = count * len(self.samples)
-        size = int(np.clip(course.elapsed[-1] / 0.05, 2, GAIN_BUDGET // width))
-        self.times = course.elapsed[np.linspace(0, len(course.elapsed) - 1, size).astype(int)]
-        rows = course.curve.rows(self.times, count)[:, None].repeat(1 + width, axis=1)
+        size = int(np.clip(curve.elapsed[-1] / 0.05, 2, GAIN_BUDGET // width))
+        self.times = curve.elapsed[np.linspace(0, len(curve.elapsed) - 1, size).astype(int)]
+        rows = curve.splines.rows(self.times, count)[:, None].repeat(1 + width, axis=1)
         speeds = np.max([_least_speeds(x, self.times) for x in self.samples], axis=0)
         self.is_cut = speeds[[0, -1]] > MOVING * speeds.max()  # at the start, and at the end
         for i, (k, column) in enumerate(np.ndindex(count, len(self.samples)), 1):

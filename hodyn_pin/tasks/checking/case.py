@@ -10,7 +10,7 @@ from hodyn_pin.core.model.constraint import Constraint
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.core.model.stored import stored
 from hodyn_pin.motion.torques.limits import Limits
-from hodyn_pin.motion.torques.mechanism import Mechanism
+from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 
 
@@ -30,17 +30,17 @@ class Case:
     rotor_limits: dict[str, float]
     soles: dict[str, Array]
 
-    def mechanism(self) -> Mechanism:
+    def solver(self) -> TorqueSolver:
         is_passive = [name in self.passive for name in self.trajectory.robot.velocity_names]
         mask: Any = np.array(is_passive, bool)
-        mechanism = Mechanism(
+        solver = TorqueSolver(
             self.trajectory, self.convention, self.contacts, self.loops, mask, self.soles
         )
-        return self.applied_to(mechanism)
+        return self.applied_to(solver)
 
-    def applied_to(self, mechanism: Mechanism) -> Mechanism:
+    def applied_to(self, solver: TorqueSolver) -> TorqueSolver:
         """Its feet then share the load within this friction and these limits, where they can."""
-        if mechanism.ground:
-            mechanism.ground.friction = self.friction or mechanism.ground.friction
-            mechanism.ground.bounds = None if self.passive else self.limits.bounds["torque"]
-        return mechanism
+        if solver.ground:
+            solver.ground.friction = self.friction or solver.ground.friction
+            solver.ground.bounds = None if self.passive else self.limits.bounds["torque"]
+        return solver

@@ -11,9 +11,9 @@ from hodyn_pin.core.model.constraint import Constraints
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.torques.contacts import Patterns
 from hodyn_pin.motion.torques.limits import TORQUES, Limits, limits_for
-from hodyn_pin.motion.torques.mechanism import Mechanism
 from hodyn_pin.motion.torques.profile import TorqueProfile, profile_of
 from hodyn_pin.motion.torques.soles import Soles
+from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import flag, positive
 from hodyn_pin.support.errors import InputError
@@ -66,7 +66,7 @@ def check(
         convention: That of the base's wrench.
         progress: Whether a long run shows a bar on a terminal.
     """
-    mechanism = Mechanism(trajectory, convention, contacts, loops, passive, soles)
+    solver = TorqueSolver(trajectory, convention, contacts, loops, passive, soles)
     rotor_limits = {
         "rotor_speed": max_rotor_speed,
         "rotor_acceleration": max_rotor_acceleration,
@@ -77,19 +77,19 @@ def check(
         trajectory,
         limits_for(trajectory.robot, limits),
         convention,
-        mechanism.contacts,
-        mechanism.loops,
-        mechanism.passive,
+        solver.contacts,
+        solver.loops,
+        solver.passive,
         None if friction is None else positive(friction, "friction"),
         rotors,
         {x: positive(size, f"max_{x}") for x, size in rotor_limits.items() if size is not None},
-        mechanism.soles,
+        solver.soles,
     )
     _require_sound(case)
-    case.applied_to(mechanism)
-    gauges, extremes = gauges_of(case), Extremes(mechanism, partial(measure, case))
-    elapsed = trajectory.course.elapsed
-    profile = profile_of(mechanism, elapsed, flag(progress, "progress"), extremes.add)
+    case.applied_to(solver)
+    gauges, extremes = gauges_of(case), Extremes(solver, partial(measure, case))
+    elapsed = trajectory.curve.elapsed
+    profile = profile_of(solver, elapsed, flag(progress, "progress"), extremes.add)
     extremes.look_between_rows()
     peaks = Peaks(extremes, _ranges(case, extremes, profile, list(gauges)))
     findings = judge(case, profile, peaks, gauges)
@@ -100,16 +100,16 @@ def check(
 def _ranges(
     case: Case, extremes: Extremes, profile: TorqueProfile, names: list[str]
 ) -> dict[str, Range]:
-    mechanism, order = extremes.mechanism, min(case.trajectory.order, 1)
+    solver, order = extremes.solver, min(case.trajectory.order, 1)
 
     def of_motion(times: Array, chart: Array) -> Quantities:
-        motion = mechanism.motion(times, order, chart)
-        return motion_quantities(mechanism.robot, motion, case.limits, case.convention)
+        motion = solver.motion(times, order, chart)
+        return motion_quantities(solver.robot, motion, case.limits, case.convention)
 
     def of_dynamics(times: Array, chart: Array) -> Quantities:
-        return measure(case, mechanism.solve(times, order, chart))
+        return measure(case, solver.solve(times, order, chart))
 
-    if not mechanism.contacts:
+    if not solver.contacts:
         return ranges_of(extremes, names, of_dynamics)
     ranges = ranges_of(extremes, [x for x in names if x not in TORQUES], of_motion)
     return ranges | ranges_on_feet(extremes, profile)

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.fitting.evidence import evidence_of, ladder
 from hodyn_pin.motion.fitting.noise import BLOCK, estimate_noise
+from hodyn_pin.motion.fitting.sample_bounds import ladder, sample_bounds_of
 from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
 from hodyn_pin.motion.torques.efforts import Efforts, logged_efforts
 from hodyn_pin.motion.torques.limits import TORQUES
 from hodyn_pin.motion.torques.measured import understood
 from hodyn_pin.motion.torques.profile import TorqueProfile
-from hodyn_pin.motion.trajectories.course import Course, is_outside
+from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
 from hodyn_pin.support.errors import MotionWarning, warn
 from hodyn_pin.tasks.checking.bounds import SIDES
 from hodyn_pin.tasks.checking.findings import Excess, Findings
@@ -34,7 +34,7 @@ class Proof(NamedTuple):
 def judge_efforts(
     findings: Findings, profile: TorqueProfile, peaks: Peaks, gauges: dict[str, Gauge]
 ) -> None:
-    trajectory = peaks.extremes.mechanism.trajectory
+    trajectory = peaks.extremes.solver.trajectory
     efforts = understood(logged_efforts(trajectory), profile)
     if efforts.remark:
         findings.remarks.append(f"the log: {efforts.remark}")
@@ -42,16 +42,16 @@ def judge_efforts(
             warn(findings.remarks[-1], MotionWarning)
     if not efforts.entries:
         return
-    course, contradicted = trajectory.course, {}
+    curve, contradicted = trajectory.curve, {}
     reversals = (
-        _reversals(course)
+        _reversals(curve)
         if any(np.isfinite(gauges[x].bounds).any() for x in TORQUES[1:] if x in gauges)
         else None
     )
     for entry, values in zip(efforts.entries, efforts.values.T, strict=True):
         left = values - profile.tau[:, 0, entry]
         steps = None if reversals is None else reversals[entry]
-        own, excess = (_proof(course, x, steps) for x in (values, left))
+        own, excess = (_proof(curve, x, steps) for x in (values, left))
         for k, quantity in enumerate(x for x in TORQUES if x in gauges):
             gauge = gauges[quantity]
             limits = SIDES[:, 0] * gauge.bounds[:, entry]
@@ -59,7 +59,7 @@ def judge_efforts(
                 side = int((own.low[k] - limits).argmax())
                 value, time = (
                     SIDES[side, 0] * own.low[k, side],
-                    course.times[0] + own.elapsed[k, side],
+                    curve.times[0] + own.elapsed[k, side],
                 )
                 name, unit, limit = (
                     gauge.names[entry],
@@ -115,30 +115,30 @@ def _add(findings: Findings, measured: Excess) -> None:
         )
 
 
-def _reversals(course: Course) -> list[Array]:
+def _reversals(curve: MotionCurve) -> list[Array]:
     """For each entry of v, when it starts, stops or turns round."""
-    times = course.elapsed[:: max(round(REVERSAL / 5 / np.median(np.diff(course.elapsed))), 1)]
-    changes = np.diff(directions(course.at(times, 0).v, resting_speeds(course)), axis=0)
+    times = curve.elapsed[:: max(round(REVERSAL / 5 / np.median(np.diff(curve.elapsed))), 1)]
+    changes = np.diff(directions(curve.at(times, 0).v, resting_speeds(curve)), axis=0)
     return [times[1:][own != 0] for own in changes.T]
 
 
-def _proof(course: Course, values: Array, reversals: Array | None) -> Proof:
+def _proof(curve: MotionCurve, values: Array, reversals: Array | None) -> Proof:
     """The rate only if reversals are given; its steps there are no rate."""
     from scipy.ndimage import median_filter
 
-    t, proof = course.elapsed, Proof(np.full((2, 2), -np.inf), *np.zeros((2, 2, 2)))
+    t, proof = curve.elapsed, Proof(np.full((2, 2), -np.inf), *np.zeros((2, 2, 2)))
     if len(t) < BLOCK:  # too few to tell their noise
         rows = (SIDES * values).argmax(axis=1)
         proof.low[0], proof.elapsed[0] = SIDES[:, 0] * values[rows], t[rows]
         return proof
     # A median of three takes out lone spikes, so that friction's steps need not count as noise.
     noise, values = estimate_noise(t, values), median_filter(values, 3, mode="nearest")
-    samples = evidence_of(0, t, values, None, is_sensor=False)
+    samples = sample_bounds_of(0, t, values, None, is_sensor=False)
     samples = replace(samples, variances=np.full(1, (noise.level * noise.colour) ** 2))
     for width, times in ladder(t[0], t[-1], samples.step, reach=1):
         rows, errors = samples.averages(times, width, 1 if reversals is None else 2)
         for k in range(rows.shape[1]):
-            spans = [(a - width, b + width) for a, b in course.breaks]
+            spans = [(a - width, b + width) for a, b in curve.breaks]
             if k and reversals is not None:
                 spans += [(x - REVERSAL - width, x + REVERSAL + width) for x in reversals]
             low = np.where(is_outside(spans, times), SIDES * rows[:, k] - errors[:, k], -np.inf)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.torques.mechanism import Mechanism, Solution
+from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
 from hodyn_pin.support.files import chunks
 from hodyn_pin.tasks.checking.gauges import Quantities
 
@@ -23,8 +23,8 @@ class Extremes:
         at_rows: The values at the trajectory's own samples.
     """
 
-    def __init__(self, mechanism: Mechanism, measure: Callable[[Solution], Quantities]) -> None:
-        self.mechanism, self.measure = mechanism, measure
+    def __init__(self, solver: TorqueSolver, measure: Callable[[Solution], Quantities]) -> None:
+        self.solver, self.measure = solver, measure
         self.values: Quantities = {}
         self.elapsed: Quantities = {}
         self.at_rows: Quantities = {}
@@ -32,14 +32,14 @@ class Extremes:
 
     def is_exact(self) -> bool:
         """Of a motion on feet: whether it is a plan, with no noise and no impact."""
-        ground = self.mechanism.ground
+        ground = self.solver.ground
         is_calm = ground is None or self._is_balanced or not len(ground.impacts)
         return is_calm and not (
-            self.mechanism.trajectory.course.evidence or self.mechanism.has_odometry
+            self.solver.trajectory.curve.sample_bounds or self.solver.has_odometry
         )
 
     def add(self, elapsed: Array, solution: Solution) -> None:
-        if ground := self.mechanism.ground:
+        if ground := self.solver.ground:
             self._is_balanced &= bool(np.abs(solution.tau[:, 0, :3]).max() < 1e-3 * ground.weight)
         for name, series in self.measure(solution).items():
             rows = np.array([series.argmin(axis=0), series.argmax(axis=0)])
@@ -52,14 +52,14 @@ class Extremes:
 
     def time_of(self, quantity: str, side: int, entry: int) -> float:
         """On the file's clock."""
-        return float(self.mechanism.trajectory.times[0] + self.elapsed[quantity][side, entry])
+        return float(self.solver.trajectory.times[0] + self.elapsed[quantity][side, entry])
 
     def look_between_rows(self) -> None:
         """Sample each polynomial piece, up to its end, where it may jump; then zoom in."""
-        trajectory, self.at_rows = self.mechanism.trajectory, dict(self.values)
-        if self.mechanism.contacts and not self.is_exact():
+        trajectory, self.at_rows = self.solver.trajectory, dict(self.values)
+        if self.solver.contacts and not self.is_exact():
             return
-        breaks, rows = trajectory.course.curve.breaks, trajectory.course.elapsed
+        breaks, rows = trajectory.curve.splines.breaks, trajectory.curve.elapsed
         starts, widths = breaks[:-1], np.diff(breaks)
         count = int(np.clip(BUDGET // len(widths), 2, MOST_PER_PIECE))
         fractions = (
@@ -72,12 +72,12 @@ class Extremes:
         self._visit((peaks[:, None] + reach[:, None] * np.linspace(-1, 1, ZOOM)).ravel())
 
     def _visit(self, elapsed: Array) -> None:
-        mechanism, trajectory = self.mechanism, self.mechanism.trajectory
+        solver, trajectory = self.solver, self.solver.trajectory
         elapsed = elapsed[(elapsed >= 0) & (elapsed <= trajectory.duration)]
-        elapsed = elapsed[trajectory.course.is_known(elapsed)]
-        if ground := mechanism.ground:  # when a foot lands between two rows, nothing says when
-            after = np.clip(np.searchsorted(trajectory.course.elapsed, elapsed), 1, None)
+        elapsed = elapsed[trajectory.curve.is_known(elapsed)]
+        if ground := solver.ground:  # when a foot lands between two rows, nothing says when
+            after = np.clip(np.searchsorted(trajectory.curve.elapsed, elapsed), 1, None)
             elapsed = elapsed[(ground.down[after] == ground.down[after - 1]).all(axis=1)]
         for rows in chunks(len(elapsed), "between the samples", progress=False):
             own = elapsed[rows]
-            self.add(own, mechanism.solve(own, min(trajectory.order, 1)))
+            self.add(own, solver.solve(own, min(trajectory.order, 1)))

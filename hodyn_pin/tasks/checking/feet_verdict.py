@@ -9,8 +9,8 @@ from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.torques.contacts import Contacts
 from hodyn_pin.motion.torques.ground import Ground
-from hodyn_pin.motion.torques.mechanism import Mechanism
 from hodyn_pin.motion.torques.sharing import MOST_FRICTION, level_axes
+from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.motion.torques.stance import DRIFT
 from hodyn_pin.support.errors import listing
 from hodyn_pin.support.options import either
@@ -29,19 +29,19 @@ _FOOT = re.compile(
 
 def feet_by_name(robot: Robot) -> list[str]:
     """The frames that are called feet, and that a leg moves: a drone's are fixed to its body."""
-    frames = robot._skeleton.frames
+    frames = robot.skeleton.frames
     named = [name for name, frame in frames.items() if frame.joint > 0 and _FOOT.search(name)]
     return [name for name in named if not name.endswith("joint")] or named
 
 
 def judge_contacts(
-    findings: Findings, mechanism: Mechanism, contacts: Contacts, friction: float | None
+    findings: Findings, solver: TorqueSolver, contacts: Contacts, friction: float | None
 ) -> None:
-    ground = mechanism.ground
+    ground = solver.ground
     assert ground
-    if mechanism.robot.floating:
-        _judge_balance(findings, mechanism, ground, friction)
-        findings.remarks.append(_sharing_remark(mechanism, ground))
+    if solver.robot.floating:
+        _judge_balance(findings, solver, ground, friction)
+        findings.remarks.append(_sharing_remark(solver, ground))
     elif (
         friction is not None
         and (needed := max(x.friction for x in contacts.feet().values())) > friction
@@ -49,7 +49,7 @@ def judge_contacts(
         findings.failures.append(
             f"the contacts would need a friction of {needed:.3g}; there is {friction:g}"
         )
-    _judge_sliding(findings, ground, contacts, float(mechanism.trajectory.times[0]))
+    _judge_sliding(findings, ground, contacts, float(solver.trajectory.times[0]))
     if unknown := [
         x for x, pad in zip(contacts.frames, ground.pads, strict=True) if not pad.is_known
     ]:
@@ -59,11 +59,11 @@ def judge_contacts(
         )
 
 
-def _sharing_remark(mechanism: Mechanism, ground: Ground) -> str:
+def _sharing_remark(solver: TorqueSolver, ground: Ground) -> str:
     said = "these torques are one sharing of the load among many"
     if ground.efforts is not None:
         said = "the forces on the feet are solved from the log's efforts"
-    if mechanism.has_odometry:
+    if solver.has_odometry:
         said += "; the log has no position of the base, which is found from the legs"
     if not ground.is_told.all():
         column = f"{ground.contacts[int(ground.is_told.argmin())].frame}.contact"
@@ -74,9 +74,9 @@ def _sharing_remark(mechanism: Mechanism, ground: Ground) -> str:
 
 
 def _judge_balance(
-    findings: Findings, mechanism: Mechanism, ground: Ground, friction: float | None
+    findings: Findings, solver: TorqueSolver, ground: Ground, friction: float | None
 ) -> None:
-    start, every = mechanism.trajectory.times[0], [Spans(mechanism, x) for x in TOLERANCES]
+    start, every = solver.trajectory.times[0], [Spans(solver, x) for x in TOLERANCES]
     strict = [spans.worst(is_generous=False) for spans in every]
     generous = [
         spans.worst(True, excess > 1)[0] for spans, (_, excess) in zip(every, strict, strict=True)

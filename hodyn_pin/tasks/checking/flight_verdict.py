@@ -9,8 +9,8 @@ from hodyn_pin.core.algorithms.rotors import Rotors
 from hodyn_pin.core.model.screws import skew
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.torques.mechanism import Mechanism
-from hodyn_pin.motion.trajectories.course import is_outside
+from hodyn_pin.motion.torques.solver import TorqueSolver
+from hodyn_pin.motion.trajectories.curve import is_outside
 from hodyn_pin.tasks.checking.findings import Findings
 
 # Shares of the largest thrust that may be left unmet, beyond the noise.
@@ -31,24 +31,24 @@ class Flight(NamedTuple):
     weights: Array  # (n, 3): the force that would hold it still
 
 
-def judge_flight(findings: Findings, rotors: Rotors, mechanism: Mechanism) -> bool:
+def judge_flight(findings: Findings, rotors: Rotors, solver: TorqueSolver) -> bool:
     """Returns False for what is no measured flight, and so gets no such excuse."""
-    course = mechanism.trajectory.course
-    if course.is_flat or course.kind is MotionKind.PLAN or course.elapsed[-1] < 2 * SPAN:
+    curve = solver.trajectory.curve
+    if curve.is_flat or curve.kind is MotionKind.PLAN or curve.elapsed[-1] < 2 * SPAN:
         return False
-    flight, mass = _flight(mechanism), mechanism.robot.inertias[:, 3, 3].sum()
+    flight, mass = _flight(solver), solver.robot.inertias[:, 3, 3].sum()
     if not len(flight.t):
         return False
     unmet = np.eye(6) - rotors.allocation @ np.linalg.pinv(rotors.allocation)
     thrust, noise = (
         np.linalg.norm(flight.wrenches[:, :3], axis=1).max(),
-        _noise(mechanism, flight.t),
+        _noise(solver, flight.t),
     )
     tilting, pushing = (
         np.linalg.norm((x @ unmet[:3, :3]).std(axis=0))
         for x in (flight.weights, flight.wrenches[:, :3] - flight.weights)
     )
-    is_measured = bool(course.evidence) or course.kind is MotionKind.LOG
+    is_measured = bool(curve.sample_bounds) or curve.kind is MotionKind.LOG
     if tilting <= LEVEL * pushing and (
         pushing > (MOST_UNMET + noise.max()) * thrust or not is_measured
     ):
@@ -61,7 +61,7 @@ def judge_flight(findings: Findings, rotors: Rotors, mechanism: Mechanism) -> bo
         "bias": bias.tolist(),
         "left": float(shares.max()),
     }
-    degrees, time = np.degrees(np.linalg.norm(bias)), course.times[0] + flight.t[i]
+    degrees, time = np.degrees(np.linalg.norm(bias)), curve.times[0] + flight.t[i]
     fitted = f"a drag of up to {drag.max():.2f}/s and a bias of {degrees:.1f} degrees in attitude"
     said = f"{shares[i]:.1%} of the wrench at {time:.3f} s, even with {fitted}"
     if shares[i] - noise[i] > (NO_GUST if is_measured else MOST_UNMET):
@@ -77,12 +77,12 @@ def judge_flight(findings: Findings, rotors: Rotors, mechanism: Mechanism) -> bo
     return True
 
 
-def _flight(mechanism: Mechanism) -> Flight:
-    course, robot, step = mechanism.trajectory.course, mechanism.robot, SPAN / STEPS
-    t = np.arange(0, course.elapsed[-1], step)
-    solution = mechanism.solve(t, 0)
+def _flight(solver: TorqueSolver) -> Flight:
+    curve, robot, step = solver.trajectory.curve, solver.robot, SPAN / STEPS
+    t = np.arange(0, curve.elapsed[-1], step)
+    solution = solver.solve(t, 0)
     v, _, tau = convert(
-        robot, *solution.motion, solution.tau, source=mechanism.convention, target="local"
+        robot, *solution.motion, solution.tau, source=solver.convention, target="local"
     )
     lift = np.zeros(v.shape)
     lift[:, :3] = -robot.inertias[:, 3, 3].sum() * robot.gravity
@@ -93,7 +93,7 @@ def _flight(mechanism: Mechanism) -> Flight:
         [t[:, None], np.asarray(tau)[:, 0, :6], v[:, :3], np.asarray(weights)[:, :3]]
     )
     means = np.lib.stride_tricks.sliding_window_view(series, STEPS + 1, axis=0).mean(axis=2)
-    means = means[is_outside([(a - SPAN, b + SPAN) for a, b in course.breaks], means[:, 0])]
+    means = means[is_outside([(a - SPAN, b + SPAN) for a, b in curve.breaks], means[:, 0])]
     return Flight(means[:, 0], means[:, 1:7], means[:, 7:10], means[:, 10:])
 
 
@@ -118,10 +118,10 @@ def _explained(
     return found[:3], found[3:], left + terms @ found
 
 
-def _noise(mechanism: Mechanism, times: Array) -> Array:
+def _noise(solver: TorqueSolver, times: Array) -> Array:
     """As a share of the weight: from the position's second derivative, and from the attitude."""
     squares = np.zeros(len(times))
-    for samples in (x for x in mechanism.trajectory.course.evidence if x.column < 7):
+    for samples in (x for x in solver.trajectory.curve.sample_bounds if x.column < 7):
         errors = samples.averages(times, SPAN, 3)[1]
         squares += (errors[:, 2] / 9.81 if samples.column < 3 else 2 * errors[:, 0]) ** 2
     return np.asarray(np.sqrt(squares))

@@ -11,8 +11,8 @@ from hodyn_pin.core.model.followers import followers_of, with_followers
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.torques.limits import MOTIONS, TOOL_UNITS, TORQUES, Limits, unit_of
-from hodyn_pin.motion.torques.mechanism import Solution
 from hodyn_pin.motion.torques.profile import effort_units, entry_names
+from hodyn_pin.motion.torques.solver import Solution
 from hodyn_pin.tasks.checking.case import Case
 from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS, rotor_demand
 
@@ -47,7 +47,7 @@ def gauges_of(case: Case) -> dict[str, Gauge]:
 def joint_gauges(limits: Limits, convention: str) -> dict[str, Gauge]:
     robot = limits.robot
     names, units = entry_names(robot, convention), effort_units(robot, convention)
-    for follower in followers_of(robot._skeleton):
+    for follower in followers_of(robot.skeleton):
         names.append(follower.joint.name)
         units.append("N m" if follower.joint.primitives[0].screws[0, :3].any() else "N")
     gauges = {}
@@ -78,8 +78,8 @@ def motion_quantities(
     robot: Robot, motion: MotionState, limits: Limits, convention: str
 ) -> Quantities:
     """Those that need no dynamics: of the joints, the followers and the tools."""
-    (q, v, a), followers = motion, followers_of(robot._skeleton)
-    series = [coordinates_of(robot._skeleton, q), v, *a.swapaxes(0, 1)]
+    (q, v, a), followers = motion, followers_of(robot.skeleton)
+    series = [coordinates_of(robot.skeleton, q), v, *a.swapaxes(0, 1)]
     quantities = {
         name: with_followers(followers, values, is_position=name == "position")
         for name, values in zip(MOTIONS, series, strict=False)

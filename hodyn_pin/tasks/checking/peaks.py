@@ -19,14 +19,14 @@ MOST_LOSS = 0.1  # of the largest peak: a fit that loses more was smoothed too m
 class Peaks:
     def __init__(self, extremes: Extremes, ranges: dict[str, Range]) -> None:
         self.extremes, self.ranges = extremes, ranges
-        self.course = extremes.mechanism.trajectory.course
+        self.curve = extremes.solver.trajectory.curve
 
     def fact(self, quantity: str, entry: int) -> dict[str, Any]:
         """The larger side's value and time, with bounds on its size."""
         found = self.ranges[quantity]
-        is_on_feet = quantity in TORQUES and self.extremes.mechanism.ground is not None
+        is_on_feet = quantity in TORQUES and self.extremes.solver.ground is not None
         sides = [
-            self._best(quantity, side, entry, self.course.is_smoothed_freely or is_on_feet)
+            self._best(quantity, side, entry, self.curve.is_smoothed_freely or is_on_feet)
             for side in (0, 1)
         ]
         value, time = max(sides, key=lambda x: abs(x[0]))
@@ -42,7 +42,7 @@ class Peaks:
         """The fit's extreme and its time; within the bounds, if it is to heed them."""
         found, value = self.ranges[quantity], self.extremes.values[quantity][side, entry]
         if heeds_proof and found.low[side, entry] > SIDES[side, 0] * value:
-            time = self.course.times[0] + found.elapsed[side, entry]
+            time = self.curve.times[0] + found.elapsed[side, entry]
             return float(SIDES[side, 0] * found.low[side, entry]), float(time)
         if heeds_proof:
             value = SIDES[side, 0] * min(SIDES[side, 0] * value, found.high[side, entry])
@@ -65,11 +65,11 @@ class Peaks:
         if is_open.any():
             findings.doubts.append(self._doubt(quantity, gauge, np.flatnonzero(is_open).tolist()))
         at_rows = SIDES * self.extremes.at_rows[quantity]
-        is_plan = self.course.kind is MotionKind.PLAN and not self.course.has_corners
+        is_plan = self.curve.kind is MotionKind.PLAN and not self.curve.has_corners
         if breached and is_plan and (at_rows <= limits + 1e-9 * np.abs(limits)).all():
             findings.remarks.append(
                 f"the plan's rows comply with the limit on the {words}, but the controller's "
-                f"{'cubics' if self.course.has_steps else 'quintics'} between them do not"
+                f"{'cubics' if self.curve.has_steps else 'quintics'} between them do not"
             )
 
     def _doubt(self, quantity: str, gauge: Gauge, entries: list[int]) -> str:
@@ -82,7 +82,7 @@ class Peaks:
         what = f"the {quantity.replace('_', ' ')} of {gauge.names[i]}{others}"
         if high == np.inf:
             return f"{what} has no upper bound: the log has too few samples in a row"
-        amplitude, frequency = max((x.vibration for x in self.course.evidence), default=(0, 0))
+        amplitude, frequency = max((x.vibration for x in self.curve.sample_bounds), default=(0, 0))
         cause = (
             f"the log resolves it only over about {1e3 * found.resolution[side, i]:.0f} ms; one "
             "with more samples or finer encoders would settle it"
@@ -112,7 +112,7 @@ class Peaks:
 
     def warn_of_loss(self, findings: Findings) -> None:
         """Where the caller chose the smoothing, the profile may lack what the samples prove."""
-        for quantity in ("acceleration", "jerk") if not self.course.is_smoothed_freely else ():
+        for quantity in ("acceleration", "jerk") if not self.curve.is_smoothed_freely else ():
             if quantity in self.ranges and (low := self.ranges[quantity].low).size:
                 kept = (SIDES * self.extremes.values[quantity]).max(axis=0)
                 if (low.max(axis=0) - kept).max() > MOST_LOSS * low.max() > 0:

@@ -73,8 +73,8 @@ class Report:
         """Write the profile as `profile.save` does, and the rotors' speeds and thrusts with it."""
         titles, blocks, arrays = self.profile.table()
         if rotors := self._case.rotors:
-            elapsed = self._case.trajectory.course.elapsed
-            demand = demand_along(self._case.mechanism(), rotors, elapsed)
+            elapsed = self._case.trajectory.curve.elapsed
+            demand = demand_along(self._case.solver(), rotors, elapsed)
             more_titles, more_blocks = demand.columns(rotors.frames)
             titles, blocks = titles + more_titles, blocks + more_blocks
             arrays["rotors"] = np.array(rotors.frames)

@@ -6,8 +6,8 @@ from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.plots.curves import Curves
 from hodyn_pin.motion.torques.limits import MOTIONS
 from hodyn_pin.motion.torques.measured import measured_torques
-from hodyn_pin.motion.torques.mechanism import Mechanism
 from hodyn_pin.motion.torques.profile import TorqueProfile, profile_of
+from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.support.files import chunks
 from hodyn_pin.tasks.checking.case import Case
 from hodyn_pin.tasks.checking.facts import Facts
@@ -29,11 +29,11 @@ TABS = {
 
 
 def show_of(case: Case, profile: TorqueProfile, facts: Facts) -> Show:
-    mechanism, gauges = case.mechanism(), gauges_of(case)
+    solver, gauges = case.solver(), gauges_of(case)
     elapsed = display_times(case.trajectory)
-    if elapsed is not case.trajectory.course.elapsed:
-        profile = profile_of(mechanism, elapsed)
-    series = _series(case, mechanism, elapsed)
+    if elapsed is not case.trajectory.curve.elapsed:
+        profile = profile_of(solver, elapsed)
+    series = _series(case, solver, elapsed)
     tabs = []
     for title, quantities in TABS.items():
         if known := tuple(x for x in quantities if x in gauges):
@@ -54,14 +54,14 @@ def show_of(case: Case, profile: TorqueProfile, facts: Facts) -> Show:
     )
 
 
-def _series(case: Case, mechanism: Mechanism, elapsed: Array) -> Quantities:
-    robot, order, parts = mechanism.robot, min(case.trajectory.order, 1), []
+def _series(case: Case, solver: TorqueSolver, elapsed: Array) -> Quantities:
+    robot, order, parts = solver.robot, min(case.trajectory.order, 1), []
     for rows in chunks(len(elapsed), "page", progress=False):
-        motion = mechanism.motion(elapsed[rows], order)
+        motion = solver.motion(elapsed[rows], order)
         parts.append(motion_quantities(robot, motion, case.limits, case.convention))
     series = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     if case.rotors:
-        series |= demand_along(mechanism, case.rotors, elapsed).quantities()
+        series |= demand_along(solver, case.rotors, elapsed).quantities()
     return series
 
 

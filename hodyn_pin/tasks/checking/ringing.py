@@ -3,31 +3,31 @@
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.fitting.evidence import Evidence, evidence_of
 from hodyn_pin.motion.fitting.fit import DENSE
 from hodyn_pin.motion.fitting.noise import differences
+from hodyn_pin.motion.fitting.sample_bounds import SampleBounds, sample_bounds_of
 from hodyn_pin.motion.fitting.signal import LEAST_SAMPLES
 from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.motion.trajectories.curve import MotionCurve
 
 ROUGH = 0.2  # of a derivative's peak: a step bends it by half or more, from sample to sample
 LEAST_BEND = 0.1  # rad/s^3: less is rounding
 
 
-def samples_if_ringing(course: Course, derivative: int) -> tuple[Evidence, ...]:
+def samples_if_ringing(curve: MotionCurve, derivative: int) -> tuple[SampleBounds, ...]:
     """The columns that move, if the curve is an interpolation that one of them makes ring.
 
     Between sparse waypoints the spline is itself the motion, and so are a plan's pieces.
     """
-    t = course.elapsed
-    is_given = course.kind is MotionKind.PLAN or course.is_flat
-    is_made = course.arrivals is not None or course.waypoints is not None
+    t = curve.elapsed
+    is_given = curve.kind is MotionKind.PLAN or curve.is_flat
+    is_made = curve.arrivals is not None or curve.waypoints is not None
     if is_given or is_made or len(t) < LEAST_SAMPLES or np.median(np.diff(t)) > DENSE:
         return ()
-    columns = {i: x for i, x in enumerate(course.curve.rows(t, 1)[:, 0].T) if np.ptp(x)}
+    columns = {i: x for i, x in enumerate(curve.splines.rows(t, 1)[:, 0].T) if np.ptp(x)}
     if not any(_rings(t, x, derivative) for x in columns.values()):
         return ()
-    return tuple(evidence_of(i, t, x, noise=None, is_sensor=False) for i, x in columns.items())
+    return tuple(sample_bounds_of(i, t, x, noise=None, is_sensor=False) for i, x in columns.items())
 
 
 def _rings(t: Array, values: Array, derivative: int) -> bool:

@@ -8,8 +8,8 @@ from hodyn_pin.core.algorithms.conventions import convert
 from hodyn_pin.core.algorithms.rotors import Rotors
 from hodyn_pin.core.kernels.records import ROUNDING
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.torques.mechanism import Mechanism, Solution
 from hodyn_pin.motion.torques.profile import profile_of
+from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
 
 ROTOR_UNITS = {
     "rotor_speed": "rad/s",
@@ -61,11 +61,11 @@ def rotor_demand(rotors: Rotors, solution: Solution, convention: str) -> RotorDe
     return RotorDemand(rotors._roots(np.where(turning, squares, 0.0)), thrusts, unmet)
 
 
-def demand_along(mechanism: Mechanism, rotors: Rotors, elapsed: Array) -> RotorDemand:
+def demand_along(solver: TorqueSolver, rotors: Rotors, elapsed: Array) -> RotorDemand:
     parts: list[RotorDemand] = []
 
     def keep(_: Array, solution: Solution) -> None:
-        parts.append(rotor_demand(rotors, solution, mechanism.convention))
+        parts.append(rotor_demand(rotors, solution, solver.convention))
 
-    profile_of(mechanism, elapsed, watch=keep)
+    profile_of(solver, elapsed, watch=keep)
     return RotorDemand(*map(np.concatenate, zip(*parts, strict=True)))

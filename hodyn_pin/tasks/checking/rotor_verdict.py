@@ -19,10 +19,10 @@ def judge_rotors(findings: Findings, rotors: Rotors, peaks: Peaks) -> None:
     thrust = np.abs(extremes.values["total_thrust"]).max()
     if share > MOST_UNMET and len(rotors.frames) < 4:
         findings.failures.append(f"{len(rotors.frames)} rotor(s) are too few to steer the base")
-    elif share > MOST_UNMET and not judge_flight(findings, rotors, extremes.mechanism):
+    elif share > MOST_UNMET and not judge_flight(findings, rotors, extremes.solver):
         cause = f"the rotors cannot give {share:.1%} of the wrench at {time:.3f} s"
         is_sideways = extremes.values["unmet"][1, 0] > MOST_UNMET * thrust
-        if is_sideways and not extremes.mechanism.trajectory.course.is_flat:
+        if is_sideways and not extremes.solver.trajectory.curve.is_flat:
             cause += f"; a drone that pushes along one axis must tilt: give {either('flat')}"
         findings.failures.append(cause)
     least, largest = extremes.values["rotor_thrust"]
@@ -31,7 +31,7 @@ def judge_rotors(findings: Findings, rotors: Rotors, peaks: Peaks) -> None:
     pulls = found.low[0] if is_sure else np.minimum(-least, found.high[0])
     if pulls.max() > allowed:
         i = int(pulls.argmax())
-        time = peaks.course.times[0] + found.elapsed[0, i]
+        time = peaks.curve.times[0] + found.elapsed[0, i]
         said = (
             f"rotor {rotors.frames[i]!r} would have to pull, with {pulls[i]:.3g} N at {time:.3f} s"
         )

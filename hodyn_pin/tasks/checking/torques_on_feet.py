@@ -5,7 +5,7 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.torques.limits import TORQUES
 from hodyn_pin.motion.torques.profile import TorqueProfile
-from hodyn_pin.motion.trajectories.course import is_outside
+from hodyn_pin.motion.trajectories.curve import is_outside
 from hodyn_pin.tasks.checking.bounds import SIDES, Range
 from hodyn_pin.tasks.checking.extremes import Extremes
 
@@ -13,17 +13,17 @@ LONG, SHORT = 0.1, 0.03  # s: a mean over the first proves a torque; one over th
 
 
 def ranges_on_feet(extremes: Extremes, profile: TorqueProfile) -> dict[str, Range]:
-    mechanism = extremes.mechanism
-    course, ranges = mechanism.trajectory.course, {}
-    assert mechanism.ground
-    t, is_calm = course.elapsed, is_outside(mechanism.ground.impacts.tolist(), course.elapsed)
+    solver = extremes.solver
+    curve, ranges = solver.trajectory.curve, {}
+    assert solver.ground
+    t, is_calm = curve.elapsed, is_outside(solver.ground.impacts.tolist(), curve.elapsed)
     for k, name in enumerate(x for x in TORQUES if x in extremes.values):
         own, times = SIDES * extremes.values[name], extremes.elapsed[name]
         if extremes.is_exact():
             ranges[name] = Range(own, own, times, np.zeros(own.shape))
             continue
         long, short = (SIDES[..., None] * _means(t, profile.tau[:, k], x) for x in (LONG, SHORT))
-        calm = short if course.evidence else SIDES[..., None] * profile.tau[:, k]
+        calm = short if curve.sample_bounds else SIDES[..., None] * profile.tau[:, k]
         high = np.maximum(long.max(axis=1), calm[:, is_calm].max(axis=1, initial=-np.inf))
         ranges[name] = Range(
             long.max(axis=1), high, t[long.argmax(axis=1)], np.full(own.shape, LONG)

@@ -42,12 +42,12 @@ def judge(case: Case, profile: TorqueProfile, peaks: Peaks, gauges: dict[str, Ga
     if profile.passive:
         _judge_passive_joints(findings, profile)
     if profile.contacts:
-        judge_contacts(findings, extremes.mechanism, profile.contacts, case.friction)
+        judge_contacts(findings, extremes.solver, profile.contacts, case.friction)
     elif case.rotors:
         judge_rotors(findings, case.rotors, peaks)
     elif profile.robot.floating:
         _judge_unheld_base(findings, profile)
-    if not extremes.mechanism.trajectory.course.is_base_sure:
+    if not extremes.solver.trajectory.curve.is_base_sure:
         findings.doubts += [f"with that pose, {x}" for x in findings.failures]
         findings.failures = []
     peaks.remark_on_ends(findings)
@@ -60,14 +60,14 @@ def judge(case: Case, profile: TorqueProfile, peaks: Peaks, gauges: dict[str, Ga
 def _judge_rows(findings: Findings, case: Case, extremes: Extremes) -> None:
     """Rows that do not tell all of the motion."""
     trajectory = case.trajectory
-    if trajectory.course.has_steps and has_rate_limit(case.limits):
+    if trajectory.curve.has_steps and has_rate_limit(case.limits):
         findings.doubts.append(
             "the plan has no accelerations, so they step between its cubic pieces"
         )
     for caution in trajectory.cautions:
         warn(caution, MotionWarning)
     findings.remarks += trajectory.cautions
-    if trajectory.course.has_corners:
+    if trajectory.curve.has_corners:
         is_limited = (
             has_rate_limit(case.limits) or np.isfinite(case.limits.bounds["acceleration"]).any()
         )

@@ -4,12 +4,11 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hodyn_pin.core.algorithms.coordinates import MotionState
 from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.core.model.robot import Robot, frictionless
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
 from hodyn_pin.motion.torques.efforts import logged_efforts
 from hodyn_pin.motion.torques.measured import understood
@@ -39,7 +38,7 @@ class Equations(NamedTuple):
     left: Array  # (n, nv): by the model without its dry friction
     joint_terms: Array  # (n, nv, term)
     load_terms: Array  # (n, nv, 10): the torques of 1 kg at c are these times `monomials(c)`
-    is_slow: NDArray[np.bool_]  # (n, nv): where a joint that moves elsewhere sticks
+    is_slow: Mask  # (n, nv): where a joint that moves elsewhere sticks
 
 
 def monomials(place: Array) -> Array:
@@ -48,11 +47,11 @@ def monomials(place: Array) -> Array:
 
 
 def equations_of(trajectory: Trajectory, frame: str) -> Equations:
-    robot, course = trajectory.robot, trajectory.course
-    rows = slice(None, None, max(round(STEP / np.median(np.diff(course.elapsed))), 1))
-    motion, smooth = course.at(course.elapsed[rows], 0), frictionless(robot)
+    robot, curve = trajectory.robot, trajectory.curve
+    rows = slice(None, None, max(round(STEP / np.median(np.diff(curve.elapsed))), 1))
+    motion, smooth = curve.at(curve.elapsed[rows], 0), frictionless(robot)
     q, v, a = motion.q, motion.v, motion.a[:, 0]
-    model, signs = inverse_dynamics(smooth, q, v, a), directions(v, resting_speeds(course))
+    model, signs = inverse_dynamics(smooth, q, v, a), directions(v, resting_speeds(curve))
     measured = _efforts(trajectory, rows, q, model + robot.friction * signs)
     left = measured - model
     load_terms = _load_terms(smooth, frame, MotionState(q, v, a), model)
@@ -62,7 +61,7 @@ def equations_of(trajectory: Trajectory, frame: str) -> Equations:
     for j in np.flatnonzero(is_moving & ~np.isnan(left[0])):
         settled = _settling_speed(left[:, j], joint_terms[:, j], load_terms[:, j, :4])
         is_slow[:, j] = (np.abs(v[:, j]) < settled) | (signs[:, j] == 0)
-    return Equations(course.times[rows], q, measured, left, joint_terms, load_terms, is_slow)
+    return Equations(curve.times[rows], q, measured, left, joint_terms, load_terms, is_slow)
 
 
 def _settling_speed(left: Array, joint_terms: Array, load_terms: Array) -> float:
@@ -99,7 +98,7 @@ def _load_terms(robot: Robot, frame: str, motion: MotionState, model: Array) -> 
     return np.asarray(np.stack(loaded, axis=2) @ np.linalg.inv(monomials(_PLACES)).T)
 
 
-def averaged(equations: Equations, is_used: NDArray[np.bool_]) -> tuple[Array, Array, Array]:
+def averaged(equations: Equations, is_used: Mask) -> tuple[Array, Array, Array]:
     """Means over `SPAN`: what is left, with NaN where a row is unfit, and both sets of terms."""
     size = max(round(SPAN / np.median(np.diff(equations.t))), 1)
     count = len(equations.t) // size * size

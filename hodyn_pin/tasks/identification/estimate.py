@@ -8,9 +8,8 @@ triangle.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.tasks.identification.equations import TERMS, monomials
 
 LOAD = 4  # unknowns
@@ -40,12 +39,12 @@ class Estimate(NamedTuple):
 
     changes: Array
     deviations: Array
-    is_shown: NDArray[np.bool_]
+    is_shown: Mask
 
 
 def predicted(changes: Array, joint_terms: Array, load_terms: Array) -> Array:
-    own = np.einsum("njk,jk->nj", joint_terms, changes[LOAD:].reshape(-1, len(TERMS)))
-    return np.asarray(own + load_terms @ (changes[0] * monomials(changes[1:LOAD])))
+    at_joints = np.einsum("njk,jk->nj", joint_terms, changes[LOAD:].reshape(-1, len(TERMS)))
+    return np.asarray(at_joints + load_terms @ (changes[0] * monomials(changes[1:LOAD])))
 
 
 def estimate(problem: Problem, fallback: Array) -> Estimate:
@@ -90,13 +89,17 @@ class _Fit:
         problem = self.problem
         residuals = problem.left - predicted(changes, problem.joint_terms, problem.load_terms)
         for j, rows in enumerate(self.is_known.T):
-            own = residuals[rows, j]
-            lasting = np.mean(own[MEMORY:] * own[:-MEMORY]) if len(own) > MEMORY else np.sum(own**2)
-            variance = np.sum(own**2) / max(len(own) - len(TERMS), 1)
-            variance += max(lasting, 0.0) * len(own) / MOST_INDEPENDENT
+            misfit = residuals[rows, j]
+            lasting = (
+                np.mean(misfit[MEMORY:] * misfit[:-MEMORY])
+                if len(misfit) > MEMORY
+                else np.sum(misfit**2)
+            )
+            variance = np.sum(misfit**2) / max(len(misfit) - len(TERMS), 1)
+            variance += max(lasting, 0.0) * len(misfit) / MOST_INDEPENDENT
             self.errors[j] = np.sqrt(variance) + 1e-6 * problem.scales[j]
 
-    def solve(self, is_free: NDArray[np.bool_]) -> tuple[Array, Array]:
+    def solve(self, is_free: Mask) -> tuple[Array, Array]:
         from scipy.optimize import least_squares
 
         def whole(free: Array) -> Array:
@@ -121,7 +124,7 @@ class _Fit:
             changes[LOAD:].reshape(-1, len(TERMS)),
         )
         parts = [
-            triangle @ np.concatenate([load, own, [-1.0]]) / error
-            for triangle, own, error in zip(self.triangles, joints, self.errors, strict=True)
+            triangle @ np.concatenate([load, of_joint, [-1.0]]) / error
+            for triangle, of_joint, error in zip(self.triangles, joints, self.errors, strict=True)
         ]
         return np.concatenate([*parts, (changes - self.fallback) / self.spreads])

@@ -3,13 +3,12 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.model.frames import find_frame
 from hodyn_pin.core.model.joint_values import JOINT_VALUES
 from hodyn_pin.core.model.robot import Robot, with_joint_values, with_mass
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.loading.parameters import Payload, body_mass
 from hodyn_pin.motion.formats.accounting import GRIPPER
 from hodyn_pin.motion.torques.limits import own_bounds
@@ -59,7 +58,7 @@ def identify(
     )
     means = [averaged(x, ~held) for x, held in zip(equations, is_held, strict=True)]
     left, joint_terms, load_terms = map(np.concatenate, zip(*means, strict=True))
-    mass = sum(joint.mass for joint in robot._skeleton.joints)
+    mass = sum(joint.mass for joint in robot.skeleton.joints)
     problem = Problem(
         left,
         joint_terms,
@@ -128,7 +127,7 @@ def _robot_of(logs: list[Trajectory]) -> Robot:
 
 def _last_frame(robot: Robot, logs: list[Trajectory]) -> str:
     """On the one body at the end of the logged joints, a gripper's aside."""
-    joints, logged = robot._skeleton.joints, {name for log in logs for name in log.joints}
+    joints, logged = robot.skeleton.joints, {name for log in logs for name in log.joints}
     chain = [i for i, x in enumerate(joints) if x.name in logged and not GRIPPER.search(x.name)]
     above = set()
     for i in chain:
@@ -138,7 +137,7 @@ def _last_frame(robot: Robot, logs: list[Trajectory]) -> str:
     frames = [
         [
             x
-            for x, frame in robot._skeleton.frames.items()
+            for x, frame in robot.skeleton.frames.items()
             if frame.joint == tip and x not in robot.joint_names
         ][-1:]
         or [joints[tip].name]
@@ -160,10 +159,12 @@ def _scales(robot: Robot, equations: list[Equations]) -> Array:
 
 def _loaded(robot: Robot, payload: Payload) -> tuple[Robot, Payload]:
     """A negative payload is moved towards the body's own centre, until that stays physical."""
-    place = find_frame(robot._skeleton, payload.frame)
-    own = np.linalg.solve(place.placement, [*robot._skeleton.joints[place.joint].com, 1.0])[:3]
+    place = find_frame(robot.skeleton, payload.frame)
+    body_centre = np.linalg.solve(place.placement, [*robot.skeleton.joints[place.joint].com, 1.0])[
+        :3
+    ]
     for share in np.linspace(0, 1, 21):
-        moved = payload._replace(com=payload.com + share * (own - payload.com))
+        moved = payload._replace(com=payload.com + share * (body_centre - payload.com))
         try:
             loaded = with_mass(robot, *moved, may_lighten=True)
         except InputError:
@@ -180,7 +181,7 @@ def _loaded(robot: Robot, payload: Payload) -> tuple[Robot, Payload]:
     )
 
 
-def _errors(changes: Array, equations: list[Equations], is_held: list[NDArray[np.bool_]]) -> Array:
+def _errors(changes: Array, equations: list[Equations], is_held: list[Mask]) -> Array:
     left = np.concatenate(
         [
             x.left[rows] - predicted(changes, x.joint_terms[rows], x.load_terms[rows])

@@ -77,8 +77,10 @@ class Identification:
             rows.append([joint, *cells, f"{self.before[i]:.3g}", f"{self.after[i]:.3g}"])
         lines += ["", table(rows), "", "the errors are those of a part that was not fitted"]
         for name, advice in {x.rpartition(".")[2]: y for x, y in self.unexcited.items()}.items():
-            own = [x.rpartition(".")[0] for x in self.unexcited if x.endswith(f".{name}")]
-            lines.append(f"not shown, so as in the URDF: the {name} of {', '.join(own)}; {advice}")
+            hidden = [x.rpartition(".")[0] for x in self.unexcited if x.endswith(f".{name}")]
+            lines.append(
+                f"not shown, so as in the URDF: the {name} of {', '.join(hidden)}; {advice}"
+            )
         return printable("\n".join(lines))
 
     def as_dict(self) -> dict[str, Any]:
@@ -95,9 +97,9 @@ class Identification:
     def save(self, path: PathLike) -> None:
         """Write the YAML file that `load_urdf(parameters=...)` and `--parameters` apply."""
         (frame, mass, com), names = self.payload, self.robot.velocity_names
-        joints = [x.name for x in self.robot._skeleton.joints if x.nv == 1]
+        joints = [x.name for x in self.robot.skeleton.joints if x.nv == 1]
         values = {name: getattr(self, name) for name in JOINT_VALUES}
-        own, spreads = (
+        by_joint, spreads = (
             {
                 joint: {name: _short(x[name][names.index(joint)]) for name in JOINT_VALUES}
                 for joint in joints
@@ -115,7 +117,7 @@ class Identification:
             {
                 "robot": self.robot.name,
                 "payload": payload,
-                "joints": own,
+                "joints": by_joint,
                 "deviations": {"payload": load, "joints": spreads},
             },
         )

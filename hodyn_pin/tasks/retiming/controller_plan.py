@@ -111,13 +111,13 @@ def needed_slowing(stretch: Stretch, limits: Limits, t: Array | None = None) -> 
 def _conditions_between(stretch: Stretch, limits: Limits, t: Array) -> Iterator[Conditions]:
     """On the quintics through the rows at `t`, a part at a time."""
     path = stretch.path
-    curve = Retimed(path.curve, stretch.timing)
+    splines = Retimed(path.splines, stretch.timing)
     for part in chunks(len(t) - 1, "samples", progress=False):
-        own = t[part.start : part.stop + 1]
-        times = (own[:-1, None] + np.diff(own)[:, None] * FRACTIONS).ravel()
-        rows = curve.rows(own, 3)
+        row_times = t[part.start : part.stop + 1]
+        times = (row_times[:-1, None] + np.diff(row_times)[:, None] * FRACTIONS).ravel()
+        rows = splines.rows(row_times, 3)
         start = rows[0, 0].copy()
         rows[:, 0] -= start
-        chart = hermite(own, rows).rows(times, 4)
+        chart = hermite(row_times, rows).rows(times, 4)
         chart[:, 0] += start
         yield conditions_along(path.robot, path.of_rows(chart, "local"), limits)

@@ -29,14 +29,14 @@ class Usage(NamedTuple):
 
 def usage_of(trajectory: Trajectory, limits: Limits) -> Usage:
     t = np.linspace(0, trajectory.duration, SAMPLES)
-    conditions = conditions_along(trajectory.robot, trajectory.course.at(t, 1, "local"), limits)
+    conditions = conditions_along(trajectory.robot, trajectory.curve.at(t, 1, "local"), limits)
     usage = conditions.usage(terms_of(np.ones(len(t)), 0 * t, 0 * t))
     names = np.array([name for name, _ in conditions.labels])
     shares = {str(name): usage[:, names == name].max(axis=1) for name in dict.fromkeys(names)}
     binding = np.where(usage.max(axis=1) > BINDING * usage.max(), usage.argmax(axis=1), -1)
     phases = []
     labels = [conditions.labels[bound] if bound >= 0 else None for bound in binding]
-    for label, own in groupby(range(len(t)), labels.__getitem__):
-        if label and len(rows := list(own)) > 1:
+    for label, run in groupby(range(len(t)), labels.__getitem__):
+        if label and len(rows := list(run)) > 1:
             phases.append(Phase(t[rows[0]], t[rows[-1]], *label))
     return Usage(t, shares, phases)

@@ -64,7 +64,7 @@ class Conditions(NamedTuple):
 def conditions_along(robot: Robot, path: MotionState, limits: Limits) -> Conditions:
     """`path` has the derivatives by u, at order 1."""
     q, v, (a, j) = path.q, path.v, path.a.swapaxes(0, 1)
-    followers = followers_of(robot._skeleton)
+    followers = followers_of(robot.skeleton)
     v, a, j = (with_followers(followers, x, is_position=False) for x in (v, a, j))
     found = {name: np.zeros((len(POWERS), *v.shape)) for name in MOTIONS[1:]}
     found["velocity"][SPEED] = found["acceleration"][PUSH] = found["jerk"][JERK] = v
@@ -79,9 +79,9 @@ def conditions_along(robot: Robot, path: MotionState, limits: Limits) -> Conditi
             bounds = sign * both[side]
             # A bound may be zero, or on the far side of it; so its size is that of the range.
             sizes = np.where(bounds > 0, bounds, np.minimum(np.ptp(both, axis=0), 1e3))
-            own = sign * coefficients[..., entries] / sizes
-            own[ONE] += 1 - bounds / sizes
-            columns.append(own)
+            scaled = sign * coefficients[..., entries] / sizes
+            scaled[ONE] += 1 - bounds / sizes
+            columns.append(scaled)
             labels += [(name, limits.names[i]) for i in entries]
     for name, frames in limits.tools.items():
         for frame, limit in frames.items():
@@ -105,7 +105,7 @@ def _torque_coefficients(robot: Robot, path: MotionState) -> Array:
     found[:, :JERK] = np.einsum("ct,tskv->kcsv", fit, trials)
     rate[JERK] = torque[PUSH]
     torque[[CUBE, SPEED_PUSH]] = rate[ONE] = 0.0  # only rounding
-    torque[ONE] += felt_friction(robot._skeleton) * np.sign(v)
+    torque[ONE] += felt_friction(robot.skeleton) * np.sign(v)
     return found
 
 

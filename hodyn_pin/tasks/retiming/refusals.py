@@ -6,7 +6,7 @@ from hodyn_pin.core.model.configuration import coordinates_of
 from hodyn_pin.core.model.followers import followers_of, with_followers
 from hodyn_pin.motion.splines.bspline import subdivided
 from hodyn_pin.motion.torques.limits import Limits
-from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.files import chunks
@@ -17,7 +17,7 @@ PROBES = 200_000
 
 
 def require_plain_path(path: Trajectory) -> None:
-    robot, course = path.robot, path.course
+    robot, curve = path.robot, path.curve
     if robot.loops:
         raise InputError(
             f"retiming knows no closed loops, and the robot has {robot.loops[0].label}"
@@ -33,34 +33,34 @@ def require_plain_path(path: Trajectory) -> None:
         )
     if contacts := [x for x in path.signals if x.endswith(".contact")]:
         raise InputError(f"retiming knows no contacts, and the motion has {contacts[0]!r}")
-    if course.is_flat:
+    if curve.is_flat:
         raise InputError(
             "a flight from flat outputs tilts with its timing, so it has no fixed path"
         )
-    if course.has_gaps or (course.breaks and course.is_smoothed_freely):
+    if curve.has_gaps or (curve.breaks and curve.is_smoothed_freely):
         raise InputError(
             f"the path is not known across a gap or a jump; {option('start')} and {option('end')} "
             f"choose a part, and {option('tolerance')} crosses it in a straight line"
         )
 
 
-def require_within_positions(path: Course, limits: Limits) -> None:
+def require_within_positions(path: MotionCurve, limits: Limits) -> None:
     """Segments stay within their waypoints' range; a spline may not."""
-    given = path.curve.rows(path.elapsed, 1)[:, 0] if path.waypoints is None else path.waypoints
+    given = path.splines.rows(path.elapsed, 1)[:, 0] if path.waypoints is None else path.waypoints
     if breach := _worst_breach(path, given, limits):
         raise InputError(f"no timing can help: at a waypoint, {breach}")
     if path.waypoints is None:
-        breaks = path.curve.breaks
+        breaks = path.splines.breaks
         between = subdivided(breaks, int(np.clip(PROBES // len(breaks), 2, 200)))
-        if breach := _worst_breach(path, path.curve.rows(between, 1)[:, 0], limits):
+        if breach := _worst_breach(path, path.splines.rows(between, 1)[:, 0], limits):
             raise InputError(
                 f"no timing can help: on the spline through the waypoints, {breach}. With "
                 f"{option('tolerance', 0.01)} the path is straight segments, and stays within"
             )
 
 
-def _worst_breach(path: Course, chart: np.ndarray, limits: Limits) -> str:
-    skeleton, bounds, worst = path.robot._skeleton, limits.bounds["position"], (POSITION_SLACK, "")
+def _worst_breach(path: MotionCurve, chart: np.ndarray, limits: Limits) -> str:
+    skeleton, bounds, worst = path.robot.skeleton, limits.bounds["position"], (POSITION_SLACK, "")
     for part in chunks(len(chart), "positions", progress=False):
         q = path.of_rows(np.pad(chart[part, None], [(0, 0), (0, 2), (0, 0)]), "local").q
         places = with_followers(

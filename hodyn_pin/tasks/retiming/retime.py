@@ -9,10 +9,10 @@ from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.formats.writing import row_times
 from hodyn_pin.motion.splines.bspline import Spline
-from hodyn_pin.motion.splines.curves import Curve, Joined, Retimed
+from hodyn_pin.motion.splines.curves import AnySplines, Joined, Retimed
 from hodyn_pin.motion.splines.polyline import lengths_along, turns_of
 from hodyn_pin.motion.torques.limits import Limit, Limits, has_rate_limit, limits_for, replaced
-from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.motion.trajectories.path import arrivals_of
 from hodyn_pin.motion.trajectories.trajectory import Trajectory, require_trajectory
 from hodyn_pin.support.arguments import flag, positive
@@ -74,19 +74,17 @@ def retime(
     rate = None if rate is None else positive(rate, "output_rate")
     duration = None if duration is None else positive(duration, "duration")
     require_plain_path(trajectory)
-    path = _path_of(trajectory.course, limits, flag(keep_ends, "keep_ends"))
+    path = _path_of(trajectory.curve, limits, flag(keep_ends, "keep_ends"))
     require_within_positions(path, limits)
     if keep_ends and any(moving_ends(path)):
         stretches = [spliced(path, limits, rate, duration)]
     else:
         stretches = _from_rest_to_rest(path, limits, rate, duration)
-    course = _joined(trajectory.course, stretches)
-    return Trajectory.from_course(
-        course, joints=trajectory.joints, order=1, doubts=trajectory.doubts
-    )
+    curve = _joined(trajectory.curve, stretches)
+    return Trajectory.from_curve(curve, joints=trajectory.joints, order=1, doubts=trajectory.doubts)
 
 
-def _path_of(path: Course, limits: Limits, keep_ends: bool) -> Course:
+def _path_of(path: MotionCurve, limits: Limits, keep_ends: bool) -> MotionCurve:
     """A plan that runs along straight segments is taken as those, to forget its timing."""
     if path.unwrapped:
         warn(
@@ -100,10 +98,10 @@ def _path_of(path: Course, limits: Limits, keep_ends: bool) -> Course:
             f"without {option('tolerance')}"
         )
     has_rotations = path.has_angles or any(
-        x.kind.unit_size == 4 for _, x, _, _ in path.robot._skeleton.layout
+        x.kind.unit_size == 4 for _, x, _, _ in path.robot.skeleton.layout
     )
     if not (keep_ends or has_rotations) and path.waypoints is None and path.arrivals is None:
-        waypoints = path.curve.rows(path.elapsed, 1)[:, 0]
+        waypoints = path.splines.rows(path.elapsed, 1)[:, 0]
         if stray_of(path).joints < STRAIGHT and _is_segments(waypoints):
             return replace(path, waypoints=waypoints)
     if path.has_steps and has_rate_limit(limits):
@@ -122,7 +120,7 @@ def _is_segments(waypoints: Array) -> bool:
 
 
 def _from_rest_to_rest(
-    path: Course, limits: Limits, rate: float | None, duration: float | None
+    path: MotionCurve, limits: Limits, rate: float | None, duration: float | None
 ) -> list[Stretch]:
     exact = stretches = stretches_of(path, limits, (False, False))
     if rate:
@@ -153,8 +151,8 @@ def _from_rest_to_rest(
     return stretches
 
 
-def _joined(path: Course, stretches: list[Stretch]) -> Course:
-    parts: list[Curve] = [Retimed(x.path.curve, x.timing) for x in stretches]
+def _joined(path: MotionCurve, stretches: list[Stretch]) -> MotionCurve:
+    parts: list[AnySplines] = [Retimed(x.path.splines, x.timing) for x in stretches]
     whole = Joined(parts, np.array([x.duration for x in stretches]))
     arrivals = [
         start + arrivals_of(x.timing, x.places)[1:]
@@ -162,11 +160,11 @@ def _joined(path: Course, stretches: list[Stretch]) -> Course:
     ]
     duration = whole.starts[-1]
     times = np.linspace(0, duration, int(np.clip(duration * ROWS_PER_SECOND, 200, MOST_ROWS)) + 1)
-    return Course(
+    return MotionCurve(
         path.robot,
         times=times,
         elapsed=times,
-        curve=whole if parts[1:] else parts[0],
+        splines=whole if parts[1:] else parts[0],
         kind=MotionKind.PLAN,
         has_steps=path.has_steps and stretches[0].path.waypoints is None,
         has_angles=path.has_angles,

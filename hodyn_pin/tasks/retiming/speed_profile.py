@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.splines.bspline import Spline, clamped
 from hodyn_pin.tasks.retiming.path_limits import (
     CUBE,
@@ -165,7 +165,7 @@ class _Program:
         now = np.array([speed**2, 2 * push, 2 * terms[JERK] / speed])
         return rows, 1 - np.sum(c * terms, axis=0) + np.sum(rows * now, axis=0)
 
-    def _stiffest(self) -> NDArray[np.bool_]:
+    def _stiffest(self) -> Mask:
         """At each knot, the conditions that first stop alpha and each derivative, up and down."""
         c = self.conditions.coefficients
         held = np.zeros(c.shape[1:], bool)

@@ -8,7 +8,7 @@ from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.writing import row_times
 from hodyn_pin.motion.splines.bspline import Spline, composed, hermite, subdivided
 from hodyn_pin.motion.torques.limits import Limits, replaced
-from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.options import option
 from hodyn_pin.tasks.retiming.controller_plan import needed_slowing, too_few_rows
@@ -24,13 +24,15 @@ MOST_TRIES = 8
 POWERS = {"velocity": 1, "acceleration": 2, "torque": 2, "jerk": 3, "torque_rate": 3}
 
 
-def moving_ends(path: Course) -> Ends:
+def moving_ends(path: MotionCurve) -> Ends:
     _, v, a = path.at(path.elapsed[[0, -1]], 0)
     first, last = (np.abs(v).max(axis=1) > AT_REST) | (np.abs(a).max(axis=(1, 2)) > AT_REST)
     return bool(first), bool(last)
 
 
-def spliced(path: Course, limits: Limits, rate: float | None, duration: float | None) -> Stretch:
+def spliced(
+    path: MotionCurve, limits: Limits, rate: float | None, duration: float | None
+) -> Stretch:
     tighter = limits if rate is None else _gentle(limits, rate)
     for _ in range(MOST_TRIES):
         (stretch,) = stretches_of(path, tighter, moving_ends(path))
@@ -68,8 +70,8 @@ def _lasting(stretch: Stretch, duration: float, limits: Limits) -> Stretch:
     if duration < stretch.duration:
         raise too_short(duration, stretch.duration)
     span = stretch.path.elapsed[[0, -1]]
-    own = Spline(span.repeat(2), span[:, None])
-    for base, easing in product((stretch.timing, own), EASINGS):
+    unchanged = Spline(span.repeat(2), span[:, None])
+    for base, easing in product((stretch.timing, unchanged), EASINGS):
         pace = 1 - (1 - base.knots[-1] / duration) / (1 - easing)
         if pace <= 0:
             continue

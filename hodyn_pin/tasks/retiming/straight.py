@@ -7,7 +7,7 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.splines.bspline import Spline, from_polynomials, subdivided
 from hodyn_pin.motion.torques.limits import MOTIONS, Limits
-from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.tasks.retiming.path_limits import JERK, ONE, PUSH, SPEED, Conditions
 from hodyn_pin.tasks.retiming.timing import MARGIN, conditions_at, steady
 
@@ -38,7 +38,7 @@ def s_curve(length: float, speed: float, push: float, jerk: float) -> Spline:
     return from_polynomials(np.append(0.0, np.cumsum(widths)), taylor)
 
 
-def straight_timing(path: Course, limits: Limits, must_do: bool) -> Spline | None:
+def straight_timing(path: MotionCurve, limits: Limits, must_do: bool) -> Spline | None:
     """The shortest, if only the joints' motion binds. Else None; or if it `must_do`, a safe one."""
     length = float(path.elapsed[-1])
     conditions = conditions_at(path, None, np.linspace(0, length, STATIONS), limits)
@@ -56,7 +56,7 @@ def straight_timing(path: Course, limits: Limits, must_do: bool) -> Spline | Non
     return None
 
 
-def least_duration(corners: Array, limits: Limits, path: Course) -> float:
+def least_duration(corners: Array, limits: Limits, path: MotionCurve) -> float:
     """Of stopping at each of these corners, whatever else is limited."""
     total = 0.0
     for start, end in pairwise(corners):
@@ -74,8 +74,8 @@ def least_duration(corners: Array, limits: Limits, path: Course) -> float:
 
 def _most(conditions: Conditions, quantities: tuple[str, ...] | None) -> Array:
     """The speed, acceleration and jerk along the segment, that each alone could have."""
-    own = [quantities is None or name in quantities for name, _ in conditions.labels]
-    coefficients = conditions.coefficients[..., own]
+    is_counted = [quantities is None or name in quantities for name, _ in conditions.labels]
+    coefficients = conditions.coefficients[..., is_counted]
     sizes = np.abs(coefficients[[SPEED, PUSH, JERK]]) / (1 - 2 * MARGIN - coefficients[ONE])
     with np.errstate(divide="ignore"):
         return np.asarray(1 / sizes.max(axis=(1, 2), initial=0.0))

@@ -8,7 +8,7 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.splines.bspline import Spline
 from hodyn_pin.motion.torques.limits import Limits
-from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.motion.trajectories.path import Leg, legs_of
 from hodyn_pin.tasks.retiming.speed_profile import Ends
 from hodyn_pin.tasks.retiming.straight import least_duration, straight_timing
@@ -18,7 +18,7 @@ MANY = 40  # stretches: the best timings of more would take too long
 
 
 class Stretch(NamedTuple):
-    path: Course
+    path: MotionCurve
     timing: Spline
     places: Array  # of its waypoints, in the path's own time
     moving: Ends = (False, False)
@@ -33,22 +33,29 @@ class Stretch(NamedTuple):
         )
 
 
-def stretches_of(path: Course, limits: Limits, moving: Ends) -> list[Stretch]:
+def stretches_of(path: MotionCurve, limits: Limits, moving: Ends) -> list[Stretch]:
     if path.waypoints is None:
         return [Stretch(path, shortest_timing(path, limits, moving), path.elapsed, moving)]
     legs, found = legs_of(path.waypoints, path.tolerance), []
     for leg in legs:
-        own = [_timed(path, leg, limits, len(legs) > MANY)]
-        if len(leg.corners) > 2 and least_duration(leg.corners, limits, path) < own[0].duration:
+        quickest = [_timed(path, leg, limits, len(legs) > MANY)]
+        if (
+            len(leg.corners) > 2
+            and least_duration(leg.corners, limits, path) < quickest[0].duration
+        ):
             straight = legs_of(path.waypoints[leg.rows], 0.0, leg.rows.start)
             stopping = [_timed(path, x, limits, len(legs) + len(straight) > MANY) for x in straight]
-            own = stopping if sum(x.duration for x in stopping) < own[0].duration else own
-        found += own
+            quickest = (
+                stopping if sum(x.duration for x in stopping) < quickest[0].duration else quickest
+            )
+        found += quickest
     return found
 
 
-def _timed(path: Course, leg: Leg, limits: Limits, is_hurried: bool) -> Stretch:
+def _timed(path: MotionCurve, leg: Leg, limits: Limits, is_hurried: bool) -> Stretch:
     numbers = np.arange(leg.rows.start, leg.rows.stop, dtype=float)  # for messages
-    own = replace(path, curve=leg.curve, elapsed=leg.places, times=numbers)
-    timing = straight_timing(own, limits, is_hurried) if len(leg.corners) == 2 else None
-    return Stretch(own, timing or shortest_timing(own, limits, is_hurried=is_hurried), leg.places)
+    leg_path = replace(path, splines=leg.splines, elapsed=leg.places, times=numbers)
+    timing = straight_timing(leg_path, limits, is_hurried) if len(leg.corners) == 2 else None
+    return Stretch(
+        leg_path, timing or shortest_timing(leg_path, limits, is_hurried=is_hurried), leg.places
+    )

@@ -16,7 +16,7 @@ from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.splines.bspline import Spline, clamped, composed, hermite, subdivided
 from hodyn_pin.motion.splines.curves import Retimed
 from hodyn_pin.motion.torques.limits import Limits
-from hodyn_pin.motion.trajectories.course import Course
+from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.options import option
 from hodyn_pin.tasks.retiming.path_limits import (
@@ -51,7 +51,7 @@ Reserve = Callable[[Array], Array]
 
 
 def shortest_timing(
-    path: Course,
+    path: MotionCurve,
     limits: Limits,
     moving: Ends = (False, False),
     reserve: Reserve | None = None,
@@ -81,7 +81,11 @@ def _inner_reserve(length: float, margin: float, places: Array) -> Array:
 
 
 def _solved(
-    path: Course, limits: Limits, moving: Ends, reserve: Reserve | None, rounds: Sequence[Round]
+    path: MotionCurve,
+    limits: Limits,
+    moving: Ends,
+    reserve: Reserve | None,
+    rounds: Sequence[Round],
 ) -> Spline:
     times, places, spans = _rough_timing(path, limits)
     if any(moving):
@@ -100,7 +104,7 @@ def _solved(
     return timing
 
 
-def _slowing(path: Course, timing: Spline, limits: Limits, margin: float) -> float:
+def _slowing(path: MotionCurve, timing: Spline, limits: Limits, margin: float) -> float:
     checks = _stations(path, timing, np.unique(timing.knots), CHECKS_PER_SPAN // 3)
     return conditions_at(path, timing, checks, limits).slowing(steady(len(checks)), margin)
 
@@ -110,18 +114,18 @@ def steady(count: int) -> Array:
     return terms_of(np.ones(count), np.zeros(count), np.zeros(count))
 
 
-def conditions_at(path: Course, place: Spline | None, at: Array, limits: Limits) -> Conditions:
+def conditions_at(path: MotionCurve, place: Spline | None, at: Array, limits: Limits) -> Conditions:
     """At these values of u, where the path's own time is `place` of u; by default, u itself."""
-    curve = path.curve if place is None else Retimed(path.curve, place)
-    motion = path.of_rows(curve.rows(at, 4), "local")
+    splines = path.splines if place is None else Retimed(path.splines, place)
+    motion = path.of_rows(splines.rows(at, 4), "local")
     conditions = conditions_along(path.robot, motion, limits)
     if (still := conditions.coefficients[ONE]).size and still.max() >= 1 - 2 * MARGIN:
         station, bound = np.unravel_index(still.argmax(), still.shape)
         (quantity, name), where = conditions.labels[bound], at[station : station + 1]
-        own = where[0] if place is None else place.rows(where, 1).item()
-        position = f"at its t = {path.times[0] + own:.3f} s"
+        path_time = where[0] if place is None else place.rows(where, 1).item()
+        position = f"at its t = {path.times[0] + path_time:.3f} s"
         if path.waypoints is not None:
-            position = f"near waypoint {np.interp(own, path.elapsed, path.times):.0f}"
+            position = f"near waypoint {np.interp(path_time, path.elapsed, path.times):.0f}"
         entry = limits.names.index(name)
         span = "{:g} and {:g}".format(*limits.bounds[quantity][:, entry])
         cause = f"the {quantity} of joint {name!r} has the limits {span}, which leave out rest"
@@ -136,9 +140,9 @@ def conditions_at(path: Course, place: Spline | None, at: Array, limits: Limits)
     return conditions
 
 
-def _rough_timing(path: Course, limits: Limits) -> tuple[Array, Array, int]:
+def _rough_timing(path: MotionCurve, limits: Limits) -> tuple[Array, Array, int]:
     """Times, the path's own at each, and how many spans its turns will need."""
-    breaks = path.curve.breaks
+    breaks = path.splines.breaks
     breaks = np.append(breaks[: -1 : len(breaks) // MOST_BREAKS + 1], breaks[-1])
     places = subdivided(breaks, max(1_000 // len(breaks), 16 if len(breaks) < 2_000 else 2))
     sizes = np.abs(conditions_at(path, None, places, limits).coefficients).max(axis=2, initial=0.0)
@@ -182,13 +186,15 @@ def _graded(length: float, spans: int) -> Array:
     return inner * (length / spans)
 
 
-def _stations(path: Course, place: Spline, breaks: Array, per_span: int) -> Array:
+def _stations(path: MotionCurve, place: Spline, breaks: Array, per_span: int) -> Array:
     """Within each span, and within each piece of the path, at whose ends its jerk may jump."""
-    own, stations = path.curve.breaks, subdivided(breaks, per_span)
-    own = np.append(own[: -1 : len(own) // MOST_BREAKS + 1], own[-1])
-    edges = np.concatenate([[0], place.inverse(own[1:-1]), breaks[-1:]])
+    path_breaks, stations = path.splines.breaks, subdivided(breaks, per_span)
+    path_breaks = np.append(
+        path_breaks[: -1 : len(path_breaks) // MOST_BREAKS + 1], path_breaks[-1]
+    )
+    edges = np.concatenate([[0], place.inverse(path_breaks[1:-1]), breaks[-1:]])
     inner = np.linspace(1e-7, 1 - 1e-7, per_span // 2 + 1)
-    if len(own) * len(inner) > 4 * MOST_BREAKS:
+    if len(path_breaks) * len(inner) > 4 * MOST_BREAKS:
         inner = inner[:: len(inner) // 2]
     return np.union1d(stations, edges[:-1, None] + np.diff(edges)[:, None] * inner)
 

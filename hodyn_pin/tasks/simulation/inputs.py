@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from hodyn_pin.core.kernels.records import Pieces
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.core.simd.layout import INVERSE_FACTORIAL
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import real_array
@@ -43,16 +43,16 @@ def ask(controller: Controller, time: float, q: Array, v: Array, batch: tuple[in
 
 
 def follow(
-    trajectory: Trajectory, mask: NDArray[np.bool_], order: int, tolerance: float, convention: str
+    trajectory: Trajectory, mask: Mask, order: int, tolerance: float, convention: str
 ) -> Iterator[Pieces]:
     """The trajectory's accelerations, a window at a time; the last piece never ends."""
-    breaks = trajectory.course.curve.breaks
+    breaks = trajectory.curve.splines.breaks
     for first in range(0, len(breaks) - 1, WINDOW):
         edges = breaks[first : first + WINDOW + 1]
         # A joint's spline is its own series. A rotation's is not, so halve until it is as good.
         for _ in range(MOST_HALVINGS):
             centres, reach = (edges[1:] + edges[:-1]) / 2, np.diff(edges)[:, None] / 2
-            rows = trajectory.course.at(centres, order + 2, convention).a * mask
+            rows = trajectory.curve.at(centres, order + 2, convention).a * mask
             last = np.arange(order + 1, order + 3)
             left_out = np.abs(rows[:, last]).max(axis=2) * reach**last * INVERSE_FACTORIAL[last]
             coarse = left_out.max(axis=1) > tolerance

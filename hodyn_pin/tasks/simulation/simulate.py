@@ -106,7 +106,7 @@ def simulate(
         SingularInertiaError: If a free joint moves no inertia.
     """
     call = Call(robot, q, v, np.zeros(real_array(v, "v").shape))
-    if rubbing := [x.name for x in robot._skeleton.joints if x.friction.any()]:
+    if rubbing := [x.name for x in robot.skeleton.joints if x.friction.any()]:
         raise InputError(
             f"simulate cannot follow dry friction, which sticks and slips, and joint "
             f"{listing(rubbing)} has some; load the robot with {option('joint_friction', 0)}"
@@ -171,9 +171,9 @@ def _run(
     torque = held(np.zeros((1, len(state.v))), 0.0)
     windows: Any = repeat(torque)
     if trajectory is not None:
-        first = trajectory.course.at(np.zeros(()), 0, convention)
+        first = trajectory.curve.at(np.zeros(()), 0, convention)
         state.v[mask] = first.v[mask]
-        for joint, _, in_q, in_v in stepper.robot._skeleton.layout:
+        for joint, _, in_q, in_v in stepper.robot.skeleton.layout:
             if mask[in_v].all():
                 state.q[in_q] = first.q[in_q]
             elif mask[in_v].any():  # the free entries would turn the axes of the others

@@ -155,7 +155,7 @@ class Stepper:
 
 
 def _require_no_jumps(robot: Robot) -> None:
-    joints = robot._skeleton.joints
+    joints = robot.skeleton.joints
     for joint in joints:
         if joint.mimic and joints[joint.mimic.leader].nq == 2:
             slides = joint.primitives[0].screws[0, 3:].any() and joint.mimic.multiplier

@@ -19,7 +19,7 @@ from hodyn_pin.core.model.constraint import Constraint, Constraints, as_constrai
 from hodyn_pin.core.model.frames import joints_in_loops
 from hodyn_pin.core.model.joint_values import felt_friction
 from hodyn_pin.core.model.robot import frictionless
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.torques.contacts import Patterns, find_contacts
 from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
 from hodyn_pin.motion.torques.ground import BALANCED, Ground, up_of
@@ -28,8 +28,6 @@ from hodyn_pin.motion.torques.soles import Soles, sole_sizes, with_soles
 from hodyn_pin.motion.trajectories.trajectory import Trajectory, require_trajectory
 from hodyn_pin.support.errors import InputError, MotionWarning, StateError, warn
 from hodyn_pin.support.options import option
-
-Mask = NDArray[np.bool_]
 
 GUIDE_POINTS = 1_000  # at least: the steps in which loops are followed along their branch
 ROUNDING = 1e-9  # of the largest force: a smaller pull is none
@@ -46,7 +44,7 @@ class Solution(NamedTuple):
     is_reshared: Mask  # (n,): whether the feet share the load otherwise than by the least
 
 
-class Mechanism:
+class TorqueSolver:
     """The arguments are those of `torque_profile`."""
 
     def __init__(
@@ -68,7 +66,7 @@ class Mechanism:
             raise InputError(
                 f"a loop joins two frames; give a contact with the world in {option('contacts')}"
             )
-        in_loops = joints_in_loops(robot._skeleton, self.loops)
+        in_loops = joints_in_loops(robot.skeleton, self.loops)
         unlisted = tuple(name for name in in_loops if name not in trajectory.joints)
         if passive is None:
             passive = robot.passive or unlisted
@@ -94,8 +92,8 @@ class Mechanism:
             )
         if self.loops:
             self._follow_loops(prescribed_mask(robot, unlisted, code))
-        self._friction, self._smooth_robot = felt_friction(robot._skeleton), frictionless(robot)
-        self._resting = resting_speeds(trajectory.course) if self._friction.any() else None
+        self._friction, self._smooth_robot = felt_friction(robot.skeleton), frictionless(robot)
+        self._resting = resting_speeds(trajectory.curve) if self._friction.any() else None
         self.ground: Ground | None = None
         if self.contacts:
             motion_at = partial(self.motion, order=0)
@@ -107,11 +105,11 @@ class Mechanism:
 
         `chart` takes the place of the rows of its curve.
         """
-        course = self.trajectory.course
+        curve = self.trajectory.curve
         if chart is None:
-            chart = course.curve.rows(elapsed, course.row_count(order))
+            chart = curve.splines.rows(elapsed, curve.row_count(order))
         with self._timed(elapsed):
-            q, v, a = motion = course.of_rows(chart, self.convention)
+            q, v, a = motion = curve.of_rows(chart, self.convention)
         if not self.loops:
             return motion
         nearest = np.interp(elapsed, self._guide_times, np.arange(len(self._guide))).round()
@@ -228,7 +226,7 @@ class Mechanism:
         """A frame that ends a loop too goes by its index, or the two wrenches would be summed."""
         if not any(contact.frame in loop.frames for loop in self.loops):
             return contact
-        names = [name for name, _ in self.robot._skeleton.indexed_frames]
+        names = [name for name, _ in self.robot.skeleton.indexed_frames]
         other = (
             names.index(contact.frame) if isinstance(contact.frame, str) else names[contact.frame]
         )
@@ -239,15 +237,13 @@ class Mechanism:
         trajectory, continued = self.trajectory, is_unlisted & self.is_passive
         count = min(max(GUIDE_POINTS, len(trajectory.times)), 100 * GUIDE_POINTS)
         self._guide_times = np.linspace(0, trajectory.duration, count)
-        guesses = trajectory.course.at(self._guide_times, 0, "local").q
+        guesses = trajectory.curve.at(self._guide_times, 0, "local").q
         self._guided = np.zeros(self.robot.nq, bool)
-        for _, _, in_q, in_v in self.robot._skeleton.layout:
+        for _, _, in_q, in_v in self.robot.skeleton.layout:
             self._guided[in_q] = continued[in_v].all()
         # The zero pose shows how the linkage is assembled. So go from there, if that can be done.
         way_in = np.zeros((GUIDE_POINTS, 3, self.robot.nv))
-        way_in[:, 0] = np.linspace(
-            0, coordinates_of(self.robot._skeleton, guesses[0]), GUIDE_POINTS
-        )
+        way_in[:, 0] = np.linspace(0, coordinates_of(self.robot.skeleton, guesses[0]), GUIDE_POINTS)
         way = motion_of_chart(self.robot, way_in, "local", has_angles=True).q
         with suppress(StateError):
             arrival = closed(self.robot, way, self.loops, self.is_passive, continued)[-1]

@@ -4,27 +4,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hodyn_pin.core.algorithms.coordinates import MotionState, motion_of_chart
 from hodyn_pin.core.algorithms.flatness import flat_motion, rolled_first
 from hodyn_pin.core.model.robot import Robot
-from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.fitting.evidence import Evidence
+from hodyn_pin.core.model.skeleton import Array, Mask
+from hodyn_pin.motion.fitting.sample_bounds import SampleBounds
 from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.splines.curves import Curve
+from hodyn_pin.motion.splines.curves import AnySplines
 
 Span = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class MotionCurve:
     """What the package's other layers use of a `Trajectory`. It checks no arguments.
 
     Attributes:
         times: Of its samples, on the file's clock (s).
         elapsed: The same, since the first.
-        curve: The chart's columns, as functions of the elapsed time.
+        splines: The chart's columns, as functions of the elapsed time.
         unknown: Open spans of elapsed time that the curve only bridges.
         has_steps: Whether the acceleration jumps.
         has_corners: Whether it is a plan of positions, which a controller joins by straight lines.
@@ -32,9 +31,9 @@ class Course:
         is_flat: Whether the base's columns are the centre of mass and the heading.
         rolls_first: Whether it tilts from that heading as a Crazyflie does: a roll, then a pitch.
         is_base_sure: False where the file's pose may not be the base's, and so proves nothing.
-        evidence: The samples of the columns that move, if the curve is only an estimate.
+        sample_bounds: The samples of the columns that move, if the curve is only an estimate.
         breaks: Gaps and jumps in those samples.
-        is_smoothed_freely: Whether the fit chose how smooth to be, and so answers to the evidence.
+        is_smoothed_freely: Whether the fit chose how smooth to be, and so answers to the bounds.
         waypoints: Rows of the chart, if it is straight segments through them.
         tolerance: By how much it may then leave them.
         arrivals: If it was retimed: when it passes each waypoint of its path.
@@ -44,7 +43,7 @@ class Course:
     robot: Robot
     times: Array
     elapsed: Array
-    curve: Curve
+    splines: AnySplines
     kind: MotionKind = MotionKind.TABLE
     unknown: tuple[Span, ...] = ()
     has_steps: bool = False
@@ -53,7 +52,7 @@ class Course:
     has_corners: bool = False
     rolls_first: bool = False
     is_base_sure: bool = True
-    evidence: tuple[Evidence, ...] = ()
+    sample_bounds: tuple[SampleBounds, ...] = ()
     breaks: tuple[Span, ...] = ()
     is_smoothed_freely: bool = False
     waypoints: Array | None = None
@@ -65,7 +64,7 @@ class Course:
     def has_gaps(self) -> bool:
         return any(np.isfinite(span).all() for span in self.unknown)
 
-    def is_known(self, elapsed: Array) -> NDArray[np.bool_]:
+    def is_known(self, elapsed: Array) -> Mask:
         return is_outside(self.unknown, elapsed)
 
     def row_count(self, order: int) -> int:
@@ -73,7 +72,7 @@ class Course:
         return order + (5 if self.is_flat else 3)
 
     def at(self, elapsed: Array, order: int, convention: str = "local") -> MotionState:
-        return self.of_rows(self.curve.rows(elapsed, self.row_count(order)), convention)
+        return self.of_rows(self.splines.rows(elapsed, self.row_count(order)), convention)
 
     def of_rows(self, rows: Array, convention: str) -> MotionState:
         if not self.is_flat:
@@ -84,6 +83,6 @@ class Course:
         return flat_motion(self.robot, com, chart, self.has_angles, convention)
 
 
-def is_outside(spans: Sequence[Span], elapsed: Array) -> NDArray[np.bool_]:
+def is_outside(spans: Sequence[Span], elapsed: Array) -> Mask:
     starts, ends = np.sort(np.reshape(spans, (-1, 2)), axis=0).T
     return np.searchsorted(starts, elapsed, "left") == np.searchsorted(ends, elapsed, "right")

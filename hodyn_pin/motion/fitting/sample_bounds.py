@@ -26,7 +26,7 @@ RESOLVED = 0.3  # of a peak: the largest error with which a width shows it
 
 @stored("Evidence")
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class SampleBounds:
     """Evenly spaced samples of a column of the chart, and their errors.
 
     Attributes:
@@ -109,9 +109,9 @@ def sharpness(series: Array) -> Array:
     return found
 
 
-def evidence_of(
+def sample_bounds_of(
     column: int, t: Array, values: Array, noise: Noise | None, is_sensor: bool
-) -> Evidence:
+) -> SampleBounds:
     """`noise` is None for exact samples. Only a sensor's have errors that look like motion."""
     step = float(np.median(np.diff(t)))
     even = np.linspace(t[0], t[-1], min(round((t[-1] - t[0]) / step), 4 * len(t)) + 1)
@@ -124,10 +124,10 @@ def evidence_of(
         )
     variances = np.maximum.reduceat(deviations, np.arange(0, len(even), BLOCK)) ** 2
     if noise is None:
-        return Evidence(column, t[0], step, resampled, variances, 0.0)
+        return SampleBounds(column, t[0], step, resampled, variances, 0.0)
     ripple = max(noise.quantum / 3, SENSOR_ERROR * is_sensor)
     vibration = _vibration(resampled, step, noise.quantum)
-    return Evidence(column, t[0], step, resampled, variances, ripple, vibration)
+    return SampleBounds(column, t[0], step, resampled, variances, ripple, vibration)
 
 
 def _resampled(t: Array, values: Array, even: Array) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""From a record's named columns to the signals of a robot's chart."""
+"""From the logs' named columns to the signals of a robot's chart."""
 
 import numpy as np
 
@@ -9,13 +9,13 @@ from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.formats.columns import QUATERNION, RPY, Group
 from hodyn_pin.motion.formats.log import RATES, RESETS, VALID, Request
-from hodyn_pin.motion.formats.merging import Column, Record
+from hodyn_pin.motion.formats.merging import Column, MergedLogs
 from hodyn_pin.motion.formats.titles import is_family
 from hodyn_pin.motion.trajectories.trajectory import off_unit
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import either, option
 
-Window = tuple[float, float]  # since the record's start
+Window = tuple[float, float]  # since the logs' start
 
 MOST_LOSS = 0.1  # of the time, in keeping only that which all columns cover
 LONG_CUT, CUT_STEPS, STILL = 0.25, 10, 1e-3  # s and steps; rad or m
@@ -25,50 +25,50 @@ class MissingColumnsError(InputError):
     """The files lack the positions of some joints."""
 
 
-def window_of(record: Record, start: float | None, end: float | None) -> Window:
-    clocks = [x.elapsed for x in record.columns.values()] or [
-        record.pieces.breaks if record.pieces else np.zeros(1)
+def window_of(logs: MergedLogs, start: float | None, end: float | None) -> Window:
+    clocks = [x.elapsed for x in logs.columns.values()] or [
+        logs.pieces.breaks if logs.pieces else np.zeros(1)
     ]
     first, last = min(x[0] for x in clocks), max(x[-1] for x in clocks)
     given = [x for x in (start, end) if x is not None]
-    is_absolute = bool(given) and first <= given[0] - record.start <= last
-    shift = -record.start if is_absolute else first
+    is_absolute = bool(given) and first <= given[0] - logs.start <= last
+    shift = -logs.start if is_absolute else first
     low, high = (
         bound if x is None else x + shift for x, bound in ((start, -np.inf), (end, np.inf))
     )
     if given and not max(low, first) < min(high, last):
         raise InputError(
             f"{option('start')} and {option('end')} leave nothing: it runs from "
-            f"{record.start + first:.3f} to {record.start + last:.3f} s"
+            f"{logs.start + first:.3f} to {logs.start + last:.3f} s"
         )
     return low - 1e-9, high + 1e-9
 
 
 def signals_of(
-    robot: Robot, record: Record, request: Request, window: Window
+    robot: Robot, logs: MergedLogs, request: Request, window: Window
 ) -> tuple[list[Signal], tuple[str, ...]]:
     """The signals, and the joints that have some."""
     for name, title in request.mapping.items():
-        if name != "t" and name not in record.columns and not is_family(name, request):
+        if name != "t" and name not in logs.columns and not is_family(name, request):
             raise InputError(
                 f"{option('mapping', {name: title})}: it has no {title!r}, only "
-                f"{listing(record.titles, 40)}"
+                f"{listing(logs.titles, 40)}"
             )
-    columns, signals = _cropped(record, request, window), []
+    columns, signals = _cropped(logs, request, window), []
     for name, (t, flags) in columns.items():
         if name.startswith(VALID) and not flags.all():
-            record.is_base_sure = False
-            begins, ends = record.start + t[flags == 0][[0, -1]]
-            record.doubts.append(
-                f"{record.label}: its estimator marks the pose as not valid, with "
+            logs.is_base_sure = False
+            begins, ends = logs.start + t[flags == 0][[0, -1]]
+            logs.doubts.append(
+                f"{logs.label}: its estimator marks the pose as not valid, with "
                 f"{name.rpartition('.')[2]} at 0 from {begins:.3f} to {ends:.3f} s; "
                 f"{either('start')} and {either('end')} choose a part"
             )
-    optional = robot.passive or joints_in_loops(robot._skeleton, robot.loops)
+    optional = robot.passive or joints_in_loops(robot.skeleton, robot.loops)
     given, missing, first = [], [], 0
     for group in request.groups:
-        if own := _signals(group, first, columns):
-            signals += own
+        if of_group := _signals(group, first, columns):
+            signals += of_group
             given.append(group.joint.name)
         elif not (group.is_base or request.partial or group.joint.name in optional):
             missing.append(group.name(group.entries[0]))
@@ -79,31 +79,31 @@ def signals_of(
         )
         advice = f"{option('mapping', {'JOINT': 'COLUMN'})} names one"
         if given:
-            place = "the start state" if record.rest else "zero"
+            place = "the start state" if logs.rest else "zero"
             advice += f"; with {option('partial')} they rest at {place}"
         raise MissingColumnsError(
-            f"{problem}; the header has {listing(filter(None, record.titles), 40)}. {advice}"
+            f"{problem}; the header has {listing(filter(None, logs.titles), 40)}. {advice}"
         )
     return signals, tuple(dict.fromkeys(given))
 
 
-def rest_of(request: Request, record: Record) -> dict[int, float]:
+def rest_of(request: Request, logs: MergedLogs) -> dict[int, float]:
     """Where the file says that joints stand, by their columns of the chart."""
     names = [group.name(entry) for group in request.groups for entry in group.entries]
-    return {names.index(joint): value for joint, value in record.rest.items()}
+    return {names.index(joint): value for joint, value in logs.rest.items()}
 
 
-def _cropped(record: Record, request: Request, window: Window) -> dict[str, Column]:
+def _cropped(logs: MergedLogs, request: Request, window: Window) -> dict[str, Column]:
     clocks: dict[int, Array] = {}
     cropped = {}
-    for name, (t, values) in record.columns.items():
+    for name, (t, values) in logs.columns.items():
         rows = slice(*np.searchsorted(t, window))
         if rows.stop > rows.start:
             cropped[name] = Column(clocks.setdefault(id(t), t[rows]), values[rows])
         elif name in request.quantities:
             raise InputError(
                 f"{option('start')} and {option('end')} leave nothing of {name!r}, which runs from "
-                f"{record.start + t[0]:.3f} to {record.start + t[-1]:.3f} s"
+                f"{logs.start + t[0]:.3f} to {logs.start + t[-1]:.3f} s"
             )
     return cropped
 
@@ -130,8 +130,8 @@ def _signals(group: Group, first: int, columns: dict[str, Column]) -> list[Signa
         values = list(quaternion_of_rpy(np.column_stack(values)).T)
     elif is_orientation and (off := off_unit(np.column_stack(values))).size:
         raise InputError(f"the quaternion of sample {off[0] + 1} does not have length 1")
-    own = ("", ".quat") if is_orientation else ("", ".xy", ".z")
-    counters = [columns[RESETS + x] for x in own if RESETS + x in columns and group.is_base]
+    suffixes = ("", ".quat") if is_orientation else ("", ".xy", ".z")
+    counters = [columns[RESETS + x] for x in suffixes if RESETS + x in columns and group.is_base]
     resets = [x.elapsed[1:][np.diff(x.values) != 0] for x in counters if x.elapsed is t]
     signals = []
     for i, entry in enumerate(group.entries):
@@ -142,7 +142,7 @@ def _signals(group: Group, first: int, columns: dict[str, Column]) -> list[Signa
     return signals
 
 
-def common_times(signals: list[Signal], record: Record) -> Array:
+def common_times(signals: list[Signal], logs: MergedLogs) -> Array:
     """The times of the densest clock, over the span that all signals cover."""
     clocks = [signal.t for signal in signals] or [np.arange(2.0)]
     first, last = max(t[0] for t in clocks), min(t[-1] for t in clocks)
@@ -150,8 +150,8 @@ def common_times(signals: list[Signal], record: Record) -> Array:
     if last - first < (1 - MOST_LOSS) * whole or any(
         _moves_outside(x, first, last) for x in signals
     ):
-        record.doubts.append(
-            f"{record.label}: only {max(last - first, 0):.4g} s of its {whole:.4g} s have all the "
+        logs.doubts.append(
+            f"{logs.label}: only {max(last - first, 0):.4g} s of its {whole:.4g} s have all the "
             f"columns, and the rest is left out; {either('start')} and {either('end')} choose "
             "that part"
         )
