@@ -8,7 +8,7 @@ from typing import Any
 import hodyn_pin as hp
 from hodyn_pin.cli.motion import load_motion
 from hodyn_pin.motion.fitting.fit import TooFewRowsError
-from hodyn_pin.motion.fitting.signal import MANY_SAMPLES
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.formats.log import UntimedError
 from hodyn_pin.motion.trajectories.path import TOLERANCE
@@ -41,7 +41,7 @@ def _suitable(arguments: Namespace, robot: hp.Robot) -> dict[str, Any]:
             return {"tolerance": TOLERANCE}
         finally:
             logging.disable(logging.NOTSET)
-    is_long = curve.kind is MotionKind.TABLE and len(curve.times) >= MANY_SAMPLES
+    is_long = curve.kind is MotionKind.TABLE and len(curve.times) >= FIT.many_samples
     if (
         arguments.smooth != "auto"
         or curve.kind is MotionKind.LOG

@@ -11,18 +11,10 @@ from numpy.polynomial.polynomial import polyvander
 
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.noise import Noise, misfit
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.splines.bspline import Spline, subdivided
 
-DEGREE = 5
-RIVAL_DEGREE = 9  # as many unknowns as a corner has, with its time
-PROOF = 30.0  # variances of the noise, by which a corner must beat that rival
 STEP = range(3, 6)  # the powers that begin at a corner
-TRUSTED = 0.6  # of the widest sides
-SURE = 1.0  # deviations
-ROUNDED = 1.1  # times the smooth fit's jerk: only a corner that surely has more is worth having
-LEAST_SIDE, GROWTH = 6, 1.4  # samples; of a side, from one try to the next
-MOST_FITTED = 100  # samples: more are averaged
-MOST_CORNERS, MOST_MISSES = 40, 4
 
 
 class Corner(NamedTuple):
@@ -48,8 +40,8 @@ def find_corners(t: Array, values: Array, noise: Noise, spline: Spline) -> list[
     snap[:2] = snap[-2:] = 0.0
     corners: list[Corner] = []
     misses = 0
-    while misses < MOST_MISSES and len(corners) < MOST_CORNERS and snap[i := snap.argmax()]:
-        row, side = int(np.searchsorted(t, times[i])), max(2 * int(spans[i // 4]), LEAST_SIDE)
+    while misses < FIT.most_misses and len(corners) < FIT.most_corners and snap[i := snap.argmax()]:
+        row, side = int(np.searchsorted(t, times[i])), max(2 * int(spans[i // 4]), FIT.least_side)
         corner = _corner_near(t, values, noise, row, side)
         snap[max(i - 3, 0) : i + 4], misses = 0.0, misses + 1
         if corner and _is_rounded(corner, t, spline):
@@ -66,8 +58,8 @@ def find_corners(t: Array, values: Array, noise: Noise, spline: Spline) -> list[
 
 def _is_rounded(corner: Corner, t: Array, spline: Spline) -> bool:
     start, stop = (corner.time + t[corner.rows][[0, -1]]) / 2
-    smooth = np.abs(spline.rows(np.linspace(start, stop, MOST_FITTED), 4)[:, 3, 0]).max()
-    return bool(corner.proof > PROOF and corner.jerk > ROUNDED * smooth)
+    smooth = np.abs(spline.rows(np.linspace(start, stop, FIT.corner_samples), 4)[:, 3, 0]).max()
+    return bool(corner.proof > FIT.corner_proof and corner.jerk > FIT.corner_gain * smooth)
 
 
 def _corner_near(t: Array, values: Array, noise: Noise, row: int, side: int) -> Corner | None:
@@ -75,7 +67,7 @@ def _corner_near(t: Array, values: Array, noise: Noise, row: int, side: int) -> 
 
     def attempt(start: int, stop: int, guess: float, reach: float) -> Corner | None:
         rows = slice(max(start, 0), min(stop, len(t)))
-        if min(row - rows.start, rows.stop - row) < LEAST_SIDE:
+        if min(row - rows.start, rows.stop - row) < FIT.least_side:
             return None
         return _fitted(t[rows], values[rows], noise.part(rows), rows, guess, reach)
 
@@ -88,12 +80,14 @@ def _corner_near(t: Array, values: Array, noise: Noise, row: int, side: int) -> 
         for end in (0, 1):
             edges = [corner.rows.start, corner.rows.stop]
             growing[end] &= 0 < edges[end] < len(t) and abs(edges[end] - row) < 8 * side
-            edges[end] = row + int(GROWTH * (edges[end] - row))
+            edges[end] = row + int(FIT.side_growth * (edges[end] - row))
             wider = attempt(edges[0], edges[1], corner.time, reach / 2) if growing[end] else None
             corner, growing[end] = wider or corner, bool(wider)
     # The widest sides reach a little past the next corner, which bends them.
-    start, stop = (row + int(TRUSTED * (x - row)) for x in (corner.rows.start, corner.rows.stop))
-    start, stop = min(start, row - LEAST_SIDE), max(stop, row + LEAST_SIDE)
+    start, stop = (
+        row + int(FIT.trusted_side * (x - row)) for x in (corner.rows.start, corner.rows.stop)
+    )
+    start, stop = min(start, row - FIT.least_side), max(stop, row + FIT.least_side)
     return attempt(start, stop, corner.time, reach / 4)
 
 
@@ -110,9 +104,11 @@ def _fitted(
     fitted = _bases((t - guess) / width) @ coefficients
     if misfit(values - values[0] - fitted, noise).max() > 1:
         return None
-    sides = np.array([inverse[3], inverse[3] + inverse[DEGREE + 1]]) * (6 / width**3)
-    jerks = np.abs(sides @ triangle[:-1, -1]) - SURE * np.linalg.norm(sides, axis=1)
-    rival = _triangles(polyvander(2 * (window.t - t[0]) / width - 1, RIVAL_DEGREE), window)
+    sides = np.array([inverse[3], inverse[3] + inverse[FIT.corner_degree + 1]]) * (6 / width**3)
+    jerks = np.abs(sides @ triangle[:-1, -1]) - FIT.corner_deviations * np.linalg.norm(
+        sides, axis=1
+    )
+    rival = _triangles(polyvander(2 * (window.t - t[0]) / width - 1, FIT.rival_degree), window)
     return Corner(guess, rows, jerks.max(), rival[-1, -1] ** 2 - triangle[-1, -1] ** 2)
 
 
@@ -127,7 +123,7 @@ def _best_corner(window: Window, width: float, guess: float, reach: float) -> tu
 
 
 def _averaged(t: Array, values: Array, deviations: Array) -> Window:
-    starts = np.arange(0, len(t), len(t) // MOST_FITTED + 1)
+    starts = np.arange(0, len(t), len(t) // FIT.corner_samples + 1)
     counts = np.diff(starts, append=len(t))
     t, values, variances = (np.add.reduceat(x, starts) / counts for x in (t, values, deviations**2))
     return Window(t, values, np.sqrt(counts / variances))
@@ -135,7 +131,7 @@ def _averaged(t: Array, values: Array, deviations: Array) -> Window:
 
 def _bases(x: Array) -> Array:
     """A quintic's powers, then those that begin at the corner, x = 0."""
-    every = polyvander(x, DEGREE)
+    every = polyvander(x, FIT.corner_degree)
     return np.concatenate([every, every[..., STEP] * (x > 0)[..., None]], -1)
 
 

@@ -12,9 +12,9 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.gaps import find_gaps
 from hodyn_pin.motion.fitting.logger_faults import mended
-from hodyn_pin.motion.fitting.noise import ORDER
 from hodyn_pin.motion.fitting.sample_bounds import SampleBounds
 from hodyn_pin.motion.fitting.signal import Signal
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.splines.bspline import Spline, bridged, hermite
 from hodyn_pin.motion.splines.curves import (
@@ -29,11 +29,6 @@ from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import either, option
 
 Smooth = bool | float | str
-
-LONG = 200_000  # samples
-DENSE = 0.021  # s: rows this close show by themselves whether their rates are right
-PLAN_ORDER = 2  # the default: a caller who asks for more counts on its continuity
-OTHERS_SHARE = 0.01  # of the other coordinates' motion: less noise, at rest, is harmless
 
 
 class TooFewRowsError(InputError):
@@ -111,13 +106,13 @@ def _noise_levels(
     signals: list[Signal], order: int, always: bool, kind: MotionKind
 ) -> dict[Signal, float]:
     """The signals whose noise would dominate the highest derivative that is asked for."""
-    signals = [x for x in signals if kind is not MotionKind.PLAN or x.step <= DENSE]
+    signals = [x for x in signals if kind is not MotionKind.PLAN or x.step <= FIT.dense_step]
     top = max(order + 2, 3 * always)
     found = _each(lambda x: x.harmful_noise(top, always or kind is MotionKind.LOG), signals)
     levels = dict(zip(signals, found, strict=True))
     if not any(levels.values()):
         return {}
-    least = OTHERS_SHARE * max((x.peak(top) for x in signals if not levels[x]), default=0.0)
+    least = FIT.resting_share * max((x.peak(top) for x in signals if not levels[x]), default=0.0)
     return {
         x: level
         for x, level in levels.items()
@@ -127,7 +122,7 @@ def _noise_levels(
 
 def _each(work: Callable[[Signal], Any], signals: list[Signal]) -> list[Any]:
     """Long signals go two at a time; more would take much memory."""
-    if not signals or len(signals[0].t) < LONG:
+    if not signals or len(signals[0].t) < FIT.long_signal:
         return list(map(work, signals))
     with ThreadPoolExecutor(2) as pool:
         return list(pool.map(work, signals))
@@ -165,7 +160,7 @@ class _Fitter:
                     if count == 3
                     else "cubic pieces through its velocities, with steps of acceleration"
                 )
-                if self.order > PLAN_ORDER:
+                if self.order > FIT.plan_order:
                     self.fit.warnings.append(
                         f"a controller runs this plan as pieces of degree {2 * count - 1}, whose "
                         f"derivative {count} jumps at each sample, so the dynamics of order "
@@ -219,7 +214,7 @@ class _Fitter:
         said = ", ".join(f"{causes[i]} at {self.clock + t[i]:.3f} s" for i in rows[:3])
         said += f" and {len(rows) - 3} more such" * (len(rows) > 3)
         edges = [0, *(i + 1 for i in rows), len(t)]
-        least = max(2 * ORDER, least_degree(self.order) + 1)
+        least = max(2 * FIT.noise_order, least_degree(self.order) + 1)
         parts = [slice(a, b) for a, b in pairwise(edges) if b - a >= least]
         if not self.smooth or isinstance(self.smooth, float) or not parts:
             self.fit.doubts.append(f"the fit runs across {said}")

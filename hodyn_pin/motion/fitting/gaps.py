@@ -4,29 +4,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.fitting.tolerances import FIT
 
-LEAST_SAMPLES = 20  # fewer are waypoints, which may be spaced at will
-LONG_GAP, SHORTEST_GAP = 10, 0.1  # times the steps on both sides; s
-JUMP, LEAST_JUMP = 8, 5e-3  # times the unevenness of the steps around it; rad or m
+# The steps around a sample, without those that touch it.
 AROUND = np.array([-9, -8, -7, -6, -5, -4, -3, -2, 2, 3, 4, 5, 6, 7, 8, 9])
 
 
 def find_gaps(t: Array, values: Array) -> NDArray[np.intp]:
     """The samples after which a long time passes. A pause between equal waypoints is none."""
     steps = np.diff(t)
-    if len(t) < LEAST_SAMPLES:
+    if len(t) < FIT.least_samples:
         return np.zeros(0, np.intp)
-    rows = np.flatnonzero(steps >= max(SHORTEST_GAP, LONG_GAP * np.percentile(steps, 10)))
+    rows = np.flatnonzero(steps >= max(FIT.shortest_gap, FIT.gap_steps * np.percentile(steps, 10)))
     near = np.pad(steps, 9, "reflect")[rows[:, None] + 9 + AROUND].reshape(len(rows), 2, 8)
-    is_long = steps[rows] >= LONG_GAP * np.median(near, axis=2).max(axis=1, initial=0.0)
+    is_long = steps[rows] >= FIT.gap_steps * np.median(near, axis=2).max(axis=1, initial=0.0)
     return rows[is_long & (values[rows] != values[rows + 1]).any(axis=1)]
 
 
 def find_jumps(t: Array, y: Array) -> NDArray[np.intp]:
     """The samples after which a coordinate moves far more than both its neighbours' speeds give."""
     moves = np.diff(y)
-    rows = np.flatnonzero(np.abs(moves) > LEAST_JUMP)
-    if len(t) < LEAST_SAMPLES or not len(rows):
+    rows = np.flatnonzero(np.abs(moves) > FIT.least_jump)
+    if len(t) < FIT.least_samples or not len(rows):
         return rows[:0]
     steps = np.diff(t)
     speeds = np.pad(np.pad(moves / steps, 1, "reflect"), 9, "edge")
@@ -37,8 +36,8 @@ def find_jumps(t: Array, y: Array) -> NDArray[np.intp]:
     )
     # A late stamp makes a speed wrong, but moves the coordinate no further than in a few steps.
     usual = np.maximum(steps[rows], np.median(steps))
-    is_far = excess > np.maximum(LEAST_JUMP, usual * np.minimum(*np.abs(sides)))
+    is_far = excess > np.maximum(FIT.least_jump, usual * np.minimum(*np.abs(sides)))
     rows, excess, usual = rows[is_far], excess[is_far], usual[is_far]
     around = rows[:, None] + 10 + AROUND
     uneven = np.abs(speeds[around] - speeds[around + np.sign(AROUND)]).max(axis=1, initial=0.0)
-    return rows[excess > JUMP * uneven * usual]
+    return rows[excess > FIT.jump_ratio * uneven * usual]

@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.fitting.corners import Corner
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.splines.bspline import clamped
-
-LEAST_SAMPLES, LEAST_AT_AN_END = 2, 5  # in a span; a corner is an end too
 
 
 class Cuts(NamedTuple):
@@ -33,7 +32,7 @@ class Cuts(NamedTuple):
         after = np.pad(np.where(chosen, widths / 2, widths), 1, "edge")
         chosen = chosen | (widths > 2.5 * np.minimum(after[:-2], after[2:]))
         is_end = np.isin(self.rows, [0, self.rows[-1], *self.corners])
-        least = np.where(is_end[:-1] | is_end[1:], LEAST_AT_AN_END, LEAST_SAMPLES)
+        least = np.where(is_end[:-1] | is_end[1:], FIT.end_span_samples, FIT.span_samples)
         middles = (self.rows[:-1] + widths // 2)[chosen & (widths >= 2 * least)]
         finer = self._replace(rows=np.union1d(self.rows, middles))
         return finer if len(middles) and finer._has_enough_samples() else self
@@ -43,10 +42,10 @@ class Cuts(NamedTuple):
         inner, corners = self.rows[1:-1], dict(self.corners)
         for corner in found:
             row = int(np.searchsorted(self.t, corner.time))
-            if all(abs(row - x) >= LEAST_AT_AN_END for x in (0, self.rows[-1], *corners)):
+            if all(abs(row - x) >= FIT.end_span_samples for x in (0, self.rows[-1], *corners)):
                 corners[row] = corner.time
                 is_apart = (inner <= corner.rows.start) | (inner >= corner.rows.stop - 1)
-                inner = inner[is_apart & (np.abs(inner - row) >= LEAST_AT_AN_END)]
+                inner = inner[is_apart & (np.abs(inner - row) >= FIT.end_span_samples)]
         cuts = self._replace(rows=np.union1d(inner, [0, self.rows[-1], *corners]), corners=corners)
         return cuts if cuts._has_enough_samples() else self
 

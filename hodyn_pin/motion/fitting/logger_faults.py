@@ -5,19 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array, Mask
-from hodyn_pin.motion.fitting.noise import ORDER, busiest, quantum_of, roughness
-from hodyn_pin.motion.fitting.signal import LEAST_SAMPLES, SLOWEST_TABLE, Signal
-
-STEADY = 0.3  # of a speed: how much it may differ from those beside it
-SMOOTHER = 1.05
-LONGEST_STALE = 20  # samples
+from hodyn_pin.motion.fitting.noise import busiest, quantum_of, roughness
+from hodyn_pin.motion.fitting.signal import Signal
+from hodyn_pin.motion.fitting.tolerances import FIT
 
 
 def mended(signals: list[Signal], notes: list[str]) -> list[Signal]:
     """The signals of one clock, without their stale rows, and evenly spaced if that is smoother."""
-    if len(signals[0].t) < 2 * LEAST_SAMPLES or signals[0].step > SLOWEST_TABLE:
+    if len(signals[0].t) < 2 * FIT.least_samples or signals[0].step > FIT.slowest_table:
         return signals
-    if (fresh := _fresh_rows(signals)).sum() >= LEAST_SAMPLES and not fresh.all():
+    if (fresh := _fresh_rows(signals)).sum() >= FIT.least_samples and not fresh.all():
         notes.append(f"{np.sum(~fresh)} sample(s) that repeat old values dropped")
         t = signals[0].t[fresh]
         signals = [
@@ -29,10 +26,12 @@ def mended(signals: list[Signal], notes: list[str]) -> list[Signal]:
     if 1e-6 < np.abs(t - even).max() / (even[1] - even[0]) < 1:
         parts = [(busiest(x.values), x.values) for x in signals]
         on_stamps, on_even = (
-            sum(roughness(clock[rows], y[rows], ORDER).max() for rows, y in parts)
+            sum(roughness(clock[rows], y[rows], FIT.noise_order).max() for rows, y in parts)
             for clock in (t, even)
         )
-        if on_stamps > on_even * (1 / SMOOTHER if _is_rounding_of(even, t) else SMOOTHER):
+        if on_stamps > on_even * (
+            1 / FIT.smoother_clock if _is_rounding_of(even, t) else FIT.smoother_clock
+        ):
             notes.append("samples taken as evenly spaced, which is smoother than their stamps")
             signals = [replace(x, t=even) for x in signals]
     return signals
@@ -52,7 +51,7 @@ def _fresh_rows(signals: list[Signal]) -> Mask:
     is_new = np.append(True, np.any([np.diff(x.values) != 0 for x in signals], axis=0))
     rows = np.flatnonzero(is_new)
     lengths = np.diff(rows, append=len(t))
-    is_short = (lengths > 1) & (lengths <= LONGEST_STALE)
+    is_short = (lengths > 1) & (lengths <= FIT.longest_stale)
     is_moving, is_steady = np.zeros((2, len(rows)), bool)
     for signal in signals if is_short.any() else ():
         moves = np.diff(signal.values[rows])
@@ -60,12 +59,12 @@ def _fresh_rows(signals: list[Signal]) -> Mask:
         change = np.maximum(np.abs(speeds[2:] - speeds[1:-1]), np.abs(speeds[:-2] - speeds[1:-1]))
         is_fast = np.abs(moves[1:-1]) > 4 * quantum_of(signal.values[busiest(signal.values)])
         is_moving[1:-2] |= is_fast & (change < np.abs(speeds[1:-1]))
-        is_steady[1:-2] |= is_fast & (change < STEADY * np.abs(speeds[1:-1]))
+        is_steady[1:-2] |= is_fast & (change < FIT.steady_share * np.abs(speeds[1:-1]))
     if np.sum(is_short & is_moving) <= max(is_moving.sum() / 10, 1):
         return np.asarray(is_new | ~(is_short & is_steady).repeat(lengths))
     # The source is slower than its logger. So even the first row may be old, and most of a rest is.
     held, index = round(lengths[is_moving].mean()), np.arange(len(t))
-    is_kept = (lengths > LONGEST_STALE).repeat(lengths) & (
+    is_kept = (lengths > FIT.longest_stale).repeat(lengths) & (
         (index - rows.repeat(lengths)) % held == 0
     )
     return np.asarray((is_new | is_kept) & (index > 0))

@@ -10,17 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.fitting.tolerances import FIT
 
-ORDER, LOW_ORDER = 8, 4
-FLAT = 0.15  # noise keeps more than this from the low order to the high; a resolved motion, less
-BLOCK = 32  # samples that share one estimate
-MEDIAN_TO_DEVIATION = 1.4826
-FILTERED, LEVELLING, TAKING_OFF = 2.0, 2.5, 7.0  # growth from one scale to twice that
-MOST_COLOUR = 40.0
-LONGEST_FILTER = 0.05  # s
-COARSEST_ENCODER = 2e-3  # rad: a larger step must be seen many times to be rounding
-ENOUGH = 100_000  # samples, to tell a noise's kind
-OUTLIER = 3.0  # deviations: a lone sample counts for no more
+MEDIAN_TO_DEVIATION = 1.4826  # of Gaussian noise
 
 
 class Noise(NamedTuple):
@@ -54,28 +46,33 @@ def roughness(t: Array, y: Array, order: int) -> Array:
 
 
 def estimate_noise(t: Array, y: Array) -> Noise:
-    """For more than `ORDER` samples."""
+    """Estimate the noise of a column. It needs more than `FIT.noise_order` samples."""
     some = busiest(y)
-    high, quantum = roughness(t, y, ORDER), quantum_of(y[some])
-    typical, low = _typical(high), _typical(roughness(t[some], y[some], LOW_ORDER))
-    is_flat = typical > FLAT * low
+    high, quantum = roughness(t, y, FIT.noise_order), quantum_of(y[some])
+    typical, low = _typical(high), _typical(roughness(t[some], y[some], FIT.motion_order))
+    is_flat = typical > FIT.flat_share * low
     # Slow motion makes stairs of the rounding, and most differences are then zero.
     if quantum > typical:
         typical, is_flat = max(typical, quantum / math.sqrt(12)), True
     floor = 1e-16 * max(np.abs(y).max(), 1e-30)
-    blocks = np.resize(high, (max(len(high) // BLOCK, 1), BLOCK))
+    blocks = np.resize(high, (max(len(high) // FIT.block, 1), FIT.block))
     local = np.convolve(np.pad(np.median(blocks, axis=1), 1, "edge"), np.ones(3) / 3, "valid")
-    middles = (np.arange(len(local)) + 0.5) * BLOCK + ORDER / 2
+    middles = (np.arange(len(local)) + 0.5) * FIT.block + FIT.noise_order / 2
     deviations = np.interp(np.arange(len(y)), middles, MEDIAN_TO_DEVIATION * local)
     deviations = np.maximum(deviations, max(typical, floor))
     # Jitter of the clock is noise in proportion to the speed.
-    speeds = np.abs(y[ORDER:] - y[:-ORDER]) / (t[ORDER:] - t[:-ORDER])
+    speeds = np.abs(y[FIT.noise_order :] - y[: -FIT.noise_order]) / (
+        t[FIT.noise_order :] - t[: -FIT.noise_order]
+    )
     fast = speeds > 0.5 * speeds.max()
-    if fast.sum() > 2 * ORDER and np.ptp(y) > 100 * deviations.max():
+    if fast.sum() > 2 * FIT.noise_order and np.ptp(y) > 100 * deviations.max():
         jitter = MEDIAN_TO_DEVIATION * np.median(high[fast] / speeds[fast])
-        deviations = np.maximum(deviations, jitter * np.pad(speeds, ORDER // 2, "edge"))
+        deviations = np.maximum(deviations, jitter * np.pad(speeds, FIT.noise_order // 2, "edge"))
     steps = printing_steps(y)  # but short decimals may be exact, and then leave no roughness
-    is_rounded = np.sum((high > steps[ORDER:] / 30) & (high < 3 * steps[ORDER:])) > BLOCK
+    is_rounded = (
+        np.sum((high > steps[FIT.noise_order :] / 30) & (high < 3 * steps[FIT.noise_order :]))
+        > FIT.block
+    )
     if is_rounded and steps.max() > max(typical, quantum):
         deviations = np.maximum(deviations, steps.max() / math.sqrt(12))
         typical, quantum, is_flat = deviations.min(), float(steps.max()), True
@@ -85,13 +82,15 @@ def estimate_noise(t: Array, y: Array) -> Noise:
 def _typical(sizes: Array) -> float:
     """Of those that are not zero, if they are many: at rest a value may repeat exactly."""
     moving = sizes[sizes > 0]
-    return MEDIAN_TO_DEVIATION * float(np.median(moving if len(moving) > 4 * BLOCK else sizes))
+    return MEDIAN_TO_DEVIATION * float(np.median(moving if len(moving) > 4 * FIT.block else sizes))
 
 
 def busiest(y: Array) -> slice:
     """A long enough stretch, around the quickest move."""
-    start = np.clip(np.abs(np.diff(y)).argmax() - ENOUGH // 2, 0, max(len(y) - ENOUGH, 0))
-    return slice(start, start + ENOUGH)
+    start = np.clip(
+        np.abs(np.diff(y)).argmax() - FIT.noise_samples // 2, 0, max(len(y) - FIT.noise_samples, 0)
+    )
+    return slice(start, start + FIT.noise_samples)
 
 
 def printing_steps(y: Array) -> Array:
@@ -99,7 +98,7 @@ def printing_steps(y: Array) -> Array:
     some = np.unique(y[:: len(y) // 500 + 1])
     decades = 10.0 ** np.floor(np.log10(np.maximum(np.abs(y), 1e-30)))
     steps = np.zeros(len(y))
-    if len(some) < 4 * ORDER:  # waypoints are round numbers too
+    if len(some) < 4 * FIT.noise_order:  # waypoints are round numbers too
         return steps
     digits = max(len(f"{abs(x):.14e}".partition("e")[0].rstrip("0")) - 1 for x in some)
     if digits < 14:
@@ -112,7 +111,7 @@ def printing_steps(y: Array) -> Array:
 
 def quantum_of(y: Array) -> float:
     """The step of which the values' differences are all multiples, if it makes stairs of them."""
-    bends, rough = np.abs(np.diff(y, 2)), np.abs(np.diff(y, ORDER))
+    bends, rough = np.abs(np.diff(y, 2)), np.abs(np.diff(y, FIT.noise_order))
     moving = np.flatnonzero(bends)[:50_000]
     steps = np.hstack([np.abs(np.diff(y))[moving], bends[moving], np.diff(np.unique(y[moving]))])
     steps = np.sort(steps[steps > 1e-13 * np.abs(y).max()])
@@ -122,7 +121,7 @@ def quantum_of(y: Array) -> float:
         multiples = steps[(steps >= least) & (steps < 30 * least)]
         quantum = float(np.median(multiples[multiples < 1.5 * least]))
         off = np.abs(multiples / quantum - np.round(multiples / quantum))
-        is_likely = quantum < COARSEST_ENCODER or len(multiples) > 4 * ORDER
+        is_likely = quantum < FIT.coarsest_encoder or len(multiples) > 4 * FIT.noise_order
         has_stairs = rough.max() > 30 * quantum  # a kink gives 20, a stair 35
         # Rounding is rough wherever the motion bends. A smooth start has one tiny step, too.
         has_stairs &= 2 * np.sum(rough > quantum / 2) > np.sum(bends > quantum / 2)
@@ -138,14 +137,20 @@ def _colour(t: Array, y: Array, deviation: float) -> float:
     """
     levels, size, noise = [deviation], 1, deviation
     # Few means give a rough level, which is trusted only within the reach of a sensor's filter.
-    while len(y) >= (5 * ORDER if 2 * np.ptp(t) < LONGEST_FILTER * len(t) else 3 * BLOCK):
+    while len(y) >= (
+        5 * FIT.noise_order if 2 * np.ptp(t) < FIT.longest_filter * len(t) else 3 * FIT.block
+    ):
         t, y = (x[: len(x) // 2 * 2].reshape(-1, 2).mean(axis=1) for x in (t, y))
         size *= 2
-        level = MEDIAN_TO_DEVIATION * float(np.median(roughness(t, y, ORDER))) * math.sqrt(size)
-        if level > TAKING_OFF * levels[-1] or level > MOST_COLOUR * deviation:
+        level = (
+            MEDIAN_TO_DEVIATION
+            * float(np.median(roughness(t, y, FIT.noise_order)))
+            * math.sqrt(size)
+        )
+        if level > FIT.motion_growth * levels[-1] or level > FIT.most_colour * deviation:
             break
-        if level < LEVELLING * max(levels):
-            noise = max(*levels, level * (level < FILTERED * max(levels)))
+        if level < FIT.levelling_growth * max(levels):
+            noise = max(*levels, level * (level < FIT.filtered_growth * max(levels)))
         levels.append(max(level, deviation))
     return noise / deviation
 
@@ -157,7 +162,7 @@ def misfit(residuals: Array, noise: Noise) -> Array:
     """
     # The stairs of slow motion are wrong by up to half a step for as long as they like.
     residuals = np.sign(residuals) * np.maximum(np.abs(residuals) - noise.quantum / 2, 0)
-    scaled = np.clip(residuals / (noise.deviations * noise.colour), -OUTLIER, OUTLIER)
+    scaled = np.clip(residuals / (noise.deviations * noise.colour), -FIT.outlier, FIT.outlier)
     bound = math.sqrt(2 * math.log(2 * len(scaled))) + 0.5
     sums, worst, size = scaled, [], 1
     while len(sums) > 1:

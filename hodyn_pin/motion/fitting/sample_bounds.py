@@ -14,14 +14,8 @@ import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.core.model.stored import stored
-from hodyn_pin.motion.fitting.noise import BLOCK, ORDER, Noise, roughness
-
-SENSOR_ERROR = 30e-6  # rad or m: even a good encoder is off by this, smoothly, as its angle turns
-SURE = 5.0  # deviations
-PER_WIDTH = 4  # times at which an average is taken, within one width
-MOST_TIMES = 200_000  # for one width
-WIDEST = 0.2  # s
-RESOLVED = 0.3  # of a peak: the largest error with which a width shows it
+from hodyn_pin.motion.fitting.noise import Noise, roughness
+from hodyn_pin.motion.fitting.tolerances import FIT
 
 
 @stored("Evidence")
@@ -31,7 +25,7 @@ class SampleBounds:
 
     Attributes:
         start: The time of the first sample.
-        variances: Of the random error, for each `BLOCK` samples.
+        variances: Of the random error, for each block of samples.
         ripple: The amplitude of an error that may have any frequency, and so does not average out.
         vibration: The amplitude and the frequency (rad/s) of a tone among what was taken for noise.
     """
@@ -71,9 +65,9 @@ class SampleBounds:
             [np.diff(sums[count - k - 1 : count + k + 2 : 2], k + 1, 0)[0] for k in range(count)]
         ) / (size * width**orders)
         rows[:, 0] += self.values[0]
-        near = uniform_filter1d(self.variances, 2 * int(size / BLOCK) + 1, mode="nearest")
-        variances = np.interp(places / BLOCK - 0.5, np.arange(len(near)), np.abs(near))
-        gains = np.array([math.comb(2 * k, k) for k in orders]) * SURE**2 / size
+        near = uniform_filter1d(self.variances, 2 * int(size / FIT.block) + 1, mode="nearest")
+        variances = np.interp(places / FIT.block - 0.5, np.arange(len(near)), np.abs(near))
+        gains = np.array([math.comb(2 * k, k) for k in orders]) * FIT.sure_deviations**2 / size
         worst = self.ripple * 2.0**orders * 0.75  # the gain at the worst frequency
         return rows, np.sqrt(variances[:, None] * gains + worst**2) / width**orders
 
@@ -83,10 +77,12 @@ class SampleBounds:
         for width, times in ladder(self.start, self.end, self.step, reach=2):
             rows, errors = (x[:, 2:] for x in self.averages(times, width, 4))
             sizes = np.abs(rows + sharpness(rows)).max(axis=0)
-            ends = 3 * rows[[0, -1]] - 2 * rows[[PER_WIDTH, -1 - PER_WIDTH]]  # the trend goes on
-            least = RESOLVED * errors.min(axis=0)  # samples that rest do not prove rest
+            ends = (
+                3 * rows[[0, -1]] - 2 * rows[[FIT.times_per_width, -1 - FIT.times_per_width]]
+            )  # the trend goes on
+            least = FIT.resolved_share * errors.min(axis=0)  # samples that rest do not prove rest
             peaks[is_open] = np.max([sizes, *np.abs(ends), least], axis=0)[is_open]
-            is_open &= (errors > RESOLVED * np.abs(rows)).all(axis=0)
+            is_open &= (errors > FIT.resolved_share * np.abs(rows)).all(axis=0)
             if not is_open.any():
                 break
         return peaks
@@ -94,18 +90,25 @@ class SampleBounds:
 
 def ladder(start: float, end: float, step: float, reach: float) -> Iterator[tuple[float, Array]]:
     """Ever larger widths, each with the times that lie `reach` widths within the samples."""
-    size = max(math.ceil(PER_WIDTH * (end - start) / step / MOST_TIMES), 1)
+    size = max(math.ceil(FIT.times_per_width * (end - start) / step / FIT.most_times), 1)
     is_first = True
-    while (is_first or size * step <= WIDEST) and end - start > (2 * reach + 2) * size * step:
+    while (is_first or size * step <= FIT.widest_average) and end - start > (
+        2 * reach + 2
+    ) * size * step:
         width, margin = size * step, (reach * size - 0.5) * step
-        yield width, np.arange(start + margin, end - margin + 1e-9 * step, width / PER_WIDTH)
+        yield (
+            width,
+            np.arange(start + margin, end - margin + 1e-9 * step, width / FIT.times_per_width),
+        )
         size, is_first = max(round(size * math.sqrt(2)), size + 1), False
 
 
 def sharpness(series: Array) -> Array:
     """By how much a series on a ladder's times stands out from itself a width earlier and later."""
-    found, inner = np.zeros(series.shape), slice(PER_WIDTH, -PER_WIDTH)
-    found[inner] = series[inner] - (series[: -2 * PER_WIDTH] + series[2 * PER_WIDTH :]) / 2
+    found, inner = np.zeros(series.shape), slice(FIT.times_per_width, -FIT.times_per_width)
+    found[inner] = (
+        series[inner] - (series[: -2 * FIT.times_per_width] + series[2 * FIT.times_per_width :]) / 2
+    )
     return found
 
 
@@ -118,14 +121,14 @@ def sample_bounds_of(
     step, (resampled, deviations) = even[1] - even[0], _resampled(t, values, even)
     if noise:
         # The largest of a block's differences is some 2.2 deviations; it also covers a lone spike.
-        worst = np.pad(roughness(t, values, ORDER), ORDER // 2, "edge") / 2.2
+        worst = np.pad(roughness(t, values, FIT.noise_order), FIT.noise_order // 2, "edge") / 2.2
         deviations = deviations + np.interp(
             even, t, np.maximum(noise.deviations * noise.colour, worst)
         )
-    variances = np.maximum.reduceat(deviations, np.arange(0, len(even), BLOCK)) ** 2
+    variances = np.maximum.reduceat(deviations, np.arange(0, len(even), FIT.block)) ** 2
     if noise is None:
         return SampleBounds(column, t[0], step, resampled, variances, 0.0)
-    ripple = max(noise.quantum / 3, SENSOR_ERROR * is_sensor)
+    ripple = max(noise.quantum / 3, FIT.sensor_error * is_sensor)
     vibration = _vibration(resampled, step, noise.quantum)
     return SampleBounds(column, t[0], step, resampled, variances, ripple, vibration)
 
@@ -144,15 +147,20 @@ def _resampled(t: Array, values: Array, even: Array) -> tuple[Array, Array]:
 
 def _vibration(values: Array, step: float, quantum: float) -> tuple[float, float]:
     """The strongest sharp line in the upper half of the short-time spectrum; or zeros."""
-    size, view = 2 * BLOCK, np.lib.stride_tricks.sliding_window_view
+    size, view = 2 * FIT.block, np.lib.stride_tricks.sliding_window_view
     if len(values) < size + 2:
         return 0.0, 0.0
     taper, turns = np.hanning(size), 2 * np.pi * np.fft.rfftfreq(size)[size // 4 :]
-    spectra = np.abs(np.fft.rfft(view(np.diff(values, 2), size)[::BLOCK] * taper))[:, size // 4 :]
+    spectra = np.abs(np.fft.rfft(view(np.diff(values, 2), size)[:: FIT.block] * taper))[
+        :, size // 4 :
+    ]
     sizes = spectra * (2 / taper.sum()) / (2 * np.sin(turns / 2)) ** 2
     # Rounding makes lines too: of up to an encoder's step, or the move in half a step of time.
-    rounding = quantum + np.abs(values[size + 1 :] - values[: -size - 1])[::BLOCK] / size / 2
-    least = np.maximum(2 * SURE * np.median(sizes, axis=1), np.maximum(rounding, 3 * SENSOR_ERROR))
+    rounding = quantum + np.abs(values[size + 1 :] - values[: -size - 1])[:: FIT.block] / size / 2
+    least = np.maximum(
+        2 * FIT.sure_deviations * np.median(sizes, axis=1),
+        np.maximum(rounding, 3 * FIT.sensor_error),
+    )
     sizes *= sizes > least[:, None]
     window, line = np.unravel_index((sizes * turns**2).argmax(), sizes.shape)
     return float(sizes[window, line]), float(turns[line] / step)

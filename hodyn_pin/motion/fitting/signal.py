@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.gaps import find_jumps
 from hodyn_pin.motion.fitting.noise import (
-    ORDER,
     Noise,
     differences,
     estimate_noise,
@@ -17,20 +16,10 @@ from hodyn_pin.motion.fitting.noise import (
     roughness,
 )
 from hodyn_pin.motion.fitting.sample_bounds import SampleBounds, sample_bounds_of
-from hodyn_pin.motion.fitting.smoothing import TREND, Observations, held_within, peaks_of, smoothed
+from hodyn_pin.motion.fitting.smoothing import Observations, held_within, peaks_of, smoothed
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.splines.bspline import Spline
 from hodyn_pin.motion.splines.curves import with_degree
-
-DOUBLE_ROUNDING = 1e-13  # of a column's size, or of its times'
-SHARE, LEAST_EFFECT = 0.05, 1e-2  # of a derivative's peak, and rad/s^2: less noise is harmless
-LEAST_SAMPLES, MANY_SAMPLES = 20, 200
-SLOWEST_LOG, SLOWEST_TABLE = 0.25, 0.06  # s: samples that are further apart are waypoints
-LARGEST_NOISE = 0.03  # rad or m
-CONTRADICTION = 0.04  # of a rate's size
-PLAN_ROUGHNESS = 0.01  # of what the largest acceleration moves in a step
-EXPLAINED = 0.1  # of the roughness: if the rates leave less, it is motion
-DEGREE = 7  # of a smoothing spline: a higher one would follow the noise
-SCREENED = 20_000  # samples that tell whether a closer look is needed
 
 
 @dataclass(eq=False)
@@ -54,7 +43,7 @@ class Signal:
 
     @cached_property
     def step(self) -> float:
-        stride = len(self.t) // SCREENED + 1
+        stride = len(self.t) // FIT.screened_samples + 1
         return float(np.median(np.diff(self.t[::stride]))) / stride
 
     @cached_property
@@ -79,28 +68,32 @@ class Signal:
     def harmful_noise(self, derivative: int, is_measured: bool) -> float:
         """The deviation of its noise, if that would be a material part of this derivative; or 0."""
         count, size = len(self.t), np.abs(self.values).max()
-        if count < LEAST_SAMPLES or self.step > SLOWEST_LOG:
+        if count < FIT.least_samples or self.step > FIT.slowest_log:
             return 0.0
-        starts = range(0, count - ORDER, max(count // 10, SCREENED // 10))
-        parts = [slice(start, start + SCREENED // 10) for start in starts]
-        rough = max(roughness(self.t[x], self.values[x], ORDER).mean() for x in parts)
-        is_still = not all(np.ptp(self.values[x]) for x in parts) and count > SCREENED
+        starts = range(0, count - FIT.noise_order, max(count // 10, FIT.screened_samples // 10))
+        parts = [slice(start, start + FIT.screened_samples // 10) for start in starts]
+        rough = max(roughness(self.t[x], self.values[x], FIT.noise_order).mean() for x in parts)
+        is_still = not all(np.ptp(self.values[x]) for x in parts) and count > FIT.screened_samples
         speed = np.ptp(self.values[parts[0]]) / np.ptp(self.t[parts[0]])
         size = max(size, np.abs(self.t).max() * speed)
-        if not np.ptp(self.values) or (rough < DOUBLE_ROUNDING * size and not is_still):
+        if not np.ptp(self.values) or (rough < FIT.double_rounding * size and not is_still):
             return 0.0
         noise = self.noise
         level, effect = noise.level, self.effect_of(noise.level, derivative)
-        least = LEAST_EFFECT * 10 ** (derivative - 2)
-        could_be_log = is_measured or count >= MANY_SAMPLES or self.step <= SLOWEST_TABLE
-        is_noise = noise.is_flat and DOUBLE_ROUNDING * size < level
-        is_noise &= level < LARGEST_NOISE or count >= MANY_SAMPLES
+        least = FIT.harmless_acceleration * 10 ** (derivative - 2)
+        could_be_log = is_measured or count >= FIT.many_samples or self.step <= FIT.slowest_table
+        is_noise = noise.is_flat and FIT.double_rounding * size < level
+        is_noise &= level < FIT.largest_noise or count >= FIT.many_samples
         is_noise &= could_be_log or level < min(noise.quantum, 1e-3)
         if 2 in self.rates and self.is_more_than_rounded():  # a plan's corners look rough too
-            is_noise &= level > PLAN_ROUGHNESS * np.abs(self.rates[2]).max() * self.step**2
+            is_noise &= level > FIT.plan_roughness * np.abs(self.rates[2]).max() * self.step**2
         if {1, 2} <= self.rates.keys():
-            is_noise &= self._unexplained() > EXPLAINED * level
-        return level if is_noise and effect > max(SHARE * self.peak(derivative), least) else 0.0
+            is_noise &= self._unexplained() > FIT.explained_share * level
+        return (
+            level
+            if is_noise and effect > max(FIT.harmless_share * self.peak(derivative), least)
+            else 0.0
+        )
 
     def _unexplained(self) -> float:
         """The RMS of what the rates leave of each step. Noise leaves its own size."""
@@ -125,15 +118,17 @@ class Signal:
         """The spline near the values less `origin`, with no peak that they do not warrant."""
         sample_bounds = self.sample_bounds(is_noisy=True)
         peaks, noise = sample_bounds.warranted_peaks(), self.noise
-        settings = DEGREE, top, end
+        settings = FIT.smoothing_degree, top, end
         spline, band = self._near(Observations(0, self.values - origin, noise), *settings)
-        if (peaks_of(spline) > TREND * peaks).any() and 2 * sample_bounds.ripple > noise.quantum:
+        if (
+            peaks_of(spline) > FIT.peak_allowance * peaks
+        ).any() and 2 * sample_bounds.ripple > noise.quantum:
             # It has followed an error of the sensor's that looks like motion.
             deviations = np.maximum(noise.deviations, sample_bounds.ripple)
             noise = noise._replace(deviations=deviations, quantum=2 * sample_bounds.ripple)
             spline, band = self._near(Observations(0, self.values - origin, noise), *settings)
         spline = held_within(spline, band, peaks)
-        return spline if degree <= DEGREE else with_degree(spline, degree)
+        return spline if degree <= FIT.smoothing_degree else with_degree(spline, degree)
 
     def _near(
         self, positions: Observations, degree: int, top: int, end: float
@@ -161,13 +156,15 @@ class Signal:
 
     def contradiction(self, spline: Spline, derivative: int = 1, column: int = 0) -> float:
         """By what share a rate's samples differ from the spline's, if that is too much; or 0."""
-        rows = slice(None, None, len(self.t) // SCREENED + 1)
+        rows = slice(None, None, len(self.t) // FIT.screened_samples + 1)
         given, t = self.rates[derivative][rows], self.t[rows]
         fitted = spline.rows(t, derivative + 1)[:, -1, column]
         # Means over a few samples, since a rate that was differenced from the values is noisy.
         width = int(np.clip(0.03 / np.median(np.diff(t)), 1, len(t)))
         error = np.convolve(given - fitted, np.ones(width) / width, "valid")
         size, error = np.sqrt(np.mean(fitted**2)), np.sqrt(np.mean(error**2))
-        noise = np.median(roughness(t, given, ORDER)) if len(t) >= LEAST_SAMPLES else 0.0
-        is_wrong = error > CONTRADICTION * size + 5 * noise / np.sqrt(width) + 5e-3
+        noise = (
+            np.median(roughness(t, given, FIT.noise_order)) if len(t) >= FIT.least_samples else 0.0
+        )
+        is_wrong = error > FIT.contradiction * size + 5 * noise / np.sqrt(width) + 5e-3
         return float(error / max(size, error)) if is_wrong else 0.0

@@ -15,12 +15,8 @@ from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.corners import find_corners
 from hodyn_pin.motion.fitting.knots import Cuts
 from hodyn_pin.motion.fitting.noise import Noise, misfit
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.splines.bspline import Spline, room_for, subdivided
-
-SCOUTING_SAMPLES = 32  # in a span: enough to see that it is far too long
-NEIGHBOURS, PASSES = 2, 8
-STIFFEST = 1e7  # times the samples' own weight, so that the equations stay well conditioned
-TREND = 1.25  # by how much a fit may pass the warranted peak, as at a true corner or end
 
 _ADD_SAMPLES = Kernel("bsplines", "add_samples")
 
@@ -75,15 +71,15 @@ def held_within(spline: Spline, band: Array, peaks: Array) -> Spline:
     """The spline, drawn to these peaks wherever it passes them, by the least change of its fit."""
     times, first = _probed(spline)
     is_held, rows, held = np.zeros(first.shape, bool), first, spline
-    for _ in range(PASSES):
-        if not (np.abs(rows) > TREND * peaks).any():
+    for _ in range(FIT.passes):
+        if not (np.abs(rows) > FIT.peak_allowance * peaks).any():
             break
         is_held |= np.abs(rows) > peaks
         total, pull = band.copy(), np.zeros(len(band))
         for k in np.flatnonzero(is_held.any(axis=0)):
             is_drawn = is_held[:, k]
             changes = np.clip(rows[is_drawn, k], -peaks[k], peaks[k]) - first[is_drawn, k]
-            firmness = np.full(is_drawn.sum(), peaks[k] / STIFFEST**0.25)
+            firmness = np.full(is_drawn.sum(), peaks[k] / FIT.stiffest**0.25)
             room = room_for(spline.degree)
             _ADD_SAMPLES(
                 spline.knots, int(k) + 2, times[is_drawn], changes, firmness, room, total, pull
@@ -98,7 +94,7 @@ def _refined(
 ) -> tuple[Cuts, Spline]:
     """Halve spans until the residuals are noise. Scouting looks at only some of the samples."""
     while True:
-        stride = max(int(np.diff(cuts.rows).min()) // SCOUTING_SAMPLES, 1) if is_scouting else 1
+        stride = max(int(np.diff(cuts.rows).min()) // FIT.scouting_samples, 1) if is_scouting else 1
         t, knots = cuts.t[::stride], cuts.knots()
         some = [samples.part(slice(None, None, stride)) for samples in observed]
         spline = Spline(knots, _solve(*_normal_equations(knots, cuts.degree, t, some))[:, None])
@@ -145,12 +141,12 @@ def _shrunk(spline: Spline, band: Array, order: int) -> tuple[Spline, Array]:
     def derivative(coefficients: Array) -> Array:
         return np.sum(stencils * window(coefficients, order + 1), axis=1)
 
-    softest = np.sum(stencils**2 / window(band[:, 0], order + 1), axis=1) / STIFFEST
+    softest = np.sum(stencils**2 / window(band[:, 0], order + 1), axis=1) / FIT.stiffest
     softest[softest == 0] = 1.0
     start = sizes = derivative(free)
     change = np.zeros(len(free))
-    for _ in range(PASSES):
-        around = window(np.pad(sizes**2, NEIGHBOURS, "reflect"), 2 * NEIGHBOURS + 1)
+    for _ in range(FIT.passes):
+        around = window(np.pad(sizes**2, FIT.neighbours, "reflect"), 2 * FIT.neighbours + 1)
         weights = 1 / np.maximum(around.mean(axis=1), softest)
         total, pull = band.copy(), np.zeros(len(free))
         for i in range(order + 1):

@@ -7,14 +7,10 @@ import numpy as np
 from hodyn_pin.core.model.configuration import SLACK, TURN, UNLIMITED
 from hodyn_pin.core.model.skeleton import Array, Joint, Kind, Primitive, Skeleton
 from hodyn_pin.motion.fitting.signal import Signal
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.splines.curves import Splines
 from hodyn_pin.support.errors import listing
 from hodyn_pin.support.options import option
-
-SMALL_STEP = 1.0  # rad
-POOR_FIT = 0.1  # of a coordinate's range
-FEWEST = 3  # waypoints: so few are the ends of a move, and show no wrap
-CHECKED = 2_000  # samples of each signal
 
 
 def make_continuous(
@@ -37,7 +33,7 @@ def make_continuous(
             quaternions[1:] *= np.cumprod(flips)[:, None]
             for part, values in zip(parts, quaternions.T, strict=True):
                 part.values = values
-        elif unwrap and not primitive.screws[-1, 3:].any() and len(last.t) > FEWEST:
+        elif unwrap and not primitive.screws[-1, 3:].any() and len(last.t) > FIT.too_few_to_wrap:
             lower, upper = _limits(joint, primitive)
             if not (is_literal and upper - lower < UNLIMITED):
                 given, last.values = last.values, _unwrapped(last.values, lower, upper)
@@ -52,14 +48,17 @@ def oddities(skeleton: Skeleton, signals: list[Signal], smoothed: Splines | None
         of_joint = [x for x in signals if columns.start <= x.column < columns.stop]
         lower, upper = _limits(joint, primitive)
         for signal in of_joint:
-            values, rows = signal.values, slice(None, None, len(signal.t) // CHECKED + 1)
+            values, rows = (
+                signal.values,
+                slice(None, None, len(signal.t) // FIT.checked_samples + 1),
+            )
             if values.any() and not _within(values, lower, upper):
                 farthest = values[np.abs(values - np.clip(values, lower, upper)).argmax()]
                 outside[joint.name] = f"{farthest:.4g}, against {lower:.4g} to {upper:.4g}"
             if smoothed:
                 fitted = smoothed.rows(signal.t[rows], 1)[:, 0, signal.column]
                 error = np.abs(fitted - values[rows]).max()
-                if error > POOR_FIT * max(np.ptp(x.values) for x in of_joint) + SLACK:
+                if error > FIT.poor_fit * max(np.ptp(x.values) for x in of_joint) + SLACK:
                     poor.append(joint.name)
     if outside:
         yield (
@@ -100,4 +99,4 @@ def _unwrapped(angles: Array, lower: float, upper: float) -> Array:
             return shifted
     elif upper - lower < TURN - SLACK:
         return angles
-    return np.unwrap(angles, discont=TURN - SMALL_STEP)
+    return np.unwrap(angles, discont=TURN - FIT.wrap_margin)

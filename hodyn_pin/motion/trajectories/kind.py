@@ -1,9 +1,8 @@
 """The one place that decides whether rows are a plan, a log or a table."""
 
-from hodyn_pin.motion.fitting.fit import DENSE
 from hodyn_pin.motion.fitting.gaps import find_gaps
-from hodyn_pin.motion.fitting.noise import ORDER
-from hodyn_pin.motion.fitting.signal import SLOWEST_TABLE, Signal
+from hodyn_pin.motion.fitting.signal import Signal
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.formats.log import EFFORT
 from hodyn_pin.motion.formats.merging import MergedLogs
@@ -23,12 +22,12 @@ def kind_of(logs: MergedLogs, signals: list[Signal], order: int, is_flat: bool) 
     # A controller would run across lost rows with one long piece, which hides what happened.
     if not with_rates or any(len(find_gaps(x.t, x.values[:, None])) for x in with_rates):
         return MotionKind.TABLE
-    if all(len(x.t) <= ORDER for x in with_rates):
+    if all(len(x.t) <= FIT.noise_order for x in with_rates):
         return MotionKind.PLAN
     if all(2 in x.rates for x in with_rates):
-        is_plan = all(x.step > DENSE or _is_exact(x, order) for x in with_rates)
+        is_plan = all(x.step > FIT.dense_step or _is_exact(x, order) for x in with_rates)
     else:  # velocities that say more than sparse positions do
-        is_plan = any(x.step > SLOWEST_TABLE and _has_its_own_velocities(x) for x in with_rates)
+        is_plan = any(x.step > FIT.slowest_table and _has_its_own_velocities(x) for x in with_rates)
     return MotionKind.PLAN if is_plan else MotionKind.TABLE
 
 

@@ -14,13 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array, Mask
-from hodyn_pin.motion.fitting.sample_bounds import (
-    PER_WIDTH,
-    RESOLVED,
-    SampleBounds,
-    ladder,
-    sharpness,
-)
+from hodyn_pin.motion.fitting.sample_bounds import SampleBounds, ladder, sharpness
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
 from hodyn_pin.tasks.checking.extremes import Extremes
 from hodyn_pin.tasks.checking.gauges import RATES, Quantities
@@ -119,7 +114,7 @@ def _with_ends(
     `QUICKEST_CHANGE`, and below that where it shows more than its noise explains.
     """
     high, if_uncut, unseen = found.high, found.high, 0.0
-    allowed = found.high.sum(axis=0) / 2 * (1.0 if is_rate else RESOLVED)
+    allowed = found.high.sum(axis=0) / 2 * (1.0 if is_rate else FIT.resolved_share)
     is_at_cut = gains.is_cut.repeat(2)[:, None, None]  # for each end's two probes
     for width, probes in ends:
         peaks, errors, likely = probes.swapaxes(0, 1)
@@ -148,8 +143,8 @@ def _levels(
         spans += [(-np.inf, start + reach - step), (end - reach + step, np.inf)]
         is_known = is_outside(spans, times)
         parts = []
-        for first in range(0, max(len(times) - 2 * PER_WIDTH, 1), PIECE):
-            own = slice(first, first + PIECE + 2 * PER_WIDTH)
+        for first in range(0, max(len(times) - 2 * FIT.times_per_width, 1), PIECE):
+            own = slice(first, first + PIECE + 2 * FIT.times_per_width)
             if is_known[own].any():
                 parts.append(_level(curve, times[own], is_known[own], width, gains, measure))
         if parts:
@@ -201,8 +196,14 @@ def _probes(average: Array, sharpened: Array, error: Array, share: float, boost:
 
     Each probe has the peak that may lie there, its uncertainty, and the least that is likely.
     """
-    outer, own = error[:PER_WIDTH].max(axis=0), error[: 3 * PER_WIDTH].max(axis=0)
-    outermost, zone = average[:, :PER_WIDTH].max(axis=1), sharpened[:, : 3 * PER_WIDTH].max(axis=1)
+    outer, own = (
+        error[: FIT.times_per_width].max(axis=0),
+        error[: 3 * FIT.times_per_width].max(axis=0),
+    )
+    outermost, zone = (
+        average[:, : FIT.times_per_width].max(axis=1),
+        sharpened[:, : 3 * FIT.times_per_width].max(axis=1),
+    )
     probes = (
         (outermost + share * outer, outer, outermost - AT_ONE_PLACE * outer),
         (zone, own * TYPICAL * (1 + boost * SHARPNESS_ERROR), np.full(zone.shape, -np.inf)),

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.fitting.noise import BLOCK, estimate_noise
+from hodyn_pin.motion.fitting.noise import estimate_noise
 from hodyn_pin.motion.fitting.sample_bounds import ladder, sample_bounds_of
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
 from hodyn_pin.motion.torques.efforts import Efforts, logged_efforts
 from hodyn_pin.motion.torques.limits import TORQUES
@@ -127,7 +128,7 @@ def _proof(curve: MotionCurve, values: Array, reversals: Array | None) -> Proof:
     from scipy.ndimage import median_filter
 
     t, proof = curve.elapsed, Proof(np.full((2, 2), -np.inf), *np.zeros((2, 2, 2)))
-    if len(t) < BLOCK:  # too few to tell their noise
+    if len(t) < FIT.block:  # too few to tell their noise
         rows = (SIDES * values).argmax(axis=1)
         proof.low[0], proof.elapsed[0] = SIDES[:, 0] * values[rows], t[rows]
         return proof

@@ -3,10 +3,9 @@
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.fitting.fit import DENSE
 from hodyn_pin.motion.fitting.noise import differences
 from hodyn_pin.motion.fitting.sample_bounds import SampleBounds, sample_bounds_of
-from hodyn_pin.motion.fitting.signal import LEAST_SAMPLES
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.trajectories.curve import MotionCurve
 
@@ -22,7 +21,7 @@ def samples_if_ringing(curve: MotionCurve, derivative: int) -> tuple[SampleBound
     t = curve.elapsed
     is_given = curve.kind is MotionKind.PLAN or curve.is_flat
     is_made = curve.arrivals is not None or curve.waypoints is not None
-    if is_given or is_made or len(t) < LEAST_SAMPLES or np.median(np.diff(t)) > DENSE:
+    if is_given or is_made or len(t) < FIT.least_samples or np.median(np.diff(t)) > FIT.dense_step:
         return ()
     columns = {i: x for i, x in enumerate(curve.splines.rows(t, 1)[:, 0].T) if np.ptp(x)}
     if not any(_rings(t, x, derivative) for x in columns.values()):
