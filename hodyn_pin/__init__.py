@@ -41,8 +41,8 @@ from hodyn_pin.export.casadi_function import casadi_function
 from hodyn_pin.export.export_c import export_c
 from hodyn_pin.loading.load import load_urdf
 from hodyn_pin.loading.parameters import Payload
+from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.torques.contacts import Contacts, Foot
-from hodyn_pin.motion.torques.limits import Limits
 from hodyn_pin.motion.torques.profile import Peak, TorqueProfile, torque_profile
 from hodyn_pin.motion.trajectories.path import path_through
 from hodyn_pin.motion.trajectories.reading import read_trajectory
@@ -59,8 +59,8 @@ from hodyn_pin.support.errors import (
     UrdfWarning,
 )
 from hodyn_pin.tasks.checking.check import check
-from hodyn_pin.tasks.checking.findings import Excess
-from hodyn_pin.tasks.checking.report import Report
+from hodyn_pin.tasks.checking.findings import Excess, Finding
+from hodyn_pin.tasks.checking.report import BoundedPeak, Report
 from hodyn_pin.tasks.identification.identify import identify
 from hodyn_pin.tasks.identification.result import Identification
 from hodyn_pin.tasks.retiming.retime import retime
@@ -74,6 +74,7 @@ migration.install()
 __version__ = "0.3.0"
 __all__ = [
     "MAX_ORDER",
+    "BoundedPeak",
     "Centroidal",
     "ConstrainedForward",
     "ConstrainedInverse",
@@ -83,6 +84,7 @@ __all__ = [
     "ElasticFeedforward",
     "EquationsOfMotion",
     "Excess",
+    "Finding",
     "Foot",
     "ForwardPartials",
     "FrameMotion",

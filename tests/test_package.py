@@ -25,6 +25,7 @@ WINGS = [
         "motion.fitting",
         "motion.trajectories",
         "motion.plots",
+        "motion.limits",
         "motion.torques",
         "motion.view",
     ],

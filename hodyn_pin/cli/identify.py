@@ -8,6 +8,7 @@ from hodyn_pin.cli import common
 from hodyn_pin.cli.motion import add_motion, load_runs
 from hodyn_pin.cli.output import say
 from hodyn_pin.core.calls.interpreted import compiling_late
+from hodyn_pin.loading.parameters import require_parameters_path
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -28,6 +29,8 @@ def configure(parser: ArgumentParser) -> None:
 @compiling_late()
 def run(arguments: Namespace) -> int:
     common.check_outputs(arguments)
+    if arguments.output:
+        require_parameters_path(arguments.output)
     arguments.fixed_base = True
     found = hp.identify(load_runs(arguments, common.load_robot(arguments)), at=arguments.at)
     if arguments.json:

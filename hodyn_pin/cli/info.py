@@ -60,7 +60,7 @@ def _describe(robot: hp.Robot, with_screws: bool) -> dict[str, Any]:
         "base": "floating" if robot.floating else "fixed",
         "nq": robot.nq,
         "nv": robot.nv,
-        "mass": sum(joint.mass for joint in skeleton.joints),
+        "mass": skeleton.mass,
         "q": [name for joint in skeleton.joints for name in joint.q_names],
         "v": robot.velocity_names,
         "joints": joints,

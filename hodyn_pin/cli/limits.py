@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import hodyn_pin as hp
 from hodyn_pin.cli.joint_values import per_joint
-from hodyn_pin.motion.torques.limits import QUANTITIES, TOOL_UNITS, replaced
+from hodyn_pin.motion.limits.limits import QUANTITIES, TOOL_UNITS, replaced
 
 
 def add_limits(parser: ArgumentParser) -> None:

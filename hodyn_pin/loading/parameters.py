@@ -1,5 +1,6 @@
 """The file that `identify` writes: a payload, and each joint's armature, damping and friction."""
 
+import json
 import math
 import os
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from hodyn_pin.core.model.robot import Robot, with_joint_values, with_mass
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.core.model.stored import stored
 from hodyn_pin.support.errors import InputError, UrdfWarning, listing, unknown_name, warn
-from hodyn_pin.support.files import PathLike, atomic_write
+from hodyn_pin.support.files import PathLike, atomic_write, require_suffix
 from hodyn_pin.support.yaml_text import dump_yaml, read_yaml
 
 VERSION = 1
@@ -34,9 +35,17 @@ def body_mass(robot: Robot, frame: str) -> float:
     return robot.skeleton.joints[find_frame(robot.skeleton, frame).joint].mass
 
 
+def require_parameters_path(path: PathLike) -> None:
+    require_suffix(path, "a parameters file", (".yaml", ".yml", ".json"))
+
+
 def write_parameters(path: PathLike, content: dict[str, Any]) -> None:
+    require_parameters_path(path)
+    content = {"version": VERSION} | content
+    is_json = os.fspath(path).lower().endswith(".json")  # which a reader of YAML reads too
+    text = json.dumps(content, indent=2) + "\n" if is_json else PREFACE + dump_yaml(content)
     with atomic_write(path) as file:
-        file.write((PREFACE + dump_yaml({"version": VERSION} | content)).encode())
+        file.write(text.encode())
 
 
 def with_parameters(robot: Robot, path: PathLike) -> Robot:
@@ -59,7 +68,8 @@ def _with_joints(robot: Robot, joints: Any) -> Robot:
     followers = {x.name for x in robot.skeleton.joints if x.mimic or x.unused_mimic}
     if set(joints) - followers != set(single_axis) - followers:
         raise InputError(
-            f"it was made for the joints {listing(joints)}, but the robot has {listing(single_axis)}"
+            f"it was made for the joints {listing(joints)}, but the robot has "
+            f"{listing(single_axis)}"
         )
     for joint, values in joints.items():
         _require_keys(values, f"joint {joint!r}", set(), set(JOINT_VALUES))

@@ -16,6 +16,7 @@ _NOW_WITHIN = {
 }
 _MOVED = {name: f"{wing}.{name}" for wing, names in _NOW_WITHIN.items() for name in names.split()}
 _MOVED |= {
+    "torques.limits": "motion.limits.limits",
     "checks": "support.arguments",
     "motions": "motion.trajectories",
     "motions.fitting": "motion.fitting.fit",

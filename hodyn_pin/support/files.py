@@ -2,6 +2,7 @@
 
 import csv
 import io
+import mimetypes
 import os
 import secrets
 import shutil
@@ -18,7 +19,44 @@ from hodyn_pin.support.errors import InputError
 PathLike = str | os.PathLike[str]
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-OTHER_FORMATS = (".html", ".json", ".mat", ".npy", ".parquet", ".urdf", ".xacro", ".xls", ".xlsx")
+# The suffixes of formats that Python's own table of file types may lack.
+OTHER_FORMATS = [
+    ".7z",
+    ".arrow",
+    ".bag",
+    ".bz2",
+    ".db3",
+    ".dae",
+    ".docx",
+    ".feather",
+    ".glb",
+    ".gz",
+    ".hdf5",
+    ".jsonl",
+    ".mat",
+    ".mcap",
+    ".md",
+    ".mjcf",
+    ".npy",
+    ".npz",
+    ".ods",
+    ".parquet",
+    ".pickle",
+    ".pkl",
+    ".pt",
+    ".sqlite",
+    ".stl",
+    ".toml",
+    ".ulg",
+    ".urdf",
+    ".webp",
+    ".xacro",
+    ".xlsx",
+    ".xz",
+    ".yaml",
+    ".yml",
+    ".zst",
+]
 CHUNK_ROWS = 2_000
 
 
@@ -46,9 +84,19 @@ def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
         raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
 
 
+def require_suffix(path: PathLike, what: str, suffixes: Sequence[str]) -> None:
+    """Refuse a name that promises another format. One such as `run.2` or `log.txt` names none."""
+    suffix = Path(path).suffix.lower()
+    kind = mimetypes.MimeTypes().guess_type(f"file{suffix}")[0]
+    is_format = suffix in OTHER_FORMATS or kind not in (None, "text/plain")
+    if is_format and suffix not in suffixes:
+        raise InputError(
+            f"cannot write {os.fspath(path)}: {what} is saved as {' or '.join(suffixes)}"
+        )
+
+
 def require_table_path(path: PathLike) -> None:
-    if Path(path).suffix.lower() in OTHER_FORMATS:
-        raise InputError(f"cannot write {os.fspath(path)}: a table is saved as .csv or .npz")
+    require_suffix(path, "a table", (".csv", ".npz"))
 
 
 def save_table(

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin.core.algorithms.conventions import convert
+from hodyn_pin.core.algorithms.conventions import converted_efforts
 from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.core.calls.plan import convention_code
 from hodyn_pin.core.model.configuration import normalised
@@ -43,8 +43,9 @@ class Show(NamedTuple):
     contacts: Contacts | None = None
     measured: Array | None = None  # torques, (n, nv), with NaN for joints that have none
     more_tabs: tuple[Curves, ...] = ()
-    limits: plots.LimitLines | None = None
+    limits: plots.Ranges | None = None
     verdict: dict[str, Any] | None = None  # its "word", and its "reasons"
+    peaks: plots.Ranges | None = None  # the least and the largest that the verdict has judged
 
 
 def animate(
@@ -100,7 +101,7 @@ def display(
 
     from hodyn_pin.viewer import live, page, parts, scene
 
-    robot, t, q, tau, convention, contacts, measured, more_tabs, limits, verdict = show
+    robot, t, q, tau, convention, contacts, measured, more_tabs, limits, verdict, peaks = show
     if viewer is not None and not isinstance(viewer, meshcat.Visualizer):
         raise InputError(f"viewer must be a meshcat.Visualizer, got {type(viewer).__name__}")
     if html is not None and Path(html).suffix.lower() not in ("", ".html", ".htm"):
@@ -109,7 +110,7 @@ def display(
     keys = np.linspace(0, len(t) - 1, count).round().astype(int)
     wrench = None
     if tau is not None and robot.floating:
-        wrench = _world_wrench(robot, q[keys], tau[keys, 0, :6], convention)
+        wrench = converted_efforts(robot, q[keys], tau[keys, 0], convention, "world_aligned")[:, :6]
     feet = None
     if contacts:
         feet = scene.Feet(
@@ -143,9 +144,8 @@ def display(
         if wrench is None
         else np.hypot.reduce(wrench.reshape(-1, 2, 3), 2).max(0).tolist(),
         "feet": None if feet is None else feet.peak,
-        "plots": plots.plot_data(t, [*tabs, *more_tabs], contacts, limits or {}),
+        "plots": plots.plot_data(t, [*tabs, *more_tabs], contacts, limits or {}, peaks or {}),
         "verdict": verdict,
-        "origin": float(t[0]),
     }
     text = page.render(str(title or robot.name), recorder.commands, facts)
     with atomic_write(html) as file:
@@ -202,10 +202,3 @@ def _support(contacts: Contacts, keys: Any) -> Array:
     reach = np.where(is_down[..., None], points @ outwards.T, -np.inf)
     found = np.take_along_axis(points, reach.argmax(axis=1)[..., None], axis=1)
     return np.where(is_down.any(axis=1)[:, None, None], found, np.nan)
-
-
-def _world_wrench(robot: Robot, q: Array, wrench: Array, convention: str) -> Array:
-    still = np.zeros((len(q), robot.nv))
-    tau = np.hstack([wrench, still[:, 6:]])
-    aligned = convert(robot, q, still, still, tau, source=convention, target="world_aligned")
-    return np.asarray(aligned.tau)[:, :6]

@@ -48,7 +48,7 @@ function showVerdict({ word, reasons }) {
     if (!breach) continue;
     append(item, "button", text).onclick = () => {
       plots?.showBreach(breach);
-      seek(breach.time - data.origin);
+      seek(breach.time);
     };
   }
 }

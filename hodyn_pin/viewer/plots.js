@@ -41,7 +41,7 @@ class Plots {
   constructor(data, seek) {
     Object.assign(this, data.plots, { start: data.start, span: data.duration || 1, seek, time: 0 });
     const breaches = (data.verdict?.reasons ?? []).filter(({ breach }) => breach);
-    this.breaches = breaches.map(({ text, breach }) => ({ ...breach, text, time: breach.time - data.origin }));
+    this.breaches = breaches.map(({ text, breach }) => ({ ...breach, text }));
     this.tabs = this.groups.map((group) => {
       const tab = append(document.getElementById("tabs"), "button", group.title);
       tab.onclick = () => this.show(group);
@@ -74,6 +74,9 @@ class Plots {
       };
     });
     if (group.dashed) append(legend, "span", `dashed: ${group.dashed.label}`);
+    if (group.unjudged.flat().length) {
+      append(legend, "span", " grey: not judged, and cut off at the report's peak; noise or an impact lifts the fit there");
+    }
     if (group.limits.flat(2).length) append(legend, "span", " dotted: limits that are near");
     const unpacked = ({ scale, values }) => ({ scale, values: new Float32Array(bytesOf(values).buffer) });
     this.charts = group.orders.map((packed, order) => {
@@ -122,9 +125,12 @@ class Plots {
           return { i, layer, points };
         }),
       )
-      .filter(({ i, points }) => !this.hidden.has(i) && !Number.isNaN(points[0]));
+      .filter(({ i, points }) => !this.hidden.has(i) && points.some(Number.isFinite));
     let [low, high] = [0, 0];
-    for (const { points } of curves) [low, high] = [Math.min(low, ...points), Math.max(high, ...points)];
+    for (const { points } of curves) {
+      const known = points.filter(Number.isFinite);
+      [low, high] = [Math.min(low, ...known), Math.max(high, ...known)];
+    }
     chart.limitLines = curves.flatMap(({ i, layer, points }) => {
       const reach = NEAR_LIMIT * Math.max(...points.map(Math.abs));
       const bounds = layer ? [] : (this.group.limits[order]?.[i] ?? []);
@@ -144,6 +150,11 @@ class Plots {
     this.phases.forEach(({ spans }, i) => {
       for (const [from, to] of spans) pen.fillRect(x(from), MARGIN.top + i * lane + 1, x(to) - x(from), lane - 2);
     });
+
+    pen.fillStyle = "#00000018";
+    for (const [from, to] of this.group.unjudged[order] ?? []) {
+      pen.fillRect(x(from) - 1, MARGIN.top, x(to) - x(from) + 2, bottom - MARGIN.top);
+    }
 
     pen.font = "11px system-ui, sans-serif";
     const label = (text, across, down, align) => {
@@ -177,7 +188,8 @@ class Plots {
       pen.setLineDash(layer ? [4, 3] : []);
       pen.globalAlpha = highlighted === undefined || highlighted === i ? 1 : 0.12;
       Object.assign(pen, { strokeStyle: colourOf(i), lineWidth: layer ? 1 : 1.5 }).beginPath();
-      points.forEach((value, n) => pen.lineTo(x(this.t[n]), y(value)));
+      // A curve breaks off where it has no value.
+      points.forEach((value, n) => pen[Number.isNaN(points[n - 1]) ? "moveTo" : "lineTo"](x(this.t[n]), y(value)));
       pen.stroke();
     }
   }

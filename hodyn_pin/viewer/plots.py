@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hodyn_pin.core.model.names import effort_units, entry_names
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.plots.curves import Curves, thinned
+from hodyn_pin.motion.limits.limits import TORQUES
+from hodyn_pin.motion.plots.curves import Curves, cut_off, spans_of, thinned
 from hodyn_pin.motion.torques.contacts import Contacts
-from hodyn_pin.motion.torques.limits import TORQUES
-from hodyn_pin.motion.torques.profile import effort_units, entry_names
 
-LimitLines = dict[str, dict[str, list[float]]]  # by quantity and name: the lower and the upper
+Ranges = dict[str, dict[str, list[float]]]  # by quantity and name: the lower and the upper
 
 MOST_TABS = 8
 MOST_CURVES = 12  # in one tab; more are split by limb
@@ -33,7 +33,7 @@ def torque_curves(
     ]
     tabs = []
     for title, unit, entries in groups:
-        known = measured is not None and not np.isnan(measured[0, entries]).all()
+        known = measured is not None and not np.isnan(measured[:, entries]).all()
         dashed = measured[:, entries] if measured is not None and known else None
         if len(entries):
             labels = [names[i] for i in entries]
@@ -85,15 +85,22 @@ def contact_curves(contacts: Contacts) -> list[Curves]:
 
 
 def plot_data(
-    t: Array, tabs: list[Curves], contacts: Contacts | None, limits: LimitLines
+    t: Array, tabs: list[Curves], contacts: Contacts | None, limits: Ranges, peaks: Ranges
 ) -> dict[str, Any]:
-    """The tabs with their limits, and the stance phases to draw behind them."""
-    groups = []
+    """Pack the tabs with their limits, and the stance phases to draw behind them.
+
+    A curve is cut off where it passes its `peaks`, and those times are marked as not judged.
+    """
+    groups, times = [], thinned(t, t)[0] - t[0]
     for tab in tabs:
-        rows = thinned(t, tab.rows)[1]
+        rows, unjudged = thinned(t, tab.rows)[1].copy(), []
+        for k, quantity in enumerate(x for x in tab.quantities if x in peaks):
+            extremes = np.transpose([peaks[quantity][name] for name in tab.names])
+            rows[:, k], is_cut = cut_off(rows[:, k], extremes)
+            unjudged.append(spans_of(times, is_cut))
         group: dict[str, Any] = {"title": tab.title, "unit": tab.unit, "names": tab.names}
         group["orders"] = [_packed(rows[:, k].T) for k in range(rows.shape[1])]
-        group["quantities"] = tab.quantities
+        group["quantities"], group["unjudged"] = tab.quantities, unjudged
         group["limits"] = [
             [[x for x in limits[quantity][name] if np.isfinite(x)] for name in tab.names]
             for quantity in tab.quantities
@@ -104,9 +111,8 @@ def plot_data(
         groups.append(group)
     phases = []
     for name, stance in zip(contacts.frames, contacts.stance.T, strict=True) if contacts else ():
-        edges = np.flatnonzero(np.diff(stance, prepend=False, append=False)).reshape(-1, 2)
-        phases.append({"name": name, "spans": (t[np.minimum(edges, len(t) - 1)] - t[0]).tolist()})
-    return {"t": (thinned(t, t)[0] - t[0]).tolist(), "groups": groups, "phases": phases}
+        phases.append({"name": name, "spans": spans_of(t - t[0], stance)})
+    return {"t": times.tolist(), "groups": groups, "phases": phases}
 
 
 def _packed(curves: Array) -> dict[str, Any]:

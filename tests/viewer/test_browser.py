@@ -149,6 +149,7 @@ def test_a_report_opens_on_its_verdict_and_leads_to_each_breach(page, tmp_path, 
     page.goto(report.save_page(tmp_path / "page.html").as_uri())
     assert page.text_content("#verdict h2") == "fail" and page.is_visible("#verdict h2")
     reasons = page.locator("#verdict li").all_inner_texts()
+    assert reasons.pop().endswith("1700000000.000 s on the file's clock")
     assert reasons == str(report).split("\nfail\n")[1].splitlines()
     for excess in report.exceeded:
         page.click(f"#verdict >> text={excess}")

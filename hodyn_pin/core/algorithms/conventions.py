@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from hodyn_pin.core.calls.batch import run_states
@@ -62,3 +63,9 @@ def convert(
         if is_converted:
             raise overflow_error()
     return Converted(v, call.shaped(rows), None if tau is None else call.shaped(efforts))
+
+
+def converted_efforts(robot: Robot, q: Array, tau: Array, source: str, target: str) -> Array:
+    """Convert the base's wrench in torques of order 0, which needs only the configuration."""
+    still = np.zeros(tau.shape)
+    return np.asarray(convert(robot, q, still, still, tau, source=source, target=target).tau)

@@ -36,8 +36,8 @@ def stack_wrenches(
     given = [finite_array(x, f"f_ext[{frame!r}]", *shapes) for frame, x in f_ext.items()]
     if batch == rows != (1,) and batch and any(x.shape == per_state for x in given):
         warn(
-            f"f_ext of shape {per_state} is read as derivatives that all {batch[0]} states share. Give "
-            f"{shapes[2]} to say so, or {shapes[0]} for each state to have its own",
+            f"f_ext of shape {per_state} is read as derivatives that all {batch[0]} states share. "
+            f"Give {shapes[2]} to say so, or {shapes[0]} for each state to have its own",
             MotionWarning,
         )
     varying = batch if any(x.shape == shapes[0] for x in given) else ()

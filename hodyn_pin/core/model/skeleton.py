@@ -185,6 +185,11 @@ class Skeleton:
         return bool(self.joints) and self.joints[0].is_free
 
     @cached_property
+    def mass(self) -> float:
+        """The mass of all that moves (kg)."""
+        return float(sum(joint.mass for joint in self.joints))
+
+    @cached_property
     def layout(self) -> list[tuple[Joint, Primitive, slice, slice]]:
         """Each independent elementary motion, with its joint and its entries of q and v."""
         entries, q, v = [], 0, 0
@@ -202,6 +207,15 @@ class Skeleton:
             (primitive.kind.chart_size for _, primitive, _, _ in self.layout), initial=0
         )
         return [slice(start, stop) for start, stop in pairwise(starts)]
+
+    @cached_property
+    def one_axis_columns(self) -> list[tuple[int, int]]:
+        """For each elementary motion along one axis, its entry of v and its column of the chart."""
+        return [
+            (in_v.start, columns.start)
+            for (_, primitive, _, in_v), columns in zip(self.layout, self.chart_slices, strict=True)
+            if primitive.kind.nv == 1
+        ]
 
     def own_entries(self, joint: int, q: Array) -> Array:
         """A joint's entries of q, or of a batch; for a mimic follower, its one coordinate."""

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.fitting.gaps import find_gaps
+from hodyn_pin.motion.fitting.gaps import Interruptions, find_gaps
 from hodyn_pin.motion.fitting.logger_faults import mended
 from hodyn_pin.motion.fitting.sample_bounds import SampleBounds
 from hodyn_pin.motion.fitting.signal import Signal
@@ -26,7 +26,7 @@ from hodyn_pin.motion.splines.curves import (
 )
 from hodyn_pin.support.arguments import positive
 from hodyn_pin.support.errors import InputError, listing
-from hodyn_pin.support.options import either, option
+from hodyn_pin.support.options import option
 
 Smooth = bool | float | str
 
@@ -54,7 +54,7 @@ class Fit:
     sample_bounds: list[SampleBounds] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    interruptions: list[Interruptions] = field(default_factory=list)
     has_steps: bool = False
 
 
@@ -66,10 +66,7 @@ def checked_smooth(smooth: object) -> Smooth:
     return positive(smooth, "smooth")
 
 
-def fit_signals(
-    signals: list[Signal], order: int, smooth: Smooth, kind: MotionKind, clock: float
-) -> Fit:
-    """`clock` is the time of 0, for messages."""
+def fit_signals(signals: list[Signal], order: int, smooth: Smooth, kind: MotionKind) -> Fit:
     fit, by_clock = Fit({x.column: float(x.values[0]) for x in signals}), defaultdict(list)
     for signal in signals:
         by_clock[id(signal.t)].append(signal)
@@ -83,7 +80,7 @@ def fit_signals(
     for signal in noise:
         signal.is_sensor = is_sensor
     for group in groups:
-        _Fitter(fit, group, order, smooth, kind, clock, noise).run()
+        _Fitter(fit, group, order, smooth, kind, noise).run()
     if noise and smooth is False:
         fit.warnings.append(
             f"noise of up to {max(noise.values()):.1e} in {_names(noise)} dominates derivative "
@@ -141,7 +138,6 @@ class _Fitter:
     order: int
     smooth: Smooth
     kind: MotionKind
-    clock: float
     noise: dict[Signal, float]
 
     def run(self) -> None:
@@ -211,18 +207,14 @@ class _Fitter:
             return [slice(None)]
         rows = sorted(causes)
         self.fit.breaks += [(t[i], t[i + 1]) for i in rows]
-        said = ", ".join(f"{causes[i]} at {self.clock + t[i]:.3f} s" for i in rows[:3])
-        said += f" and {len(rows) - 3} more such" * (len(rows) > 3)
+        found = [(float(t[i]), causes[i]) for i in rows]
         edges = [0, *(i + 1 for i in rows), len(t)]
         least = max(2 * FIT.noise_order, least_degree(self.order) + 1)
         parts = [slice(a, b) for a, b in pairwise(edges) if b - a >= least]
-        if not self.smooth or isinstance(self.smooth, float) or not parts:
-            self.fit.doubts.append(f"the fit runs across {said}")
+        is_cut = bool(self.smooth and parts) and not isinstance(self.smooth, float)
+        self.fit.interruptions.append(Interruptions(found, is_left_out=is_cut))
+        if not is_cut:
             return [slice(None)]
-        self.fit.doubts.append(
-            f"the motion is not known across {said}, which is left out; {either('start')} and "
-            f"{either('end')} choose a part"
-        )
         ends = [-np.inf, *(t[i] for x in parts for i in (x.start, x.stop - 1)), np.inf]
         self.fit.unknown += zip(ends[::2], ends[1::2], strict=True)
         return parts

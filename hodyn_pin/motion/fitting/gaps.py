@@ -1,13 +1,34 @@
 """Where a series of samples is no one motion: long gaps, and jumps."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.tolerances import FIT
+from hodyn_pin.support.options import either
 
 # The steps around a sample, without those that touch it.
 AROUND = np.array([-9, -8, -7, -6, -5, -4, -3, -2, 2, 3, 4, 5, 6, 7, 8, 9])
+
+
+class Interruptions(NamedTuple):
+    """The gaps and jumps of the signals that share a clock."""
+
+    causes: list[tuple[float, str]]  # when each begins, and what it is
+    is_left_out: bool  # else the fit runs across them
+
+    def doubt(self, start: float) -> str:
+        """Say what they leave unknown, with times that count from `start`."""
+        said = ", ".join(f"{cause} at {time - start:.3f} s" for time, cause in self.causes[:3])
+        said += f" and {len(self.causes) - 3} more such" * (len(self.causes) > 3)
+        if not self.is_left_out:
+            return f"the fit runs across {said}"
+        return (
+            f"the motion is not known across {said}, which is left out; {either('start')} and "
+            f"{either('end')} choose a part"
+        )
 
 
 def find_gaps(t: Array, values: Array) -> NDArray[np.intp]:

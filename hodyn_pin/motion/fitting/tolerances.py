@@ -108,6 +108,10 @@ class FitTolerances:
     widest_average: float = 0.2
     #: A width shows a peak if its error is below this share of that peak.
     resolved_share: float = 0.3
+    #: s: a speed at an end of the log is averaged over this, which is as brief as a move gets.
+    speed_width: float = 0.015
+    #: A log whose end has more than this share of its largest speed is cut within a move.
+    moving_share: float = 0.05
 
     # The smoothing spline: `smoothing.py`, `knots.py`
 

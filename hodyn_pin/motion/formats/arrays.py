@@ -16,13 +16,12 @@ from typing import IO, Any
 
 import numpy as np
 
-from hodyn_pin.motion.formats.header import TIME_NAMES
-from hodyn_pin.motion.formats.log import Log, Request, require_bytes, require_size
+from hodyn_pin.motion.formats.log import Log, Request, require_bytes, require_size, unless_damaged
 from hodyn_pin.motion.formats.numbered import part_of
 from hodyn_pin.motion.formats.table import ArrayTable
 from hodyn_pin.motion.formats.table_reader import read_table
-from hodyn_pin.motion.formats.titles import WORDS, named_columns, plain
-from hodyn_pin.support.errors import HodynError, InputError, listing
+from hodyn_pin.motion.formats.titles import WORDS, Matching, named_columns, plain
+from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import option
 
 Arrays = dict[str, Any]
@@ -37,7 +36,7 @@ _PIECE = 1 << 20
 
 def read_numpy(path: Path, request: Request) -> Log:
     arrays: Arrays = {}
-    try:
+    with unless_damaged("a NumPy array or an archive"):
         if not zipfile.is_zipfile(path):
             with open(path, "rb") as file:
                 arrays["array"] = _read_npy(file)
@@ -50,12 +49,6 @@ def read_numpy(path: Path, request: Request) -> Log:
                 for member in members:
                     with archive.open(member) as packed:
                         arrays[member.filename.removesuffix(".npy")] = _read_npy(packed)
-    except (HodynError, MemoryError):
-        raise
-    except Exception as error:  # a damaged file fails in the libraries' parsers in many ways
-        raise InputError(
-            f"this is a NumPy array or an archive, but it cannot be read: {error}"
-        ) from None
     pickled = [name for name, array in arrays.items() if array is None]
     advice = f"{listing(pickled)} is pickled, which is never opened; save it as numbers or as str"
     if len(pickled) == len(arrays):
@@ -85,17 +78,12 @@ def _read_npy(file: IO[bytes]) -> Any:
 def read_matlab(path: Path, request: Request) -> Log:
     from scipy.io import loadmat
 
-    try:
-        with open(path, "rb") as file:
-            if file.read(10) == b"MATLAB 7.3":
-                raise InputError("this is a MATLAB 7.3 file; save it with save(..., '-v7')")
-            _require_small_when_unpacked(file)
-            file.seek(0)
-            content = loadmat(file, simplify_cells=True)
-    except (HodynError, MemoryError):
-        raise
-    except Exception as error:  # as above
-        raise InputError(f"this is a MATLAB file, but it cannot be read: {error}") from None
+    with unless_damaged("a MATLAB file"), open(path, "rb") as file:
+        if file.read(10) == b"MATLAB 7.3":
+            raise InputError("this is a MATLAB 7.3 file; save it with save(..., '-v7')")
+        _require_small_when_unpacked(file)
+        file.seek(0)
+        content = loadmat(file, simplify_cells=True)
     return read_arrays(dict(_fields(content)), "MATLAB's arrays", request)
 
 
@@ -148,8 +136,10 @@ def read_arrays(arrays: Arrays, kind: str, request: Request) -> Log:
 
 
 def _time_of(series: Arrays, request: Request) -> str | None:
-    wanted = [request.mapping.get("t"), *TIME_NAMES, "times", "timestamps", "ts"]
-    return next((x for y in wanted for x in series if y and plain(x) == plain(y)), None)
+    matching = Matching(list(series), request)
+    matching.match_mapped()
+    column = matching.take_time()
+    return None if column is None else matching.titles[column]
 
 
 def _rate_of(numbers: Arrays) -> float | None:
@@ -176,7 +166,7 @@ def _along_time(series: Arrays, request: Request) -> Arrays:
         if array.ndim == 3 and plain(name).startswith("body_"):  # the first body is the root
             name, array = name.replace("body_", "root_"), array[:, 0]
         if len(array) == count and array.ndim <= 2 and array.size <= WIDEST * count:
-            found["t" if name == time else name] = array
+            found[name] = array
     return found
 
 
@@ -193,7 +183,7 @@ def _titled(series: Arrays, names: list[str] | None, request: Request) -> tuple[
     widths = [series[x].shape[1] for x, part in parts.items() if part == ""]
     if request.columns and widths:
         names = named_columns(request, widths[0])
-    mapping = {x: y for x, y in request.mapping.items() if x != "t"}
+    mapping = dict(request.mapping)
     for name, array in series.items():
         if array.ndim == 1:
             columns[name] = array

@@ -10,10 +10,18 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from hodyn_pin.motion.formats.log import Leftover, Log, Nature, Request, needs_extra, require_size
+from hodyn_pin.motion.formats.log import (
+    Leftover,
+    Log,
+    Nature,
+    Request,
+    needs_extra,
+    require_size,
+    unless_damaged,
+)
 from hodyn_pin.motion.formats.messages import Collector
 from hodyn_pin.motion.formats.topics import NOT_A_BASE, is_wanted
-from hodyn_pin.support.errors import HodynError, InputError, unknown_name
+from hodyn_pin.support.errors import InputError, unknown_name
 
 KINDS = {".bag": "a ROS 1 bag", ".db3": "a ROS 2 bag (SQLite)", ".mcap": "a ROS 2 bag (MCAP)"}
 JOINTS = (
@@ -36,16 +44,11 @@ def read_bag(path: Path, suffix: str, request: Request) -> Log:
     except ImportError as error:
         raise needs_extra(kind, error) from None
     topics: dict[str, str] = {}
-    try:
-        with tempfile.TemporaryDirectory() as scratch:
-            for part in _parts(path, suffix, Path(scratch)):
-                with AnyReader([part], default_typestore=get_typestore(Stores.ROS2_HUMBLE)) as bag:
-                    topics |= {x.topic: x.msgtype for x in bag.connections}
-                    _collect(bag, collector)
-    except (HodynError, MemoryError):
-        raise
-    except Exception as error:  # a damaged bag fails in the library's parsers in many ways
-        raise InputError(f"this is {kind}, but it cannot be read: {error}") from None
+    with unless_damaged(kind), tempfile.TemporaryDirectory() as scratch:
+        for part in _parts(path, suffix, Path(scratch)):
+            with AnyReader([part], default_typestore=get_typestore(Stores.ROS2_HUMBLE)) as bag:
+                topics |= {x.topic: x.msgtype for x in bag.connections}
+                _collect(bag, collector)
     for topic in request.topics:
         if topic.strip("/") not in (x.strip("/") for x in topics):
             raise InputError(unknown_name("topic", topic, topics))
@@ -100,8 +103,8 @@ def _parts(path: Path, suffix: str, scratch: Path) -> Iterator[Path]:
         files = {x: x.suffix for x in sorted(found, key=lambda x: (len(x.name), x.name))}
         if not files:
             raise InputError("this is a folder, and no ROS 2 bag: it has no .db3 or .mcap file")
-    for i, (file, own) in enumerate(files.items()):
-        copy = scratch / f"part{i}{own}"  # the library goes by the name
+    for i, (file, ending) in enumerate(files.items()):
+        copy = scratch / f"part{i}{ending}"  # the library goes by the name
         if _has_journal(file):
             shutil.copyfile(file, copy)
             shutil.copyfile(f"{file}-wal", f"{copy}-wal")

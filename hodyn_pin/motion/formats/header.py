@@ -22,6 +22,7 @@ UNITS = {
 # The best first. A suffix is the unit.
 TIME_NAMES = (
     *("t", "time", "time_s", "timestamp", "__time", "time_from_start", "stamp", "time_stamp"),
+    *("times", "timestamps", "ts"),
     *(
         f"{name}_{unit}"
         for name in ("t", "time", "timestamp")

@@ -4,16 +4,19 @@ A column's name is a coordinate's, such as "elbow" or "base.qx", with ".velocity
 for the coordinate's other parts. Values are in SI units.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.columns import Group
 from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.support.errors import InputError, import_advice
+from hodyn_pin.support.errors import HodynError, InputError, import_advice
 
 RATES = ("velocity", "acceleration", "jerk", "snap")
 EFFORT = "effort"
@@ -127,6 +130,38 @@ def require_size(samples: int) -> None:
 def require_bytes(size: int) -> None:
     if size > MOST_BYTES:
         raise InputError(f"it is larger than the limit of {MOST_BYTES // 10**9} GB; split it")
+
+
+@contextmanager
+def unless_damaged(kind: str) -> Iterator[None]:
+    """Turn the many ways in which a library's parser fails on a damaged file into one error."""
+    try:
+        yield
+    except (HodynError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(f"this is {kind}, but it cannot be read: {error}") from None
+
+
+def joint_columns(
+    log: Log, joints: Mapping[str, str], parts_by_name: Mapping[str, Mapping[str, Array]]
+) -> dict[str, Array]:
+    """Return the columns of the robot's joints, and note the file's other joints as left over.
+
+    Args:
+        joints: The file's name for each of the robot's joints.
+        parts_by_name: For each of the file's names, its values by suffix; "" is the position.
+    """
+    for name, parts in parts_by_name.items():
+        if name and name not in joints.values():
+            positions = parts[""][np.isfinite(parts[""])]
+            travel = float(np.ptp(positions)) if len(positions) else 0.0
+            log.leftovers.append(Leftover(name, Nature.JOINT, travel))
+    return {
+        joint + suffix: values
+        for joint, name in joints.items()
+        for suffix, values in parts_by_name.get(name, {}).items()
+    }
 
 
 def needs_extra(kind: str, error: ImportError) -> InputError:

@@ -29,10 +29,18 @@ class Column(NamedTuple):
     values: Array
 
 
+class FileNotes(NamedTuple):
+    """What one file was taken for, and how it was read."""
+
+    path: str
+    format: str
+    notes: list[str]
+
+
 @dataclass
 class MergedLogs:
     label: str
-    source: str  # one line: what the files were taken for, and how they were read
+    files: list[FileNotes]
     start: float
     columns: dict[str, Column]
     titles: list[str]
@@ -69,8 +77,8 @@ def read_logs(paths: Sequence[PathLike], request: Request) -> MergedLogs:
     _require_one_source(logs)
     _align(logs)
     start, columns = _joined([stream for log in logs.values() for stream in log.streams], label)
-    lines = [
-        f"{x} as {log.format}: {'; '.join(dict.fromkeys(filter(None, log.notes)))}"
+    files = [
+        FileNotes(x, log.format, list(dict.fromkeys(filter(None, log.notes))))
         for x, log in logs.items()
     ]
     titles = [title for log in logs.values() for title in log.titles]
@@ -80,13 +88,13 @@ def read_logs(paths: Sequence[PathLike], request: Request) -> MergedLogs:
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
     if request.floating and not any(name.startswith("base.") for name in given):
-        lines[-1] += "; it has no pose, so the floating base rests at the origin"
+        files[-1].notes.append("it has no pose, so the floating base rests at the origin")
     left = account([x for log in logs.values() for x in log.leftovers], given, request)
     warnings = [f"{x}: {text}" for x, log in logs.items() for text in dict.fromkeys(log.warnings)]
     doubts = [f"{x}: {text}" for x, log in logs.items() for text in log.doubts]
     return MergedLogs(
         label=label,
-        source=" + ".join(lines),
+        files=files,
         start=start,
         columns=columns,
         titles=titles,

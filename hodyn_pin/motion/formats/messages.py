@@ -13,7 +13,15 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.clocks import usable_stamps
 from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import Leftover, Log, Nature, Request, Stream, require_size
+from hodyn_pin.motion.formats.log import (
+    Leftover,
+    Log,
+    Nature,
+    Request,
+    Stream,
+    joint_columns,
+    require_size,
+)
 from hodyn_pin.motion.formats.message_fields import (
     NO_TIME,
     entries,
@@ -179,20 +187,12 @@ class Collector:
             for i, ((key, parts), series) in enumerate(of_topic.items()):
                 order = self._names(key, log.warnings, topic)
                 values = np.reshape(series.values, (-1, len(parts), len(order)))
-                columns = {
-                    joint + STATE[part]: values[:, k, order.index(name)]
-                    for joint, name in joints.items()
-                    if name in order
-                    for k, part in enumerate(parts)
+                by_name = {
+                    name: {STATE[part]: values[:, k, j] for k, part in enumerate(parts)}
+                    for j, name in enumerate(order)
                 }
-                if columns:
+                if columns := joint_columns(log, joints, by_name):
                     log.streams.append(Stream(*clocks[i], columns))
-                travels = np.ptp(np.nan_to_num(values[:, 0]), axis=0).tolist()
-                log.leftovers += [
-                    Leftover(name, Nature.JOINT, travel)
-                    for name, travel in zip(order, travels, strict=True)
-                    if name and name not in joints.values()
-                ]
 
     def _add_base(self, log: Log) -> None:
         """From the topic that the caller named; else a pose, PX4's, the tree, or an IMU."""
@@ -232,8 +232,8 @@ class Collector:
         return list(self.transforms) * add_base_of_tree(log, links, self.request)
 
     def _add_attitude(self, log: Log) -> list[str]:
-        for topic, own in self.attitudes.items():
-            link = self._links(own, log)[0]
+        for topic, by_frames in self.attitudes.items():
+            link = self._links(by_frames, log)[0]
             is_mounted = mount_of(link.child, self.request) is not None and not self.request.topics
             if is_mounted or is_wanted(topic, self.request):
                 add_base(log, link, self.request, has_position=False)

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from hodyn_pin.motion.formats.accounting import GRIPPER
 from hodyn_pin.motion.formats.columns import POSITION, QUATERNION
 from hodyn_pin.motion.formats.header import split_unit
 from hodyn_pin.motion.formats.log import Log
@@ -147,16 +148,12 @@ def _match_positions(matching: Matching, columns: list[int]) -> tuple[list[str],
         _match_quaternion(matching, columns[len(POSITION) : POSE])
         skipped = POSE
     columns = columns[skipped:]
-    joints = joints_in_order(request, len(columns))
     span = f"{matching.titles[columns[0]]} to {matching.titles[columns[-1]]}"
-    if len(columns) > len(joints) or (len(columns) < len(joints) and not request.partial):
-        advice = f"name each with {option('mapping', {joints[0]: matching.titles[columns[0]]})}"
-        if len(columns) < len(joints):
-            advice += f", or give {option('partial')} if they are its first {len(columns)}"
-        raise InputError(
-            f"{span} are {len(columns)} joints, but the robot has {len(joints)}; {advice}"
-        )
-    is_short, joints = len(columns) < len(joints), joints[: len(columns)]
+    naming = f"name each with {option('mapping', {request.joints[0]: matching.titles[columns[0]]})}"
+    joints = joints_in_order(
+        request, len(columns), f"{span} are {len(columns)} joints, but", naming
+    )
+    is_short = any(not GRIPPER.search(x) for x in request.joints if x not in joints)
     for joint, column in zip(joints, columns, strict=True):
         matching.assign(joint, column)
     said = f"{span} are taken in the URDF's order, as {listing(joints, 40)}"

@@ -10,10 +10,17 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.arrays import Arrays, read_arrays
 from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import Log, Request, needs_extra, require_bytes, require_size
+from hodyn_pin.motion.formats.log import (
+    Log,
+    Request,
+    needs_extra,
+    require_bytes,
+    require_size,
+    unless_damaged,
+)
 from hodyn_pin.motion.formats.numbered import is_numbered
 from hodyn_pin.motion.formats.titles import match_joints
-from hodyn_pin.support.errors import HodynError, InputError
+from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.yaml_text import MOST_BYTES
 
 KIND, STATE = "a Parquet file", "observation.state"
@@ -25,13 +32,8 @@ def read_parquet(path: Path, request: Request) -> Log:
         from pyarrow import parquet
     except ImportError as error:
         raise needs_extra(KIND, error) from None
-    try:
-        with parquet.ParquetFile(path) as file:
-            arrays = _numbers(file)
-    except (HodynError, MemoryError):
-        raise
-    except Exception as error:  # a damaged file fails in the library's parsers in many ways
-        raise InputError(f"this is {KIND}, but it cannot be read: {error}") from None
+    with unless_damaged(KIND), parquet.ParquetFile(path) as file:
+        arrays = _numbers(file)
     if STATE not in arrays:
         return read_arrays(arrays, KIND, request)
     names = _state_names(path) or []

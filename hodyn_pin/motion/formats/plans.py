@@ -7,7 +7,15 @@ import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import Leftover, Log, Nature, Request, Stream, UntimedError
+from hodyn_pin.motion.formats.log import (
+    Leftover,
+    Log,
+    Nature,
+    Request,
+    Stream,
+    UntimedError,
+    joint_columns,
+)
 from hodyn_pin.motion.formats.message_fields import entries, get, nanoseconds, number, pose_of
 from hodyn_pin.motion.formats.titles import match_joints
 from hodyn_pin.motion.formats.topics import heed
@@ -70,7 +78,7 @@ def add_plan(log: Log, plans: list[PlanMessage], request: Request) -> None:
 def _add_joints(log: Log, trajectory: Any, request: Request) -> None:
     names, points = list(map(str, entries(trajectory, "joint_names"))), get(trajectory, "points")
     joints, log.titles = match_joints(names, request), names
-    columns: dict[str, Array] = {}
+    by_name: dict[str, dict[str, Array]] = {name: {} for name in names}
     for part, suffix in POINT.items():
         rows = [entries(point, part) for point in points]
         if suffix and not any(map(len, rows)):
@@ -79,17 +87,15 @@ def _add_joints(log: Log, trajectory: Any, request: Request) -> None:
             raise InputError(
                 f"point {i} has {len(rows[i])} {part}, for the joints {listing(names)}"
             )
-        values = dict(zip(names, _numbers(rows, part).T, strict=True))
-        columns |= {joint + suffix: values[name] for joint, name in joints.items()}
-        if not suffix:
-            strays = [name for name in names if name not in joints.values()]
-            log.leftovers += [Leftover(x, Nature.JOINT, float(np.ptp(values[x]))) for x in strays]
-        elif part == "velocities" and (speed := max(abs(x[-1]) for x in values.values())) > AT_REST:
+        values = _numbers(rows, part)
+        for name, column in zip(names, values.T, strict=True):
+            by_name[name][suffix] = column
+        if part == "velocities" and (speed := np.abs(values[-1]).max()) > AT_REST:
             log.cautions.append(
                 f"the plan ends in motion, at {speed:.3g} rad/s; ros2_control's trajectory "
                 "controller rejects it, unless allow_nonzero_velocity_at_trajectory_end is set"
             )
-    log.streams.append(Stream(*_times(points, request), columns))
+    log.streams.append(Stream(*_times(points, request), joint_columns(log, joints, by_name)))
     log.notes.append(f"{len(joints)} joints")
 
 
@@ -99,14 +105,14 @@ def _add_bodies(log: Log, trajectory: Any, request: Request) -> None:
     poses = [[pose_of(x) for x in entries(point, "transforms")] for point in points]
     poses_by_joint = np.array(poses, float).reshape(len(points), len(names), 7).swapaxes(0, 1)
     log.titles += names
-    for i, (name, own) in enumerate(zip(names, poses_by_joint, strict=True)):
+    for i, (name, path) in enumerate(zip(names, poses_by_joint, strict=True)):
         if i == 0 and request.floating:
             frame = get(get(trajectory, "header"), "frame_id") or ""
-            add_base(log, Link(str(frame), "", *_times(points, request), own), request)
+            add_base(log, Link(str(frame), "", *_times(points, request), path), request)
             log.notes.append(f"the base from the joint {name!r}")
         else:
             nature = Nature.JOINT if i else Nature.BASE
-            log.leftovers.append(Leftover(name, nature, float(np.ptp(own, axis=0).max())))
+            log.leftovers.append(Leftover(name, nature, float(np.ptp(path, axis=0).max())))
 
 
 def _times(points: list[Any], request: Request) -> tuple[float, Array]:

@@ -56,6 +56,8 @@ def account_for_columns(table: Table, matching: Matching, log: Log) -> None:
 
 def _nature(title: str, own_names: str) -> Nature | None:
     name = plain(title)
+    if title.endswith(".contact"):  # of a frame that the robot lacks
+        return Nature.DETAIL
     if _OF_THE_BASE.search(name) and "/tf" not in title:
         return Nature.BASE
     if _POSITION.search(name.replace("_", " ")) and NOT_A_BASE.search(title):

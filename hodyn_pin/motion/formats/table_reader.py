@@ -19,6 +19,7 @@ from hodyn_pin.motion.formats.log import (
     Request,
     Stream,
     UntimedError,
+    joint_columns,
     require_size,
 )
 from hodyn_pin.motion.formats.misreadings import misreadings
@@ -147,12 +148,8 @@ def _confirm_tum(table: Table, log: Log) -> None:
 def _time_column(matching: Matching, dialect: Dialect, request: Request) -> int | None:
     if request.rate:
         return None
-    if "t" in matching.found:
-        return matching.found.pop("t")
-    for name in (*dialect.clocks, *TIME_NAMES):
-        if (column := matching.take(name)) is not None:
-            matching.taken.add(column)
-            return column
+    if (column := matching.take_time(dialect.clocks)) is not None:
+        return column
     if any(plain(title) in TIME_NAMES for title in matching.titles):
         raise InputError("a joint has the name of the time column; add a column 't' or 'time'")
     if request.is_path:
@@ -246,18 +243,17 @@ def _add_named_cells(
     joints = match_joints(log.titles, request)
     for cells in named:
         table.require_numbers(cells[""], may_be_empty=True)
-        for joint, word in joints.items():
+        for word in log.titles:
             rows = np.flatnonzero(table.values[cells["name"]] == table.words[word])
+            joint = next((x for x in joints if joints[x] == word), None)
             scales = {
-                x: scale_of(joint + x, table.titles[i], request)
-                for x, i in cells.items()
-                if x != "name"
+                suffix: scale_of(joint + suffix, table.titles[i], request) if joint else 1.0
+                for suffix, i in cells.items()
+                if suffix != "name"
             }
-            columns = {joint + x: table.values[cells[x]][rows] * s for x, s in scales.items() if s}
-            if len(rows):
+            unread = (table.titles[cells[x]] for x, scale in scales.items() if not scale)
+            log.leftovers += [Leftover(title, Nature.DETAIL) for title in unread]
+            parts = {x: table.values[cells[x]][rows] * size for x, size in scales.items() if size}
+            if len(rows) and (columns := joint_columns(log, joints, {word: parts})):
                 log.streams.append(Stream(start, elapsed[rows], columns))
-        for word in set(log.titles) - set(joints.values()):
-            positions = table.values[cells[""]][table.values[cells["name"]] == table.words[word]]
-            if len(positions := positions[np.isfinite(positions)]):
-                log.leftovers.append(Leftover(word, Nature.JOINT, float(np.ptp(positions))))
     log.notes.append(f"{len(joints)} joints by the names in its cells")

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from hodyn_pin.motion.formats.accounting import GRIPPER
 from hodyn_pin.motion.formats.columns import POSITION, QUATERNION, RPY
 from hodyn_pin.motion.formats.dialects import Dialect
-from hodyn_pin.motion.formats.header import UNITS, keys_of, split_unit
+from hodyn_pin.motion.formats.header import TIME_NAMES, UNITS, keys_of, split_unit
 from hodyn_pin.motion.formats.log import EFFORT, RATES, Request
 from hodyn_pin.motion.formats.topics import choose_pose, is_wanted
 from hodyn_pin.support.errors import InputError, listing, unknown_name
@@ -66,6 +66,13 @@ class Matching:
             ) is not None:
                 return index
         return None
+
+    def take_time(self, preferred: tuple[str, ...] = ()) -> int | None:
+        """Take the column that the caller has named as the time, or else one with a usual name."""
+        for name in (*preferred, *TIME_NAMES):
+            if "t" not in self.found:
+                self.assign("t", self.take(name))
+        return self.found.pop("t", None)
 
     def assign(self, name: str, index: int | None) -> None:
         if index is not None and name not in self.found:
@@ -237,29 +244,31 @@ def named_columns(request: Request, count: int) -> list[str]:
     return names
 
 
-def joints_in_order(request: Request, count: int) -> list[str]:
-    """The joints that so many values stand for. Logs leave a gripper's out, wherever they come."""
+def joints_in_order(request: Request, count: int, what: str, naming: str) -> list[str]:
+    """Return the joints that so many values with no names stand for, in the robot's order.
+
+    Logs leave a gripper's joints out, wherever they come. `what` and `naming` are for the error.
+    """
     arm = [joint for joint in request.joints if not GRIPPER.search(joint)]
-    return arm if count <= len(arm) else request.joints
+    joints = arm if count <= len(arm) else request.joints
+    if count > len(joints) or (count < len(joints) and not request.partial):
+        if count < len(joints):
+            naming += f", or give {option('partial')} if they are its first {count}"
+        raise InputError(f"{what} the robot has {len(joints)}; {naming}")
+    return joints[:count]
 
 
 def unnamed_joints(request: Request, count: int, warnings: list[str]) -> list[str]:
-    """Names for values that come with none."""
+    """Name the values of a message or a row that has no names."""
     if request.columns:
         return named_columns(request, count)
-    joints = joints_in_order(request, count)
-    if count > len(joints) or (count < len(joints) and not request.partial):
-        advice = f"name them with {option('columns')}"
-        if count < len(joints):
-            advice += f", or give {option('partial')} if they are its first {count}"
-        raise InputError(
-            f"its {count} joints have no names, and the robot has {len(joints)}; {advice}"
-        )
+    what, naming = f"its {count} joints have no names, and", f"name them with {option('columns')}"
+    joints = joints_in_order(request, count, what, naming)
     warnings.append(
-        f"its joints have no names, and are taken as {listing(joints[:count])}; "
+        f"its joints have no names, and are taken as {listing(joints)}; "
         f"{option('columns')} names them"
     )
-    return joints[:count]
+    return joints
 
 
 def match_joints(names: list[str], request: Request) -> dict[str, str]:

@@ -5,7 +5,7 @@ import io
 from pathlib import Path
 
 from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import Log, Request, needs_extra
+from hodyn_pin.motion.formats.log import Log, Request, needs_extra, unless_damaged
 from hodyn_pin.motion.formats.px4 import add_topic
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import option
@@ -20,11 +20,9 @@ def read_ulog(path: Path, request: Request) -> Log:
     except ImportError as error:
         raise needs_extra(KIND, error) from None
     topics = list(request.topics or TOPICS)
-    try:
-        with open(path, "rb") as file, contextlib.redirect_stdout(io.StringIO()):  # it prints
-            content = ULog(file, [*topics, ODOMETRY])
-    except Exception as error:  # a damaged log fails in the library's parsers in many ways
-        raise InputError(f"this is {KIND}, but it cannot be read: {error}") from None
+    silence = contextlib.redirect_stdout(io.StringIO())  # the library prints
+    with unless_damaged(KIND), open(path, "rb") as file, silence:
+        content = ULog(file, [*topics, ODOMETRY])
     log = Log(KIND, kind=MotionKind.LOG, is_ned=True)
     if content.file_corruption:
         log.warnings.append("a part of it is corrupt, and was skipped")

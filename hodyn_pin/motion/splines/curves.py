@@ -65,7 +65,7 @@ class Splines:
 class Retimed:
     """A path that is run with another timing: its own time, as a spline in the new one."""
 
-    def __init__(self, path: "Curve", timing: Spline) -> None:
+    def __init__(self, path: "AnySplines", timing: Spline) -> None:
         self.path, self.timing = path, timing
         self.degree: int = min(path.degree, 4)
 
@@ -87,7 +87,7 @@ class Retimed:
 class Joined:
     """Curves one after another, each from its own time 0."""
 
-    def __init__(self, parts: "list[Curve]", durations: Array) -> None:
+    def __init__(self, parts: "list[AnySplines]", durations: Array) -> None:
         self.parts, self.durations = parts, durations
         self.starts = np.append(0.0, np.cumsum(durations))
         self.degree: int = min(part.degree for part in parts)

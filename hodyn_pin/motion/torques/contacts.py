@@ -13,12 +13,13 @@ from hodyn_pin.core.model.frames import find_frame
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.core.model.stored import stored
+from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.errors import InputError, unknown_name
 
 Patterns = str | Constraint | Iterable[str | Constraint]
 
 LIGHT = 0.02  # of the largest force: under a lighter one, ratios of a wrench's parts mean nothing
-MOST_FRICTION = 100.0  # stands for any more, as where a foot only pushes sideways
+ENDLESS_FRICTION = 100.0  # stands for any more, as where a foot only pushes sideways
 WRENCH = ("fx", "fy", "fz", "mx", "my", "mz")
 
 
@@ -85,7 +86,9 @@ class Contacts:
         sizes, normal = np.linalg.norm(forces, axis=2), forces @ self.up
         sideways = np.linalg.norm(forces - normal[..., None] * self.up, axis=2)
         light = LIGHT * sizes.max()
-        ratios = sideways / np.maximum(normal, sideways / MOST_FRICTION + 1e-300) * (sizes > light)
+        ratios = (
+            sideways / np.maximum(normal, sideways / ENDLESS_FRICTION + 1e-300) * (sizes > light)
+        )
         spans = np.diff(np.concatenate([self.t[:1], (self.t[1:] + self.t[:-1]) / 2, self.t[-1:]]))
         shares, feet = spans / spans.sum(), {}
         for i, contact in enumerate(self.constraints):
@@ -141,12 +144,30 @@ def find_contacts(robot: Robot, patterns: Patterns) -> tuple[Constraint, ...]:
     found: dict[tuple[int, bytes], Constraint] = {}
     for pattern in patterns:
         for contact in _matches(robot, pattern):
-            frame = find_frame(robot.skeleton, contact.frame)
             # A link and its fixed joint are one point, which must not bear twice the load.
-            place = frame.joint, (frame.placement[:3, 3].round(9) + 0.0).tobytes()
+            place = _place(robot, contact.frame)
             if place not in found or contact.rows > found[place].rows:
                 found[place] = contact
     return tuple(found.values())
+
+
+def _place(robot: Robot, name: str | int) -> tuple[int, bytes]:
+    """Return a key that all the frames at one point of one body share."""
+    frame = find_frame(robot.skeleton, name)
+    return frame.joint, (frame.placement[:3, 3].round(9) + 0.0).tobytes()
+
+
+def contact_columns(trajectory: Trajectory, contact: Constraint) -> list[str]:
+    """Return the titles of the log's flags for a contact, under any name of its point."""
+    robot, place = trajectory.robot, _place(trajectory.robot, contact.frame)
+    flagged = [x for x in robot.frame_names if f"{x}.contact" in trajectory.signals]
+    return [f"{frame}.contact" for frame in flagged if _place(robot, frame) == place]
+
+
+def contact_flags(trajectory: Trajectory, contact: Constraint) -> Array | None:
+    """Return 1 at the rows where the log says that a contact is down; None if it does not say."""
+    columns = [trajectory.signals[title] for title in contact_columns(trajectory, contact)]
+    return np.max(columns, axis=0) if columns else None
 
 
 def _matches(robot: Robot, pattern: object) -> list[Constraint]:

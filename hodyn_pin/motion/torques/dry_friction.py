@@ -13,6 +13,7 @@ from hodyn_pin.support.options import either
 AT_REST = 1e-3  # of a joint's largest speed: a spline rings by less beside a rest
 LEAST_SPEED = 1e-6  # rad/s or m/s
 WIDTH = 0.05  # s: a creep that the samples do not show over this time is none
+REVERSAL = 0.05  # s, to each side: the time in which a joint's friction turns round
 PROBES = 20_000  # times
 MATERIAL = 0.02  # of a joint's largest torque, or of a fifth of its limit if that is more
 
@@ -21,14 +22,7 @@ def resting_speeds(curve: MotionCurve) -> Array:
     """For each entry of v, the speed below which the samples do not tell which way it moves."""
     times = curve.elapsed[:: len(curve.elapsed) // PROBES + 1]
     speeds = np.maximum(AT_REST * np.abs(curve.at(times, 0).v).max(axis=0), LEAST_SPEED)
-    skeleton = curve.robot.skeleton
-    entries = {
-        chart.start: in_v.start
-        for (_, primitive, _, in_v), chart in zip(
-            skeleton.layout, skeleton.chart_slices, strict=True
-        )
-        if primitive.kind.nv == 1
-    }
+    entries = {column: entry for entry, column in curve.robot.skeleton.one_axis_columns}
     for samples in curve.sample_bounds:
         if (entry := entries.get(samples.column)) is not None:
             errors = samples.averages(times, WIDTH, 2)[1][:, 1]
@@ -38,6 +32,28 @@ def resting_speeds(curve: MotionCurve) -> Array:
 
 def directions(v: Array, resting: Array) -> Array:
     return np.sign(v) * (np.abs(v) > resting)
+
+
+def reversals_of(curve: MotionCurve) -> list[Array]:
+    """Return, for each entry of v, the times at which it starts, stops or turns round."""
+    times = curve.elapsed[:: max(round(REVERSAL / 5 / np.median(np.diff(curve.elapsed))), 1)]
+    changes = np.diff(directions(curve.at(times, 0).v, resting_speeds(curve)), axis=0)
+    return [times[1:][of_entry != 0] for of_entry in changes.T]
+
+
+def friction_steps(t: Array, friction: Array, names: list[str]) -> dict[str, object] | None:
+    """Count friction's steps, and find the largest. A reversal with a brief rest counts as one."""
+    steps = []
+    for name, torques in zip(names, friction.T, strict=True):
+        rows = np.flatnonzero(np.diff(torques)) + 1
+        for together in np.split(rows, np.flatnonzero(np.diff(t[rows]) > REVERSAL) + 1):
+            if len(together):
+                size = np.ptp(torques[together[0] - 1 : together[-1] + 1])
+                steps.append((float(size), name, float(t[together[0]])))
+    if not steps:
+        return None
+    largest, joint, time = max(steps, key=lambda step: step[0])
+    return {"count": len(steps), "largest": largest, "joint": joint, "time": time}
 
 
 def unused_losses(robot: Robot, speeds: Array, torques: Array, limits: Array) -> Iterator[str]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.core.algorithms.conventions import convert
+from hodyn_pin.core.algorithms.conventions import converted_efforts
 from hodyn_pin.core.algorithms.coordinates import MotionState
 from hodyn_pin.core.algorithms.kinematics import frame_jacobian, frame_motion
 from hodyn_pin.core.model.constraint import Constraint
@@ -14,6 +14,7 @@ from hodyn_pin.core.model.frames import joints_in_loops
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.torques import stance
+from hodyn_pin.motion.torques.contacts import contact_flags
 from hodyn_pin.motion.torques.sharing import (
     EDGES,
     MOST_FRICTION,
@@ -80,9 +81,11 @@ def pads_of(
     up, pads = up_of(robot), []
     for i, contact in enumerate(contacts):
         heights = paths.positions[:, i] @ up
-        own = (up @ paths.rotations[heights <= np.median(heights), i]).mean(axis=0)
+        vertical = (up @ paths.rotations[heights <= np.median(heights), i]).mean(axis=0)
         pads.append(
-            pad_of(robot, contact, sizes.get(str(contact.frame)), own / np.linalg.norm(own))
+            pad_of(
+                robot, contact, sizes.get(str(contact.frame)), vertical / np.linalg.norm(vertical)
+            )
         )
     return pads
 
@@ -125,7 +128,7 @@ class Ground:
         self.near = (heights < stance.NEAR_FLOOR) | self.down
         self.is_told = np.zeros(len(contacts), bool)
         for i, contact in enumerate(contacts):
-            if (flags := trajectory.signals.get(f"{contact.frame}.contact")) is not None:
+            if (flags := contact_flags(trajectory, contact)) is not None:
                 self.down[:, i] = self.pushes[:, i] = self.near[:, i] = flags > 0.5
                 self.is_told[i] = True
         self.impacts = stance.impacts_of(self.t, self.pushes, self.velocities @ self.up)
@@ -140,9 +143,7 @@ class Ground:
     @cached_property
     def weight(self) -> float:
         """Without gravity, what the robot would weigh on Earth."""
-        return float(
-            self.robot.inertias[:, 3, 3].sum() * (np.linalg.norm(self.robot.gravity) or 9.81)
-        )
+        return float(self.robot.skeleton.mass * (np.linalg.norm(self.robot.gravity) or 9.81))
 
     def paths_at(self, elapsed: Array) -> Paths:
         parts = [
@@ -185,18 +186,7 @@ class Ground:
         for i, contact in enumerate(self.contacts):
             if contact.kind == "point" and self.efforts is None:
                 corners[:, i] = paths.positions[:, i, None]  # as the least load has it
-        still = np.zeros(tau.shape)
-        tau = np.asarray(
-            convert(
-                self.robot,
-                motion.q,
-                still,
-                still,
-                tau,
-                source=self.convention,
-                target="world_aligned",
-            ).tau
-        )
+        tau = converted_efforts(self.robot, motion.q, tau, self.convention, "world_aligned")
         pushes = (self.pushes if self.efforts is None else self.near)[near]
         is_final = np.linalg.norm(tau[:, :6] * balance_scales(), axis=1) < BALANCED * self.weight
         is_final |= (held >= pushes).all(axis=1)  # no other foot could help
@@ -234,12 +224,12 @@ class Ground:
         bounds = None if self.bounds is None else self.bounds[:, self.legs]
         edges, found = cone_edges(self.up, self.friction), np.zeros((*pushes.shape, 6))
         for i in np.flatnonzero(pushes.any(axis=1)):
-            own = pushes[i]
+            feet = pushes[i]
             load = Load(
-                needed[i], positions[i, own], corners[i, own], torques[i], jacobians[i, own]
+                needed[i], positions[i, feet], corners[i, feet], torques[i], jacobians[i, feet]
             )
             efforts = None if self.efforts is None else self.efforts[near[i], self.legs]
-            found[i, own] = shared(load, edges, bounds, efforts, self.reach)
+            found[i, feet] = shared(load, edges, bounds, efforts, self.reach)
         return found
 
     def _is_allowed(self, tau: Array, wrenches: Array, paths: Paths, corners: Array) -> Mask:
@@ -251,8 +241,8 @@ class Ground:
             is_allowed &= self._stays_flat(wrenches, corners - paths.positions[:, :, None])
         is_within = is_allowed.all(axis=1)
         if self.bounds is not None:
-            own, bounds = tau[:, self.legs], self.bounds[:, self.legs]
-            is_within &= ((own >= bounds[0]) & (own <= bounds[1])).all(axis=1)
+            torques, bounds = tau[:, self.legs], self.bounds[:, self.legs]
+            is_within &= ((torques >= bounds[0]) & (torques <= bounds[1])).all(axis=1)
         return np.asarray(is_within)
 
     def _stays_flat(self, wrenches: Array, arms: Array) -> Mask:

@@ -8,8 +8,10 @@ from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.core.model.constraint import Constraint
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.splines.curves import Splines, with_even_knots
+from hodyn_pin.motion.splines.means import interpolated
 from hodyn_pin.motion.torques import stance
-from hodyn_pin.motion.torques.efforts import logged_efforts
+from hodyn_pin.motion.torques.contacts import contact_flags
+from hodyn_pin.motion.torques.efforts import Efforts, logged_efforts
 from hodyn_pin.motion.torques.ground import jacobians_of, leg_entries, pads_of, paths_of, up_of
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.files import chunks
@@ -24,23 +26,17 @@ ACCELERATION_ERROR, ANY_ACCELERATION = 0.3, 20.0  # m/s^2, from the efforts and 
 PROBES = 2_000  # rows
 
 
-def leg_efforts(trajectory: Trajectory, contacts: tuple[Constraint, ...]) -> Array | None:
-    """(n, nv), with the model's sign: if every leg has them, and they bear the robot's weight."""
-    robot, efforts = trajectory.robot, logged_efforts(trajectory)
+def bearing_efforts(trajectory: Trajectory, contacts: tuple[Constraint, ...]) -> Efforts | None:
+    """Return the log's efforts, if every leg has them all along and they bear the weight."""
+    robot, logged = trajectory.robot, logged_efforts(trajectory)
     legs = leg_entries(robot, contacts)
-    if not (
-        legs and efforts.is_measured and set(legs) <= set(efforts.entries) and robot.gravity.any()
-    ):
-        return None
-    values = np.zeros((len(trajectory.times), robot.nv))
-    values[:, efforts.entries] = efforts.values
-    rows = slice(None, None, len(values) // PROBES + 1)
-    for sign in (1.0, -1.0):
-        shares = _forces(trajectory, contacts, trajectory.curve.elapsed[rows], sign * values[rows])[
-            0
-        ]
+    is_whole = legs and logged.is_measured and np.isfinite(logged.values[:, legs]).all()
+    rows = slice(None, None, len(logged.values) // PROBES + 1)
+    for efforts in (logged, logged.turned_round()) if is_whole and robot.gravity.any() else ():
+        values = np.nan_to_num(efforts.values[rows])
+        shares = _forces(trajectory, contacts, trajectory.curve.elapsed[rows], values)[0]
         if PLAUSIBLE[0] < shares.sum(axis=1).mean() < PLAUSIBLE[1]:
-            return sign * values
+            return efforts
     return None
 
 
@@ -49,7 +45,7 @@ def _forces(
 ) -> tuple[Array, Array]:
     """The share of the weight on each foot, and what the base's acceleration lacks."""
     robot, legs = trajectory.robot, leg_entries(trajectory.robot, contacts)
-    weight, parts = robot.inertias[:, 3, 3].sum() * np.linalg.norm(robot.gravity), []
+    weight, parts = robot.skeleton.mass * np.linalg.norm(robot.gravity), []
     is_used = np.array([[i < contact.rows for i in range(6)] for contact in contacts])
     for rows in chunks(len(elapsed), "feet", progress=False):
         q, v, a = trajectory.curve.at(elapsed[rows], 0, "world_aligned")
@@ -93,10 +89,13 @@ def with_odometry(
     shares = 1.0 * (heights < heights.min(axis=1, keepdims=True) + stance.AT_FLOOR / 2)
     accelerations, error = np.zeros((len(t), 3)), ANY_ACCELERATION
     if efforts is not None:
-        own = np.column_stack([np.interp(t, curve.elapsed, x) for x in efforts.T])
-        (shares, accelerations), error = _forces(trajectory, contacts, t, own), ACCELERATION_ERROR
+        efforts = interpolated(t, curve.elapsed, efforts)
+        (shares, accelerations), error = (
+            _forces(trajectory, contacts, t, efforts),
+            ACCELERATION_ERROR,
+        )
     for i, contact in enumerate(contacts):
-        if (flags := trajectory.signals.get(f"{contact.frame}.contact")) is not None:
+        if (flags := contact_flags(trajectory, contact)) is not None:
             shares[:, i] = (np.interp(t, curve.elapsed, flags) > 0.5) * (
                 1.0 if efforts is None else shares[:, i]
             )

@@ -6,21 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hodyn_pin.core.algorithms.conventions import converted_efforts
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.model.constraint import Constraint, Constraints
+from hodyn_pin.core.model.names import effort_names, entry_names
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.core.model.stored import stored
+from hodyn_pin.motion.limits.limits import own_bounds
 from hodyn_pin.motion.torques.contacts import Contacts, Patterns, centres_of_pressure
-from hodyn_pin.motion.torques.limits import own_bounds
 from hodyn_pin.motion.torques.soles import Soles
 from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import flag, positive
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.files import PathLike, chunks, save_table
-
-_FORCES = {"vx": "fx", "vy": "fy", "vz": "fz", "wx": "mx", "wy": "my", "wz": "mz"}
 
 
 @stored("Peak")
@@ -154,7 +154,7 @@ def profile_of(
     progress: bool = False,
     watch: Callable[[Array, Solution], None] | None = None,
 ) -> TorqueProfile:
-    """The profile at these rising times since the trajectory's start. `watch` sees each chunk."""
+    """Solve the profile at these rising times since the start. `watch` sees each chunk."""
     trajectory, robot, count = solver.trajectory, solver.robot, len(elapsed)
     order, t = trajectory.order, trajectory.times[0] + elapsed
     q, tau = np.empty((count, robot.nq)), np.empty((count, order + 1, robot.nv))
@@ -162,9 +162,10 @@ def profile_of(
     wrenches, friction = np.empty((*stance.shape, order + 1, 6)), []
     for rows in chunks(count, "dynamics", progress):
         solution = solver.solve(elapsed[rows], order)
-        (q[rows], _, _), tau[rows], wrenches[rows], stance[rows], own, is_reshared[rows] = solution
-        if own is not None:
-            friction.append(own)
+        q[rows], tau[rows], wrenches[rows] = solution.motion.q, solution.tau, solution.wrenches
+        stance[rows], is_reshared[rows] = solution.stance, solution.is_reshared
+        if solution.friction is not None:
+            friction.append(solution.friction)
         if watch:
             watch(elapsed[rows], solution)
     contacts = None
@@ -220,28 +221,9 @@ def _contacts(
     )
 
 
-def entry_names(robot: Robot, convention: str) -> list[str]:
-    """A name for each entry of tau: its joint's, or such as "base.fx"."""
-    base = [f"base.{_FORCES[entry]}" for entry in base_entries(convention)] * robot.floating
-    return [*base, *robot.velocity_names[len(base) :]]
-
-
-def effort_names(robot: Robot, convention: str) -> list[str]:
-    """The title of each entry's column."""
-    names = entry_names(robot, convention)
-    return [name + ".tau" * (i >= 6 * robot.floating) for i, name in enumerate(names)]
-
-
-def base_entries(convention: str) -> tuple[str, ...]:
-    """The names of the base's entries of v, in their order."""
-    entries = tuple(_FORCES)
-    return entries[3:] + entries[:3] if convention == "spatial" else entries
-
-
-def effort_units(robot: Robot, convention: str) -> list[str]:
-    """The unit of each entry of tau."""
-    screws = [screw for _, primitive, _, _ in robot.skeleton.layout for screw in primitive.screws]
-    units = ["N m" if screw[:3].any() else "N" for screw in screws]
-    if robot.floating and convention == "spatial":
-        units[:6] = units[5::-1]
-    return units
+def base_load(profile: TorqueProfile) -> Array:
+    """Return the sizes of the force on a floating base and of the moment about it: `(n, 2)`."""
+    tau = converted_efforts(
+        profile.robot, profile.q, profile.tau[:, 0], profile.convention, "local"
+    )
+    return np.asarray(np.linalg.norm(tau[:, :6].reshape(-1, 2, 3), axis=2))

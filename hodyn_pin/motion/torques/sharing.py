@@ -75,15 +75,17 @@ def shared(
     They explain the `efforts`, if those are given. Else they balance the base as well as can be,
     then keep the torques within their `bounds`, and then are the least load.
     """
-    own = edge_wrenches(load.corners - load.positions[:, None], edges)  # (k, 6, unknowns of a foot)
-    count, size = len(own), own.shape[2]
+    at_feet = edge_wrenches(
+        load.corners - load.positions[:, None], edges
+    )  # (k, 6, unknowns of a foot)
+    count, size = len(at_feet), at_feet.shape[2]
     scales = balance_scales()
     balance = np.hstack(list(edge_wrenches(load.corners, edges))) * scales[:, None]
     costs = np.zeros((count, 6, count, size))
-    costs[np.arange(count), :, np.arange(count)] = own * np.repeat([1.0, 1 / LEVER], 3)[:, None]
+    costs[np.arange(count), :, np.arange(count)] = at_feet * np.repeat([1.0, 1 / LEVER], 3)[:, None]
     matrix = np.vstack([balance, LOAD_COST * costs.reshape(6 * count, -1)])
     target = np.append(load.needed * scales, np.zeros(6 * count))
-    relief = np.hstack(list(load.jacobians.swapaxes(1, 2) @ own))  # of each joint's torque
+    relief = np.hstack(list(load.jacobians.swapaxes(1, 2) @ at_feet))  # of each joint's torque
     if efforts is not None:
         trust = EFFORTS_TRUST / reach
         matrix = np.vstack([matrix, trust * relief])
@@ -94,7 +96,7 @@ def shared(
         if ((torques < bounds[0]) | (torques > bounds[1])).any():
             matrix[6:] *= LOAD_COST**0.5  # else the least load would pull a torque past its limit
             weights = _within(matrix, target, relief, load.torques, bounds, EXCESS_COST / reach)
-    return np.asarray((own @ weights.reshape(count, size, 1))[..., 0])
+    return np.asarray((at_feet @ weights.reshape(count, size, 1))[..., 0])
 
 
 def _within(

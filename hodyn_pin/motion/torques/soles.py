@@ -64,15 +64,15 @@ def pad_of(robot: Robot, contact: Constraint, size: Array | None, up: Array) -> 
     """`up` is the vertical in the contact's frame, while it is down."""
     skeleton, frame = robot.skeleton, find_frame(robot.skeleton, contact.frame)
     inverse: Any = np.linalg.inv(frame.placement)
-    own, drawn = (
+    solid, drawn = (
         [x for x in shapes if x.body == frame.joint]
         for shapes in (skeleton.collisions, skeleton.visuals)
     )
     if contact.kind == "point":
-        return _ball(skeleton, own or [x for x in drawn if x.shape == "sphere"], inverse, up)
+        return _ball(skeleton, solid or [x for x in drawn if x.shape == "sphere"], inverse, up)
     axis = int(np.abs(up).argmax())
     normal, plane = np.eye(3)[axis] * np.sign(up[axis]), np.delete(np.eye(3), axis, axis=0)
-    points = np.vstack([np.zeros((0, 3)), *(_points(skeleton, x, inverse, normal) for x in own)])
+    points = np.vstack([np.zeros((0, 3)), *(_points(skeleton, x, inverse, normal) for x in solid)])
     heights = points @ normal
     level = heights.min() if len(points) else 0.0
     if size is not None:
@@ -98,17 +98,17 @@ def _points(skeleton: Skeleton, shape: Visual, inverse: Array, up: Array) -> Arr
     """Those of a shape that could be its lowest, in the contact's frame."""
     pose, size = inverse @ shape.placement, np.array(shape.size)
     if shape.shape == "box":
-        own = _SIGNS * size / 2
+        in_shape = _SIGNS * size / 2
     elif shape.shape == "cylinder":
         rim = size[0] * np.column_stack([_ROUND.real, _ROUND.imag])
-        own = np.vstack(
+        in_shape = np.vstack(
             [np.column_stack([rim, np.full(len(rim), z * size[1])]) for z in (-0.5, 0.5)]
         )
     elif shape.shape == "mesh":
-        own = _vertices(skeleton, shape.filename) * size
+        in_shape = _vertices(skeleton, shape.filename) * size
     else:  # a sphere, or a capsule's two
-        own = np.outer([-0.5, 0.5], [0, 0, size[1:].sum()]) - size[0] * (up @ pose[:3, :3])
-    return np.asarray(own @ pose[:3, :3].T + pose[:3, 3])
+        in_shape = np.outer([-0.5, 0.5], [0, 0, size[1:].sum()]) - size[0] * (up @ pose[:3, :3])
+    return np.asarray(in_shape @ pose[:3, :3].T + pose[:3, 3])
 
 
 def _vertices(skeleton: Skeleton, filename: str) -> Array:

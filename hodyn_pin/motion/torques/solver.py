@@ -14,16 +14,17 @@ from hodyn_pin.core.algorithms.coordinates import MotionState, motion_of_chart
 from hodyn_pin.core.algorithms.dynamics import as_selection, inverse_dynamics
 from hodyn_pin.core.calls.call import Call
 from hodyn_pin.core.calls.plan import convention_code, prescribed_mask
-from hodyn_pin.core.model.configuration import coordinates_of
+from hodyn_pin.core.model.configuration import TURN, coordinates_of
 from hodyn_pin.core.model.constraint import Constraint, Constraints, as_constraints
 from hodyn_pin.core.model.frames import joints_in_loops
 from hodyn_pin.core.model.joint_values import felt_friction
 from hodyn_pin.core.model.robot import frictionless
-from hodyn_pin.core.model.skeleton import Array, Mask
+from hodyn_pin.core.model.skeleton import Array, Kind, Mask
+from hodyn_pin.motion.splines.means import interpolated
 from hodyn_pin.motion.torques.contacts import Patterns, find_contacts
 from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
 from hodyn_pin.motion.torques.ground import BALANCED, Ground, up_of
-from hodyn_pin.motion.torques.odometry import lacks_position, leg_efforts, with_odometry
+from hodyn_pin.motion.torques.odometry import bearing_efforts, lacks_position, with_odometry
 from hodyn_pin.motion.torques.soles import Soles, sole_sizes, with_soles
 from hodyn_pin.motion.trajectories.trajectory import Trajectory, require_trajectory
 from hodyn_pin.support.errors import InputError, MotionWarning, StateError, warn
@@ -45,7 +46,13 @@ class Solution(NamedTuple):
 
 
 class TorqueSolver:
-    """The arguments are those of `torque_profile`."""
+    """It gives the states and the torques at any time. The arguments are `torque_profile`'s.
+
+    Attributes:
+        passive: The entries of v that are said to have no motor.
+        is_passive: Those of the joints alone, as a mask. A floating base never has a motor.
+        bearing_efforts: The log's efforts, if the forces on the feet are solved from them.
+    """
 
     def __init__(
         self,
@@ -71,8 +78,8 @@ class TorqueSolver:
         if passive is None:
             passive = robot.passive or unlisted
         self.is_passive = prescribed_mask(robot, as_selection(passive, "passive"), code, "passive")
-        self.is_passive[: 6 * robot.floating] = False
         self.passive = tuple(np.array(robot.velocity_names, object)[self.is_passive])
+        self.is_passive[: 6 * robot.floating] = False
         if self.loops and not self.is_passive.any():
             warn(
                 f"the robot's {len(self.loops)} closed loop(s) are not used, since every joint "
@@ -82,10 +89,11 @@ class TorqueSolver:
             self.loops = ()
         if self.contacts and not (robot.floating or self.is_passive.any()):
             raise InputError("with a fixed base, contacts bear nothing: the base holds the robot")
-        self.up, efforts = up_of(robot), None
+        self.up, self.bearing_efforts = up_of(robot), None
         self.has_odometry = bool(self.contacts) and lacks_position(trajectory) and not self.loops
         if self.contacts and robot.floating and not self.is_passive.any():
-            efforts = leg_efforts(trajectory, self.contacts)
+            self.bearing_efforts = bearing_efforts(trajectory, self.contacts)
+        efforts = self.bearing_efforts and np.nan_to_num(self.bearing_efforts.values)
         if self.has_odometry:
             self.trajectory = trajectory = with_odometry(
                 trajectory, self.contacts, self.soles, efforts
@@ -117,6 +125,18 @@ class TorqueSolver:
         with self._timed(elapsed):
             q = closed(self.robot, q, self.loops, self.is_passive)
             return obeying(Call(self.robot, q, v, a), self.loops, self.is_passive, self.convention)
+
+    def positions(self, elapsed: Array, q: Array) -> Array:
+        """Return the joints' angles and lengths, laid out as v, with all their whole turns."""
+        curve = self.trajectory.curve
+        positions = coordinates_of(self.robot.skeleton, q)
+        if not any(x.kind is Kind.CIRCLE for _, x, _, _ in self.robot.skeleton.layout):
+            return positions
+        wound = curve.positions(curve.splines.rows(elapsed, 1)[:, 0])
+        if self.loops:
+            guide = interpolated(elapsed, self._guide_times, self._guide_positions)
+            wound = np.where(self._is_continued, guide, wound)
+        return np.asarray(positions + TURN * np.round((wound - positions) / TURN))
 
     def down_at(self, elapsed: Array) -> Mask:
         """Which contacts are down, as at the nearest row."""
@@ -191,9 +211,9 @@ class TorqueSolver:
     ) -> None:
         patterns, groups = np.unique(solution.stance[rows], axis=0, return_inverse=True)
         for group, pattern in enumerate(patterns):
-            own = rows[groups.ravel() == group]
-            with self._timed(elapsed[own]):
-                self._solve_stance(solution, own, pattern, loads)
+            alike = rows[groups.ravel() == group]
+            with self._timed(elapsed[alike]):
+                self._solve_stance(solution, alike, pattern, loads)
 
     def _solve_stance(
         self, solution: Solution, rows: NDArray[np.intp], pattern: Mask, loads: Array | None
@@ -250,6 +270,8 @@ class TorqueSolver:
             guesses[0, self._guided] = arrival[self._guided]
         with self._timed(self._guide_times):
             self._guide = closed(self.robot, guesses, self.loops, self.is_passive, continued)
+        self._is_continued = continued
+        self._guide_positions = np.unwrap(coordinates_of(self.robot.skeleton, self._guide), axis=0)
 
     @contextmanager
     def _timed(self, elapsed: Array) -> Iterator[None]:

@@ -34,9 +34,11 @@ class Paths(NamedTuple):
 def corners_of(paths: Paths, pads: list[Pad], up: Array) -> Array:
     """(n, c, p, 3): where each pad could touch. One with fewer corners repeats them."""
     count = max(len(pad.corners) for pad in pads)
-    own = np.array([np.resize(pad.corners, (count, 3)) for pad in pads])
+    in_frame = np.array([np.resize(pad.corners, (count, 3)) for pad in pads])
     below = np.outer([pad.radius for pad in pads], up)
-    return np.asarray(own @ paths.rotations.swapaxes(2, 3) + (paths.positions - below)[:, :, None])
+    return np.asarray(
+        in_frame @ paths.rotations.swapaxes(2, 3) + (paths.positions - below)[:, :, None]
+    )
 
 
 def touching_velocities(paths: Paths, corners: Array, up: Array) -> Array:

@@ -10,6 +10,7 @@ from hodyn_pin.core.algorithms.flatness import flat_motion, rolled_first
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.fitting.sample_bounds import SampleBounds
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.splines.curves import AnySplines
 
@@ -73,6 +74,45 @@ class MotionCurve:
 
     def at(self, elapsed: Array, order: int, convention: str = "local") -> MotionState:
         return self.of_rows(self.splines.rows(elapsed, self.row_count(order)), convention)
+
+    def positions(self, chart: Array) -> Array:
+        """Return each one-axis joint's angle or length in rows of the chart, laid out as v.
+
+        Unlike a configuration, the chart knows how many turns a continuous joint has made.
+        """
+        skeleton = self.robot.skeleton
+        positions = np.zeros((*chart.shape[:-1], self.robot.nv))
+        entries = [x for x, _ in skeleton.one_axis_columns]
+        columns = entries if self.has_angles else [x for _, x in skeleton.one_axis_columns]
+        positions[..., entries] = chart[..., columns]
+        return positions
+
+    def base_errors(self, elapsed: Array, width: float) -> tuple[Array, Array]:
+        """Return what noise may add to means of the base's position (m), and its attitude (rad).
+
+        Each is `(time, 3)`: for the value and its first two derivatives.
+        """
+        position, attitude = np.zeros((2, len(elapsed), 3))
+        for samples in (x for x in self.sample_bounds if x.column < 7 and len(elapsed)):
+            errors = samples.averages(elapsed, width, 3)[1]
+            if samples.column < 3:
+                position += errors**2
+            else:
+                attitude += (2 * errors) ** 2  # a quaternion's entry is half an angle
+        return np.sqrt(position), np.sqrt(attitude)
+
+    def moves_at_ends(self, elapsed: Array) -> Mask:
+        """Tell whether the samples prove a move at the first and at the last of these times.
+
+        The fit cannot tell, since it may take noise at rest for a move.
+        """
+        speeds = np.zeros(len(elapsed))
+        for samples in self.sample_bounds:
+            width = samples.width_near(FIT.speed_width)
+            inner = elapsed.clip(samples.start + width, samples.end - width)
+            rows, errors = samples.averages(inner, width, 2)
+            speeds = np.maximum(speeds, np.abs(rows[:, 1]) - errors[:, 1])
+        return np.asarray(speeds[[0, -1]] > FIT.moving_share * speeds.max())
 
     def of_rows(self, rows: Array, convention: str) -> MotionState:
         if not self.is_flat:

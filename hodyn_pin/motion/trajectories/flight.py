@@ -84,5 +84,6 @@ def steps_between(pieces: Pieces, window: Window) -> Iterator[str]:
     for k, seam in np.argwhere((sizes > STEP).T)[:1]:
         yield (
             f"its {('position', *RATES)[k]} steps by {sizes[seam, k]:.3g} between two pieces, at "
-            f"{seams[seam]:.3f} s, which no rotors can follow; plan it continuous up to jerk"
+            f"{seams[seam] - max(window[0], 0.0):.3f} s, which no rotors can follow; plan it "
+            "continuous up to jerk"
         )

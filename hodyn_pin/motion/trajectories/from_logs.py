@@ -58,7 +58,7 @@ def signals_of(
     for name, (t, flags) in columns.items():
         if name.startswith(VALID) and not flags.all():
             logs.is_base_sure = False
-            begins, ends = logs.start + t[flags == 0][[0, -1]]
+            begins, ends = t[flags == 0][[0, -1]] - t[0]
             logs.doubts.append(
                 f"{logs.label}: its estimator marks the pose as not valid, with "
                 f"{name.rpartition('.')[2]} at 0 from {begins:.3f} to {ends:.3f} s; "

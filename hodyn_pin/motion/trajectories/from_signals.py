@@ -23,7 +23,7 @@ MOST_SECONDS = 1e20  # and its inverse is the least
 
 class Fitted(NamedTuple):
     curve: MotionCurve
-    source: str = ""
+    notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
 
 
@@ -46,7 +46,7 @@ def fit_curve(
     unwrapped = make_continuous(
         robot.skeleton, signals, unwrap, is_literal=kind is not MotionKind.TABLE
     )
-    fit = fit_signals(signals, order, smooth, kind, start)
+    fit = fit_signals(signals, order, smooth, kind)
     if unwrapped:
         fit.notes.insert(0, f"{listing(unwrapped, 4)} taken as wrapped, and moved by whole turns")
     origin = chart_of(robot, np.zeros(robot.nv))
@@ -58,7 +58,8 @@ def fit_curve(
     first, degree = known[0], degree_for(order, len(elapsed))
     forced = Splines(origin, fit.groups, degree, 1.0) if isinstance(smooth, float) else None
     fit.warnings += oddities(robot.skeleton, signals, forced)
-    for message in (*fit.warnings, *fit.doubts):
+    doubts = tuple(interruptions.doubt(first) for interruptions in fit.interruptions)
+    for message in (*fit.warnings, *doubts):
         warn(message, MotionWarning)
     groups = [(columns, x._replace(knots=x.knots - first)) for columns, x in fit.groups]
     curve = MotionCurve(
@@ -75,4 +76,4 @@ def fit_curve(
         is_smoothed_freely=smooth in (True, "auto") and not isinstance(smooth, float),
         has_corners=kind is MotionKind.PLAN and not any(x.rates for x in signals),
     )
-    return Fitted(curve, "; ".join(dict.fromkeys(fit.notes)), tuple(fit.doubts))
+    return Fitted(curve, tuple(dict.fromkeys(fit.notes)), doubts)

@@ -17,7 +17,7 @@ from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.fitting.unwrapping import make_continuous
 from hodyn_pin.motion.formats.columns import column_groups
 from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import COMPUTED, EFFORT, Request
+from hodyn_pin.motion.formats.log import Request
 from hodyn_pin.motion.formats.merging import MergedLogs, read_logs
 from hodyn_pin.motion.formats.titles import FAMILIES, WORDS
 from hodyn_pin.motion.trajectories.flight import (
@@ -35,7 +35,9 @@ from hodyn_pin.motion.trajectories.from_logs import (
 )
 from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER, Fitted, fit_curve
 from hodyn_pin.motion.trajectories.kind import kind_of
+from hodyn_pin.motion.trajectories.other_signals import other_signals
 from hodyn_pin.motion.trajectories.path import curve_through
+from hodyn_pin.motion.trajectories.source import source_line, source_table
 from hodyn_pin.motion.trajectories.tool_pose import carries_its_tool
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import choice, finite_array, flag, positive, whole
@@ -146,19 +148,21 @@ def read_trajectory(
             require_thrust(curve)
     except InputError as error:
         raise type(error)(f"{logs.label}: {error}") from None
-    signals = _other_signals(logs, curve.times - logs.start, flag(flip_efforts, "flip_efforts"))
+    signals, blanks = other_signals(
+        logs, curve.times - logs.start, flag(flip_efforts, "flip_efforts")
+    )
     extent = f"{len(curve.times):,} samples over {curve.elapsed[-1]:.4g} s"
     if curve.waypoints is not None:
         extent = f"{len(curve.waypoints):,} waypoints"
-    notes = [logs.source, extent, fitted.source, "as flat outputs" if flat else ""]
-    source = "; ".join(filter(None, notes))
-    logging.getLogger("hodyn_pin").info("read %s", source)
+    fit = [*fitted.notes, *["as flat outputs"] * flat]
+    logging.getLogger("hodyn_pin").info("%s", source_table(logs.files, extent, fit))
     return Trajectory.from_curve(
         curve,
         joints=joints,
         order=order,
         signals=signals,
-        source=source,
+        blanks=blanks,
+        source=source_line(logs.files, extent, fit),
         doubts=(*fitted.doubts, *logs.doubts),
         cautions=tuple(logs.cautions),
         left_out=tuple(logs.left_out),
@@ -200,8 +204,8 @@ def _signals(
     """And the joints that they move, and their common times. It gives the record's warnings."""
     signals, joints = signals_of(robot, logs, request, window)
     if request.partial and (resting := [x for x in request.joints if x not in joints]):
-        logs.source += f"; no column for {listing(resting, 4)}"
-        logs.source += ", which rest(s) at the plan's start state" if logs.rest else ""
+        where = ", which rest(s) at the plan's start state" if logs.rest else ""
+        logs.files[-1].notes.append(f"no column for {listing(resting, 4)}{where}")
     elapsed = common_times(signals, logs)
     if len(elapsed) < 2:
         raise TooFewRowsError(
@@ -232,7 +236,7 @@ def _as_path(
     logs.columns = {x: y for x, y in logs.columns.items() if x.endswith(".contact")}
     logs.cautions = []
     curve = replace(curve_through(robot, chart, tolerance), unwrapped=tuple(unwrapped))
-    return Fitted(curve, f"as straight segments, to within {tolerance:g}"), joints
+    return Fitted(curve, (f"as straight segments, to within {tolerance:g}",)), joints
 
 
 def _paths(path: object) -> list[PathLike]:
@@ -264,22 +268,3 @@ def _full_names(mapping: object, request: Request) -> dict[str, str]:
             raise InputError(f"{argument('mapping')}: {cause}")
         full[name if name in known else f"base.{name}"] = str(title)
     return full
-
-
-def _other_signals(logs: MergedLogs, elapsed: Array, flip_efforts: bool) -> dict[str, Array]:
-    """Efforts that are all zero were not measured."""
-    signals, zeros = {}, []
-    for name, (t, values) in logs.columns.items():
-        joint, _, part = name.rpartition(".")
-        if part == "contact" or (part in (EFFORT, COMPUTED) and values.any()):
-            sign = -1.0 if flip_efforts and part == EFFORT else 1.0
-            signals[name] = sign * np.interp(elapsed, t, values)
-        elif part == EFFORT:
-            zeros.append(joint)
-    if zeros:
-        logs.source += f"; the efforts of {listing(zeros, 3)} are all zero, and so not measured"
-    if flip_efforts and not any(name.endswith(f".{EFFORT}") for name in signals):
-        raise InputError(
-            f"{logs.label}: {argument('flip_efforts')} has no effect: it has no efforts"
-        )
-    return signals

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,7 +14,7 @@ from hodyn_pin.core.algorithms.coordinates import (
     gather_coordinates,
 )
 from hodyn_pin.core.model.robot import Robot
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.core.model.stored import Data, stored
 from hodyn_pin.core.simd.layout import MAX_ORDER
 from hodyn_pin.motion.fitting.fit import Smooth
@@ -30,7 +31,14 @@ from hodyn_pin.support.files import PathLike
 
 _STORED_APART = ("splines", "kind", "sample_bounds")
 _OF_THE_CURVE = [x.name for x in fields(MotionCurve) if x.name not in _STORED_APART]
-_OWN = ("joints", "order", "signals", "source", "doubts", "cautions", "left_out")
+_OWN = ("joints", "order", "signals", "blanks", "source", "doubts", "cautions", "left_out")
+
+
+class Origin(Protocol):
+    """What made a plan, and knows the limits that it must keep."""
+
+    def for_rows(self, plan: "Trajectory", rate: float) -> "Trajectory":
+        """Return the plan whose rows to write at this rate."""
 
 
 @stored("Trajectory")
@@ -44,15 +52,19 @@ class Trajectory:
         order: The order of dynamics that is continuous along it.
         joints: The joints, a floating base among them, that had waypoints. Others rest at zero.
         signals: What else its file held, at `times`: "<frame>.contact", "<joint>.effort".
+        blanks: For an effort that the file has only in part, the rows at which it has no value.
         source: One line on what its file was taken for, and how it was read and fitted.
         doubts: Why its peaks may not be the motion's: gaps, jumps, too much smoothing.
         cautions: What a controller would make of it, for `check` to warn of.
         left_out: The joints that move in its file, and that the robot lacks.
         curve: The motion as a function of time, for the package's own use.
+        origin: What `retime` made it from, for the package's own use.
     """
 
+    blanks: dict[str, Mask]
     cautions: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
+    origin: Origin | None = None
 
     def __init__(
         self,
@@ -68,10 +80,10 @@ class Trajectory:
         order = whole(order, "order", 0, MOST_ORDER)
         names = [group.prefix for group in column_groups(robot) for _ in group.entries]
         signals = [Signal(name, i, elapsed, chart[:, i]) for i, name in enumerate(names)]
-        curve, source, doubts = fit_curve(
+        curve, notes, doubts = fit_curve(
             robot, signals, start=start, elapsed=elapsed, order=order, smooth=smooth
         )
-        self._hold(curve, joints, order, {}, source, doubts)
+        self._hold(curve, joints, order, {}, "; ".join(notes), doubts)
 
     @classmethod
     def from_curve(
@@ -81,6 +93,7 @@ class Trajectory:
         joints: tuple[str, ...],
         order: int,
         signals: Mapping[str, Array] | None = None,
+        blanks: Mapping[str, Mask] | None = None,
         source: str = "",
         doubts: tuple[str, ...] = (),
         cautions: tuple[str, ...] = (),
@@ -90,6 +103,7 @@ class Trajectory:
         trajectory = cls.__new__(cls)
         trajectory._hold(curve, joints, order, dict(signals or {}), source, doubts)
         trajectory.cautions, trajectory.left_out = cautions, left_out
+        trajectory.blanks = dict(blanks or {})
         return trajectory
 
     @property
@@ -118,13 +132,13 @@ class Trajectory:
         self.curve, self.robot, self.times = curve, curve.robot, curve.times
         self.duration = float(curve.elapsed[-1])
         self.joints, self.order, self.signals = joints, order, signals
-        self.source, self.doubts = source, doubts
+        self.source, self.doubts, self.blanks = source, doubts, {}
 
     def _as_data(self) -> Data:
         data = {name: getattr(self.curve, name) for name in _OF_THE_CURVE}
         data |= {name: getattr(self, name) for name in _OWN}
         data |= {"splines": self.curve.splines.as_data(), "kind": self.curve.kind.value}
-        return data | {"evidence": self.curve.sample_bounds}
+        return data | {"evidence": self.curve.sample_bounds, "origin": self.origin}
 
     @classmethod
     def _from_data(cls, data: Data) -> "Trajectory":
@@ -134,7 +148,9 @@ class Trajectory:
             sample_bounds=data.get("evidence", ()),
             **{name: data[name] for name in _OF_THE_CURVE if name in data},
         )
-        return cls.from_curve(curve, **{name: data[name] for name in _OWN if name in data})
+        trajectory = cls.from_curve(curve, **{name: data[name] for name in _OWN if name in data})
+        trajectory.origin = data.get("origin")
+        return trajectory
 
     def __call__(
         self, t: ArrayLike | None = None, order: int | None = None, convention: str = "local"
@@ -157,6 +173,9 @@ class Trajectory:
     def save(self, path: PathLike, rate: float = 1000.0) -> int:
         """Write positions, velocities and accelerations for a controller, from t = 0.
 
+        The rows of a plan from `retime` keep its limits. If it was not made for this rate, that
+        may take a little longer.
+
         Args:
             path: A CSV file; or for .yaml and .json, a ROS 2 JointTrajectory.
             rate: Rows a second. The last row is the motion's end.
@@ -167,9 +186,11 @@ class Trajectory:
         require_plan_path(path)
         if self.curve.has_gaps:
             raise InputError("the motion is not known across a gap or a jump, so it is no plan")
-        t = row_times(self.duration, positive(rate, "output_rate"))
-        q, v, a = self.curve.at(t, 0)
-        chart = None if self.curve.has_angles else self.curve.splines.rows(t, 1)[:, 0]
+        rate = positive(rate, "output_rate")
+        curve = (self.origin.for_rows(self, rate) if self.origin else self).curve
+        t = row_times(float(curve.elapsed[-1]), rate)
+        q, v, a = curve.at(t, 0)
+        chart = None if curve.has_angles else curve.splines.rows(t, 1)[:, 0]
         write_plan(path, self.robot, self.joints, t, (q, v, a[:, 0]), chart)
         return len(t)
 

@@ -4,13 +4,14 @@ A touch-down is an impulse that no log resolves, but the momentum before and aft
 the mean wrench over a span is known too, and the feet that were down within it must give that.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from hodyn_pin.core.algorithms.kinematics import centroidal
 from hodyn_pin.core.model.skeleton import Array, Mask
-from hodyn_pin.motion.torques.ground import Ground
+from hodyn_pin.motion.splines.means import interpolated, running_means
 from hodyn_pin.motion.torques.sharing import (
     EDGES,
     MOMENT_ARM,
@@ -22,87 +23,85 @@ from hodyn_pin.motion.torques.sharing import (
     nearest,
 )
 from hodyn_pin.motion.torques.solver import TorqueSolver
-from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
+from hodyn_pin.motion.trajectories.curve import is_outside
 from hodyn_pin.support.files import chunks
 
 STEPS = 12  # in a span
 PER_SPAN = 3  # spans that begin within one
-ANY_FRICTION = 10.0
-LIKELY = 0.6  # of the error that no noise exceeds
-FRICTION_SLACK = 0.002  # of the weight
-LOADED = 0.3  # of the weight: under a lighter load, a centre of pressure means little
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(720) / 720)
 
 
-class Tolerance(NamedTuple):
-    """What may be left on the base, over a span: a share of the weight, and that weight's lever."""
+class Allowance(NamedTuple):
+    """What may be left on the base over a span: a share of the weight, and that weight's lever."""
 
     span: float  # s
     passes: tuple[float, float]  # share, m
     fails: tuple[float, float]
 
 
-TOLERANCES = (
-    Tolerance(0.1, passes=(0.05, 0.010), fails=(0.12, 0.025)),
-    Tolerance(0.4, passes=(0.02, 0.002), fails=(0.05, 0.010)),
-)
+@dataclass(frozen=True)
+class Tolerances:
+    #: Errors of timing average out over a longer span, so less may be left over it.
+    allowances: tuple[Allowance, ...] = (
+        Allowance(0.1, passes=(0.05, 0.010), fails=(0.12, 0.025)),
+        Allowance(0.4, passes=(0.02, 0.002), fails=(0.05, 0.010)),
+    )
+    #: This coefficient stands for any friction, since the balance is judged apart from it.
+    any_friction: float = 10.0
+    #: The noise is likely to give this share of the error that it never exceeds.
+    likely: float = 0.6
+    #: Less friction will do while it leaves only this share of the weight more on the base.
+    friction_slack: float = 0.002
+    #: Under less than this share of the weight, a centre of pressure means little.
+    loaded: float = 0.3
+    #: Feet whose heights differ by less than this share of a leg's reach stand on one floor.
+    one_floor: float = 0.12
 
 
-class Remainder(NamedTuple):
-    """At its worst, as a share of what is tolerated."""
+TOLERANCES = Tolerances()
 
-    excess: float
+
+class Imbalance(NamedTuple):
+    """What is left on the base in the worst span."""
+
+    excess: float  # as a multiple of what is allowed
     force: float  # of the weight
     lever: float  # m
-    time: float  # elapsed
-    span: float
+    elapsed: float  # s
+    span: float  # s
 
 
 class Spans:
-    """The mean wrench that the motion needs in each, and the points that could give it."""
+    """The mean wrench that the motion needs in each span, and the points that could give it.
 
-    def __init__(self, solver: TorqueSolver, tolerance: Tolerance) -> None:
+    Attributes:
+        lefts: `(span, 2)`: the force and the lever that the feet which are surely down leave.
+    """
+
+    def __init__(self, solver: TorqueSolver, allowance: Allowance) -> None:
         ground, curve = solver.ground, solver.trajectory.curve
         assert ground
-        self.ground, self.tolerance = ground, tolerance
-        self.span = min(tolerance.span, curve.elapsed[-1] / 1.5)
+        self.ground, self.allowance = ground, allowance
+        self.span = min(allowance.span, curve.elapsed[-1] / 1.5)
         step, reach = self.span / STEPS, 3 * STEPS // 4
-        self.t = np.arange(0, curve.elapsed[-1] + 1e-9 * step, step)
-        middles = np.arange(reach, len(self.t) - reach, STEPS // PER_SPAN)
+        t = np.arange(0, curve.elapsed[-1] + 1e-9 * step, step)
+        middles = np.arange(reach, len(t) - reach, STEPS // PER_SPAN)
         unknown = [(a - reach * step, b + reach * step) for a, b in (*curve.breaks, *curve.unknown)]
-        self.middles = middles[is_outside(unknown, self.t[middles])]
-        self.times = self.t[self.middles]
-        self.needed = self._mean_wrenches(solver) / ground.weight
+        middles = middles[is_outside(unknown, t[middles])]
+        centres, wrenches = _mean_wrenches(solver, t, self.span)
+        self.times, self.centres = t[middles], centres[middles]
+        self.needed = wrenches[middles] / ground.weight
         self.rows = ground.rows_near(self.times[:, None] + np.array([-reach, reach]) * step)
-        self.noise = _noise(curve, self.times, self.span, ground)
+        position, attitude = (x[:, 2] for x in curve.base_errors(self.times, self.span / 1.5))
+        # A turn of the base swings the robot's mass at some part of a leg's reach.
+        share = TOLERANCES.likely * np.hypot(position, attitude * ground.reach / 2) / 3**0.5 / 9.81
+        self.noise = np.outer(share, [1.0, ground.reach])
         self._points: dict[bool, list[Array]] = {}
-
-    def _mean_wrenches(self, solver: TorqueSolver) -> Array:
-        """About the centre of mass at each span's middle."""
-        robot, parts = solver.robot, []
-        for rows in chunks(len(self.t), "balance", progress=False):
-            found = centroidal(robot, *solver.motion(self.t[rows], 0), convention=solver.convention)
-            parts.append(np.hstack([found.com[:, 0], found.momentum[:, 0]]))
-        reach = 3 * STEPS // 4
-        com, linear, angular = np.split(
-            np.concatenate(parts)[self.middles[:, None] + np.arange(-reach, reach + 1)], 3, 2
-        )
-        self.centres = com[:, reach]
-        com = com - self.centres[:, None]
-        # A trapezoid of weights, so that no single instant of a noisy fit decides.
-        weights = np.minimum(
-            np.minimum(np.arange(2 * reach + 1), np.arange(2 * reach, -1, -1)), STEPS // 2
-        )
-        weights = weights / weights.sum()
-        slopes = -np.gradient(np.pad(weights, 1, "reflect", reflect_type="odd"), self.t[1])[1:-1]
-        slopes[[0, -1]] /= 2
-        lift = -robot.inertias[:, 3, 3].sum() * robot.gravity
-        force = slopes @ linear + lift
-        moment = slopes @ (angular + np.cross(com, linear)) + np.cross(weights @ com, lift)
-        return np.hstack([force, moment])
+        lefts = [self.left(i, TOLERANCES.any_friction) for i in range(len(middles))]
+        self.lefts = np.reshape(lefts, (-1, 2))
 
     def points(self, is_generous: bool) -> list[Array]:
-        """For each span, (p, 3), from its centre of mass."""
+        """Return, for each span, the points that may push: `(p, 3)`, from the centre of mass."""
         if is_generous not in self._points:
             ground = self.ground
             corners = ground.corners(ground.paths, is_generous)
@@ -114,7 +113,7 @@ class Spans:
         return self._points[is_generous]
 
     def left(self, i: int, friction: float, is_generous: bool = False) -> Array:
-        """The force that is left in a span, and the moment's lever: shares of the weight, and m."""
+        """Return the force left in a span, as a share of the weight, and the moment's lever (m)."""
         points, needed = self.points(is_generous)[i], self.needed[i].copy()
         middle = points.mean(axis=0) if len(points) else np.zeros(3)
         needed[3:] -= np.cross(middle, needed[:3])
@@ -135,34 +134,41 @@ class Spans:
         )
         return np.array([np.linalg.norm(needed[:3]), lever])
 
-    def worst(self, is_generous: bool, among: Mask | None = None) -> tuple[Remainder, Array]:
-        """And each span's excess. A generous one is measured against what would prove a fail."""
-        allowed = self.noise + (self.tolerance.fails if is_generous else self.tolerance.passes)
-        lefts = np.zeros(allowed.shape)
-        for i in np.flatnonzero(np.ones(len(lefts)) if among is None else among).tolist():
-            lefts[i] = self.left(i, ANY_FRICTION, is_generous)
-        if not is_generous:
-            self.lefts = lefts
-        excess = np.linalg.norm(lefts / allowed, axis=1)
+    def imbalance(self) -> Imbalance:
+        """Hold what the feet that are surely down leave against what may pass."""
+        return self._worst(self.lefts, self.allowance.passes)
+
+    def proved_imbalance(self) -> Imbalance:
+        """Hold what any feet that might be down would leave against what proves a fail."""
+        lefts = np.zeros(self.lefts.shape)
+        is_off = np.linalg.norm(self.lefts / (self.noise + self.allowance.passes), axis=1) > 1
+        for i in np.flatnonzero(is_off).tolist():
+            lefts[i] = self.left(i, TOLERANCES.any_friction, is_generous=True)
+        return self._worst(lefts, self.allowance.fails)
+
+    def _worst(self, lefts: Array, allowed: tuple[float, float]) -> Imbalance:
+        excess = np.linalg.norm(lefts / (self.noise + allowed), axis=1)
         if not len(excess):
-            return Remainder(0.0, 0.0, 0.0, 0.0, self.span), excess
+            return Imbalance(0.0, 0.0, 0.0, 0.0, self.span)
         i = int(excess.argmax())
-        return Remainder(excess[i], lefts[i, 0], lefts[i, 1], self.times[i], self.span), excess
+        return Imbalance(excess[i], lefts[i, 0], lefts[i, 1], self.times[i], self.span)
 
     def least_friction(self, is_generous: bool = False) -> tuple[float, float]:
-        """With which no more is left than with any, and when that is needed. Call `worst` first."""
+        """Return the least friction at which the feet balance the base, and when that is needed."""
         scales = np.array([1.0, 1 / MOMENT_ARM])
         sizes = np.linalg.norm(self.lefts * scales, axis=1)
         # A log is as uncertain about its sideways forces as about the others.
-        allowed = sizes + FRICTION_SLACK + self.noise[:, 0] + sizes.max(initial=0.0)
+        allowed = sizes + TOLERANCES.friction_slack + self.noise[:, 0] + sizes.max(initial=0.0)
         allowed *= 2.0 if is_generous else 1.0
         normal = np.maximum(self.needed[:, :3] @ self.ground.up, 1e-9)
         sideways = np.linalg.norm(self.needed[:, :3] @ level_axes(self.ground.up).T, axis=1)
         friction, time = 0.0, 0.0
         for i in np.argsort(-(sideways - allowed) / normal).tolist():
-            low, high = friction, ANY_FRICTION
+            low, high = friction, TOLERANCES.any_friction
             while high - low > 1e-3 * (1 + low):
-                tried = low if high == ANY_FRICTION and low == friction else (low + high) / 2
+                tried = (
+                    low if high == TOLERANCES.any_friction and low == friction else (low + high) / 2
+                )
                 if np.linalg.norm(self.left(i, tried, is_generous) * scales) <= allowed[i]:
                     high = tried
                 else:
@@ -172,10 +178,10 @@ class Spans:
         return friction, time
 
     def least_margin(self) -> tuple[float, float] | None:
-        """How far the centre of pressure stays inside the support, and when it is least."""
+        """Return how near the centre of pressure comes to the support's edge, and when."""
         up, axes, found = self.ground.up, level_axes(self.ground.up), []
         directions = np.array([_DIRECTIONS.real, _DIRECTIONS.imag])
-        for i in np.flatnonzero(self.needed[:, :3] @ up > LOADED).tolist():
+        for i in np.flatnonzero(self.needed[:, :3] @ up > TOLERANCES.loaded).tolist():
             points, (force, moment) = self.points(False)[i], self.needed[i].reshape(2, 3)
             if len(points):
                 middle = points.mean(axis=0)
@@ -186,23 +192,31 @@ class Spans:
 
 
 def _touching(corners: Array, pushes: Mask) -> Array:
-    """Each foot's corners, in the middle of the rows in which it may push."""
+    """Return each foot's corners, in the middle of the rows in which it may push."""
     points = [np.zeros((0, 3))]
     for foot in np.flatnonzero(pushes.any(axis=0)):
-        own = corners[pushes[:, foot], foot]
-        has_moved = np.abs(own[-1] - own[0]).max() > 2e-3
-        points += [own[0], own[len(own) // 2], own[-1]] if has_moved else [own[len(own) // 2]]
+        of_foot = corners[pushes[:, foot], foot]
+        has_moved = np.abs(of_foot[-1] - of_foot[0]).max() > 2e-3
+        points += (
+            [of_foot[0], of_foot[len(of_foot) // 2], of_foot[-1]]
+            if has_moved
+            else [of_foot[len(of_foot) // 2]]
+        )
     return np.vstack(points)
 
 
-def _noise(curve: MotionCurve, times: Array, span: float, ground: Ground) -> Array:
-    """(span, 2): what the noise of the base's pose may make of the force, and of the lever."""
-    errors = np.zeros((len(times), 2))
-    for samples in (x for x in curve.sample_bounds if x.column < 7 and len(times)):
-        is_turn = samples.column >= 3
-        errors[:, int(is_turn)] += (
-            samples.averages(times, span / 1.5, 3)[1][:, 2] * (1 + is_turn)
-        ) ** 2
-    # A turn of the base swings the robot's mass at some part of a leg's reach.
-    share = LIKELY * np.sqrt(errors @ [1.0, (ground.reach / 2) ** 2] / 3) / 9.81
-    return np.outer(share, [1.0, ground.reach])
+def _mean_wrenches(solver: TorqueSolver, t: Array, span: float) -> tuple[Array, Array]:
+    """Return the centre of mass at these even times, and the mean wrench about it around each."""
+    robot, parts = solver.robot, []
+    for rows in chunks(len(t), "balance", progress=False):
+        found = centroidal(robot, *solver.motion(t[rows], 0), convention=solver.convention)
+        parts.append(np.hstack([found.com[:, 0], found.momentum[:, 0]]))
+    centres, linear, angular = np.split(np.concatenate(parts), 3, axis=1)
+    arms, lift = centres - centres[0], -robot.skeleton.mass * robot.gravity
+    momentum = np.hstack([linear, angular + np.cross(arms, linear)])
+    change = interpolated(t + span / 2, t, momentum) - interpolated(t - span / 2, t, momentum)
+    holding = np.hstack([np.broadcast_to(lift, arms.shape), np.cross(arms, lift)])
+    # A second, shorter mean keeps any single instant of a noisy fit from deciding.
+    wrenches = running_means(t, change / span + running_means(t, holding, span), span / 2)
+    wrenches[:, 3:] -= np.cross(arms, wrenches[:, :3])
+    return centres, wrenches

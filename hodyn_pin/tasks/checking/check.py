@@ -1,33 +1,24 @@
 """`check`: whether a robot can do a motion."""
 
 from collections.abc import Iterable
-from functools import partial
 
 import numpy as np
 
 from hodyn_pin.core.algorithms.rotors import Rotors
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.model.constraint import Constraints
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.limits.limits import Limits, limits_for
 from hodyn_pin.motion.torques.contacts import Patterns
-from hodyn_pin.motion.torques.limits import TORQUES, Limits, limits_for
-from hodyn_pin.motion.torques.profile import TorqueProfile, profile_of
 from hodyn_pin.motion.torques.soles import Soles
 from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import flag, positive
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.options import argument, option
-from hodyn_pin.tasks.checking.bounds import Range, ranges_of
-from hodyn_pin.tasks.checking.case import Case
-from hodyn_pin.tasks.checking.extremes import Extremes
-from hodyn_pin.tasks.checking.facts import facts_of
-from hodyn_pin.tasks.checking.gauges import RATES, Quantities, gauges_of, measure, motion_quantities
-from hodyn_pin.tasks.checking.peaks import Peaks
-from hodyn_pin.tasks.checking.report import Report
-from hodyn_pin.tasks.checking.report_text import text_of
-from hodyn_pin.tasks.checking.torques_on_feet import ranges_on_feet
-from hodyn_pin.tasks.checking.verdict import judge
+from hodyn_pin.tasks.checking.checked_view import CheckedView
+from hodyn_pin.tasks.checking.inputs import CheckInputs
+from hodyn_pin.tasks.checking.quantities import RATES
+from hodyn_pin.tasks.checking.report import Report, report_of
 
 
 @compiling_late()
@@ -54,15 +45,15 @@ def check(
         trajectory: The motion. The command reads its file with `order=1, smooth="auto"`.
         limits: By default, the URDF's.
         contacts: The frames that may touch the ground, as for `torque_profile`.
-        soles: Their outlines, likewise.
+        soles: Their outlines, as for `torque_profile`.
         friction: The ground's coefficient, to hold the contacts against.
         rotors: A drone's, which must give all that its base needs.
         loops: The closed loops, as for `torque_profile`.
-        passive: The joints with no motor, likewise.
+        passive: The joints with no motor. A floating base among them must move freely.
         max_rotor_speed: For each rotor (rad/s).
-        max_rotor_acceleration: Likewise (rad/s^2).
-        max_rotor_thrust: Likewise (N).
-        max_rotor_thrust_rate: Likewise (N/s).
+        max_rotor_acceleration: For each rotor (rad/s^2).
+        max_rotor_thrust: For each rotor (N).
+        max_rotor_thrust_rate: For each rotor (N/s).
         convention: That of the base's wrench.
         progress: Whether a long run shows a bar on a terminal.
     """
@@ -73,7 +64,7 @@ def check(
         "rotor_thrust": max_rotor_thrust,
         "rotor_thrust_rate": max_rotor_thrust_rate,
     }
-    case = Case(
+    inputs = CheckInputs(
         trajectory,
         limits_for(trajectory.robot, limits),
         convention,
@@ -85,34 +76,8 @@ def check(
         {x: positive(size, f"max_{x}") for x, size in rotor_limits.items() if size is not None},
         solver.soles,
     )
-    _require_sound(case)
-    case.applied_to(solver)
-    gauges, extremes = gauges_of(case), Extremes(solver, partial(measure, case))
-    elapsed = trajectory.curve.elapsed
-    profile = profile_of(solver, elapsed, flag(progress, "progress"), extremes.add)
-    extremes.look_between_rows()
-    peaks = Peaks(extremes, _ranges(case, extremes, profile, list(gauges)))
-    findings = judge(case, profile, peaks, gauges)
-    facts = facts_of(case, profile, peaks, gauges, findings)
-    return Report(profile, case, facts, text_of(facts, profile, gauges))
-
-
-def _ranges(
-    case: Case, extremes: Extremes, profile: TorqueProfile, names: list[str]
-) -> dict[str, Range]:
-    solver, order = extremes.solver, min(case.trajectory.order, 1)
-
-    def of_motion(times: Array, chart: Array) -> Quantities:
-        motion = solver.motion(times, order, chart)
-        return motion_quantities(solver.robot, motion, case.limits, case.convention)
-
-    def of_dynamics(times: Array, chart: Array) -> Quantities:
-        return measure(case, solver.solve(times, order, chart))
-
-    if not solver.contacts:
-        return ranges_of(extremes, names, of_dynamics)
-    ranges = ranges_of(extremes, [x for x in names if x not in TORQUES], of_motion)
-    return ranges | ranges_on_feet(extremes, profile)
+    _require_sound(inputs)
+    return report_of(CheckedView(inputs, solver, flag(progress, "progress")))
 
 
 def require_order(limits: Limits, rotor_limits: Iterable[str], order: int) -> None:
@@ -125,19 +90,21 @@ def require_order(limits: Limits, rotor_limits: Iterable[str], order: int) -> No
             )
 
 
-def _require_sound(case: Case) -> None:
-    require_order(case.limits, case.rotor_limits, case.trajectory.order)
-    if case.friction is not None and not case.contacts:
+def _require_sound(inputs: CheckInputs) -> None:
+    require_order(inputs.limits, inputs.rotor_limits or (), inputs.trajectory.order)
+    if inputs.friction is not None and not inputs.contacts:
         raise InputError(f"{argument('friction')} needs {option('contacts')}")
-    if case.rotors is None:
-        if case.rotor_limits:
+    if inputs.rotors is None:
+        if inputs.rotor_limits:
             raise InputError(f"a limit on the rotors needs {option('rotors')}")
         return
-    if not isinstance(case.rotors, Rotors):
-        raise InputError(f"rotors must be hp.Rotors(robot, ...), got {type(case.rotors).__name__}")
-    if case.rotors._robot.velocity_names != case.trajectory.robot.velocity_names:
+    if not isinstance(inputs.rotors, Rotors):
+        raise InputError(
+            f"rotors must be hp.Rotors(robot, ...), got {type(inputs.rotors).__name__}"
+        )
+    if inputs.rotors._robot.velocity_names != inputs.trajectory.robot.velocity_names:
         raise InputError("the rotors are of another robot than the motion")
-    if case.contacts:
+    if inputs.contacts:
         raise InputError(
             f"give {option('rotors')} or {option('contacts')}: nothing says how they would share "
             "the load"

@@ -7,7 +7,7 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
 from hodyn_pin.support.files import chunks
-from hodyn_pin.tasks.checking.gauges import Quantities
+from hodyn_pin.tasks.checking.quantities import Series
 
 BUDGET = 100_000  # times between the rows, beyond one in each of the spline's pieces
 MOST_PER_PIECE, ENOUGH_PER_PIECE = 32, 8
@@ -15,7 +15,7 @@ ZOOM = 12  # times around each extreme
 
 
 class Extremes:
-    """A running record of them.
+    """The extremes of the fitted motion, gathered as it is solved.
 
     Attributes:
         values: For each quantity, `(2, entries)`: the least and the largest.
@@ -23,15 +23,15 @@ class Extremes:
         at_rows: The values at the trajectory's own samples.
     """
 
-    def __init__(self, solver: TorqueSolver, measure: Callable[[Solution], Quantities]) -> None:
+    def __init__(self, solver: TorqueSolver, measure: Callable[[Array, Solution], Series]) -> None:
         self.solver, self.measure = solver, measure
-        self.values: Quantities = {}
-        self.elapsed: Quantities = {}
-        self.at_rows: Quantities = {}
+        self.values: Series = {}
+        self.elapsed: Series = {}
+        self.at_rows: Series = {}
         self._is_balanced = True
 
     def is_exact(self) -> bool:
-        """Of a motion on feet: whether it is a plan, with no noise and no impact."""
+        """Tell whether a motion on feet is a plan, with no noise and no impact."""
         ground = self.solver.ground
         is_calm = ground is None or self._is_balanced or not len(ground.impacts)
         return is_calm and not (
@@ -41,7 +41,7 @@ class Extremes:
     def add(self, elapsed: Array, solution: Solution) -> None:
         if ground := self.solver.ground:
             self._is_balanced &= bool(np.abs(solution.tau[:, 0, :3]).max() < 1e-3 * ground.weight)
-        for name, series in self.measure(solution).items():
+        for name, series in self.measure(elapsed, solution).items():
             rows = np.array([series.argmin(axis=0), series.argmax(axis=0)])
             values, times = np.take_along_axis(series, rows, axis=0), elapsed[rows]
             if name in self.values:
@@ -49,10 +49,6 @@ class Extremes:
                 values = np.where(is_old, self.values[name], values)
                 times = np.where(is_old, self.elapsed[name], times)
             self.values[name], self.elapsed[name] = values, times
-
-    def time_of(self, quantity: str, side: int, entry: int) -> float:
-        """On the file's clock."""
-        return float(self.solver.trajectory.times[0] + self.elapsed[quantity][side, entry])
 
     def look_between_rows(self) -> None:
         """Sample each polynomial piece, up to its end, where it may jump; then zoom in."""
@@ -79,5 +75,4 @@ class Extremes:
             after = np.clip(np.searchsorted(trajectory.curve.elapsed, elapsed), 1, None)
             elapsed = elapsed[(ground.down[after] == ground.down[after - 1]).all(axis=1)]
         for rows in chunks(len(elapsed), "between the samples", progress=False):
-            own = elapsed[rows]
-            self.add(own, solver.solve(own, min(trajectory.order, 1)))
+            self.add(elapsed[rows], solver.solve(elapsed[rows], min(trajectory.order, 1)))

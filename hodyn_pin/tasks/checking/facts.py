@@ -4,79 +4,92 @@ from typing import Any
 
 import numpy as np
 
-from hodyn_pin.motion.torques.limits import QUANTITIES, TOOL_UNITS
-from hodyn_pin.motion.torques.measured import differences
-from hodyn_pin.motion.torques.profile import TorqueProfile
-from hodyn_pin.tasks.checking.case import Case
-from hodyn_pin.tasks.checking.efforts_verdict import REVERSAL
-from hodyn_pin.tasks.checking.findings import Findings
-from hodyn_pin.tasks.checking.gauges import Gauge
-from hodyn_pin.tasks.checking.peaks import Peaks
-from hodyn_pin.tasks.checking.rotor_verdict import rotor_facts
-from hodyn_pin.tasks.checking.unactuated import base_remainder, unexplained_wrench
+from hodyn_pin.core.algorithms.rotors import Rotors
+from hodyn_pin.motion.limits.limits import QUANTITIES, TOOL_UNITS
+from hodyn_pin.motion.torques.dry_friction import friction_steps
+from hodyn_pin.motion.torques.profile import base_load
+from hodyn_pin.tasks.checking.bounds import SIDES
+from hodyn_pin.tasks.checking.checked_view import CheckedView
+from hodyn_pin.tasks.checking.criteria.rotors import unmet_share
+from hodyn_pin.tasks.checking.findings import Finding
+from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS
+from hodyn_pin.tasks.checking.verdict import verdict_of
 
 Facts = dict[str, Any]
 
+MATERIAL = 0.05  # of the weight: `base_remainder` counts the rows at which more is left
 
-def facts_of(
-    case: Case,
-    profile: TorqueProfile,
-    peaks: Peaks,
-    gauges: dict[str, Gauge],
-    findings: Findings,
-) -> Facts:
-    is_unheld = profile.robot.floating and not (profile.contacts or case.rotors)
+
+def facts_of(view: CheckedView, findings: list[Finding]) -> Facts:
+    profile, rotors, verdict = view.profile, view.inputs.rotors, verdict_of(findings)
+    fails = [x for x in findings if x.severity == "fail"]
     facts: Facts = {
-        "verdict": findings.verdict,
-        "ok": findings.verdict == "pass",
-        "source": case.trajectory.source,
-        "exceeded": [excess._asdict() for excess in findings.excesses],
-        "failures": findings.failures,
-        "undecided": findings.doubts,
-        "remarks": findings.remarks,
-        "peaks": _peaks(peaks, {x: gauges[x] for x in QUANTITIES if x in gauges}),
-        "measured_less_model": {
-            name: figures._asdict()
-            for name, figures in differences(case.trajectory, profile).items()
-        },
-        "unexplained_base_wrench": unexplained_wrench(profile) if is_unheld else None,
+        "verdict": verdict,
+        "ok": verdict == "pass",
+        "source": view.trajectory.source,
+        "exceeded": [x.excess._asdict() for x in fails if x.excess],
+        "failures": [x.text for x in fails if not x.excess],
+        "undecided": [x.text for x in findings if x.severity == "undecided"],
+        "remarks": [x.text for x in findings if x.severity == "note"],
+        "peaks": _peaks(view, QUANTITIES),
+        "measured_less_model": view.differences(),
+        "unexplained_base_wrench": None,
     }
-    if tools := {x: gauges[x] for x in TOOL_UNITS if x in gauges}:
-        facts["tools"] = _peaks(peaks, tools)
+    if profile.robot.floating and not (profile.contacts or rotors):
+        force, moment = base_load(profile).max(axis=0).tolist()
+        facts["unexplained_base_wrench"] = {"force": force, "moment": moment}
+    if tools := _peaks(view, tuple(TOOL_UNITS)):
+        facts["tools"] = tools
     if profile.friction is not None:
-        facts["friction_steps"] = _friction_steps(profile, gauges["torque"].names)
+        names = view.quantities["torque"].names
+        facts["friction_steps"] = friction_steps(profile.t, profile.friction, names)
     if profile.contacts:
         facts["contacts"] = {
             name: foot._asdict() | {"pressure": np.asarray(foot.pressure).tolist()}
             for name, foot in profile.contacts.feet().items()
         }
         if profile.robot.floating:
-            facts["base_remainder"] = base_remainder(profile)._asdict()
-    if case.rotors:
-        facts |= rotor_facts(case.rotors, peaks.extremes)
-    return facts | findings.facts
+            facts["base_remainder"] = _base_remainder(view)
+    if rotors:
+        facts |= _of_rotors(view, rotors)
+    return facts | {key: value for x in findings for key, value in x.figures.items()}
 
 
-def _peaks(peaks: Peaks, gauges: dict[str, Gauge]) -> Facts:
-    """By name and quantity."""
+def _peaks(view: CheckedView, quantities: tuple[str, ...]) -> Facts:
+    """Return the larger side's value and time, with bounds on its size, by name and quantity."""
     found: Facts = {}
-    for quantity, gauge in gauges.items():
-        for i, name in enumerate(gauge.names):
-            found.setdefault(name, {})[quantity] = peaks.fact(quantity, i)
+    for quantity in (x for x in quantities if x in view.quantities):
+        (values, elapsed), bounds = view.estimate(quantity), view.bounds[quantity]
+        sizes = np.maximum(SIDES * values, 0.0)
+        for i, name in enumerate(view.quantities[quantity].names):
+            side, high = sizes[:, i].argmax(), float(max(bounds.high[:, i].max(), 0.0))
+            found.setdefault(name, {})[quantity] = {
+                "value": float(SIDES[side, 0] * sizes[side, i]) + 0.0,
+                "time": float(view.curve.times[0] + elapsed[side, i]),
+                "low": float(max(bounds.low[:, i].max(), 0.0)),
+                "high": high if high < np.inf else None,
+            }
     return found
 
 
-def _friction_steps(profile: TorqueProfile, names: list[str]) -> Facts | None:
-    """A reversal counts as one step, though the joint seems to rest for an instant within it."""
-    assert profile.friction is not None
-    steps = []
-    for name, friction in zip(names, profile.friction.T, strict=True):
-        rows = np.flatnonzero(np.diff(friction)) + 1
-        for together in np.split(rows, np.flatnonzero(np.diff(profile.t[rows]) > REVERSAL) + 1):
-            if len(together):
-                size = np.ptp(friction[together[0] - 1 : together[-1] + 1])
-                steps.append((float(size), name, float(profile.t[together[0]])))
-    if not steps:
-        return None
-    largest, joint, time = max(steps, key=lambda step: step[0])
-    return {"count": len(steps), "largest": largest, "joint": joint, "time": time}
+def _base_remainder(view: CheckedView) -> Facts:
+    """Return what the feet leave on the base at one row. A moment counts at a leg's reach."""
+    ground = view.solver.ground
+    assert ground
+    shares = (base_load(view.profile) / [1.0, ground.reach]).max(axis=1) / max(ground.weight, 1e-9)
+    time, duration = view.profile.t[shares.argmax()], np.mean(shares > MATERIAL)
+    return {"share": float(shares.max()), "time": float(time), "duration": float(duration)}
+
+
+def _of_rotors(view: CheckedView, rotors: Rotors) -> Facts:
+    """Return the least and the largest of each quantity of the rotors."""
+    known = {x: view.estimate(x).values for x in ROTOR_UNITS if x in view.quantities}
+    force, moment = view.extremes.values["unmet"][1].tolist()
+    return {
+        "rotors": {
+            frame: {x.removeprefix("rotor_"): values[:, i].tolist() for x, values in known.items()}
+            for i, frame in enumerate(rotors.frames)
+        },
+        "total_thrust": view.extremes.values["total_thrust"][:, 0].tolist(),
+        "unmet": {"force": force, "moment": moment, "share": unmet_share(view, rotors)[0]},
+    }

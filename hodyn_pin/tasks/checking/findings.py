@@ -1,9 +1,13 @@
-"""What a check finds, and the verdict that follows."""
+"""What a criterion finds, and how much that weighs."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from hodyn_pin.core.model.stored import stored
+
+Severity = Literal["fail", "undecided", "note"]
+Claim = Literal["breach", "doubt", "refutation", "note"]
+Basis = Literal["samples", "sensor", "reconstruction"]
 
 
 @stored("Excess")
@@ -14,26 +18,50 @@ class Excess(NamedTuple):
     quantity: str
     value: float
     limit: float
-    time: float
+    time: float  #: on the file's clock
     unit: str
 
     def __str__(self) -> str:
+        return self.text(start=0.0)
+
+    def text(self, start: float) -> str:
+        """Describe the breach, with its time counted from `start`."""
         return (
             f"the {self.quantity.replace('_', ' ')} of {self.joint} reaches {self.value:.5g} "
-            f"{self.unit} at {self.time:.3f} s; its limit is {self.limit:.5g}"
+            f"{self.unit} at {self.time - start:.3f} s; its limit is {self.limit:.5g}"
         )
 
 
-@dataclass
-class Findings:
-    excesses: list[Excess] = field(default_factory=list)
-    failures: list[str] = field(default_factory=list)  # other reasons why it cannot be done
-    doubts: list[str] = field(default_factory=list)  # why a pass could not be trusted
-    remarks: list[str] = field(default_factory=list)  # what the verdict assumes, or what to try
-    facts: dict[str, Any] = field(default_factory=dict)  # what was found on the way, for the report
+@stored("Finding")
+@dataclass(frozen=True)
+class Finding:
+    """One reason for a verdict, or a note on it.
+
+    Attributes:
+        claim: A "breach" says that the motion cannot be done, and a "doubt" that it may not be.
+            A "refutation" says that another witness denies the breach in `excess`.
+        text: A sentence, whose times count from the motion's start.
+        basis: What the claim rests on: the motion's "samples", a "sensor" in the log, or a
+            "reconstruction" such as odometry.
+        excess: The limit that it is about, if there is one.
+        figures: What it adds to the report's JSON.
+    """
+
+    claim: Claim
+    text: str
+    basis: Basis = "samples"
+    excess: Excess | None = None
+    figures: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @property
-    def verdict(self) -> str:
-        if self.excesses or self.failures:
-            return "fail"
-        return "undecided" if self.doubts else "pass"
+    def severity(self) -> Severity:
+        """One of "fail", "undecided" and "note". Only samples or a sensor can prove a breach."""
+        if self.claim == "note":
+            return "note"
+        return "fail" if self.claim == "breach" and self.basis != "reconstruction" else "undecided"
+
+
+def breach(text: str, basis: Basis, excess: Excess | None = None) -> Finding:
+    """Claim that the motion cannot be done, and say so if the basis is too weak to prove that."""
+    caveat = "with that pose of the base, which is not sure, " * (basis == "reconstruction")
+    return Finding("breach", caveat + text, basis, excess)

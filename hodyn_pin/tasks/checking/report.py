@@ -2,19 +2,34 @@
 
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hodyn_pin.core.model.stored import stored
 from hodyn_pin.motion.torques.profile import TorqueProfile
 from hodyn_pin.support.files import PathLike, save_table
-from hodyn_pin.tasks.checking.case import Case
-from hodyn_pin.tasks.checking.findings import Excess
+from hodyn_pin.tasks.checking.checked_view import CheckedView
+from hodyn_pin.tasks.checking.facts import facts_of
+from hodyn_pin.tasks.checking.findings import Excess, Finding
+from hodyn_pin.tasks.checking.inputs import CheckInputs
 from hodyn_pin.tasks.checking.report_page import show_of
+from hodyn_pin.tasks.checking.report_text import text_of
 from hodyn_pin.tasks.checking.rotor_demand import demand_along
+from hodyn_pin.tasks.checking.verdict import findings_of
 from hodyn_pin.viewer.animate import Show, display
+
+
+@stored("BoundedPeak")
+class BoundedPeak(NamedTuple):
+    """The peak of one quantity, with bounds on its true size: `low <= abs(value) <= high`."""
+
+    value: float  #: with its sign
+    time: float  #: on the file's clock
+    low: float
+    high: float | None  #: None if the samples give no upper bound
 
 
 @stored("CheckReport")
@@ -24,12 +39,30 @@ class Report:
 
     Attributes:
         profile: The torques at the trajectory's samples.
+        findings: The reasons for the verdict and the notes on it, the gravest first.
     """
 
     profile: TorqueProfile
-    _case: Case
+    findings: tuple[Finding, ...]
+    _inputs: CheckInputs
     _facts: dict[str, Any]
     _text: str
+
+    @classmethod
+    def _from_data(cls, data: dict[str, Any]) -> "Report":
+        return cls(**data) if "findings" in data else cls(**_upgraded(data))
+
+    @cached_property
+    def _view(self) -> CheckedView:
+        return CheckedView(self._inputs, self._inputs.solver())
+
+    @property
+    def peaks(self) -> dict[str, dict[str, BoundedPeak]]:
+        """For each joint, the peak of each quantity from "position" to "torque_rate"."""
+        return {
+            name: {quantity: BoundedPeak(**peak) for quantity, peak in peaks.items()}
+            for name, peaks in self._facts["peaks"].items()
+        }
 
     @property
     def verdict(self) -> str:
@@ -72,9 +105,8 @@ class Report:
     def save(self, path: PathLike, progress: bool = False) -> None:
         """Write the profile as `profile.save` does, and the rotors' speeds and thrusts with it."""
         titles, blocks, arrays = self.profile.table()
-        if rotors := self._case.rotors:
-            elapsed = self._case.trajectory.curve.elapsed
-            demand = demand_along(self._case.solver(), rotors, elapsed)
+        if rotors := self._inputs.rotors:
+            demand = demand_along(self._view.solver, rotors, self._view.curve.elapsed)
             more_titles, more_blocks = demand.columns(rotors.frames)
             titles, blocks = titles + more_titles, blocks + more_blocks
             arrays["rotors"] = np.array(rotors.frames)
@@ -86,5 +118,26 @@ class Report:
         return Path(display(report_show(self), path))
 
 
+def report_of(view: CheckedView) -> Report:
+    findings = findings_of(view)
+    facts = facts_of(view, findings)
+    report = Report(
+        view.profile, tuple(findings), view.inputs, facts, text_of(view, findings, facts)
+    )
+    vars(report)["_view"] = view  # only a report from a pickle has to make it again
+    return report
+
+
 def report_show(report: Report) -> Show:
-    return show_of(report._case, report.profile, report._facts)
+    return show_of(report._view, report.findings, report._facts)
+
+
+def _upgraded(data: dict[str, Any]) -> dict[str, Any]:
+    """Give a report of format version 3 its findings, from the lists that it has."""
+    facts, data = data["_facts"], dict(data)
+    findings = [Finding("breach", str(Excess(**x)), excess=Excess(**x)) for x in facts["exceeded"]]
+    findings += [Finding("breach", text) for text in facts["failures"]]
+    findings += [Finding("doubt", text) for text in facts["undecided"]]
+    findings += [Finding("note", text) for text in facts["remarks"]]
+    data["_inputs"] = data.pop("_case")
+    return data | {"findings": tuple(findings)}

@@ -1,20 +1,20 @@
 """A report as a page: its verdict, and plots with their limits."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.plots.curves import Curves
-from hodyn_pin.motion.torques.limits import MOTIONS
-from hodyn_pin.motion.torques.measured import measured_torques
-from hodyn_pin.motion.torques.profile import TorqueProfile, profile_of
-from hodyn_pin.motion.torques.solver import TorqueSolver
-from hodyn_pin.support.files import chunks
-from hodyn_pin.tasks.checking.case import Case
+from hodyn_pin.motion.limits.limits import MOTIONS
+from hodyn_pin.motion.plots.curves import Curves, by_unit
+from hodyn_pin.motion.splines.means import interpolated
+from hodyn_pin.motion.torques.profile import profile_of
+from hodyn_pin.motion.torques.solver import Solution
+from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.facts import Facts
-from hodyn_pin.tasks.checking.gauges import Gauge, Quantities, gauges_of, motion_quantities
-from hodyn_pin.tasks.checking.reasons import reasons_of
-from hodyn_pin.tasks.checking.report_text import ranges_text
-from hodyn_pin.tasks.checking.rotor_demand import demand_along
+from hodyn_pin.tasks.checking.findings import Finding
+from hodyn_pin.tasks.checking.quantities import Series
+from hodyn_pin.tasks.checking.report_text import clock_text, ranges_text, reasons_of
 from hodyn_pin.viewer.animate import Show, display_times, profile_show
 from hodyn_pin.viewer.plots import MOST_CURVES
 
@@ -28,71 +28,48 @@ TABS = {
 }
 
 
-def show_of(case: Case, profile: TorqueProfile, facts: Facts) -> Show:
-    solver, gauges = case.solver(), gauges_of(case)
-    elapsed = display_times(case.trajectory)
-    if elapsed is not case.trajectory.curve.elapsed:
-        profile = profile_of(solver, elapsed)
-    series = _series(case, solver, elapsed)
-    tabs = []
-    for title, quantities in TABS.items():
-        if known := tuple(x for x in quantities if x in gauges):
-            tabs += _tabs(title, known, series, gauges[known[0]], _shown(case, facts, known))
-    limits = {
-        quantity: dict(zip(gauge.names, gauge.bounds.T.tolist(), strict=True))
-        for quantity, gauge in gauges.items()
-    }
+def show_of(view: CheckedView, findings: Sequence[Finding], facts: Facts) -> Show:
+    """Describe the page. Like the text, it counts time from the motion's start."""
+    elapsed, parts, start = display_times(view.trajectory), [], view.curve.times[0]
+
+    def keep(times: Array, solution: Solution) -> None:
+        parts.append(view.series(times, solution))
+
+    profile = profile_of(view.solver, elapsed, watch=keep)
+    series = {name: np.concatenate([part[name] for part in parts]) for name in view.quantities}
+    limits, peaks = {}, {}
+    for quantity, (names, _, limited) in view.quantities.items():
+        limits[quantity] = dict(zip(names, limited.T.tolist(), strict=True))
+        peaks[quantity] = dict(zip(names, view.estimate(quantity).values.T.tolist(), strict=True))
     reasons = [
-        {"text": x.text, "breach": x.breach and x.breach._asdict()} for x in reasons_of(facts)
+        {"text": text, "breach": x and x._replace(time=x.time - start)._asdict()}
+        for text, x in reasons_of(findings)
     ]
-    reasons += [{"text": x, "breach": None} for x in ranges_text(facts, gauges).splitlines()]
+    more = [*ranges_text(facts, view.quantities).splitlines(), clock_text(start)]
+    reasons += [{"text": text, "breach": None} for text in more if text]
+    efforts = view.efforts
     return profile_show(profile)._replace(
-        measured=measured_torques(case.trajectory, profile.t),
-        more_tabs=tuple(tabs),
+        t=elapsed,
+        measured=interpolated(elapsed, view.curve.elapsed, efforts.values)
+        if efforts.entries
+        else None,
+        more_tabs=tuple(_tabs(view, series, facts)),
         limits=limits,
+        peaks=peaks,
         verdict={"word": facts["verdict"], "reasons": reasons},
     )
 
 
-def _series(case: Case, solver: TorqueSolver, elapsed: Array) -> Quantities:
-    robot, order, parts = solver.robot, min(case.trajectory.order, 1), []
-    for rows in chunks(len(elapsed), "page", progress=False):
-        motion = solver.motion(elapsed[rows], order)
-        parts.append(motion_quantities(robot, motion, case.limits, case.convention))
-    series = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    if case.rotors:
-        series |= demand_along(solver, case.rotors, elapsed).quantities()
-    return series
-
-
-def _shown(case: Case, facts: Facts, quantities: tuple[str, ...]) -> list[str] | None:
-    """Of many joints, only those with a breach; None stands for all entries."""
-    if quantities[0] != "position":
-        return None
-    joints = list(case.limits.names[6 * case.trajectory.robot.floating :])
-    breached = {x["joint"] for x in facts["exceeded"] if x["quantity"] in quantities}
-    return joints if len(joints) <= MOST_CURVES else [x for x in joints if x in breached]
-
-
-def _tabs(
-    title: str,
-    quantities: tuple[str, ...],
-    series: Quantities,
-    gauge: Gauge,
-    shown: list[str] | None,
-) -> list[Curves]:
-    """One for each unit."""
-    by_unit: dict[str, list[int]] = {}
-    for i, (name, unit) in enumerate(zip(gauge.names, gauge.units, strict=True)):
-        if shown is None or name in shown:
-            by_unit.setdefault(unit, []).append(i)
-    return [
-        Curves(
-            title if len(by_unit) == 1 else f"{title} ({unit})",
-            unit,
-            [gauge.names[i] for i in entries],
-            np.stack([series[quantity][:, entries] for quantity in quantities], axis=1),
-            quantities=quantities,
-        )
-        for unit, entries in by_unit.items()
-    ]
+def _tabs(view: CheckedView, series: Series, facts: Facts) -> list[Curves]:
+    """Make a tab for each unit of each group. Of many joints, show only those with a breach."""
+    tabs = []
+    for title, group in TABS.items():
+        if quantities := tuple(x for x in group if x in view.quantities):
+            names, units, _ = view.quantities[quantities[0]]
+            entries = list(range(6 * view.robot.floating * (group is MOTIONS), len(names)))
+            if group is MOTIONS and len(entries) > MOST_CURVES:
+                breached = {x["joint"] for x in facts["exceeded"] if x["quantity"] in quantities}
+                entries = [i for i in entries if names[i] in breached]
+            rows = np.stack([series[quantity] for quantity in quantities], axis=1)
+            tabs += by_unit(Curves(title, "", names, rows, quantities=quantities), units, entries)
+    return tabs

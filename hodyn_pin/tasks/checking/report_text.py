@@ -1,16 +1,18 @@
 """A report as text: tables, then the verdict in one word, then a line for each reason."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from hodyn_pin.motion.torques.contacts import MOST_FRICTION
-from hodyn_pin.motion.torques.limits import TOOL_UNITS, TORQUES
-from hodyn_pin.motion.torques.profile import TorqueProfile
+from hodyn_pin.motion.limits.limits import TOOL_UNITS, TORQUES
+from hodyn_pin.motion.torques.contacts import ENDLESS_FRICTION
 from hodyn_pin.support.printing import printable, table
+from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.facts import Facts
-from hodyn_pin.tasks.checking.gauges import Gauge
-from hodyn_pin.tasks.checking.reasons import reasons_of
+from hodyn_pin.tasks.checking.findings import Excess, Finding
+from hodyn_pin.tasks.checking.quantities import LimitedQuantity
 from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS
-from hodyn_pin.tasks.checking.unactuated import passive_remainder
+from hodyn_pin.tasks.checking.verdict import verdict_of
 
 HIDDEN = 1.02  # a peak between the samples that is this much higher is worth a line
 ROUNDING = 1e-9  # of the largest torque or rate: anything smaller prints as 0
@@ -18,11 +20,11 @@ WIDE, MOST_RANGES = 0.2, 4  # of the largest peak; joints
 FEW_JOINTS = 12  # more do not fit a glance, and are sorted by how near they come to a limit
 
 
-def text_of(facts: Facts, profile: TorqueProfile, gauges: dict[str, Gauge]) -> str:
-    text = _Sections(facts, profile, gauges)
+def text_of(view: CheckedView, findings: Sequence[Finding], facts: Facts) -> str:
+    text = _Sections(view, facts)
     sections = [
         text.peaks(),
-        ranges_text(facts, gauges),
+        ranges_text(facts, view.quantities),
         text.tools(),
         text.feet(),
         text.support(),
@@ -30,24 +32,41 @@ def text_of(facts: Facts, profile: TorqueProfile, gauges: dict[str, Gauge]) -> s
         text.passive(),
         text.rotors(),
         text.measured(),
-        "\n".join([facts["verdict"], *(reason.text for reason in reasons_of(facts))]),
+        clock_text(text.start),
+        "\n".join([facts["verdict"], *(reason for reason, _ in reasons_of(findings))]),
     ]
     return printable("\n\n".join(filter(None, sections)))
 
 
-def ranges_text(facts: Facts, gauges: dict[str, Gauge]) -> str:
-    """Where the samples leave a large torque or rate much in doubt."""
+def reasons_of(findings: Sequence[Finding]) -> list[tuple[str, Excess | None]]:
+    """Return a line for each finding, with the limit that it breaks. The worst breach is first."""
+    verdict = verdict_of(findings)
+    breaches = [(x.text, x.excess) for x in findings if x.excess and x.severity == "fail"]
+    breaches.sort(key=lambda x: -abs(x[1].value - x[1].limit) / max(abs(x[1].limit), 1e-3))
+    labels = {"undecided": "also in doubt: " * (verdict == "fail"), "note": "note: ", "fail": ""}
+    others = [labels[x.severity] + x.text for x in findings if not x.excess or x.severity != "fail"]
+    others = ["no limit is exceeded"] * (verdict == "pass") + others
+    return [*breaches, *((text, None) for text in others)]
+
+
+def clock_text(start: float) -> str:
+    text = f"times count from the motion's start, which is {start:.3f} s on the file's clock"
+    return text if round(start, 3) else ""
+
+
+def ranges_text(facts: Facts, limited: dict[str, LimitedQuantity]) -> str:
+    """Say where the samples leave a large torque or rate much in doubt."""
     lines = []
-    for quantity in (x for x in TORQUES if x in gauges):
-        gauge, parts = gauges[quantity], []
-        peaks = [facts["peaks"][name][quantity] for name in gauge.names]
+    for quantity in (x for x in TORQUES if x in limited):
+        described, parts = limited[quantity], []
+        peaks = [facts["peaks"][name][quantity] for name in described.names]
         largest = max((abs(peak["value"]) for peak in peaks), default=0.0)
         for i in sorted(range(len(peaks)), key=lambda i: -abs(peaks[i]["value"]))[:MOST_RANGES]:
             low, high = peaks[i]["low"], peaks[i]["high"]
             if high is None:
-                parts.append(f"{gauge.names[i]} at least {low:.3g} {gauge.units[i]}")
+                parts.append(f"{described.names[i]} at least {low:.3g} {described.units[i]}")
             elif high - low > WIDE * largest:
-                parts.append(f"{gauge.names[i]} {low:.3g} to {high:.3g} {gauge.units[i]}")
+                parts.append(f"{described.names[i]} {low:.3g} to {high:.3g} {described.units[i]}")
         if parts:
             lines.append(f"the true peak {quantity.replace('_', ' ')}: {', '.join(parts)}")
     return "\n".join(lines)
@@ -56,35 +75,39 @@ def ranges_text(facts: Facts, gauges: dict[str, Gauge]) -> str:
 class _Sections:
     """Each method gives its part of the text, or none."""
 
-    def __init__(self, facts: Facts, profile: TorqueProfile, gauges: dict[str, Gauge]) -> None:
-        self.facts, self.profile, self.gauges = facts, profile, gauges
-        self.names, self.units = gauges["torque"].names, gauges["torque"].units
-        self.least = ROUNDING * max(np.abs(profile.tau[:, :2]).max(initial=0.0), 1e-3)
+    def __init__(self, view: CheckedView, facts: Facts) -> None:
+        self.facts, self.profile, self.limited = facts, view.profile, view.quantities
+        self.names, self.units, _ = view.quantities["torque"]
+        self.least = ROUNDING * max(np.abs(view.profile.tau[:, :2]).max(initial=0.0), 1e-3)
+        self.start = view.curve.times[0]
+
+    def when(self, time: float) -> str:
+        return f"{max(time - self.start, 0.0):.3f}"
 
     def shown(self, value: float) -> float:
         return float(value) if abs(value) > self.least else 0.0
 
     def peaks(self) -> str:
-        """At the samples, as in the output file; but where a limit is exceeded, at its worst."""
-        quantities = [x for x in TORQUES if x in self.gauges]
+        """Tabulate the peaks at the samples; but where a limit is exceeded, the worst value."""
+        quantities = [x for x in TORQUES if x in self.limited]
         heading = ["joint", "peak torque", "at (s)", "limit", "peak rate", "at (s)", "limit"]
         rows, shares, hidden = [[name] for name in self.names], np.zeros(len(self.names)), []
         excesses = {(x["joint"], x["quantity"]): x for x in self.facts["exceeded"]}
         for k, quantity in enumerate(quantities):
-            sizes, gauge = np.abs(self.profile.tau[:, k]), self.gauges[quantity]
+            sizes, described = np.abs(self.profile.tau[:, k]), self.limited[quantity]
             largest = sizes.max(initial=0.0)
             for i, sample in enumerate(sizes.argmax(axis=0)):
-                name, unit = self.names[i], gauge.units[i]
+                name, unit = self.names[i], described.units[i]
                 value, time = self.profile.tau[sample, k, i], self.profile.t[sample]
                 peak = self.facts["peaks"][name][quantity]
                 if abs(peak["value"]) < abs(value):  # the fit has passed what the samples allow
                     value, time = peak["value"], peak["time"]
-                bound = abs(gauge.bounds[int(value >= 0), i])
+                bound = abs(described.limits[int(value >= 0), i])
                 limit = f"{bound:g}" if bound < np.inf else "-"
                 if excess := excesses.get((name, quantity)):
                     value, time, bound = excess["value"], excess["time"], abs(excess["limit"])
                     limit = f"{bound:g} EXCEEDED"
-                rows[i] += [f"{self.shown(value): .4g} {unit}", f"{time:.3f}", limit]
+                rows[i] += [f"{self.shown(value): .4g} {unit}", self.when(time), limit]
                 shares[i] = max(shares[i], abs(value) / max(bound, 1e-9))
                 true = self.shown(peak["value"])
                 if abs(true) > HIDDEN * abs(value) + 1e-3 * largest:
@@ -100,10 +123,10 @@ class _Sections:
     def tools(self) -> str:
         rows = [["frame", "", "peak", "at (s)", "limit"]]
         for quantity, unit in TOOL_UNITS.items():
-            gauge = self.gauges.get(quantity, Gauge([], [], np.zeros((2, 0))))
-            for frame, limit in zip(gauge.names, gauge.bounds[1], strict=True):
+            described = self.limited.get(quantity, LimitedQuantity([], [], np.zeros((2, 0))))
+            for frame, limit in zip(described.names, described.limits[1], strict=True):
                 peak = self.facts["tools"][frame][quantity]
-                figures = f"{round(peak['value'], 9):.4g} {unit}", f"{peak['time']:.3f}"
+                figures = f"{round(peak['value'], 9):.4g} {unit}", self.when(peak["time"])
                 rows.append([frame, quantity.removeprefix("tool_"), *figures, f"{limit:g}"])
         return table(rows) if rows[1:] else ""
 
@@ -114,13 +137,13 @@ class _Sections:
         rows[0].append("centre of pressure" if has_soles else "")
         for name, foot in feet.items():
             friction, pressure = f"{round(foot['friction'], 6):.3g}", ""
-            if foot["friction"] > MOST_FRICTION - 1e-6:
+            if foot["friction"] > ENDLESS_FRICTION - 1e-6:
                 friction = f"over {friction}"
             if foot["pressure"]:
                 corners = 1e3 * np.transpose(foot["pressure"]).ravel()
                 pressure = "x {:.0f} to {:.0f}, y {:.0f} to {:.0f} mm".format(*corners)
             shares = f"{foot['stance']:.0%}", f"{foot['released']:.0%}"
-            force = f"{self.shown(foot['peak_force']):.4g} N", f"{foot['peak_time']:.3f}"
+            force = f"{self.shown(foot['peak_force']):.4g} N", self.when(foot["peak_time"])
             rows.append([name, *shares, *force, friction, f"{1e3 * foot['slip']:.1f} mm", pressure])
         return table(rows) if feet else ""
 
@@ -135,7 +158,7 @@ class _Sections:
             lines.append(
                 f"{len(sizes)} steps of torque at touch-down and lift-off, apart from the rates; "
                 f"the largest is {step:.3g} {self.units[first + i]} at "
-                f"{self.names[first + i]}, {contacts.t[contacts.step_rows[row]]:.3f} s"
+                f"{self.names[first + i]}, {self.when(contacts.t[contacts.step_rows[row]])} s"
             )
         if support := self.facts.get("support"):
             left, margin = support["left"], support["margin"]
@@ -146,7 +169,7 @@ class _Sections:
             if margin is not None:
                 lines.append(
                     f"least margin to the edge of the support, over 0.1 s: "
-                    f"{round(1e3 * margin)} mm, at {support['margin_time']:.3f} s"
+                    f"{round(1e3 * margin)} mm, at {self.when(support['margin_time'])} s"
                 )
             if support["friction_needed"] is not None:
                 lines.append(f"least friction that would do: {support['friction_needed']:.2f}")
@@ -159,18 +182,12 @@ class _Sections:
             f"{steps['count']} steps of torque as dry friction starts, stops or turns round, apart "
             f"from the rates; the largest is {steps['largest']:.3g} "
             f"{self.units[self.names.index(steps['joint'])]} at {steps['joint']}, "
-            f"{steps['time']:.3f} s"
+            f"{self.when(steps['time'])} s"
         )
 
     def passive(self) -> str:
-        profile = self.profile
-        if not profile.passive:
-            return ""
-        name, left = passive_remainder(profile)
-        return (
-            f"{len(profile.loops)} closed loop(s); passive: {', '.join(profile.passive)}\n"
-            f"left on a passive joint: up to {left.share:.1%} of the largest torque ({name})"
-        )
+        loops, passive = self.profile.loops, self.profile.passive
+        return f"{len(loops)} closed loop(s); passive: {', '.join(passive)}" if passive else ""
 
     def rotors(self) -> str:
         if not (rotors := self.facts.get("rotors")):

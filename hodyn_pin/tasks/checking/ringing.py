@@ -14,7 +14,7 @@ LEAST_BEND = 0.1  # rad/s^3: less is rounding
 
 
 def samples_if_ringing(curve: MotionCurve, derivative: int) -> tuple[SampleBounds, ...]:
-    """The columns that move, if the curve is an interpolation that one of them makes ring.
+    """Return the columns that move, if one of them makes the spline through them ring.
 
     Between sparse waypoints the spline is itself the motion, and so are a plan's pieces.
     """
@@ -30,5 +30,5 @@ def samples_if_ringing(curve: MotionCurve, derivative: int) -> tuple[SampleBound
 
 
 def _rings(t: Array, values: Array, derivative: int) -> bool:
-    own = differences(t, values, derivative)
-    return bool(np.abs(np.diff(own, 2)).max() > max(ROUGH * np.abs(own).max(), LEAST_BEND))
+    rates = differences(t, values, derivative)
+    return bool(np.abs(np.diff(rates, 2)).max() > max(ROUGH * np.abs(rates).max(), LEAST_BEND))

@@ -23,10 +23,10 @@ class RotorDemand(NamedTuple):
     """At n times."""
 
     speeds: Array  # (n, r + 1, rotors); zero for a rotor that would have to pull
-    thrusts: Array  # likewise, but negative there
+    thrusts: Array  # (n, r + 1, rotors); negative for such a rotor
     unmet: Array  # (n, 6): of the local wrench
 
-    def quantities(self) -> dict[str, Array]:
+    def series(self) -> dict[str, Array]:
         found = dict(zip(list(ROTOR_UNITS)[:2], self.speeds.swapaxes(0, 1), strict=False))
         found |= zip(list(ROTOR_UNITS)[2:], self.thrusts.swapaxes(0, 1), strict=False)
         unmet = np.linalg.norm(self.unmet.reshape(-1, 2, 3), axis=2)
@@ -36,7 +36,7 @@ class RotorDemand(NamedTuple):
         }
 
     def columns(self, frames: tuple[str, ...]) -> tuple[list[str], list[Array]]:
-        """The titles and the blocks of columns that a saved profile gains."""
+        """Return the titles and the blocks of columns that a saved profile gains."""
         suffixes = [f"_d{k}" * (k > 0) for k in range(self.speeds.shape[1])]
         titles = [
             f"{x}.{part}{k}" for part in ("speed", "thrust") for x in frames for k in suffixes

@@ -4,16 +4,14 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hodyn_pin.core.algorithms.coordinates import MotionState
 from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.core.model.robot import Robot, frictionless
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
-from hodyn_pin.motion.torques.efforts import logged_efforts
-from hodyn_pin.motion.torques.measured import understood
-from hodyn_pin.motion.torques.profile import TorqueProfile
-from hodyn_pin.motion.trajectories.trajectory import Trajectory
+from hodyn_pin.motion.view.motion_view import MotionView
 from hodyn_pin.support.errors import InputError, MotionWarning, warn
 from hodyn_pin.support.options import argument
 
@@ -22,6 +20,7 @@ SPAN = 0.02  # s: each equation is a mean over this, since the fit is smoother t
 SLOW = np.geomspace(0.03, 0.7, 14)  # of a joint's largest speed: where friction may have settled
 BETTER = 0.85  # of the error: what a slower settling must leave
 PROBES = 10_000  # rows
+FEWEST_ROWS = 40  # two for each part into which a log is cut
 TERMS = ("armature", "damping", "friction", "offset")
 
 _PLACES = np.array(
@@ -30,7 +29,7 @@ _PLACES = np.array(
 
 
 class Equations(NamedTuple):
-    """At n times. A joint that has no efforts has NaN in `left`."""
+    """At n times. Where a joint has no effort, `measured` and `left` are NaN."""
 
     t: Array
     q: Array
@@ -46,20 +45,21 @@ def monomials(place: Array) -> Array:
     return np.stack([1 + 0 * x, x, y, z, x * x, y * y, z * z, x * y, x * z, y * z], axis=-1)
 
 
-def equations_of(trajectory: Trajectory, frame: str) -> Equations:
-    robot, curve = trajectory.robot, trajectory.curve
-    rows = slice(None, None, max(round(STEP / np.median(np.diff(curve.elapsed))), 1))
+def equations_of(view: MotionView, frame: str) -> Equations:
+    robot, curve, rows = view.robot, view.curve, _rows_with_efforts(view)
+    rows = rows[:: max(round(STEP / np.median(np.diff(curve.elapsed))), 1)]
     motion, smooth = curve.at(curve.elapsed[rows], 0), frictionless(robot)
     q, v, a = motion.q, motion.v, motion.a[:, 0]
     model, signs = inverse_dynamics(smooth, q, v, a), directions(v, resting_speeds(curve))
-    measured = _efforts(trajectory, rows, q, model + robot.friction * signs)
+    measured = view.efforts.values[rows]
     left = measured - model
     load_terms = _load_terms(smooth, frame, MotionState(q, v, a), model)
     is_moving = np.mean(signs != 0, axis=0) > SLOW[0]
     joint_terms = np.stack([a * is_moving, v * is_moving, signs * is_moving, np.ones(v.shape)], 2)
     is_slow = np.zeros(v.shape, bool)
-    for j in np.flatnonzero(is_moving & ~np.isnan(left[0])):
-        settled = _settling_speed(left[:, j], joint_terms[:, j], load_terms[:, j, :4])
+    for j in np.flatnonzero(is_moving & np.isfinite(left).any(axis=0)):
+        known = np.isfinite(left[:, j])
+        settled = _settling_speed(left[known, j], joint_terms[known, j], load_terms[known, j, :4])
         is_slow[:, j] = (np.abs(v[:, j]) < settled) | (signs[:, j] == 0)
     return Equations(curve.times[rows], q, measured, left, joint_terms, load_terms, is_slow)
 
@@ -75,21 +75,21 @@ def _settling_speed(left: Array, joint_terms: Array, load_terms: Array) -> float
     return float(tried[np.argmin(errors)] if min(errors) < BETTER * errors[0] else tried[0])
 
 
-def _efforts(trajectory: Trajectory, rows: slice, q: Array, model: Array) -> Array:
-    efforts = logged_efforts(trajectory)
-    profile = TorqueProfile(trajectory.robot, trajectory.times[rows], q, model[:, None], "local")
-    efforts = understood(efforts._replace(values=efforts.values[rows]), profile)
+def _rows_with_efforts(view: MotionView) -> NDArray[np.intp]:
+    efforts, rows = view.efforts, view.efforts.rows()
     if not efforts.entries:
         cause = efforts.remark or (
-            f"it has no efforts, such as a column '{trajectory.robot.velocity_names[0]}.effort'; "
+            f"it has no efforts, such as a column '{view.robot.velocity_names[0]}.effort'; "
             f"{argument('mapping')} names them"
         )
         raise InputError(f"a log cannot identify the robot: {cause}")
+    if len(rows) < FEWEST_ROWS:
+        raise InputError(
+            f"identify needs logs of at least {FEWEST_ROWS} samples with efforts, got {len(rows)}"
+        )
     if efforts.remark:
         warn(f"the log: {efforts.remark}", MotionWarning)
-    measured = np.full(model.shape, np.nan)
-    measured[:, efforts.entries] = efforts.values
-    return measured
+    return rows
 
 
 def _load_terms(robot: Robot, frame: str, motion: MotionState, model: Array) -> Array:

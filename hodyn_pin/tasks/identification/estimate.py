@@ -22,6 +22,8 @@ RESTING_OFFSET = 0.01  # of a joint's torques: with no motion, an offset looks l
 MOST_INDEPENDENT = 4
 MEMORY = 5  # equations, over which noise averages out and an error of the model does not
 ROUNDS = 3
+MOST_STEPS, HALVINGS = 100, 12
+SETTLED = 1e-6  # of one equation's variance: a step that gains less changes nothing
 
 
 class Problem(NamedTuple):
@@ -44,7 +46,11 @@ class Estimate(NamedTuple):
 
 def predicted(changes: Array, joint_terms: Array, load_terms: Array) -> Array:
     at_joints = np.einsum("njk,jk->nj", joint_terms, changes[LOAD:].reshape(-1, len(TERMS)))
-    return np.asarray(at_joints + load_terms @ (changes[0] * monomials(changes[1:LOAD])))
+    return np.asarray(at_joints + load_terms @ _load_of(changes))
+
+
+def _load_of(changes: Array) -> Array:
+    return np.asarray(changes[0] * monomials(changes[1:LOAD]))
 
 
 def estimate(problem: Problem, fallback: Array) -> Estimate:
@@ -100,31 +106,39 @@ class _Fit:
             self.errors[j] = np.sqrt(variance) + 1e-6 * problem.scales[j]
 
     def solve(self, is_free: Mask) -> tuple[Array, Array]:
-        from scipy.optimize import least_squares
+        """Return the changes and their deviations, by Gauss-Newton steps within the bounds."""
+        from scipy.optimize import lsq_linear
 
-        def whole(free: Array) -> Array:
-            changes = self.fallback.copy()
-            changes[is_free] = free
-            return changes
-
-        start = np.maximum(self.fallback, self.lowest + 1e-6 * self.spreads)[is_free]
-        result = least_squares(
-            lambda free: self._residuals(whole(free)),
-            start,
-            bounds=(self.lowest[is_free], np.inf),
-            x_scale="jac",
-        )
-        deviations, scaled = self.spreads.copy(), result.jac * self.spreads[is_free]
-        deviations[is_free] *= np.linalg.norm(np.linalg.pinv(scaled), axis=1)
-        return np.maximum(whole(result.x), self.lowest), deviations
+        changes, spreads = np.maximum(self.fallback, self.lowest), self.spreads[is_free]
+        for _ in range(MOST_STEPS):
+            residuals, slopes = (
+                self._residuals(changes),
+                self._slopes(changes)[:, is_free] * spreads,
+            )
+            room = (self.lowest - changes)[is_free] / spreads
+            step = np.zeros(len(changes))
+            step[is_free] = lsq_linear(slopes, -residuals, (room, np.inf), "bvls").x * spreads
+            tried = [changes + step / 2**k for k in range(HALVINGS)]
+            costs = [np.sum(self._residuals(x) ** 2) for x in tried]
+            changes = np.maximum(tried[int(np.argmin(costs))], self.lowest)
+            if min(costs) > np.sum(residuals**2) - SETTLED:
+                break
+        deviations = self.spreads.copy()
+        deviations[is_free] *= np.linalg.norm(np.linalg.pinv(slopes), axis=1)
+        return changes, deviations
 
     def _residuals(self, changes: Array) -> Array:
-        load, joints = (
-            changes[0] * monomials(changes[1:LOAD]),
-            changes[LOAD:].reshape(-1, len(TERMS)),
-        )
+        load, joints = _load_of(changes), changes[LOAD:].reshape(-1, len(TERMS))
         parts = [
             triangle @ np.concatenate([load, of_joint, [-1.0]]) / error
             for triangle, of_joint, error in zip(self.triangles, joints, self.errors, strict=True)
         ]
         return np.concatenate([*parts, (changes - self.fallback) / self.spreads])
+
+    def _slopes(self, changes: Array) -> Array:
+        """Return the Jacobian. Central differences are exact, since no unknown is cubed."""
+        columns = [
+            self._residuals(changes + nudge) - self._residuals(changes - nudge)
+            for nudge in np.diag(self.spreads)
+        ]
+        return np.transpose(columns) / (2 * self.spreads)

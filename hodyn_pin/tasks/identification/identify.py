@@ -11,8 +11,10 @@ from hodyn_pin.core.model.robot import Robot, with_joint_values, with_mass
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.loading.parameters import Payload, body_mass
 from hodyn_pin.motion.formats.accounting import GRIPPER
-from hodyn_pin.motion.torques.limits import own_bounds
+from hodyn_pin.motion.limits.limits import own_bounds
+from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.motion.trajectories.trajectory import Trajectory, require_trajectory
+from hodyn_pin.motion.view.motion_view import MotionView
 from hodyn_pin.support.errors import InputError, MotionWarning, listing, warn
 from hodyn_pin.support.options import option
 from hodyn_pin.tasks.identification.equations import TERMS, Equations, averaged, equations_of
@@ -20,7 +22,6 @@ from hodyn_pin.tasks.identification.estimate import LOAD, Estimate, Problem, est
 from hodyn_pin.tasks.identification.result import Identification
 
 PARTS, HELD_OUT = 20, 4  # of each log; every fourth is kept for the errors
-FEWEST_ROWS = 2 * PARTS
 ADVICE = {
     "armature": "accelerate the joint briskly",
     "damping": "move the joint at several speeds",
@@ -48,7 +49,7 @@ def identify(
     robot = _robot_of(logs)
     frame = _last_frame(robot, logs) if at is None else at
     robot.with_payload(frame, 0.0)  # refuses a frame that no joint carries
-    equations = [equations_of(log, frame) for log in logs]
+    equations = [equations_of(MotionView(TorqueSolver(log)), frame) for log in logs]
     is_held = [np.arange(len(x.t)) * PARTS // len(x.t) % HELD_OUT == 1 for x in equations]
     # The equations have the armature and the damping taken off already, but not the friction.
     nothing = np.zeros(robot.nv)
@@ -58,14 +59,13 @@ def identify(
     )
     means = [averaged(x, ~held) for x, held in zip(equations, is_held, strict=True)]
     left, joint_terms, load_terms = map(np.concatenate, zip(*means, strict=True))
-    mass = sum(joint.mass for joint in robot.skeleton.joints)
     problem = Problem(
         left,
         joint_terms,
         load_terms,
         current,
         _scales(robot, equations),
-        mass,
+        robot.skeleton.mass,
         -0.999 * body_mass(robot, frame),
     )
     found = estimate(problem, fallback)
@@ -107,10 +107,6 @@ def _robot_of(logs: list[Trajectory]) -> Robot:
         raise InputError("identify needs at least one trajectory")
     for log in logs:
         require_trajectory(log)
-        if len(log.times) < FEWEST_ROWS:
-            raise InputError(
-                f"identify needs logs of at least {FEWEST_ROWS} samples, got {len(log.times)}"
-            )
         if log.robot.velocity_names != logs[0].robot.velocity_names:
             raise InputError("the trajectories are of different robots")
     robot = logs[0].robot

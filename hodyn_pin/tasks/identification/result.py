@@ -128,7 +128,7 @@ class Identification:
         tabs = [
             Curves(name, "N m", ["measured", "before", "after"], torques[:, None, i])
             for i, name in enumerate(self.robot.velocity_names)
-            if not np.isnan(torques[0, i, 0])
+            if not np.isnan(torques[:, i, 0]).all()
         ]
         show = Show(self.robot, self._shown["t"], self._shown["q"], more_tabs=tuple(tabs))
         return Path(display(show, path))

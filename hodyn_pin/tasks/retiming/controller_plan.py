@@ -14,9 +14,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.splines.bspline import Spline, hermite
 from hodyn_pin.motion.splines.curves import Retimed
-from hodyn_pin.motion.torques.limits import Limits
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.files import chunks
 from hodyn_pin.support.options import argument

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.torques.limits import Limits
+from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.tasks.retiming.path_limits import conditions_along, terms_of
 

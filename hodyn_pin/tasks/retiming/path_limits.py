@@ -22,7 +22,7 @@ from hodyn_pin.core.model.followers import followers_of, with_followers
 from hodyn_pin.core.model.joint_values import felt_friction
 from hodyn_pin.core.model.robot import Robot, frictionless
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.torques.limits import MOTIONS, TORQUES, Limits
+from hodyn_pin.motion.limits.limits import TORQUES, Limits
 
 # The terms, and the power of a uniform change of speed by which each grows.
 ONE, SPEED, SQUARE, CUBE, PUSH, SPEED_PUSH, JERK = range(7)
@@ -47,17 +47,18 @@ class Conditions(NamedTuple):
 
     def slowing(self, terms: Array, margin: float = 0.0) -> float:
         """The largest factor on the speed, up to 1, with which every bound holds."""
-        rows = np.nonzero(self.usage(terms) > 1 - margin - 0.2)
+        usage = self.usage(terms)
+        if usage.max(initial=0.0) <= 1 - margin:
+            return 1.0
+        rows = np.nonzero(usage > 1 - margin - 0.2)
         parts = terms[:, rows[0]] * self.coefficients[:, rows[0], rows[1]]
         low, high = 0.0, 1.0
         for _ in range(30):
-            factor = high if not low and high == 1 else (low + high) / 2
+            factor = (low + high) / 2
             if (factor**POWERS @ parts).max(initial=0.0) <= 1 - margin:
                 low = factor
-                if low == 1:
-                    break
             else:
-                high = factor * (1 - 1e-15)
+                high = factor
         return low
 
 
@@ -66,32 +67,36 @@ def conditions_along(robot: Robot, path: MotionState, limits: Limits) -> Conditi
     q, v, (a, j) = path.q, path.v, path.a.swapaxes(0, 1)
     followers = followers_of(robot.skeleton)
     v, a, j = (with_followers(followers, x, is_position=False) for x in (v, a, j))
-    found = {name: np.zeros((len(POWERS), *v.shape)) for name in MOTIONS[1:]}
-    found["velocity"][SPEED] = found["acceleration"][PUSH] = found["jerk"][JERK] = v
-    found["acceleration"][SQUARE], found["jerk"][SPEED_PUSH], found["jerk"][CUBE] = a, 3 * a, j
+    series = {
+        "velocity": {SPEED: v},
+        "acceleration": {PUSH: v, SQUARE: a},
+        "jerk": {JERK: v, SPEED_PUSH: 3 * a, CUBE: j},
+    }
     if any(np.isfinite(limits.bounds[name]).any() for name in TORQUES):
-        found |= zip(TORQUES, _torque_coefficients(robot, path), strict=True)
-    columns, labels = [np.zeros((len(POWERS), len(q), 0))], []
-    for name, coefficients in found.items():
-        for side, sign in enumerate((-1.0, 1.0)):
-            entries = np.flatnonzero(np.isfinite(limits.bounds[name][side]))
-            both = limits.bounds[name][:, entries]
-            bounds = sign * both[side]
-            # A bound may be zero, or on the far side of it; so its size is that of the range.
-            sizes = np.where(bounds > 0, bounds, np.minimum(np.ptp(both, axis=0), 1e3))
-            scaled = sign * coefficients[..., entries] / sizes
-            scaled[ONE] += 1 - bounds / sizes
-            columns.append(scaled)
-            labels += [(name, limits.names[i]) for i in entries]
+        series |= zip(TORQUES, _torque_coefficients(robot, path), strict=True)
+    sides_and_entries = {name: np.nonzero(np.isfinite(limits.bounds[name])) for name in series}
+    labels = [
+        (x, limits.names[i]) for x, (_, entries) in sides_and_entries.items() for i in entries
+    ]
+    columns, first = [np.zeros((len(POWERS), len(q), len(labels)))], 0
+    for name, (sides, entries) in sides_and_entries.items():
+        signs, block = 2.0 * sides - 1, columns[0][..., first : first + len(entries)]
+        bounds, first = signs * limits.bounds[name][sides, entries], first + len(entries)
+        # A bound may be zero, or on the far side of it; so its size is that of the range.
+        ranges = np.minimum(np.ptp(limits.bounds[name][:, entries], axis=0), 1e3)
+        sizes = np.where(bounds > 0, bounds, ranges)
+        for term, coefficients in series[name].items() if len(entries) else ():
+            block[term] = coefficients[:, entries] * (signs / sizes)
+        block[ONE] += 1 - bounds / sizes
     for name, frames in limits.tools.items():
         for frame, limit in frames.items():
             columns.append(_tool_coefficients(robot, path, name, frame) / limit)
             labels += [(name, frame)] * columns[-1].shape[2]
-    return Conditions(np.concatenate(columns, axis=2), labels)
+    return Conditions(np.concatenate(columns, axis=2) if columns[1:] else columns[0], labels)
 
 
-def _torque_coefficients(robot: Robot, path: MotionState) -> Array:
-    """Those of the torques and of their rates: (2, term, station, entry)."""
+def _torque_coefficients(robot: Robot, path: MotionState) -> list[dict[int, Array]]:
+    """Return those of the torques and of their rates: `(station, entry)` for each term."""
     q, v, (a, j) = path.q, path.v, path.a.swapaxes(0, 1)
     smooth = frictionless(robot)
     trials = [
@@ -101,12 +106,11 @@ def _torque_coefficients(robot: Robot, path: MotionState) -> Array:
         for x, y in _TRIALS
     ]
     fit = np.linalg.inv(terms_of(_TRIALS[:, 0], _TRIALS[:, 1], _TRIALS[:, 0])[:JERK].T)
-    torque, rate = found = np.zeros((2, len(POWERS), *v.shape))
-    found[:, :JERK] = np.einsum("ct,tskv->kcsv", fit, trials)
-    rate[JERK] = torque[PUSH]
-    torque[[CUBE, SPEED_PUSH]] = rate[ONE] = 0.0  # only rounding
+    by_term = np.tensordot(fit, trials, 1)
+    torque = {term: by_term[term, :, 0] for term in (ONE, SPEED, SQUARE, PUSH)}
+    rate = {term: by_term[term, :, 1] for term in (SPEED, SQUARE, CUBE, PUSH, SPEED_PUSH)}
     torque[ONE] += felt_friction(robot.skeleton) * np.sign(v)
-    return found
+    return [torque, rate | {JERK: torque[PUSH]}]
 
 
 def _tool_coefficients(robot: Robot, path: MotionState, quantity: str, frame: str) -> Array:

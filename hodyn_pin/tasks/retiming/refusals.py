@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from hodyn_pin.core.model.configuration import coordinates_of
 from hodyn_pin.core.model.followers import followers_of, with_followers
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.splines.bspline import subdivided
-from hodyn_pin.motion.torques.limits import Limits
 from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.files import chunks
 from hodyn_pin.support.options import option
-from hodyn_pin.tasks.checking.peaks import POSITION_SLACK
+from hodyn_pin.tasks.checking.criteria.limits import TOLERANCES
 
 PROBES = 200_000
 
@@ -59,13 +59,11 @@ def require_within_positions(path: MotionCurve, limits: Limits) -> None:
             )
 
 
-def _worst_breach(path: MotionCurve, chart: np.ndarray, limits: Limits) -> str:
-    skeleton, bounds, worst = path.robot.skeleton, limits.bounds["position"], (POSITION_SLACK, "")
+def _worst_breach(path: MotionCurve, chart: Array, limits: Limits) -> str:
+    followers, bounds = followers_of(path.robot.skeleton), limits.bounds["position"]
+    worst = TOLERANCES.position_slack, ""
     for part in chunks(len(chart), "positions", progress=False):
-        q = path.of_rows(np.pad(chart[part, None], [(0, 0), (0, 2), (0, 0)]), "local").q
-        places = with_followers(
-            followers_of(skeleton), coordinates_of(skeleton, q), is_position=True
-        )
+        places = with_followers(followers, path.positions(chart[part]), is_position=True)
         within = np.clip(places, *bounds)
         row, i = np.unravel_index(np.abs(places - within).argmax(), places.shape)
         if (excess := abs(places[row, i] - within[row, i])) > worst[0]:

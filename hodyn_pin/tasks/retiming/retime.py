@@ -6,31 +6,17 @@ import numpy as np
 
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.writing import row_times
-from hodyn_pin.motion.splines.bspline import Spline
-from hodyn_pin.motion.splines.curves import AnySplines, Joined, Retimed
+from hodyn_pin.motion.limits.limits import Limit, Limits, has_rate_limit, limits_for, replaced
 from hodyn_pin.motion.splines.polyline import lengths_along, turns_of
-from hodyn_pin.motion.torques.limits import Limit, Limits, has_rate_limit, limits_for, replaced
 from hodyn_pin.motion.trajectories.curve import MotionCurve
-from hodyn_pin.motion.trajectories.path import arrivals_of
 from hodyn_pin.motion.trajectories.trajectory import Trajectory, require_trajectory
 from hodyn_pin.support.arguments import flag, positive
 from hodyn_pin.support.errors import InputError, MotionWarning, listing, warn
 from hodyn_pin.support.options import option
-from hodyn_pin.tasks.retiming.controller_plan import (
-    for_rate,
-    needed_slowing,
-    on_rows,
-    too_few_rows,
-    with_local_reserves,
-)
+from hodyn_pin.tasks.retiming.planning import Retiming
 from hodyn_pin.tasks.retiming.refusals import require_plain_path, require_within_positions
-from hodyn_pin.tasks.retiming.splicing import moving_ends, spliced, too_short
 from hodyn_pin.tasks.retiming.straying import stray_of
-from hodyn_pin.tasks.retiming.stretches import MANY, Stretch, stretches_of
 
-ROWS_PER_SECOND, MOST_ROWS = 1_000, 100_000  # of the result's `times`
 LEAST_TURN = 0.05  # rad, of a corner
 STRAIGHT = 1e-5  # rad or m: a plan that strays less from its segments is those segments
 
@@ -60,7 +46,7 @@ def retime(
 
     Returns:
         A trajectory of order 1 that starts at t = 0. Its `arrivals` has a time for each waypoint.
-        It keeps the path's doubts.
+        It keeps the path's doubts, and but for those it passes `check` with the same limits.
 
     Raises:
         InputError: If the robot cannot rest somewhere on the path, or leaves its position limits;
@@ -76,12 +62,11 @@ def retime(
     require_plain_path(trajectory)
     path = _path_of(trajectory.curve, limits, flag(keep_ends, "keep_ends"))
     require_within_positions(path, limits)
-    if keep_ends and any(moving_ends(path)):
-        stretches = [spliced(path, limits, rate, duration)]
-    else:
-        stretches = _from_rest_to_rest(path, limits, rate, duration)
-    curve = _joined(trajectory.curve, stretches)
-    return Trajectory.from_curve(curve, joints=trajectory.joints, order=1, doubts=trajectory.doubts)
+    joints, doubts = trajectory.joints, trajectory.doubts
+    plain = Trajectory.from_curve(
+        replace(path, sample_bounds=()), joints=joints, order=1, doubts=doubts
+    )
+    return Retiming(plain, limits, rate, duration, keep_ends).plan()
 
 
 def _path_of(path: MotionCurve, limits: Limits, keep_ends: bool) -> MotionCurve:
@@ -117,56 +102,3 @@ def _is_segments(waypoints: Array) -> bool:
     distinct = waypoints[np.append(True, np.diff(lengths_along(waypoints)) > STRAIGHT)]
     turns = turns_of(distinct)
     return len(distinct) > 1 and bool(((turns < 1e-7) | (turns > LEAST_TURN)).all())
-
-
-def _from_rest_to_rest(
-    path: MotionCurve, limits: Limits, rate: float | None, duration: float | None
-) -> list[Stretch]:
-    exact = stretches = stretches_of(path, limits, (False, False))
-    if rate:
-        row_times(duration or sum(x.duration for x in exact), rate)  # refuses too many
-        if len(exact) <= MANY:
-            exact = [with_local_reserves(stretch, limits, rate) for stretch in exact]
-        stretches = [for_rate(stretch, limits, rate) for stretch in exact]
-    if duration is None:
-        return stretches
-    ends = np.cumsum([stretch.duration for stretch in stretches])
-    if duration < ends[-1] * (1 - 1e-12):
-        raise too_short(duration, ends[-1])
-    if not rate:
-        return [x.lasting(x.duration * duration / ends[-1]) for x in stretches]
-    steps = np.round(np.diff(ends, prepend=0.0) * rate)
-    spare = np.floor(duration * rate + 1e-6) - steps.sum()
-    steps += np.diff(np.round(spare * ends / ends[-1]), prepend=0.0)
-    stretches = [on_rows(x, int(count), rate) for x, count in zip(exact, steps, strict=True)]
-    if min(needed_slowing(x, limits) for x in stretches) < 1:
-        raise too_few_rows(rate)
-    if (rest := duration - steps.sum() / rate) > 1e-9:  # less than a step: it waits at the goal
-        knots, places = stretches[-1].timing
-        knots, places = (
-            np.append(knots[:-3], [knots[-1] + rest] * 4),
-            np.vstack([places, places[-1]]),
-        )
-        stretches[-1] = stretches[-1]._replace(timing=Spline(knots, places))
-    return stretches
-
-
-def _joined(path: MotionCurve, stretches: list[Stretch]) -> MotionCurve:
-    parts: list[AnySplines] = [Retimed(x.path.splines, x.timing) for x in stretches]
-    whole = Joined(parts, np.array([x.duration for x in stretches]))
-    arrivals = [
-        start + arrivals_of(x.timing, x.places)[1:]
-        for start, x in zip(whole.starts, stretches, strict=False)
-    ]
-    duration = whole.starts[-1]
-    times = np.linspace(0, duration, int(np.clip(duration * ROWS_PER_SECOND, 200, MOST_ROWS)) + 1)
-    return MotionCurve(
-        path.robot,
-        times=times,
-        elapsed=times,
-        splines=whole if parts[1:] else parts[0],
-        kind=MotionKind.PLAN,
-        has_steps=path.has_steps and stretches[0].path.waypoints is None,
-        has_angles=path.has_angles,
-        arrivals=np.concatenate([[0.0], *arrivals]),
-    )

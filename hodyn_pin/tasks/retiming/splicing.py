@@ -1,27 +1,25 @@
 """A stretch whose ends move: it cannot be slowed as a whole, since that would change them."""
 
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.formats.writing import row_times
+from hodyn_pin.motion.limits.limits import Limits, replaced
 from hodyn_pin.motion.splines.bspline import Spline, composed, hermite, subdivided
-from hodyn_pin.motion.torques.limits import Limits, replaced
 from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.options import option
-from hodyn_pin.tasks.retiming.controller_plan import needed_slowing, too_few_rows
+from hodyn_pin.tasks.checking.findings import Excess
 from hodyn_pin.tasks.retiming.speed_profile import Ends
-from hodyn_pin.tasks.retiming.stretches import Stretch, stretches_of
-from hodyn_pin.tasks.retiming.timing import MARGIN, conditions_at, steady
+from hodyn_pin.tasks.retiming.stretches import Stretch
+from hodyn_pin.tasks.retiming.timing import timing_between
 
 AT_REST = 1e-9  # rad/s and rad/s^2
 RAMP = 6  # rows: an acceleration or a torque that changes within fewer is overshot between them
 EASINGS = (0.5, 0.3, 0.15, 0.07, 0.03)  # of the duration: in which it slows down, and speeds up
-MOST_TRIES = 8
-# The power of the speed with which each quantity grows.
-POWERS = {"velocity": 1, "acceleration": 2, "torque": 2, "jerk": 3, "torque_rate": 3}
+MARGINS = (1e-3, 5e-3, 2e-2, 0.1)  # of each limit: kept free, since a peak may lie between stations
 
 
 def moving_ends(path: MotionCurve) -> Ends:
@@ -30,24 +28,38 @@ def moving_ends(path: MotionCurve) -> Ends:
     return bool(first), bool(last)
 
 
-def spliced(
+def splices(
     path: MotionCurve, limits: Limits, rate: float | None, duration: float | None
-) -> Stretch:
-    tighter = limits if rate is None else _gentle(limits, rate)
-    for _ in range(MOST_TRIES):
-        (stretch,) = stretches_of(path, tighter, moving_ends(path))
-        if duration is not None:
-            stretch = _lasting(stretch, duration, limits)
-        if rate is None:
-            return stretch
-        if (slowing := needed_slowing(stretch, limits, row_times(stretch.duration, rate))) == 1:
-            return stretch
-        tighter = replaced(tighter, "jerk", None)
-        # A large overshoot between rows is that of a rate; only a slight one is of the others.
-        for name, power in POWERS.items():
-            if power == 3 or slowing > 0.995:
-                tighter.bounds[name] *= (slowing * (1 - MARGIN)) ** power
-    raise too_few_rows(rate or 0.0)
+) -> Iterator[list[Stretch]]:
+    """Yield timings that keep the ends, with ever more in reserve. The path's own is the last."""
+    tighter, moving = limits if rate is None else _gentle(limits, rate), moving_ends(path)
+    for margin in MARGINS:
+        timing = timing_between(path, tighter, moving, margin)
+        shortest = Stretch(path, timing, path.elapsed)
+        if shortest.duration > path.elapsed[-1] and duration is None:
+            yield [shortest._replace(timing=_own_timing(path))]
+        if duration is None:
+            yield [shortest]
+        elif duration < shortest.duration:
+            raise too_short(duration, shortest.duration)
+        else:
+            yield from _lasting(shortest, duration)
+    if duration is None:
+        yield [shortest._replace(timing=_own_timing(path))]
+
+
+def ends_refusal(excess: Excess, rate: float | None) -> InputError:
+    rows = f", with rows at {rate:g} Hz" if rate else ""
+    return InputError(
+        f"no timing within the limits has the motion's own velocity and acceleration at its ends"
+        f"{rows}: the {excess.quantity.replace('_', ' ')} of {excess.joint} is too high. Splice it "
+        f"where it is slower, or leave out {option('keep_ends')}"
+    )
+
+
+def _own_timing(path: MotionCurve) -> Spline:
+    span = path.elapsed[[0, -1]]
+    return Spline(span.repeat(2), span[:, None])
 
 
 def too_short(duration: float, least: float) -> InputError:
@@ -65,13 +77,9 @@ def _gentle(limits: Limits, rate: float) -> Limits:
     return gentle
 
 
-def _lasting(stretch: Stretch, duration: float, limits: Limits) -> Stretch:
-    """Its shortest timing, or else the path's own, eased to another pace between the ends."""
-    if duration < stretch.duration:
-        raise too_short(duration, stretch.duration)
-    span = stretch.path.elapsed[[0, -1]]
-    unchanged = Spline(span.repeat(2), span[:, None])
-    for base, easing in product((stretch.timing, unchanged), EASINGS):
+def _lasting(stretch: Stretch, duration: float) -> Iterator[list[Stretch]]:
+    """Yield its shortest timing, then the path's own, eased to another pace between the ends."""
+    for base, easing in product((stretch.timing, _own_timing(stretch.path)), EASINGS):
         pace = 1 - (1 - base.knots[-1] / duration) / (1 - easing)
         if pace <= 0:
             continue
@@ -84,14 +92,7 @@ def _lasting(stretch: Stretch, duration: float, limits: Limits) -> Stretch:
         nodes[0] = 0.0
         inner = clock.rows(nodes, 4)[..., 0]
         timing = hermite(nodes, composed(base.rows(inner[:, 0], 4), inner))
-        checks = subdivided(nodes, 8)
-        conditions = conditions_at(stretch.path, timing, checks, limits)
-        if conditions.slowing(steady(len(checks)), -2 * MARGIN) == 1:
-            return stretch._replace(timing=timing)
-    raise InputError(
-        f"no timing was found that keeps the ends and takes {duration:g} s; the shortest takes "
-        f"{stretch.duration:.4f} s"
-    )
+        yield [stretch._replace(timing=timing)]
 
 
 def _eased(duration: float, easing: float, pace: float, old: float) -> Spline:

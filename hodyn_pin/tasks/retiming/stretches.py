@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.splines.bspline import Spline
-from hodyn_pin.motion.torques.limits import Limits
 from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.motion.trajectories.path import Leg, legs_of
-from hodyn_pin.tasks.retiming.speed_profile import Ends
 from hodyn_pin.tasks.retiming.straight import least_duration, straight_timing
 from hodyn_pin.tasks.retiming.timing import shortest_timing
 
@@ -21,7 +20,6 @@ class Stretch(NamedTuple):
     path: MotionCurve
     timing: Spline
     places: Array  # of its waypoints, in the path's own time
-    moving: Ends = (False, False)
 
     @property
     def duration(self) -> float:
@@ -33,9 +31,9 @@ class Stretch(NamedTuple):
         )
 
 
-def stretches_of(path: MotionCurve, limits: Limits, moving: Ends) -> list[Stretch]:
+def stretches_of(path: MotionCurve, limits: Limits) -> list[Stretch]:
     if path.waypoints is None:
-        return [Stretch(path, shortest_timing(path, limits, moving), path.elapsed, moving)]
+        return [Stretch(path, shortest_timing(path, limits), path.elapsed)]
     legs, found = legs_of(path.waypoints, path.tolerance), []
     for leg in legs:
         quickest = [_timed(path, leg, limits, len(legs) > MANY)]

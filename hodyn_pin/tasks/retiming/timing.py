@@ -6,16 +6,15 @@ starts as a rough estimate of it, and each round takes the last round's time.
 """
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.splines.bspline import Spline, clamped, composed, hermite, subdivided
 from hodyn_pin.motion.splines.curves import Retimed
-from hodyn_pin.motion.torques.limits import Limits
 from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.options import option
@@ -43,7 +42,6 @@ ROUNDS = (Round(0.3, 6, 2e-2), Round(0.5, 6, 1e-2), Round(1.0, 12, 1e-3))
 LEAST_SPANS, SPANS_PER_TURN, MOST_SPANS = 50, 14, 4_000
 CHECKS_PER_SPAN, MARGIN = 48, 2e-4
 MOST_BREAKS = 20_000  # of the path, at which the limits are looked at too
-END_MARGINS = (1e-3, 5e-3, 2e-2)  # of each limit, tried in turn
 
 
 # From the path's own times, how much of each bound to keep free there: (time, bound).
@@ -51,33 +49,33 @@ Reserve = Callable[[Array], Array]
 
 
 def shortest_timing(
-    path: MotionCurve,
-    limits: Limits,
-    moving: Ends = (False, False),
-    reserve: Reserve | None = None,
-    is_hurried: bool = False,
+    path: MotionCurve, limits: Limits, reserve: Reserve | None = None, is_hurried: bool = False
 ) -> Spline:
-    """The path's own time, as a spline in the new one. A `moving` end keeps the path's own pace.
+    """Return the path's own time as a spline in the new one, from rest to rest.
 
     One that `is_hurried` skips the finest round, and comes out a little longer.
     """
-    if not any(moving):
-        timing = _solved(path, limits, moving, reserve, ROUNDS[:-1] if is_hurried else ROUNDS)
-        return timing._replace(knots=timing.knots / _slowing(path, timing, limits, MARGIN))
-    for margin in END_MARGINS:  # slowing all of it would change the ends
-        inner = partial(_inner_reserve, path.elapsed[-1], margin)
-        timing = _solved(path, limits, moving, inner, (ROUNDS[0], *ROUNDS))
-        if _slowing(path, timing, limits, -MARGIN) == 1:
-            return timing
-    raise InputError(
-        "no timing within the limits has the motion's own velocity and acceleration at its ends; "
-        f"splice it where it is slower, or leave out {option('keep_ends')}"
-    )
+    timing = _solved(path, limits, (False, False), reserve, ROUNDS[:-1] if is_hurried else ROUNDS)
+    checks = _stations(path, timing, np.unique(timing.knots), CHECKS_PER_SPAN // 3)
+    slowing = conditions_at(path, timing, checks, limits).slowing(steady(len(checks)), MARGIN)
+    return timing._replace(knots=timing.knots / slowing)
 
 
-def _inner_reserve(length: float, margin: float, places: Array) -> Array:
-    """None at the ends, which may be at a limit already."""
-    return margin * np.clip(20 * np.minimum(places, length - places) / length, 0, 1)[:, None]
+def timing_between(path: MotionCurve, limits: Limits, moving: Ends, margin: float) -> Spline:
+    """Return a timing whose `moving` ends keep the path's own pace. It may break a limit.
+
+    It keeps `margin` of each limit free; but near an end, no more than that end leaves.
+    """
+    length = path.elapsed[-1]
+    ends = conditions_at(path, None, np.array([0.0, length]), limits)
+    at_rest, used = ends.coefficients[ONE], ends.usage(steady(2))
+    room = np.clip((1 - used) / np.maximum(used - at_rest, 1e-9) / 2, 0, margin)
+
+    def reserve(places: Array) -> Array:
+        inwards = margin * 20 * np.array([places, length - places]) / length
+        return np.minimum((room[:, None] + inwards[..., None]).min(axis=0), margin)
+
+    return _solved(path, limits, moving, reserve, (ROUNDS[0], *ROUNDS))
 
 
 def _solved(
@@ -102,11 +100,6 @@ def _solved(
         times = subdivided(np.unique(timing.knots), 4)
         places = timing.rows(times, 1)[:, 0, 0]
     return timing
-
-
-def _slowing(path: MotionCurve, timing: Spline, limits: Limits, margin: float) -> float:
-    checks = _stations(path, timing, np.unique(timing.knots), CHECKS_PER_SPAN // 3)
-    return conditions_at(path, timing, checks, limits).slowing(steady(len(checks)), margin)
 
 
 def steady(count: int) -> Array:

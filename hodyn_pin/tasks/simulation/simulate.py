@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from hodyn_pin.core.algorithms.dynamics import as_selection
 from hodyn_pin.core.calls.call import Call
 from hodyn_pin.core.model.constraint import Constraints, as_constraints
+from hodyn_pin.core.model.names import base_entries, effort_names
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.core.model.stored import stored
 from hodyn_pin.motion.formats.columns import chart_columns
-from hodyn_pin.motion.torques.profile import base_entries, effort_names
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import positive, real_array
 from hodyn_pin.support.errors import InputError, listing

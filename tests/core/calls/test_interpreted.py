@@ -128,3 +128,43 @@ def test_a_first_verdict_compiles_only_its_splines(run, tmp_path):
     for joint, peaks in expected["peaks"].items():
         for quantity, peak in peaks.items():
             assert found["peaks"][joint][quantity]["low"] == pytest.approx(peak["low"], 1e-8, 1e-8)
+
+
+def _arm_motion():
+    arm = bundled("arm7", base="fixed")
+    return hp.read_trajectory(arm, hp.bundled_motion("arm7"), order=1)
+
+
+def _check():
+    motion = _arm_motion()
+    limits = hp.Limits(motion.robot, max_torque_rate=10, max_tool_speed={"tool": 0.25})
+    return [x.value for x in hp.check(motion, limits).exceeded]
+
+
+def _retime():
+    return [hp.retime(_arm_motion(), max_torque_rate=300, rate=100).duration]
+
+
+def _identify():
+    log, arm = _arm_motion(), bundled("arm7", base="fixed")
+    t = np.linspace(0, log.duration, 300)
+    log = hp.fit_trajectory(arm, t, log(t).q)
+    tau = hp.torque_profile(hp.fit_trajectory(arm.with_payload("tool", 2), t, log(t).q)).tau
+    tau = np.random.default_rng(0).normal(tau, 0.05)
+    log.signals |= {f"{x}.effort": y for x, y in zip(arm.joint_names, tau[:, 0].T, strict=True)}
+    return [hp.identify(log).payload.mass]
+
+
+def _simulate():
+    arm = bundled("arm7", base="fixed")
+    with interpreted.compiling_late():
+        run = hp.simulate(arm, arm.neutral(), np.ones(7), 0.05)
+        return hp.inverse_dynamics(arm.with_payload("tool", 1), run.q, run.v, run.a)[-1]
+
+
+@pytest.mark.parametrize("task", [_check, _retime, _identify, _simulate])
+def test_each_task_gives_a_new_user_the_same_answer(task, request):
+    compiled = task()
+    ledgers = request.getfixturevalue("patient")
+    assert len(compiled) and task() == pytest.approx(compiled, 1e-6)
+    assert (ledgers / "inverse.spent").exists()

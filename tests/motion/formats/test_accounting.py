@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -22,14 +23,15 @@ FLIGHT |= {"shoulder": Q[:, 0], "elbow": Q[:, 1], "elbow.effort": T}
 
 
 def outcome(robot, path, **keywords):
-    """The motion, or None if the reader spoke up."""
+    """The motion, or what the reader said if it spoke up."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
             motion = hp.read_trajectory(robot, path, partial=True, **keywords)
-        except hp.InputError:
-            return None
-    return None if caught else (motion().q, sorted(motion.signals))
+        except hp.InputError as error:
+            return str(error)
+    said = " ".join(str(x.message) for x in caught)
+    return said or SimpleNamespace(q=motion().q, signals=sorted(motion.signals))
 
 
 def plan(names, rows, **more):
@@ -41,24 +43,33 @@ def plan(names, rows, **more):
     return "plan.yaml"
 
 
+DISGUISES = ["{}_2", "my {}", "{}{}", "col{i}", "zork{i}q", "{}.foo"]
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_a_renamed_part_gives_the_same_motion_or_a_word(seed):
     rng = np.random.default_rng(seed)
     parts = [[x] for x in FLIGHT] + [["x", "y", "z"], ["roll", "pitch", "yaw"]]
-    chosen = parts[rng.integers(len(parts))]
-    disguise = rng.choice(["{}_2", "my {}", "{}{}", "col{i}", "zork{i}q", "{}.foo"])
-    names = [disguise.format(x, x, i=i) if x in chosen else x for i, x in enumerate(FLIGHT)]
+    chosen, disguise = parts[rng.integers(len(parts))], rng.choice(DISGUISES)
+    names = {x: disguise.format(x, x, i=i) if x in chosen else x for i, x in enumerate(FLIGHT)}
     sound = outcome(DRONE, write_table("sound.csv", FLIGHT))
-    found = outcome(DRONE, write_table("other.csv", dict(zip(names, FLIGHT.values(), strict=True))))
-    is_effort = chosen == ["elbow.effort"]  # under a name that shows nothing, it is any sensor's
-    assert found is None or (np.array_equal(found[0], sound[0]) and (is_effort or found[1]))
+    assert np.allclose(sound.q[:, -2:], Q[:, :2]) and sound.signals == ["elbow.effort"]
+    path = write_table("other.csv", {names[x]: values for x, values in FLIGHT.items()})
+    found = outcome(DRONE, path)
+    if isinstance(found, str):  # the word names a part at fault, and the advice mends it
+        assert any(repr(names[x]) in found or repr(x) in found for x in chosen), found
+        found = outcome(DRONE, path, mapping={x: names[x] for x in chosen})
+    is_effort = chosen[0].startswith("elbow")  # an effort with a strange name is any sensor's
+    assert np.array_equal(found.q, sound.q) and (is_effort or found.signals)
 
-    joints = list(ARM.joint_names)
+    joints, i = list(ARM.joint_names), rng.integers(7)
     sound = outcome(ARM, plan(joints, Q[::10]))
-    i = rng.integers(7)
+    assert np.allclose(sound.q, Q[::10])
     joints[i] = disguise.format(joints[i], "x", i=i)
-    found = outcome(ARM, plan(joints, Q[::10]))
-    assert found is None or np.array_equal(found[0], sound[0])
+    if isinstance(found := outcome(ARM, plan(joints, Q[::10])), str):
+        assert repr(joints[i]) in found
+        found = outcome(ARM, "plan.yaml", mapping={ARM.joint_names[i]: joints[i]})
+    assert np.array_equal(found.q, sound.q)
 
 
 def test_a_base_with_no_pose_is_said_to_rest():

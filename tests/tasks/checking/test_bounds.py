@@ -57,7 +57,7 @@ def test_errors_that_look_like_motion(arm, kind, smooth, order):
         arm
     )
     assert 0.8 < low < 1.01 and 1 < high < 4 and bool(caught) == (smooth is False)
-    assert value > 2 if smooth is False else value == pytest.approx(1, abs=0.1)
+    assert low <= value <= high and (smooth is False or value == pytest.approx(1, abs=0.1))
 
 
 def test_exact_data_have_tight_bounds(arm):

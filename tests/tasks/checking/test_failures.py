@@ -1,5 +1,7 @@
 """Each reason, beside a limit, why a motion cannot be done: just past it and just short of it."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -55,9 +57,14 @@ def test_limits_on_the_rotors(drone):
 
 def test_a_passive_joint_that_needs_a_motor():
     robot = hp.load_urdf(urdf.chain(("a",), ("b",)), "fixed")
-    angles, still = np.linspace(-1, 1.5, 2501), np.zeros((2501, 2))
-    tau = hp.inverse_dynamics(robot, np.column_stack([0 * angles, angles]), still, still)
-    for share, verdict in ((0.048, "pass"), (0.052, "fail")):
-        angle = angles[np.abs(np.abs(tau[:, 1] / tau[:, 0]) - share).argmin()]
-        report = hp.check(hp.fit_trajectory(robot, range(6), {"b": [angle] * 6}), passive=["b"])
+    angles, still = np.linspace(-3, 3, 6001), np.zeros((6001, 2))
+    tau = hp.inverse_dynamics(robot, np.column_stack([0 * angles, angles]), still, still)[:, 1]
+    for share, verdict in ((0.048, "pass"), (0.052, "fail")):  # of the most that gravity can ask
+        angle = angles[np.abs(np.abs(tau) / np.abs(tau).max() - share).argmin()]
+        limits = hp.Limits(robot)
+        limits.bounds["position"][:] = [[-np.inf], [np.inf]]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            still_arm = hp.fit_trajectory(robot, range(6), {"b": [angle] * 6})
+        report = hp.check(still_arm, limits, passive=["b"])
         assert report.verdict == verdict and len(report.failures) == (verdict == "fail")

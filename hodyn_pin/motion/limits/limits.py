@@ -95,15 +95,15 @@ class Limits:
 
 def limits_for(robot: Robot, limits: Limits | None) -> Limits:
     """A caller's limits, if they suit this robot; by default its own."""
-    own = Limits(robot)
+    declared = Limits(robot)
     if limits is None:
-        return own
+        return declared
     if not isinstance(limits, Limits):
         raise InputError(f"limits must be hp.Limits(robot, ...), got {type(limits).__name__}")
-    if limits.names != own.names or limits.robot.nv != robot.nv:
+    if limits.names != declared.names or limits.robot.nv != robot.nv:
         raise InputError(
             f"the limits are for the joints {listing(limits.names)}, but the motion's robot has "
-            f"{listing(own.names)}"
+            f"{listing(declared.names)}"
         )
     return limits
 
@@ -137,8 +137,8 @@ def own_bounds(robot: Robot) -> Bounds:
         "torque_rate": _unlimited(robot.nv),
     }
     if robot.floating:
-        for own in bounds.values():
-            own[:, :6] = _unlimited(6)
+        for of_quantity in bounds.values():
+            of_quantity[:, :6] = _unlimited(6)
     return bounds
 
 
@@ -164,9 +164,9 @@ def _range(joint: Joint) -> Array:
     """Of its coordinates along one axis, laid out as v."""
     bounds, in_q, in_v = _unlimited(len(joint.effort)), 0, 0
     for primitive in joint.primitives:
-        own = np.array([joint.lower[in_q], joint.upper[in_q]])
-        if primitive.kind is Kind.SCREW and own[0] < own[1]:
-            bounds[:, in_v] = np.where(np.abs(own) < UNLIMITED, own, bounds[:, in_v])
+        ends = np.array([joint.lower[in_q], joint.upper[in_q]])
+        if primitive.kind is Kind.SCREW and ends[0] < ends[1]:
+            bounds[:, in_v] = np.where(np.abs(ends) < UNLIMITED, ends, bounds[:, in_v])
         in_q, in_v = in_q + primitive.kind.nq, in_v + primitive.kind.nv
     return bounds
 
@@ -182,15 +182,17 @@ def _apply(limits: Limits, quantity: str, limit: Limit) -> None:
     if isinstance(limit, Mapping):
         for joint, value in limit.items():
             if joint in limits.names[robot.nv : bounds.shape[1]]:
-                own = bounds[:, limits.names.index(joint), None]
+                columns = bounds[:, limits.names.index(joint), None]
             else:
-                own = bounds[:, robot.skeleton.v_slice(independent_joint(robot.skeleton, joint))]
-            own[:] = _both_ways(value, f"{name} of {joint!r}", own.shape[1])
+                columns = bounds[
+                    :, robot.skeleton.v_slice(independent_joint(robot.skeleton, joint))
+                ]
+            columns[:] = _both_ways(value, f"{name} of {joint!r}", columns.shape[1])
         return
     shape = real_array(limit, name).shape
     first = 6 if robot.floating and shape != (robot.nv,) else 0
-    own = bounds[:, first : robot.nv] if shape else bounds[:, first:]
-    own[:] = _both_ways(limit, name, own.shape[1])
+    columns = bounds[:, first : robot.nv] if shape else bounds[:, first:]
+    columns[:] = _both_ways(limit, name, columns.shape[1])
 
 
 def _both_ways(limit: object, name: str, count: int) -> Array:

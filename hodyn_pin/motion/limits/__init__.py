@@ -1,0 +1,1 @@
+"""The limits on a motion, gathered from the robot's description and from its user."""

@@ -1,0 +1,1 @@
+"""The one view of a motion, which `check`, `identify`, `retime` and the page all read."""

@@ -1,0 +1,105 @@
+"""The view that every criterion reads: a motion, with the peaks of its limited quantities."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.limits.limits import MOTIONS, TORQUES
+from hodyn_pin.motion.torques.profile import profile_of
+from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
+from hodyn_pin.motion.view.motion_view import MotionView
+from hodyn_pin.tasks.checking.bounds import SIDES, PeakBounds, bounds_of
+from hodyn_pin.tasks.checking.extremes import Extremes
+from hodyn_pin.tasks.checking.findings import Basis, Excess
+from hodyn_pin.tasks.checking.inputs import CheckInputs
+from hodyn_pin.tasks.checking.quantities import (
+    Series,
+    limited_quantities,
+    series_of_dynamics,
+    series_of_motion,
+)
+from hodyn_pin.tasks.checking.torques_on_feet import bounds_on_feet
+
+
+class Estimate(NamedTuple):
+    """The least and the largest of a quantity, each `(side, entry)`."""
+
+    values: Array
+    elapsed: Array
+
+
+class CheckedView(MotionView):
+    """A view of a motion, with all that depends on the limits.
+
+    Attributes:
+        inputs: What the check was given.
+        quantities: The names, units and limits of each quantity.
+        extremes: Those of the fitted motion.
+    """
+
+    def __init__(self, inputs: CheckInputs, solver: TorqueSolver, progress: bool = False) -> None:
+        super().__init__(solver)
+        self.inputs, self.quantities = inputs, limited_quantities(inputs)
+        if solver.ground:  # the feet then share the load within the friction and the limits
+            solver.ground.friction = inputs.friction or solver.ground.friction
+            is_driven = not solver.is_passive.any()
+            solver.ground.bounds = inputs.limits.bounds["torque"] if is_driven else None
+        self.extremes = Extremes(solver, self.series)
+        self.profile = profile_of(solver, self.curve.elapsed, progress, self.extremes.add)
+        self.extremes.look_between_rows()
+
+    def series(self, elapsed: Array, solution: Solution) -> Series:
+        """Return every quantity at these times."""
+        found = series_of_motion(self.inputs, self.solver, elapsed, solution.motion)
+        return found | series_of_dynamics(self.inputs, solution)
+
+    @cached_property
+    def bounds(self) -> dict[str, PeakBounds]:
+        """For each quantity, what the samples prove of its true extremes."""
+        solver, order = self.solver, min(self.trajectory.order, 1)
+
+        def measure(elapsed: Array, chart: Array) -> Series:
+            if not solver.contacts:
+                return self.series(elapsed, solver.solve(elapsed, order, chart))
+            motion = solver.motion(elapsed, order, chart)
+            return series_of_motion(self.inputs, solver, elapsed, motion)
+
+        on_feet = bounds_on_feet(self.extremes, self.profile) if solver.contacts else {}
+        others = [x for x in self.quantities if x not in on_feet]
+        found = bounds_of(self.extremes, others, measure) | on_feet
+        if (rotors := self.inputs.rotors) and order and self.curve.sample_bounds:
+            # Near a standstill, noise gives a rotor any acceleration. Only its thrust proves one.
+            slopes = (
+                2 * np.linalg.norm(rotors.allocation[:3], axis=0) * found["rotor_speed"].high[1]
+            )
+            rate, bounds = found["rotor_thrust_rate"], found["rotor_acceleration"]
+            bounds.low, bounds.elapsed = rate.low / np.maximum(slopes, 1e-300), rate.elapsed
+        return found
+
+    @property
+    def pose_basis(self) -> Basis:
+        """What a claim rests on if it needs the base's motion."""
+        return "samples" if self.curve.is_base_sure else "reconstruction"
+
+    def basis_of(self, quantity: str) -> Basis:
+        return "samples" if quantity in MOTIONS else self.pose_basis
+
+    def estimate(self, quantity: str) -> Estimate:
+        """Return the fit's extremes, brought within their bounds."""
+        bounds, fitted = self.bounds[quantity], SIDES * self.extremes.values[quantity]
+        is_on_feet = self.solver.contacts and quantity in TORQUES
+        # A fit that was not free to smooth follows the noise, and then tells nothing of the peak.
+        is_noise = (fitted > bounds.high) & (not (self.curve.is_smoothed_freely or is_on_feet))
+        sizes = np.clip(np.where(is_noise, bounds.average, fitted), bounds.low, bounds.high)
+        is_moved = is_noise | (fitted < bounds.low)
+        elapsed = np.where(is_moved, bounds.elapsed, self.extremes.elapsed[quantity])
+        return Estimate(SIDES * sizes, elapsed)
+
+    def excess(self, quantity: str, side: int, entry: int) -> Excess:
+        """Describe one of the model's extremes, beside its limit."""
+        limited, (values, elapsed) = self.quantities[quantity], self.estimate(quantity)
+        value, limit = float(values[side, entry]), float(limited.limits[side, entry])
+        time = float(self.curve.times[0] + elapsed[side, entry])
+        return Excess(limited.names[entry], quantity, value, limit, time, limited.units[entry])

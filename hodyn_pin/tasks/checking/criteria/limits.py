@@ -1,0 +1,104 @@
+"""Every quantity's peaks against its limits: a fail only below `low`, a pass only above `high`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.support.errors import MotionWarning, warn
+from hodyn_pin.tasks.checking.bounds import SIDES
+from hodyn_pin.tasks.checking.checked_view import CheckedView
+from hodyn_pin.tasks.checking.findings import Finding, breach
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    #: rad or m: a joint that rests on its stop is measured on both sides of it.
+    position_slack: float = 1e-3
+    #: A fit that loses more than this share of the largest peak was smoothed too much.
+    most_loss: float = 0.1
+
+
+TOLERANCES = Tolerances()
+
+
+def judge_limits(view: CheckedView) -> Iterator[Finding]:
+    for quantity in view.quantities:
+        yield from _judge_quantity(view, quantity)
+    if not view.curve.is_smoothed_freely and (lost := _lost_by_smoothing(view)):
+        text = (
+            f"smoothing has removed more than noise: the samples prove a larger {lost} than the "
+            "fit has, so the verdict rests on their bounds"
+        )
+        warn(text, MotionWarning)
+        yield Finding("note", text)
+
+
+def _judge_quantity(view: CheckedView, quantity: str) -> Iterator[Finding]:
+    bounds, curve = view.bounds[quantity], view.curve
+    limits = SIDES * view.quantities[quantity].limits
+    limits += TOLERANCES.position_slack * (quantity == "position")
+    over = bounds.low - limits
+    is_breached = over.max(axis=0) > 0
+    for entry in np.flatnonzero(is_breached).tolist():
+        excess = view.excess(quantity, int(over[:, entry].argmax()), entry)
+        yield breach(excess.text(curve.times[0]), view.basis_of(quantity), excess)
+    is_open = ~(bounds.high <= limits).all(axis=0) & ~is_breached  # a NaN stays open too
+    if is_open.any():
+        yield Finding("doubt", _doubt(view, quantity, np.flatnonzero(is_open).tolist()))
+    rows_comply = (SIDES * view.extremes.at_rows[quantity] <= limits + 1e-9 * np.abs(limits)).all()
+    if (
+        is_breached.any()
+        and rows_comply
+        and curve.kind is MotionKind.PLAN
+        and not curve.has_corners
+    ):
+        yield Finding(
+            "note",
+            f"the plan's rows comply with the limit on the {quantity.replace('_', ' ')}, but the "
+            f"controller's {'cubics' if curve.has_steps else 'quintics'} between them do not",
+        )
+
+
+def _doubt(view: CheckedView, quantity: str, entries: list[int]) -> str:
+    """Describe the worst of the entries whose limit lies between the bounds."""
+    bounds, limited = view.bounds[quantity], view.quantities[quantity]
+    limits = SIDES * limited.limits
+    shares = np.minimum(bounds.high, 1e300) / np.maximum(limits, 1e-6)
+    i = max(entries, key=lambda entry: shares[:, entry].max())
+    side = int(shares[:, i].argmax())
+    low, high = max(bounds.low[side, i], 0.0), bounds.high[side, i]
+    others = f" (and of {len(entries) - 1} more)" if entries[1:] else ""
+    what = f"the {quantity.replace('_', ' ')} of {limited.names[i]}{others}"
+    if high == np.inf:
+        return f"{what} has no upper bound: the log has too few samples in a row"
+    amplitude, frequency = max((x.vibration for x in view.curve.sample_bounds), default=(0, 0))
+    cause = (
+        f"the log resolves it only over about {1e3 * bounds.resolution[side, i]:.0f} ms; one "
+        "with more samples or finer encoders would settle it"
+    )
+    if bounds.high_if_uncut is not None and bounds.high_if_uncut[side, i] <= limits[side, i]:
+        cause = (
+            "the log is cut within a move, and a peak could hide at the cut; one that starts "
+            "and ends at rest would settle it"
+        )
+    elif amplitude:
+        cause = (
+            f"the log has a vibration of {amplitude:.1e} at about {frequency / 2 / np.pi:.0f} "
+            "Hz, which may be motion or an artefact of the sensor"
+        )
+    return (
+        f"{what} peaks between {low:.4g} and {high:.4g} {limited.units[i]}, and its limit is "
+        f"{limits[side, i]:.4g}: {cause}"
+    )
+
+
+def _lost_by_smoothing(view: CheckedView) -> str | None:
+    """Name a quantity of which the samples prove much more than the fit has."""
+    for quantity in ("acceleration", "jerk"):
+        if quantity in view.bounds and (low := view.bounds[quantity].low).size:
+            kept = (SIDES * view.extremes.values[quantity]).max(axis=0)
+            if (low.max(axis=0) - kept).max() > TOLERANCES.most_loss * low.max() > 0:
+                return quantity
+    return None

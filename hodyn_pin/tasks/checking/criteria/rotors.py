@@ -1,0 +1,71 @@
+"""Whether a drone's rotors can give what a motion asks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hodyn_pin.core.algorithms.rotors import Rotors
+from hodyn_pin.support.options import either
+from hodyn_pin.tasks.checking.checked_view import CheckedView
+from hodyn_pin.tasks.checking.findings import Finding, breach
+from hodyn_pin.tasks.checking.flight import TOLERANCES, Explanation, arm_of, explained_flight
+
+
+def judge_rotors(view: CheckedView) -> Iterator[Finding]:
+    if not (rotors := view.inputs.rotors):
+        return
+    share, time = unmet_share(view, rotors)
+    if share > TOLERANCES.plan_unmet and len(rotors.frames) < 4:
+        yield breach(f"{len(rotors.frames)} rotor(s) are too few to steer the base", "samples")
+    elif share > TOLERANCES.plan_unmet:
+        text = f"the rotors cannot give {share:.1%} of the wrench at {time:.3f} s"
+        thrust = np.abs(view.extremes.values["total_thrust"]).max()
+        is_sideways = view.extremes.values["unmet"][1, 0] > TOLERANCES.plan_unmet * thrust
+        if is_sideways and not view.curve.is_flat:
+            text += f"; a drone that pushes along one axis must tilt: give {either('flat')}"
+        finding = breach(text, view.pose_basis)
+        if flight := explained_flight(view.solver, rotors):
+            finding = _judge_flight(view, flight) if flight.is_excuse else finding
+            drag, bias = flight.drag.tolist(), flight.bias.tolist()
+            finding.figures["flight"] = {"drag": drag, "bias": bias, "left": flight.most_unmet}
+        yield finding
+    yield from _judge_pulling(view, rotors)
+
+
+def unmet_share(view: CheckedView, rotors: Rotors) -> tuple[float, float]:
+    """Return the largest share of the wrench that no speeds give, and when that is."""
+    largest = max(np.abs(view.extremes.values["total_thrust"]).max(), 1e-300)
+    shares = view.extremes.values["unmet"][1] / [largest, largest * arm_of(rotors)]
+    return float(shares.max()), float(view.extremes.elapsed["unmet"][1, shares.argmax()])
+
+
+def _judge_flight(view: CheckedView, flight: Explanation) -> Finding:
+    degrees = np.degrees(np.linalg.norm(flight.bias))
+    fitted = (
+        f"a drag of up to {flight.drag.max():.2f}/s and a bias of {degrees:.1f} degrees in attitude"
+    )
+    said = (
+        f"the rotors cannot give {flight.unmet:.1%} of the wrench at {flight.elapsed:.3f} s, even "
+        f"with {fitted}"
+    )
+    if flight.beyond_noise > TOLERANCES.no_gust:
+        return breach(said, view.pose_basis)
+    if flight.beyond_noise > TOLERANCES.gusts:
+        return Finding("doubt", f"{said}; wind or a touch would explain it")
+    text = f"{fitted} explain what the rotors cannot give, but for {flight.most_unmet:.1%}"
+    return Finding("note", text)
+
+
+def _judge_pulling(view: CheckedView, rotors: Rotors) -> Iterator[Finding]:
+    least, largest = view.extremes.values["rotor_thrust"]
+    bounds, allowed = view.bounds["rotor_thrust"], TOLERANCES.plan_unmet * largest.max()
+    is_sure = bounds.low[0].max() > allowed
+    pulls = bounds.low[0] if is_sure else np.minimum(-least, bounds.high[0])
+    if pulls.max() > allowed:
+        i = int(pulls.argmax())
+        said = (
+            f"rotor {rotors.frames[i]!r} would have to pull, with {pulls[i]:.3g} N at "
+            f"{bounds.elapsed[0, i]:.3f} s"
+        )
+        unsure = Finding("doubt", f"by the fit {said}, but the log is too noisy to prove that")
+        yield breach(said, view.pose_basis) if is_sure else unsure
