@@ -21,6 +21,7 @@ from benchmarks.processors import processors
 from benchmarks.retiming import retiming
 from benchmarks.scaling import scaling
 from benchmarks.simulation import simulation
+from benchmarks.tool_targets import tool_targets
 
 
 def hardware() -> str:
@@ -60,6 +61,7 @@ def main() -> None:
         chain_rule,
         control_step,
         constraints,
+        tool_targets,
         partials,
         retiming,
         planner_paths,

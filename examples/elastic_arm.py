@@ -2,7 +2,6 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy.integrate import solve_ivp
 
 import hodyn_pin as hp
 
@@ -13,43 +12,44 @@ robot = hp.load_urdf(hp.bundled_urdf("arm7"), base="fixed")
 
 
 def planned(t):
-    k, rate = np.arange(5)[:, None], 4.0
+    k, rate = np.arange(9)[:, None], 4.0
     return hp.motion_from_coordinates(
         robot, 0.5 * rate**k * np.sin(rate * t + np.arange(7) + k * np.pi / 2)
     )
 
 
 def elastic(t):
-    """The motors' angles and speeds, and their torques, from jerk and snap."""
+    """Rows of the motors' angles and of their torques, from jerk, snap and beyond."""
     feedforward = hp.elastic_feedforward(robot, *planned(t), STIFFNESS, MOTOR_INERTIA)
-    return *feedforward.motor_angle[:2], feedforward.motor_torque[0]
+    return feedforward.motor_angle, feedforward.motor_torque
 
 
 def rigid(t):
-    """The same, as if there were no springs: all that order 0 can offer."""
+    """The same, as if there were no springs."""
     q, v, a = planned(t)
-    return q, v, hp.inverse_dynamics(robot, q, v, a[0]) + MOTOR_INERTIA * a[0]
+    return [q, v], hp.inverse_dynamics(robot, q, v, a) + MOTOR_INERTIA * a
 
 
-def rates(t, state, feedforward):
-    q, v, angle, speed = state.reshape(4, 7)
-    wanted_angle, wanted_speed, torque = feedforward(t)
-    torque = torque + KP * (wanted_angle - angle) + KD * (wanted_speed - speed)
-    spring = STIFFNESS * (angle - q)
-    links, motors = hp.forward_dynamics(robot, q, v, spring), (torque - spring) / MOTOR_INERTIA
-    return np.concatenate([v, links, speed, motors])
+def track(feedforward):
+    def controller(t, q, v, motor_angle, motor_speed):
+        wanted, torque = feedforward(t)
+        torque[0] += KP * (wanted[0] - motor_angle) + KD * (wanted[1] - motor_speed)
+        return torque
+
+    (q, v, _), (angle, speed) = planned(0), elastic(0)[0][:2]
+    springs = {"stiffness": STIFFNESS, "motor_inertia": MOTOR_INERTIA}
+    motors = {"motor_angle": angle, "motor_speed": speed}
+    return hp.simulate(robot, q, v, 2.0, controller=controller, period=0.002, **springs, **motors)
 
 
-t = np.linspace(0, 2, 201)
-start = np.concatenate([*planned(0)[:2], *elastic(0)[:2]])
 errors = {}
 figure, panel = plt.subplots(layout="constrained")
 for feedforward in (rigid, elastic):
-    run = solve_ivp(rates, (0, 2), start, "DOP853", t, args=(feedforward,), rtol=1e-8, atol=1e-9)
-    error = np.abs(run.y[:7].T - [planned(time).q for time in t]).max(axis=1)
+    run = track(feedforward)
+    error = np.abs(run.q - [planned(time).q for time in run.t]).max(axis=1)
     errors[feedforward.__name__] = error.max()
     print(f"{feedforward.__name__} feedforward: the links err by up to {error.max():.1e} rad")
-    panel.semilogy(t[1:], error[1:], label=f"{feedforward.__name__} feedforward")
+    panel.semilogy(run.t[1:], error[1:], label=f"{feedforward.__name__} feedforward")
 panel.set(xlabel="time (s)", ylabel="largest link error (rad)")
 panel.legend()
 figure.savefig("elastic_arm.png")

@@ -1,6 +1,7 @@
 """Exact time derivatives of any order of robot dynamics, for Pinocchio and URDF robots."""
 
 from hodyn_pin import migration
+from hodyn_pin.core.algorithms.body_series import BodySeries, body_series
 from hodyn_pin.core.algorithms.constraints import (
     ConstrainedForward,
     ConstrainedInverse,
@@ -33,7 +34,9 @@ from hodyn_pin.core.algorithms.partials import (
     inverse_dynamics_partials,
 )
 from hodyn_pin.core.algorithms.rotors import Rotors
+from hodyn_pin.core.algorithms.targets import motion_from_frames
 from hodyn_pin.core.model.constraint import Constraint
+from hodyn_pin.core.model.from_screws import from_screws
 from hodyn_pin.core.model.robot import Robot, from_pinocchio
 from hodyn_pin.core.model.stored import _restore as _restore  # what pickles name
 from hodyn_pin.core.simd.layout import MAX_ORDER
@@ -44,6 +47,8 @@ from hodyn_pin.loading.parameters import Payload
 from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.torques.contacts import Contacts, Foot
 from hodyn_pin.motion.torques.profile import Peak, TorqueProfile, torque_profile
+from hodyn_pin.motion.trajectories.following import follow_frame
+from hodyn_pin.motion.trajectories.from_motion import trajectory_from_motion
 from hodyn_pin.motion.trajectories.path import path_through
 from hodyn_pin.motion.trajectories.reading import read_trajectory
 from hodyn_pin.motion.trajectories.trajectory import Trajectory, fit_trajectory
@@ -74,6 +79,7 @@ migration.install()
 __version__ = "0.3.0"
 __all__ = [
     "MAX_ORDER",
+    "BodySeries",
     "BoundedPeak",
     "Centroidal",
     "ConstrainedForward",
@@ -110,6 +116,7 @@ __all__ = [
     "UrdfWarning",
     "ValidationReport",
     "animate",
+    "body_series",
     "bundled_motion",
     "bundled_urdf",
     "casadi_function",
@@ -123,11 +130,13 @@ __all__ = [
     "equations_of_motion",
     "export_c",
     "fit_trajectory",
+    "follow_frame",
     "forward_dynamics",
     "forward_dynamics_partials",
     "frame_jacobian",
     "frame_motion",
     "from_pinocchio",
+    "from_screws",
     "hybrid_dynamics",
     "identify",
     "inverse_dynamics",
@@ -136,10 +145,12 @@ __all__ = [
     "load_urdf",
     "motion_from_coordinates",
     "motion_from_flat_outputs",
+    "motion_from_frames",
     "path_through",
     "read_trajectory",
     "retime",
     "simulate",
     "torque_profile",
+    "trajectory_from_motion",
     "validate",
 ]

@@ -23,6 +23,7 @@ CLAIMS = {
         np.allclose(x["tau"][:, 0], x["run"].tau, 0, 1e-5) and x["run"].q[:, -3].std() > 0.1
     ),
     "elastic_arm": lambda x: x["errors"]["elastic"] < 1e-7 < 1e-3 < x["errors"]["rigid"],
+    "circle_on_a_wall": lambda x: x["report"].ok and 400 < x["speeds"][:, 0].mean() < 900,
     "from_pinocchio": lambda x: np.allclose(
         x["ours"][1:-1, 1], np.gradient(x["theirs"], x["t"], axis=0)[1:-1], 0, 0.5
     ),

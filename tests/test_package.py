@@ -1,6 +1,7 @@
 """The package as a whole: what it imports, and what a wheel of it holds."""
 
 import ast
+import inspect
 import os
 import re
 import subprocess
@@ -10,6 +11,8 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 from hatchling.builders.wheel import WheelBuilder
+
+import hodyn_pin as hp
 
 ROOT = Path(__file__).parents[1]
 # A module may import from its own wing and from earlier ones; within a wing, from earlier layers.
@@ -108,3 +111,10 @@ def test_a_wheel_holds_the_robots_and_the_page(tmp_path):
         [sys.executable, "-c", program], cwd=tmp_path, env=environment, text=True
     )
     assert output == f"{tmp_path / 'site/hodyn_pin/urdf/tilthex.urdf'} 12\n"
+
+
+def test_every_public_signature_is_readable_in_help():
+    owners = [getattr(hp, name) for name in hp.__all__]
+    methods = [x for owner in owners if inspect.isclass(owner) for x in vars(owner).values()]
+    for function in filter(inspect.isfunction, owners + methods):
+        assert "_SupportsArray" not in str(inspect.signature(function)), function.__qualname__

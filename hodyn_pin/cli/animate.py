@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from hodyn_pin.cli import common
+from hodyn_pin.cli.loads import add_loads, load_keywords
 from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.motion.torques.profile import profile_of
 from hodyn_pin.motion.torques.solver import TorqueSolver
@@ -17,6 +18,7 @@ def configure(parser: ArgumentParser) -> None:
     add_motion(parser, required=False)
     common.add_contacts(parser)
     common.add_soles(parser)
+    add_loads(parser)
     common.add_display(parser, "-o", "--html", default=PAGE)
 
 
@@ -27,11 +29,14 @@ def run(arguments: Namespace) -> int:
     robot = common.load_robot(arguments)
     if arguments.motion:
         solver = TorqueSolver(
-            load_motion(arguments, robot), contacts=arguments.contact, soles=dict(arguments.sole)
+            load_motion(arguments, robot),
+            contacts=arguments.contact,
+            soles=dict(arguments.sole),
+            **load_keywords(arguments),
         )
         show = profile_show(profile_of(solver, display_times(solver.trajectory)))
-    elif arguments.contact or arguments.sole:
-        raise InputError("--contact needs a motion")
+    elif arguments.contact or arguments.sole or arguments.load:
+        raise InputError(f"{'--load' if arguments.load else '--contact'} needs a motion")
     else:
         common.say_unused_loops(robot, "the sweep; give a motion of the driven joints")
         show = sweep_show(robot, "local")

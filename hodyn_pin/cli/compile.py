@@ -34,6 +34,7 @@ def _instants(drone: hp.Robot, linkage: hp.Robot, batch: tuple[int, ...]) -> Non
         hp.joint_wrenches,
         hp.equations_of_motion,
         hp.centroidal,
+        hp.body_series,
         hp.forward_dynamics_partials,
     ):
         algorithm(linkage, q, v, a)
@@ -50,6 +51,8 @@ def _instants(drone: hp.Robot, linkage: hp.Robot, batch: tuple[int, ...]) -> Non
 def _motions(drone: hp.Robot, linkage: hp.Robot) -> None:
     for constraints in ((), linkage.loops):
         hp.simulate(linkage, linkage.neutral(), np.zeros(linkage.nv), 0.01, constraints=constraints)
+    rest = hp.motion_from_coordinates(drone, np.zeros((3, 2)))
+    hp.motion_from_frames(drone, *rest, {"rotor_1": np.zeros((3, 3))})
     rotors = hp.Rotors(drone, ["rotor_1"], 1.0, 0.0)
     rotors.speeds(rotors.wrench([1.0]))
     t = np.linspace(0, 1, 100)

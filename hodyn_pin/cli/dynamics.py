@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 import hodyn_pin as hp
 from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
+from hodyn_pin.cli.loads import add_loads, load_keywords
 from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.cli.output import say
 from hodyn_pin.cli.rotors import add_rotors, load_rotors
@@ -23,6 +24,7 @@ def configure(parser: ArgumentParser) -> None:
     common.add_contacts(parser)
     common.add_soles(parser)
     add_rotors(parser)
+    add_loads(parser)
     add = parser.add_argument
     add("--friction", type=float, metavar="MU", help="the ground's, to check the contacts against")
     add("-o", "--output", metavar="FILE", help="write the torques, as CSV or .npz")
@@ -49,6 +51,7 @@ def run(arguments: Namespace) -> int:
         rotors=rotors,
         convention=arguments.convention,
         progress=True,
+        **load_keywords(arguments),
         **{f"max_{quantity}": vars(arguments)[f"max_{quantity}"] for quantity in ROTOR_UNITS},
     )
     if arguments.output:

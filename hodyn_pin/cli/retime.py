@@ -8,12 +8,14 @@ import numpy as np
 import hodyn_pin as hp
 from hodyn_pin.cli import common
 from hodyn_pin.cli.limits import add_limits, load_limits
+from hodyn_pin.cli.loads import add_loads, load_keywords
 from hodyn_pin.cli.motion import add_motion
 from hodyn_pin.cli.output import complain, say
 from hodyn_pin.cli.path import load_path
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.motion.formats.writing import require_plan_path
 from hodyn_pin.motion.plots.curves import Curves
+from hodyn_pin.motion.trajectories.loads import Loads, loads_of
 from hodyn_pin.motion.trajectories.path import TOLERANCE
 from hodyn_pin.support.arguments import positive
 from hodyn_pin.support.printing import table
@@ -31,6 +33,7 @@ def configure(parser: ArgumentParser) -> None:
     common.add_robot(parser)
     add_motion(parser, rate_flag="--input-rate")
     add_limits(parser)
+    add_loads(parser)
     add = parser.add_argument
     add(
         "-o",
@@ -66,9 +69,15 @@ def run(arguments: Namespace) -> int:
         complain("warning: the robot has no masses, so no limit on a torque binds")
     path = load_path(arguments, robot)
     fast = hp.retime(
-        path, limits=limits, rate=rate, duration=arguments.duration, keep_ends=arguments.keep_ends
+        path,
+        limits=limits,
+        rate=rate,
+        duration=arguments.duration,
+        keep_ends=arguments.keep_ends,
+        **load_keywords(arguments),
     )
-    usage, is_spline = usage_of(fast, limits), path.curve.waypoints is None
+    loads = loads_of(robot, *load_keywords(arguments).values())
+    usage, is_spline = usage_of(fast, limits, loads), path.curve.waypoints is None
     say(f"{_phases(usage)}\n\n{_arrivals(fast)}")
     before = f"; it took {path.duration:.4g} s" if is_spline else ""
     say(f"the motion now takes {fast.duration:.4f} s{before}")
@@ -81,7 +90,7 @@ def run(arguments: Namespace) -> int:
             f"wrote {arguments.output} ({fast.save(arguments.output, rate)} samples at {rate:g} Hz)"
         )
     if arguments.html or arguments.serve:
-        common.show(arguments, _show(fast, usage))
+        common.show(arguments, _show(fast, usage, loads))
     return 0
 
 
@@ -134,11 +143,13 @@ def _merged(usage: Usage) -> list[Phase]:
     return merged
 
 
-def _show(fast: hp.Trajectory, usage: Usage) -> Show:
+def _show(fast: hp.Trajectory, usage: Usage, loads: Loads | None) -> Show:
     q, v, a = motion = fast(usage.t)
     names = [name.replace("_", " ") for name in usage.shares]
     used = Curves(
         "Limits used", "%", names, 100 * np.column_stack([*usage.shares.values()])[:, None]
     )
     tabs = used, *velocity_curves(fast.robot, np.concatenate([v[:, None], a], axis=1))
-    return Show(fast.robot, usage.t, q, hp.inverse_dynamics(fast.robot, *motion), more_tabs=tabs)
+    tau = hp.inverse_dynamics(fast.robot, *motion, **(loads.keywords(usage.t, 1) if loads else {}))
+    applied = loads and loads.applied(fast.robot, usage.t, q)
+    return Show(fast.robot, usage.t, q, tau, more_tabs=tabs, loads=applied)

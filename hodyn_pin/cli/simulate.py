@@ -1,16 +1,19 @@
 """Simulate a free robot, or one that partly follows a motion. No impacts or joint stops."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 import numpy as np
 
 import hodyn_pin as hp
 from hodyn_pin.cli import common
+from hodyn_pin.cli.loads import add_loads, load_keywords
 from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.cli.output import say
 from hodyn_pin.core.model.configuration import independent_joint
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.torques.contacts import find_contacts
+from hodyn_pin.motion.trajectories.loads import Loads, loads_of
 from hodyn_pin.support.arguments import whole
 from hodyn_pin.support.errors import listing
 from hodyn_pin.support.printing import table
@@ -30,12 +33,16 @@ def configure(parser: ArgumentParser) -> None:
     add("--tol", type=float, default=1e-9, help="error allowed in each step (default 1e-9)")
     add("-o", "--output", metavar="FILE", help="write the states, as CSV or .npz")
     common.add_contacts(parser)
+    add_loads(parser)
     common.add_display(parser, "--html")
+    parser.set_defaults(order=None)  # the file has derivatives only if they are asked for
 
 
 def run(arguments: Namespace) -> int:
     common.check_outputs(arguments)
-    order = whole(arguments.order, "order", 0, hp.MAX_ORDER)
+    is_asked = arguments.order is not None
+    arguments.order = whole(arguments.order if is_asked else 1, "order", 0, hp.MAX_ORDER)
+    is_shown = arguments.html or arguments.serve
     robot = common.load_robot(arguments)
     q, v, duration = robot.neutral(), np.zeros(robot.nv), FREE_SECONDS
     trajectory, following = None, []
@@ -60,35 +67,36 @@ def run(arguments: Namespace) -> int:
         trajectory=trajectory,
         prescribed=following,
         constraints=constraints,
+        order=arguments.order if is_asked or is_shown else None,
+        **load_keywords(arguments),
     )
     free = [j.name for j in robot.skeleton.joints if j.nv and j.name not in following]
     say(f"{robot.name}, {duration:g} s\nfollowing: {listing(following)}\nfree: {listing(free)}")
     for constraint in constraints:
         say(f"holding {constraint.label}")
     if arguments.output:
-        result.save(arguments.output)
+        is_plain = is_asked or not is_shown
+        saved = result if is_plain else replace(result, a=result.a[:, 0], tau=result.tau[:, 0])
+        saved.save(arguments.output)
         say(f"wrote {arguments.output} ({len(result.t)} samples)")
     else:
         speeds = zip(robot.velocity_names, result.v[-1], np.abs(result.v).max(axis=0), strict=True)
         rows = [[name, f"{last: .6g}", f"{most:.6g}"] for name, last, most in speeds]
         say(table([["entry of v", "at the end", "largest size"], *rows]))
-    if arguments.html or arguments.serve:
-        common.show(arguments, _show(result, trajectory, following, order, bool(constraints)))
+    if is_shown:
+        loads = loads_of(robot, *load_keywords(arguments).values())
+        common.show(arguments, _show(result, trajectory is not None, loads))
     return 0
 
 
-def _show(
-    run: Simulation, trajectory: hp.Trajectory | None, following: list[str], order: int, held: bool
-) -> Show:
-    """The torques that the following joints need, if any follow, and the states' own plots."""
-    robot, tau = run.robot, None
-    if trajectory and held:
-        tau = run.tau[:, None]
-    elif trajectory:
-        a = trajectory(trajectory.times[0] + run.t, order).a
-        tau = hp.hybrid_dynamics(robot, run.q, run.v, a, 0 * a, following)[1]
-    tabs = velocity_curves(robot, np.stack([run.v, run.a], axis=1))
-    return Show(robot, run.t, run.q, tau, more_tabs=tuple(tabs))
+def _show(run: Simulation, has_torques: bool, loads: Loads | None) -> Show:
+    """Plot the states, and the torques that the following joints need, if any follow."""
+    tabs = velocity_curves(run.robot, np.stack([run.v, run.a[:, 0]], axis=1))
+    applied, tau = (
+        loads and loads.applied(run.robot, run.t, run.q),
+        run.tau if has_torques else None,
+    )
+    return Show(run.robot, run.t, run.q, tau, more_tabs=tuple(tabs), loads=applied)
 
 
 def _obeying(

@@ -1,5 +1,7 @@
 """`casadi_function`: the dynamics as a graph of CasADi's SX."""
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Iterable
 from typing import Any

@@ -1,5 +1,7 @@
 """`export_c`: inverse and forward dynamics as a header and a file of plain C99."""
 
+from __future__ import annotations
+
 import os
 import re
 from pathlib import Path

@@ -1,5 +1,7 @@
 """`load_urdf`."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

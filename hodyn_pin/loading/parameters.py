@@ -1,5 +1,7 @@
 """The file that `identify` writes: a payload, and each joint's armature, damping and friction."""
 
+from __future__ import annotations
+
 import json
 import math
 import os

@@ -1,5 +1,7 @@
 """The robots and motions that ship with the package."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 from hodyn_pin.support import PACKAGE_ROOT

@@ -116,7 +116,7 @@ def import_advice(error: ImportError, extra: str) -> str:
     return f"install another release of its library, since this one does not load: {error}"
 
 
-def listing(names: Iterable[str], most: int = 12) -> str:
+def listing(names: Iterable[object], most: int = 12) -> str:
     """Quote names for a message, cutting a long list short."""
     quoted = [repr(name) for name in names]
     if len(quoted) > most:

@@ -14,6 +14,7 @@ OPTIONS = {
     "degrees": ("--degrees", "degrees=True"),
     "duration": ("--duration", "duration="),
     "end": ("--end", "end="),
+    "f_ext": ("--load", "f_ext="),
     "fixed_base": ("--fixed-base", 'base="fixed"'),
     "flat": ("--flat", "flat=True"),
     "flip_efforts": ("--flip-efforts", "flip_efforts=True"),

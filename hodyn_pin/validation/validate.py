@@ -1,5 +1,7 @@
 """`validate`: which checks run on a robot."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np

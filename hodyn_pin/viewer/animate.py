@@ -1,5 +1,7 @@
 """`animate`: a motion as an offline page or in a live viewer."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +21,7 @@ from hodyn_pin.motion.torques.contacts import Contacts
 from hodyn_pin.motion.torques.profile import TorqueProfile
 from hodyn_pin.motion.torques.sharing import cone_edges
 from hodyn_pin.motion.trajectories.demo_motions import SWEEP_SECONDS, sweep
+from hodyn_pin.motion.trajectories.loads import AppliedLoads
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import finite_array, rising_times
 from hodyn_pin.support.errors import InputError
@@ -46,6 +49,7 @@ class Show(NamedTuple):
     limits: plots.Ranges | None = None
     verdict: dict[str, Any] | None = None  # its "word", and its "reasons"
     peaks: plots.Ranges | None = None  # the least and the largest that the verdict has judged
+    loads: AppliedLoads | None = None
 
 
 def animate(
@@ -101,7 +105,9 @@ def display(
 
     from hodyn_pin.viewer import live, page, parts, scene
 
-    robot, t, q, tau, convention, contacts, measured, more_tabs, limits, verdict, peaks = show
+    robot, t, q, tau, convention, contacts, measured, more_tabs, limits, verdict, peaks, loads = (
+        show
+    )
     if viewer is not None and not isinstance(viewer, meshcat.Visualizer):
         raise InputError(f"viewer must be a meshcat.Visualizer, got {type(viewer).__name__}")
     if html is not None and Path(html).suffix.lower() not in ("", ".html", ".htm"):
@@ -119,12 +125,15 @@ def display(
             _support(contacts, keys),
             contacts.centre_of_pressure()[keys],
         )
+    pushes = loads and loads._replace(
+        positions=loads.positions[keys], wrenches=loads.wrenches[keys]
+    )
     shapes = parts.robot_parts(robot.skeleton, as_folders(package_dirs))
 
     def draw(target: Any, camera: str) -> None:
         if camera != "guest":
             scene.set_stage(target)
-        scene.draw(target, robot.skeleton, shapes, t[keys], q[keys], wrench, feet, camera)
+        scene.draw(target, robot.skeleton, shapes, t[keys], q[keys], wrench, feet, pushes, camera)
 
     if viewer is not None:
         draw(viewer, "guest")
@@ -136,14 +145,14 @@ def display(
     draw(meshcat.Visualizer(window=recorder), "page")
     tabs = [] if tau is None else plots.torque_curves(robot, tau, convention, measured)
     tabs += plots.contact_curves(contacts) if contacts else []
+    tabs += plots.load_curves(loads) if loads else []
     facts = {
         "start": float(t[0]) if abs(t[0]) < LATEST_START else 0.0,
         "duration": float(t[-1] - t[0]),
         "floating": robot.floating,
-        "wrench": None
-        if wrench is None
-        else np.hypot.reduce(wrench.reshape(-1, 2, 3), 2).max(0).tolist(),
+        "wrench": None if wrench is None else _peak_sizes(wrench),
         "feet": None if feet is None else feet.peak,
+        "loads": loads and _peak_sizes(loads.wrenches),
         "plots": plots.plot_data(t, [*tabs, *more_tabs], contacts, limits or {}, peaks or {}),
         "verdict": verdict,
     }
@@ -164,7 +173,13 @@ def display_times(trajectory: Trajectory) -> Array:
 
 def profile_show(profile: TorqueProfile) -> Show:
     return Show(
-        profile.robot, profile.t, profile.q, profile.tau, profile.convention, profile.contacts
+        profile.robot,
+        profile.t,
+        profile.q,
+        profile.tau,
+        profile.convention,
+        profile.contacts,
+        loads=profile.loads,
     )
 
 
@@ -202,3 +217,8 @@ def _support(contacts: Contacts, keys: Any) -> Array:
     reach = np.where(is_down[..., None], points @ outwards.T, -np.inf)
     found = np.take_along_axis(points, reach.argmax(axis=1)[..., None], axis=1)
     return np.where(is_down.any(axis=1)[:, None, None], found, np.nan)
+
+
+def _peak_sizes(wrenches: Array) -> list[float]:
+    """Return the largest force and the largest moment."""
+    return list(np.hypot.reduce(wrenches.reshape(-1, 2, 3), 2).max(axis=0).tolist())

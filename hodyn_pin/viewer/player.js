@@ -63,6 +63,8 @@ if (data.wrench) {
   appendSwatch(append(key, "li"), "#e63840", `base force, up to ${format(data.wrench[0], 3)} N`);
   appendSwatch(append(key, "li"), "#804dd9", `base moment, up to ${format(data.wrench[1], 3)} N m`);
 }
+if (data.loads?.[0]) appendSwatch(append(key, "li"), "#d91a99", `load, up to ${format(data.loads[0], 3)} N`);
+if (data.loads?.[1]) appendSwatch(append(key, "li"), "#0099a6", `load, up to ${format(data.loads[1], 3)} N m`);
 if (data.feet) appendSwatch(append(key, "li"), "#1aa64d", `force on a foot, up to ${format(data.feet, 3)} N`);
 if (data.feet) appendSwatch(append(key, "li"), "#1f59cc", "edge of the support");
 if (data.feet) appendSwatch(append(key, "li"), "#f28c0d", "centre of pressure");

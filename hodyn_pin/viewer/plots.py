@@ -12,6 +12,7 @@ from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.limits.limits import TORQUES
 from hodyn_pin.motion.plots.curves import Curves, cut_off, spans_of, thinned
 from hodyn_pin.motion.torques.contacts import Contacts
+from hodyn_pin.motion.trajectories.loads import AppliedLoads
 
 Ranges = dict[str, dict[str, list[float]]]  # by quantity and name: the lower and the upper
 
@@ -82,6 +83,19 @@ def contact_curves(contacts: Contacts) -> list[Curves]:
         Curves("Feet, z", "N", names, forces[..., 2]),
         Curves("Feet, x and y", "N", labels, level),
     ]
+
+
+def load_curves(loads: AppliedLoads) -> list[Curves]:
+    """Return a tab for the loads' forces and one for their moments, unless those are all zero."""
+    tabs = []
+    for title, unit, letter, first in (
+        ("Load forces", "N", "f", 0),
+        ("Load moments", "N m", "m", 3),
+    ):
+        names = [f"{frame}.{letter}{axis}" for frame in loads.frames for axis in "xyz"]
+        rows = loads.wrenches[..., first : first + 3].reshape(-1, 1, len(names))
+        tabs += [Curves(title, unit, names, rows)] if rows.any() else []
+    return tabs
 
 
 def plot_data(

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from hodyn_pin.core.model.skeleton import Array, Skeleton
+from hodyn_pin.motion.trajectories.loads import AppliedLoads
 from hodyn_pin.viewer.parts import Cylinder, Part, material, shifted
 from hodyn_pin.viewer.poses import body_poses
 
@@ -19,6 +20,7 @@ FOR_EVER = 10**9  # repetitions
 ARROWS = {"force": (0.9, 0.22, 0.25, 1.0), "moment": (0.5, 0.3, 0.85, 1.0)}
 FOOT_COLOUR, FLOOR_COLOUR = (0.1, 0.65, 0.3, 1.0), (0.93, 0.92, 0.89, 1.0)
 SUPPORT_COLOUR, CENTRE_COLOUR = (0.12, 0.35, 0.8, 1.0), (0.95, 0.55, 0.05, 1.0)
+LOAD_COLOURS = (0.85, 0.1, 0.6, 1.0), (0.0, 0.6, 0.65, 1.0)  # of a force, and of a moment
 PATH_COLOUR, GRID_COLOUR = 0x1F77B4, 0xC3CAD4
 
 
@@ -66,9 +68,10 @@ def draw(
     q: Array,
     wrench: Array | None,
     feet: Feet | None,
+    loads: AppliedLoads | None,
     camera: str,
 ) -> None:
-    """Animate the robot, its base's path and wrench (world axes, force first), and its feet.
+    """Animate the robot, its base's path and wrench (world axes, force first), its feet and loads.
 
     The `camera` is that of a "page", of our "live" viewer, or of a "guest" viewer.
     """
@@ -102,6 +105,8 @@ def draw(
             where, force = feet.positions[:, i] - start, feet.forces[:, i]
             _draw_arrow(root["feet"][str(i)], tracks, FOOT_COLOUR, where, force, radius, feet.peak)
         _draw_support(root["support"], tracks, feet, start, floor, radius)
+    if loads:
+        _draw_loads(root["loads"], tracks, loads, start, radius)
     _draw_floor(root["floor"], base, floor, radius, is_solid=feet is not None)
     _aim_camera(viewer, tracks, base + (low + high) / 2, radius, camera)
     viewer.set_animation(tracks, play=True, repetitions=FOR_EVER)
@@ -153,6 +158,18 @@ def _draw_arrow(
     turns = Rotation.from_euler("ZYZ", np.column_stack([heading, tilt, -heading])).as_quat()
     scale = np.maximum(sizes / max(sizes.max(), full), 1e-6)[:, None] * np.full(3, longest)
     tracks.add(node.path.lower(), position=start, quaternion=turns, scale=scale)
+
+
+def _draw_loads(
+    node: Any, tracks: Tracks, loads: AppliedLoads, start: Array, radius: float
+) -> None:
+    """Draw an arrow for each force and each moment, from the frame that it acts on."""
+    halves = loads.wrenches.reshape(*loads.positions.shape[:2], 2, 3)
+    for half, colour in enumerate(LOAD_COLOURS):
+        full = float(np.linalg.norm(halves[:, :, half], axis=2).max())
+        for i in range(len(loads.frames)):
+            where, vectors = loads.positions[:, i] - start, halves[:, i, half]
+            _draw_arrow(node[f"{i}-{half}"], tracks, colour, where, vectors, 0.58 * radius, full)
 
 
 def _draw_support(

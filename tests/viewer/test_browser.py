@@ -152,11 +152,12 @@ def test_a_report_opens_on_its_verdict_and_leads_to_each_breach(page, tmp_path, 
     assert reasons.pop().endswith("1700000000.000 s on the file's clock")
     assert reasons == str(report).split("\nfail\n")[1].splitlines()
     for excess in report.exceeded:
-        page.click(f"#verdict >> text={excess}")
+        page.click(f"#verdict >> text={excess.text(t[0])}")
         assert page.evaluate("viewer.animator.time") == pytest.approx(excess.time - t[0], abs=1e-3)
         (mark,) = page.locator(".breach").all()
         middle, cursor = mark.bounding_box()["x"] + 7, page.locator(".cursor").first.bounding_box()
-        assert mark.get_attribute("title") == str(excess) and abs(middle - cursor["x"]) < 1.5
+        assert mark.get_attribute("title") == excess.text(t[0])
+        assert abs(middle - cursor["x"]) < 1.5
         lines = page.evaluate("plots.charts.flatMap((x) => x.limitLines.map((y) => y.bound))")
         assert excess.limit in lines
         page.evaluate("seek(0.1)")

@@ -70,13 +70,13 @@ def mobility(robot: Robot) -> int:
     return robot.nv - int(np.sum(sizes > SMALLEST_SIZE * sizes[0] + 1e-12))
 
 
-def new_closure(robot: Robot, plan: Plan) -> Closure:
-    ends, width = len(plan.tree.ends), flow_of(robot, plan.settings.convention)[1]
+def new_closure(robot: Robot, plan: Plan, has_motors: bool = False) -> Closure:
+    ends, width = len(plan.tree.ends), flow_of(robot, plan.settings.convention, has_motors)[1]
     return Closure(
         anchors=np.zeros((ends, 7)),
         gaps=np.zeros(ends),
-        guess=np.zeros(robot.nq),
-        step=np.zeros(robot.nv),
+        guess=np.zeros(robot.nq + 2 * robot.nv * has_motors),
+        step=np.zeros(robot.nv * (1 + has_motors)),
         series=np.zeros((2, width)),
         wrenches=np.zeros((len(plan.outputs), plan.tree.order + 1, 6)),
     )

@@ -1,5 +1,7 @@
 """Dynamics and motion with contacts and closed loops, and their time derivatives."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 

@@ -1,5 +1,7 @@
 """Converting a floating base's rows between the three conventions."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

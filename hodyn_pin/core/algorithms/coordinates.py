@@ -1,5 +1,7 @@
 """From coordinates as functions of time to the `q`, `v` and `a` that the algorithms take."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import NamedTuple
 

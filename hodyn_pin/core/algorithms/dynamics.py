@@ -1,5 +1,7 @@
 """Inverse, forward and hybrid dynamics, with their time derivatives."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from typing import Any
 

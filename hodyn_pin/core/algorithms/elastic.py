@@ -1,5 +1,7 @@
 """Feedforward for joints with a spring between the motor and the link."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -16,7 +18,8 @@ from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.core.model.stored import stored
 from hodyn_pin.support.arguments import overflow_error
-from hodyn_pin.support.errors import InputError
+from hodyn_pin.support.errors import InputError, MotionWarning, listing, warn
+from hodyn_pin.support.options import option
 
 PerJoint = ArrayLike | Mapping[str, float]
 
@@ -64,18 +67,22 @@ def elastic_feedforward(
 
     A floating, planar or spherical joint has no angle of its own: its row 0 of `motor_angle` is
     the spring's deflection. A continuous joint's own angle is taken within +-pi.
+
+    Warns:
+        MotionWarning: If a joint has armature too, which would count its motor twice.
     """
     call = Call(robot, q, v, a)
     if call.order < 2:
         raise InputError(f"a has order {call.order}; elastic joints need 2: give jerk and snap too")
     try:
-        joints = robot._shortcuts[key := (_SPRINGS, _key(stiffness), _key(motor_inertia))]
+        springs = robot._shortcuts[key := (_SPRINGS, _key(stiffness), _key(motor_inertia))]
     except KeyError:
         if len(robot._shortcuts) > MOST_KEPT:
             robot._shortcuts.clear()
-        joints = robot._shortcuts[key] = _joint_table(robot, stiffness, motor_inertia)
+        springs = robot._shortcuts[key] = springs_of(robot, stiffness, motor_inertia)
     except (TypeError, ValueError):
-        joints = _joint_table(robot, stiffness, motor_inertia)
+        springs = springs_of(robot, stiffness, motor_inertia)
+    springs.warn_of_armature()
     q, v, a = call.q, call.v, call.rows
     link = inverse_dynamics(
         robot,
@@ -91,7 +98,7 @@ def elastic_feedforward(
     angle, torque = np.empty(a.shape), np.empty((*call.batch, call.order - 1, robot.nv))
     arrays = q, v, a, link, angle, torque
     if not _SPRINGS(
-        joints, *(flattened(call.batch, arrays) if call.batch else [x[None] for x in arrays])
+        springs.table, *(flattened(call.batch, arrays) if call.batch else [x[None] for x in arrays])
     ):
         raise overflow_error()
     return ElasticFeedforward(angle, torque, link)
@@ -108,19 +115,36 @@ def _key(values: Any) -> Any:
     )
 
 
-def _joint_table(robot: Robot, stiffness: PerJoint, motor_inertia: PerJoint) -> Array:
-    """What the kernel needs of each entry of v."""
-    table = np.zeros((4, robot.nv))
+class Springs(NamedTuple):
+    """The springs and the motors of a robot, laid out as v."""
+
+    stiffness: Array  # zero for a rigid joint
+    inertia: Array
+    table: Array  # for the kernel: 1 / K, B, the angle's place in q, and its entries there
+    counted_twice: list[str]  # the joints that have armature as well as a motor's inertia
+
+    def warn_of_armature(self) -> None:
+        if self.counted_twice:
+            warn(
+                f"joint {listing(self.counted_twice, 4)} has armature as well as motor_inertia, so "
+                f"its motor counts twice; load the robot with {option('armature', 0)}",
+                MotionWarning,
+            )
+
+
+def springs_of(robot: Robot, stiffness: PerJoint, motor_inertia: PerJoint) -> Springs:
     springs = per_velocity(robot.skeleton, stiffness, "stiffness")
     named = dict.fromkeys(stiffness, 1.0) if isinstance(stiffness, Mapping) else 1.0
     elastic = per_velocity(robot.skeleton, named, "stiffness") > 0
     if (slack := elastic & (springs == 0)).any():
         name = robot.velocity_names[np.argmax(slack)]
         raise InputError(f"the stiffness of {name!r} is 0; it must be above zero")
+    table = np.zeros((4, robot.nv))
     with np.errstate(over="ignore"):
         table[0] = 1 / np.where(elastic, springs, np.inf)
     table[1] = per_velocity(robot.skeleton, motor_inertia, "motor_inertia")
     for _, primitive, in_q, in_v in robot.skeleton.layout:
         if primitive.kind.nv == 1:
             table[2:, in_v.start] = in_q.start, primitive.kind.nq
-    return table
+    twice = [robot.velocity_names[i] for i in np.flatnonzero(table[1] * robot.armature)]
+    return Springs(springs * elastic, table[1], table, twice)

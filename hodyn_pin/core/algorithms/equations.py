@@ -1,5 +1,7 @@
 """The equations of motion in closed form, with their time derivatives."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 from numpy.typing import ArrayLike

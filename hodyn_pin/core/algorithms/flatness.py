@@ -1,5 +1,7 @@
 """The motion of a multirotor that can push only along its base's z axis."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -36,6 +38,7 @@ def motion_from_flat_outputs(
     *,
     convention: str = "local",
     threads: int | None = None,
+    force: ArrayLike | None = None,
 ) -> MotionState:
     """The motion of order r in which the base needs no force but one along its z axis.
 
@@ -48,6 +51,8 @@ def motion_from_flat_outputs(
         joints: As for `motion_from_coordinates`, with r + 3 rows or more. By default, at zero.
         convention: That of the base's entries of `v` and `a`.
         threads: As for `inverse_dynamics`.
+        force: `(r + 3, 3)` or more rows: the total outside force, in the world's axes (N). The
+            base then needs no other force if the dynamics get the same loads, as `f_ext`.
 
     Raises:
         InputError: In free fall, and where the thrust is level: yaw then has no meaning.
@@ -74,7 +79,13 @@ def motion_from_flat_outputs(
             )
         coordinates += gathered[..., : shape[-1], :]
     threads = None if threads is None else whole(threads, "threads", 1)
-    return flat_motion(robot, com, coordinates, True, convention, threads, keeps_yaw=True)
+    if force is not None:
+        force = finite_array(force, "force")
+        has_rows = force.ndim > 1 and force.shape[-1] == 3 and force.shape[-2] >= shape[-1]
+        if not has_rows or force.shape[:-2] not in ((), shape[:-1]):
+            raise InputError(f"force has shape {force.shape}; expected {(*shape, 3)}, to match com")
+        force = force[..., : shape[-1], :]
+    return flat_motion(robot, com, coordinates, True, convention, threads, True, force=force)
 
 
 def require_multirotor(robot: Robot) -> None:
@@ -92,6 +103,7 @@ def flat_motion(
     threads: int | None = None,
     keeps_yaw: bool = False,
     axes: Array | None = None,
+    force: Array | None = None,
 ) -> MotionState:
     """The base's attitude in `chart` is the heading, from which it pitches and then rolls.
 
@@ -109,6 +121,8 @@ def flat_motion(
     )
     thrust = com[..., 2:, :].copy()
     thrust[..., 0, :] -= robot.gravity @ mount[:3, :3]
+    if force is not None:
+        thrust -= force @ mount[:3, :3] / robot.skeleton.mass
     for rows in (offset, com):
         rows[..., 0, :] -= mount[:3, 3] @ mount[:3, :3]
     if axes is not None:
@@ -130,7 +144,9 @@ def flat_motion(
     return motion
 
 
-def rolled_first(robot: Robot, com: Array, chart: Array, convention: str) -> MotionState:
+def rolled_first(
+    robot: Robot, com: Array, chart: Array, convention: str, force: Array | None
+) -> MotionState:
     """As `flat_motion` with angles, but with the base's y along z x (cos yaw, sin yaw, 0).
 
     A roll and then a pitch are a pitch and then a roll of the frame that faces to the left.
@@ -138,7 +154,7 @@ def rolled_first(robot: Robot, com: Array, chart: Array, convention: str) -> Mot
     left = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]])
     chart = chart.copy()
     chart[..., 0, 5] += np.pi / 2
-    q, v, a = flat_motion(robot, com, chart, True, "local", axes=left)
+    q, v, a = flat_motion(robot, com, chart, True, "local", axes=left, force=force)
     x, y, z, w = np.moveaxis(q[..., 3:7], -1, 0) / np.sqrt(2)
     q[..., 3:7] = np.stack([x - y, y + x, z - w, w + z], axis=-1)
     for rates in (v[..., :3], v[..., 3:6], a[..., :3], a[..., 3:6]):

@@ -1,5 +1,7 @@
 """The motion of frames and of the centre of mass, to any order."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The partial derivatives of every row of inverse and forward dynamics."""
 
+from __future__ import annotations
+
 import math
 from typing import Any, NamedTuple
 

@@ -1,5 +1,7 @@
 """Propellers on a floating base: from their speeds to its wrench, and back."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from itertools import pairwise
 from operator import sub
@@ -75,7 +77,7 @@ class Rotors:
         return {"robot": self._robot, "frames": self.frames, "allocation": self.allocation}
 
     @classmethod
-    def _from_data(cls, data: Data) -> "Rotors":
+    def _from_data(cls, data: Data) -> Rotors:
         rotors = cls.__new__(cls)
         rotors._robot, rotors.frames = data["robot"], data["frames"]
         rotors._allocate(data["allocation"])

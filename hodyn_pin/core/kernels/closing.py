@@ -42,7 +42,7 @@ def close_loops(
         _anchor_contacts(tree, memory, closure, q[row])
         for i in inherited[: len(inherited) if row else 0]:
             q[row, i] = q[row - 1, i]
-        if not _search(tree, memory, flow, closure, q[row]):
+        if not search(tree, memory, flow, closure, q[row]):
             return row
     return -1
 
@@ -61,10 +61,10 @@ def settle(
     tree: Tree, memory: NDArray, flow: Flow, closure: Closure, q: NDArray, v: NDArray
 ) -> None:
     """Take away the drift of a state that nearly obeys its constraints."""
-    _newton(tree, memory, flow, closure, q, 3)
+    newton(tree, memory, flow, closure, q, 3)
     work = workspace(tree, memory, q, 0)
     place_bodies(tree, work, q, v)
-    project_rates(tree, work, 1)
+    project_rates(tree, work, 1, None)
     for j in tree.entries[: tree.free]:
         v[tree.nodes[j].v] = work[j].rate[0]
 
@@ -81,13 +81,13 @@ def _anchor_contacts(tree: Tree, memory: NDArray, closure: Closure, q: NDArray) 
 
 
 @routine
-def _search(tree: Tree, memory: NDArray, flow: Flow, closure: Closure, q: NDArray) -> bool:
+def search(tree: Tree, memory: NDArray, flow: Flow, closure: Closure, q: NDArray) -> bool:
     """A guess with its links in line has no slope, and others end in a false minimum. So retry."""
     jacobian = dense(tree, workspace(tree, memory, q, 0)).jacobian[0]
     for i in range(len(q)):
         closure.guess[i] = q[i]
     for attempt in range(1, MOST_ATTEMPTS + 1):
-        if _newton(tree, memory, flow, closure, q, MOST_STEPS) < LARGEST_GAP:
+        if newton(tree, memory, flow, closure, q, MOST_STEPS) < LARGEST_GAP:
             return True
         for i in range(len(q)):
             q[i] = closure.guess[i]
@@ -100,7 +100,7 @@ def _search(tree: Tree, memory: NDArray, flow: Flow, closure: Closure, q: NDArra
 
 
 @routine
-def _newton(
+def newton(
     tree: Tree, memory: NDArray, flow: Flow, closure: Closure, q: NDArray, most_steps: int
 ) -> float:
     """Returns the largest gap before the last step."""

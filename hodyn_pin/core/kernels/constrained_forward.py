@@ -164,7 +164,7 @@ def _add_loads(tree: Tree, work: Workspace, k: int) -> int:
     """Add coefficient k of G^T lambda to the spare efforts, such that that of (G v)' is zero."""
     arrays = dense(tree, work)
     find_slip(tree, work, k + 1)
-    status = find_conflict(tree, work, k + 1)
+    status = find_conflict(tree, work, k + 1, 0.0)
     reduce_target(tree, work)
     set_scaled(arrays.reduced, arrays.reduced, k + 1.0)
     for row in range(len(tree.entries) if k else 0):

@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 
 from hodyn_pin.core.kernels.records import Flow
 from hodyn_pin.core.simd.jit import routine
+from hodyn_pin.core.simd.layout import INVERSE_FACTORIAL
 
 
 @routine
-def start_series(series: NDArray, q: NDArray, v: NDArray) -> None:
+def start_series(series: NDArray, q: NDArray, v: NDArray, a: NDArray | None) -> None:
+    """Put in the state, and the series of v that the rows of `a` give."""
     for k in range(len(series)):
         for i in range(series.shape[1]):
             series[k, i] = 0.0
@@ -20,6 +22,10 @@ def start_series(series: NDArray, q: NDArray, v: NDArray) -> None:
     for i in range(len(v)):
         series[0, len(q) + i] = v[i]
     series[0, len(q) + len(v)] = 1.0
+    if a is not None:
+        for k in range(len(a)):
+            for i in range(len(v)):
+                series[k + 1, len(q) + i] = a[k, i] * INVERSE_FACTORIAL[k + 1]
 
 
 @routine
@@ -51,8 +57,22 @@ def normalise(flow: Flow, q: NDArray) -> None:
 @routine
 def displace(flow: Flow, series: NDArray, q: NDArray, step: NDArray) -> None:
     """Move q by a step that is laid out as v, to first order. `series` has two rows."""
-    start_series(series, q, step)
+    start_series(series, q, step, None)
     integrate_series(flow, series, len(q), len(step))
     for i in range(len(q)):
         q[i] += series[1, i]
+    normalise(flow, q)
+
+
+@routine
+def evaluate_series(series: NDArray, flow: Flow, elapsed: float, q: NDArray, v: NDArray) -> None:
+    """The state `elapsed` into the step, with its rotations put back on their groups."""
+    for i in range(len(q) + len(v)):
+        value = 0.0
+        for k in range(len(series) - 1, -1, -1):
+            value = value * elapsed + series[k, i]
+        if i < len(q):
+            q[i] = value
+        else:
+            v[i - len(q)] = value
     normalise(flow, q)

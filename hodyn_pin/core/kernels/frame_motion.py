@@ -6,7 +6,7 @@ from hodyn_pin.core.kernels.algebra import Vector, angular, cross, linear, spin,
 from hodyn_pin.core.kernels.frames import extend_frame, to_frame_axes
 from hodyn_pin.core.kernels.kinematics import extend_screw, follow_motion
 from hodyn_pin.core.simd.arrays import load, state_count, store
-from hodyn_pin.core.simd.jit import routine
+from hodyn_pin.core.simd.jit import inlined, routine
 from hodyn_pin.core.simd.lanes import entry
 from hodyn_pin.core.simd.layout import BAD_NUMBER, FACTORIAL, LANES, LOCAL, OK, SPATIAL, Tree
 from hodyn_pin.core.simd.workspace import Record, Series, Workspace, blocks, convolve, workspace
@@ -20,16 +20,7 @@ def frame_motion(
         work = workspace(tree, memory, q, first)
         sound = follow_motion(tree, work, q, v, a)
         frame, body = work[tree.frames[0, 0]], work[tree.frames[0, 1]]
-        for k in range(tree.order + 3):
-            extend_frame(frame, body, k)
-            rotation, position = frame.rotation[k] * FACTORIAL[k], frame.position[k] * FACTORIAL[k]
-            if k == 0:
-                position += work[0].origin
-            for i in range(3):
-                for column in range(3):
-                    sound &= store(work, pose, k, i, column, entry(rotation, 3 * i + column))
-                sound &= store(work, pose, k, i, 3, entry(position, i))
-        store(work, pose, 0, 3, 3, 1.0)
+        sound &= write_pose(tree, work, frame, body, pose)
         for k in range(tree.order + 2):
             expressed = _express(tree, work, frame, body.twist, k) * FACTORIAL[k]
             for i in range(6):
@@ -37,6 +28,23 @@ def frame_motion(
         if not sound:
             return BAD_NUMBER
     return OK
+
+
+@inlined
+def write_pose(tree: Tree, work: Workspace, frame: Record, body: Record, pose: NDArray) -> bool:
+    """Fill a zeroed `pose` with the frame's C and its derivatives. Returns whether it is finite."""
+    finite = True
+    for k in range(tree.order + 3):
+        extend_frame(frame, body, k)
+        rotation, position = frame.rotation[k] * FACTORIAL[k], frame.position[k] * FACTORIAL[k]
+        if k == 0:
+            position += work[0].origin
+        for i in range(3):
+            for column in range(3):
+                finite &= store(work, pose, k, i, column, entry(rotation, 3 * i + column))
+            finite &= store(work, pose, k, i, 3, entry(position, i))
+    store(work, pose, 0, 3, 3, 1.0)
+    return finite
 
 
 def frame_jacobian(

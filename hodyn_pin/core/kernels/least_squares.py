@@ -184,9 +184,12 @@ def least_loads(tree: Tree, work: Workspace, k: int) -> None:
 
 
 @routine
-def find_conflict(tree: Tree, work: Workspace, k: int) -> int:
-    """OK if some motion of the free entries gives the `target` of `find_slip`; else the row."""
-    arrays, terms = dense(tree, work), zero(work)
+def find_conflict(tree: Tree, work: Workspace, k: int, asked: float) -> int:
+    """OK if some motion of the free entries gives the `target` of `find_slip`; else the row.
+
+    `asked` is the size of what has been added to that target.
+    """
+    arrays, terms = dense(tree, work), zero(work) + asked
     if is_independent(tree, work):
         return OK
     for i in range(k + 1):

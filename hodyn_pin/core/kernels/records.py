@@ -10,6 +10,8 @@ SMALLEST_SIZE = 3e-5
 # A loop with more constraints than freedom closes only as well as its file's numbers are rounded.
 LARGEST_GAP = 2e-5  # m
 
+OUT_OF_REACH = 1  # a status of inverse kinematics, which has no inertia to be singular
+
 ROUNDING = 1e-9  # of a wrench's size: less than this is no shortfall of the rotors
 NOT_FINITE, UNMET, NEGATIVE, RESTARTING = range(1, 5)  # why the rotors have no speeds
 
@@ -29,6 +31,10 @@ class State(NamedTuple):
     series: NDArray
     start: NDArray  # (1, nq + nv): q and v to go back to, if the step is rejected
     slope: NDArray  # their rates at the step's end, as predicted
+    stiffness: NDArray  # (nv,), with zeros for rigid joints; or empty, if all are rigid
+    motor_inertia: NDArray
+    deflection: NDArray  # the rows of motor less link
+    link_tau: NDArray  # the rows of the torques on the links; `given_tau` itself, if all are rigid
 
 
 class Flow(NamedTuple):
@@ -48,6 +54,14 @@ class Closure(NamedTuple):
     step: NDArray  # (nv,)
     series: NDArray  # two rows, for the flow
     wrenches: NDArray
+
+
+class Goals(NamedTuple):
+    """Room for targets that move."""
+
+    twists: NDArray  # (terms, rows of G): the series that G v is to have
+    series: NDArray  # of q, for going on along a path
+    row: NDArray  # (1,): the state at hand
 
 
 class Pieces(NamedTuple):

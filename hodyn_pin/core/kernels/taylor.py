@@ -6,12 +6,13 @@ from numpy.typing import NDArray
 
 from hodyn_pin.core.kernels.closing import settle
 from hodyn_pin.core.kernels.constrained_forward import solve_constrained
-from hodyn_pin.core.kernels.flow import integrate_series, normalise, start_series
+from hodyn_pin.core.kernels.flow import evaluate_series, integrate_series, start_series
 from hodyn_pin.core.kernels.hybrid import hybrid
 from hodyn_pin.core.kernels.rank import keeps_rank
 from hodyn_pin.core.kernels.records import Closure, Flow, Pieces, Samples, State
+from hodyn_pin.core.kernels.springs import load_springs, move_motors
 from hodyn_pin.core.simd.jit import routine
-from hodyn_pin.core.simd.layout import INVERSE_FACTORIAL, OK, RANK_CHANGES, Tree
+from hodyn_pin.core.simd.layout import OK, RANK_CHANGES, Tree
 from hodyn_pin.core.simd.workspace import workspace
 
 SAFETY = 0.8
@@ -30,6 +31,7 @@ def advance(
     closure: Closure | None,
     motion: Pieces,
     torque: Pieces,
+    loads: Pieces,
     samples: Samples,
     stop: float,
     tolerance: float,
@@ -46,23 +48,24 @@ def advance(
         if now >= stop:
             break
         boundary = min(stop, _current_piece(motion, now), _current_piece(torque, now))
+        boundary = min(boundary, _current_piece(loads, now))
         if not is_expanded:
-            status = _expand(tree, memory, state, flow, closure, motion, torque, now)
+            status = _expand(tree, memory, state, flow, closure, motion, torque, loads, now)
             if status != OK:
                 return status
         end = min(boundary, now + min(longest, _step_size(series, len(q), len(v), tolerance)))
         _record(state, flow, samples, now, end)
         _predict(state, end - now)
-        _evaluate(series, flow, end - now, q, v)
+        evaluate_series(series, flow, end - now, q, v)
         if closure is not None:
             settle(tree, memory, flow, closure, q, v)
         # From rest, all the last terms may vanish and promise too long a step. So the next step's
         # series must confirm the slope that this one predicted.
-        status = _expand(tree, memory, state, flow, closure, motion, torque, end)
+        status = _expand(tree, memory, state, flow, closure, motion, torque, loads, end)
         if status == OK and _drift(state, end - now) <= max(tolerance, ROUNDING):
             state.time[0], is_expanded, longest = end, end < boundary, math.inf
         else:
-            _evaluate(state.start, flow, 0.0, q, v)
+            evaluate_series(state.start, flow, 0.0, q, v)
             samples.filled[0], is_expanded, longest = filled, False, (end - now) / 2
             if status <= RANK_CHANGES and longest < SHORTEST_STEP:
                 return status
@@ -77,7 +80,7 @@ def _record(state: State, flow: Flow, samples: Samples, now: float, end: float) 
         i = samples.filled[0]
         if samples.t[i] > end or samples.t[i] == end < samples.t[-1]:
             break
-        _evaluate(state.series, flow, samples.t[i] - now, samples.q[i], samples.v[i])
+        evaluate_series(state.series, flow, samples.t[i] - now, samples.q[i], samples.v[i])
         _shift(state.a, 0, samples.t[i] - now, samples.a[i])
         _shift(state.tau, 0, samples.t[i] - now, samples.tau[i])
         samples.filled[0] += 1
@@ -130,6 +133,7 @@ def _expand(
     closure: Closure | None,
     motion: Pieces,
     torque: Pieces,
+    loads: Pieces,
     now: float,
 ) -> int:
     """The series about the present state, with the current pieces. Returns the dynamics' status."""
@@ -138,22 +142,29 @@ def _expand(
         piece = pieces.current[0]
         for k in range(len(rows)):
             _shift(pieces.rows[piece], k, now - pieces.centres[piece], rows[k])
-    q, v, series = state.q, state.v, state.series
-    if closure is None:
-        status = _hybrid(tree, memory, q, v, a, tau, state.f_ext, state.a, state.tau)
-    else:
-        # Rounding that outgrows the high rows only shortens the step, so it is not refused.
-        work, wrenches = workspace(tree, memory, q, 0), closure.wrenches
-        status = solve_constrained(
-            tree, work, q, v, a, tau, state.f_ext, state.a, state.tau, wrenches
-        )
-        if status == OK and not keeps_rank(tree, work, tree.order + 1):
-            status = RANK_CHANGES
-    start_series(series, q, v)
-    for k in range(len(state.a)):
-        for i in range(len(v)):
-            series[k + 1, len(q) + i] = state.a[k, i] * INVERSE_FACTORIAL[k + 1]
-    integrate_series(flow, series, len(q), len(v))
+    piece, f_ext = loads.current[0], state.f_ext
+    for frame in range(len(f_ext)):
+        wrench = loads.rows[piece, :, 6 * frame : 6 * frame + 6]
+        for k in range(f_ext.shape[1]):
+            _shift(wrench, k, now - loads.centres[piece], f_ext[frame, k])
+    q, v, tau, status = state.q, state.v, state.link_tau, OK
+    for first in range(0, len(a), 2 if len(state.stiffness) else len(a)):
+        load_springs(state, first)
+        if closure is None:
+            status = _hybrid(tree, memory, q, v, a, tau, f_ext, state.a, state.tau)
+        else:
+            # Rounding that outgrows the high rows only shortens the step, so it is not refused.
+            work, wrenches = workspace(tree, memory, q, 0), closure.wrenches
+            status = solve_constrained(
+                tree, work, q, v, a, tau, f_ext, state.a, state.tau, wrenches
+            )
+            if status == OK and not keeps_rank(tree, work, tree.order + 1):
+                status = RANK_CHANGES
+        if status != OK:
+            break
+        move_motors(state, first)
+    start_series(state.series, q, v, state.a)
+    integrate_series(flow, state.series, len(q), len(v))
     return status
 
 
@@ -177,17 +188,3 @@ def _step_size(series: NDArray, nq: int, nv: int, tolerance: float) -> float:
             size = max(size, abs(series[k, i]) / (1.0 if i < nq else speed))
         inverse_radius = max(inverse_radius, size ** (1.0 / k))
     return SAFETY * tolerance ** (1.0 / degree) / inverse_radius
-
-
-@routine
-def _evaluate(series: NDArray, flow: Flow, elapsed: float, q: NDArray, v: NDArray) -> None:
-    """The state `elapsed` into the step, with its rotations put back on their groups."""
-    for i in range(len(q) + len(v)):
-        value = 0.0
-        for k in range(len(series) - 1, -1, -1):
-            value = value * elapsed + series[k, i]
-        if i < len(q):
-            q[i] = value
-        else:
-            v[i - len(q)] = value
-    normalise(flow, q)

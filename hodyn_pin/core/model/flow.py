@@ -11,7 +11,7 @@ from hodyn_pin.core.kernels.records import Flow
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array, Kind
 
-_tables: WeakKeyDictionary[Robot, dict[str, tuple[Flow, int]]] = WeakKeyDictionary()
+_tables: WeakKeyDictionary[Robot, dict[tuple[str, bool], tuple[Flow, int]]] = WeakKeyDictionary()
 Product = tuple[NDArray[np.int64], Array]  # rows (of x, of y, of the result), and their weights
 
 
@@ -28,6 +28,7 @@ def quaternion_product(first: Array, second: Array) -> Array:
 
 
 _copy = _product(np.multiply, 1, 1)
+_difference = _product(lambda one, pair: one * (pair[0] - pair[1]), 1, 2)
 _turn_pair = _product(lambda pair, rate: [-pair[1] * rate[0], pair[0] * rate[0]], 2, 1)
 _slide_in_plane = _product(lambda pair, v: [pair @ [v[0], -v[1]], pair @ v[::-1]], 2, 2)
 _times_vector = _product(lambda q, x: quaternion_product(q, np.append(x, 0.0)), 4, 3)
@@ -35,16 +36,20 @@ _turn = _product(lambda q, w: quaternion_product(q, np.append(w, 0.0)) / 2, 4, 3
 _times_conjugate = _product(lambda x, q: quaternion_product(x, q * [-1, -1, -1, 1])[:3], 4, 4)
 
 
-def flow_of(robot: Robot, convention: str) -> tuple[Flow, int]:
-    """The table, and how many columns the series needs."""
+def flow_of(robot: Robot, convention: str, has_motors: bool = False) -> tuple[Flow, int]:
+    """Return the table, and how many columns the series needs.
+
+    With motors, q is followed by their deflections and their angles, and v by their speeds.
+    """
     known = _tables.setdefault(robot, {})
-    if convention not in known:
-        known[convention] = _build(robot, convention)
-    return known[convention]
+    if (convention, has_motors) not in known:
+        known[convention, has_motors] = _build(robot, convention, robot.nv * has_motors)
+    return known[convention, has_motors]
 
 
-def _build(robot: Robot, convention: str) -> tuple[Flow, int]:
-    one, width = [robot.nq + robot.nv], robot.nq + robot.nv + 1
+def _build(robot: Robot, convention: str, motors: int) -> tuple[Flow, int]:
+    nq, nv = robot.nq + 2 * motors, robot.nv + motors
+    one, width = [nq + nv], nq + nv + 1
     terms, weights, unit_spans = [np.zeros((0, 3), np.int64)], [np.zeros(0)], []
 
     def add(product: Product, *columns: Sequence[int]) -> None:
@@ -54,7 +59,7 @@ def _build(robot: Robot, convention: str) -> tuple[Flow, int]:
 
     for joint, primitive, in_q, in_v in robot.skeleton.layout:
         q = list(range(in_q.start, in_q.stop))
-        v = list(range(robot.nq + in_v.start, robot.nq + in_v.stop))
+        v = list(range(nq + in_v.start, nq + in_v.stop))
         kind = primitive.kind
         if kind.unit_size:
             unit_spans.append((in_q.stop - kind.unit_size, in_q.stop))
@@ -73,6 +78,10 @@ def _build(robot: Robot, convention: str) -> tuple[Flow, int]:
             between, width = range(width, width + 4), width + 4
             add(_times_vector, q[3:], v[:3], between)
             add(_times_conjugate, between, q[3:], q[:3])
+    for i in range(motors):
+        link, motor = nq + i, nq + motors + i
+        add(_difference, one, [motor, link], [robot.nq + i])
+        add(_copy, one, [motor], [robot.nq + motors + i])
     spans = np.array(unit_spans, np.int64).reshape(-1, 2)
     return Flow(np.ascontiguousarray(np.vstack(terms), np.int64), np.hstack(weights), spans), width
 

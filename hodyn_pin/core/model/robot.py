@@ -1,5 +1,7 @@
 """The `Robot` that every function takes."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
@@ -76,7 +78,7 @@ class Robot:
         return {"skeleton": skeleton_as_data(self.skeleton), "model": self._model_data}
 
     @classmethod
-    def _from_data(cls, data: Data) -> "Robot":
+    def _from_data(cls, data: Data) -> Robot:
         robot = cls(skeleton_from_data(data["skeleton"]), partial(model_from_data, data["model"]))
         vars(robot)["_model_data"] = data["model"]
         return robot
@@ -193,7 +195,7 @@ class Robot:
         mass: float,
         com: ArrayLike = (0, 0, 0),
         inertia: ArrayLike | None = None,
-    ) -> "Robot":
+    ) -> Robot:
         """A new robot that carries a rigid load.
 
         Args:
@@ -206,7 +208,7 @@ class Robot:
 
 
 def from_pinocchio(
-    model: pin.Model, *, damping: bool = False, visual_model: "pin.GeometryModel | None" = None
+    model: pin.Model, *, damping: bool = False, visual_model: pin.GeometryModel | None = None
 ) -> Robot:
     """Make a robot from a Pinocchio model, fixed or floating, with its gravity and armature.
 

@@ -1,5 +1,7 @@
 """`Limits`: the bounds on each joint's motion and torque, and on a tool's motion."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 from copy import copy
@@ -87,7 +89,7 @@ class Limits:
         return {name: getattr(self, name) for name in ("robot", "bounds", "tools", "doubts")}
 
     @classmethod
-    def _from_data(cls, data: Data) -> "Limits":
+    def _from_data(cls, data: Data) -> Limits:
         limits = cls(data["robot"])
         limits.bounds, limits.tools, limits.doubts = data["bounds"], data["tools"], data["doubts"]
         return limits

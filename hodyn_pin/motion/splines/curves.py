@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.core.model.stored import Data
 from hodyn_pin.motion.splines.bspline import Spline, clamped, composed, subdivided
+from hodyn_pin.motion.splines.taylor_pieces import TaylorPieces
 from hodyn_pin.support.errors import InputError
 
 SplineGroup = tuple[NDArray[np.int64], Spline]  # columns that share their knots
@@ -114,10 +115,12 @@ class Joined:
         return rows.reshape(*elapsed.shape, *rows.shape[1:])
 
 
-AnySplines = Splines | Retimed | Joined
+AnySplines = Splines | Retimed | Joined | TaylorPieces
 
 
 def splines_from_data(data: Data) -> AnySplines:
+    if "given" in data:
+        return TaylorPieces(np.array(data["breaks"]), np.array(data["given"]))
     if "parts" in data:
         return Joined(list(map(splines_from_data, data["parts"])), np.array(data["durations"]))
     if "timing" in data:

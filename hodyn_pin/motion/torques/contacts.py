@@ -1,5 +1,7 @@
 """The frames that may touch the ground, and what they did along a motion."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase

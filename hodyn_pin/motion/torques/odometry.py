@@ -13,6 +13,7 @@ from hodyn_pin.motion.torques import stance
 from hodyn_pin.motion.torques.contacts import contact_flags
 from hodyn_pin.motion.torques.efforts import Efforts, logged_efforts
 from hodyn_pin.motion.torques.ground import jacobians_of, leg_entries, pads_of, paths_of, up_of
+from hodyn_pin.motion.trajectories.loads import Loads
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.files import chunks
 
@@ -26,7 +27,9 @@ ACCELERATION_ERROR, ANY_ACCELERATION = 0.3, 20.0  # m/s^2, from the efforts and 
 PROBES = 2_000  # rows
 
 
-def bearing_efforts(trajectory: Trajectory, contacts: tuple[Constraint, ...]) -> Efforts | None:
+def bearing_efforts(
+    trajectory: Trajectory, contacts: tuple[Constraint, ...], loads: Loads | None
+) -> Efforts | None:
     """Return the log's efforts, if every leg has them all along and they bear the weight."""
     robot, logged = trajectory.robot, logged_efforts(trajectory)
     legs = leg_entries(robot, contacts)
@@ -34,14 +37,18 @@ def bearing_efforts(trajectory: Trajectory, contacts: tuple[Constraint, ...]) ->
     rows = slice(None, None, len(logged.values) // PROBES + 1)
     for efforts in (logged, logged.turned_round()) if is_whole and robot.gravity.any() else ():
         values = np.nan_to_num(efforts.values[rows])
-        shares = _forces(trajectory, contacts, trajectory.curve.elapsed[rows], values)[0]
+        shares = _forces(trajectory, contacts, trajectory.curve.elapsed[rows], values, loads)[0]
         if PLAUSIBLE[0] < shares.sum(axis=1).mean() < PLAUSIBLE[1]:
             return efforts
     return None
 
 
 def _forces(
-    trajectory: Trajectory, contacts: tuple[Constraint, ...], elapsed: Array, efforts: Array
+    trajectory: Trajectory,
+    contacts: tuple[Constraint, ...],
+    elapsed: Array,
+    efforts: Array,
+    loads: Loads | None,
 ) -> tuple[Array, Array]:
     """The share of the weight on each foot, and what the base's acceleration lacks."""
     robot, legs = trajectory.robot, leg_entries(trajectory.robot, contacts)
@@ -49,9 +56,11 @@ def _forces(
     is_used = np.array([[i < contact.rows for i in range(6)] for contact in contacts])
     for rows in chunks(len(elapsed), "feet", progress=False):
         q, v, a = trajectory.curve.at(elapsed[rows], 0, "world_aligned")
-        pushed = a[:, 0] + np.eye(3, robot.nv)[:, None]
+        pushed = a + np.eye(3, robot.nv)[:, None, None]
+        keywords = loads.keywords(trajectory.times[0] + elapsed[rows], 0) if loads else {}
         alone, *others = (
-            inverse_dynamics(robot, q, v, x, convention="world_aligned") for x in (a[:, 0], *pushed)
+            inverse_dynamics(robot, q, v, x, convention="world_aligned", **keywords)[:, 0]
+            for x in (a, *pushed)
         )
         by_forces = jacobians_of(robot, q, contacts)[:, is_used]
         matrix = np.concatenate([by_forces, np.stack([alone - x for x in others], 1)], 1)
@@ -78,6 +87,7 @@ def with_odometry(
     contacts: tuple[Constraint, ...],
     sizes: dict[str, Array],
     efforts: Array | None,
+    loads: Loads | None,
 ) -> Trajectory:
     """With a base that moves so that the feet which bear it stand still, on one floor."""
     robot, curve, up = trajectory.robot, trajectory.curve, up_of(trajectory.robot)
@@ -91,7 +101,7 @@ def with_odometry(
     if efforts is not None:
         efforts = interpolated(t, curve.elapsed, efforts)
         (shares, accelerations), error = (
-            _forces(trajectory, contacts, t, efforts),
+            _forces(trajectory, contacts, t, efforts, loads),
             ACCELERATION_ERROR,
         )
     for i, contact in enumerate(contacts):

@@ -1,5 +1,7 @@
 """The torques along a trajectory: their peaks, and saving them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -17,6 +19,7 @@ from hodyn_pin.motion.limits.limits import own_bounds
 from hodyn_pin.motion.torques.contacts import Contacts, Patterns, centres_of_pressure
 from hodyn_pin.motion.torques.soles import Soles
 from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
+from hodyn_pin.motion.trajectories.loads import AppliedLoads, ExternalWrenches
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import flag, positive
 from hodyn_pin.support.errors import InputError
@@ -49,6 +52,7 @@ class TorqueProfile:
         loops: The closed loops that were used.
         passive: The entries of `tau` that have no motor, and hold what the loops cannot supply.
         friction: `(n, nv)`: the dry friction in row 0, if there is any. Its steps are in no rate.
+        loads: The `frames`, `positions` and "world_aligned" `wrenches` of the loads, if any.
     """
 
     robot: Robot
@@ -60,6 +64,7 @@ class TorqueProfile:
     loops: tuple[Constraint, ...] = ()
     passive: tuple[str, ...] = ()
     friction: Array | None = None
+    loads: AppliedLoads | None = None
 
     def peaks(self, max_torque_rate: float | None = None) -> dict[str, list[Peak]]:
         """For each entry of tau, its peak and, from order 1, that of its rate.
@@ -129,6 +134,8 @@ def torque_profile(
     loops: Constraints | None = None,
     passive: Iterable[str] | None = None,
     soles: Soles = None,
+    f_ext: ExternalWrenches = None,
+    f_ext_convention: str = "local",
 ) -> TorqueProfile:
     """Inverse dynamics at each waypoint's time, up to the trajectory's order.
 
@@ -143,8 +150,13 @@ def torque_profile(
             that have no waypoints.
         soles: For frames or patterns, a sole's `(length, width)` or `(length, width, x, y)` in that
             frame (m). By default, outlines come from the collision shapes.
+        f_ext: Loads on the robot, `{frame: wrench}`. A wrench is `(6,)`, or a function of the
+            trajectory's time that gives its `(order + 1, 6)` rows; two more for flat outputs.
+        f_ext_convention: That of each wrench, relative to its frame, as in `inverse_dynamics`.
     """
-    solver = TorqueSolver(trajectory, convention, contacts, loops, passive, soles)
+    solver = TorqueSolver(
+        trajectory, convention, contacts, loops, passive, soles, f_ext, f_ext_convention
+    )
     return profile_of(solver, trajectory.curve.elapsed, flag(progress, "progress"))
 
 
@@ -181,6 +193,7 @@ def profile_of(
         solver.loops,
         solver.passive,
         np.concatenate(friction) if friction else None,
+        solver.loads and solver.loads.applied(robot, t, q),
     )
 
 

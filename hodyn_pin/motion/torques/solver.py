@@ -26,6 +26,7 @@ from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
 from hodyn_pin.motion.torques.ground import BALANCED, Ground, up_of
 from hodyn_pin.motion.torques.odometry import bearing_efforts, lacks_position, with_odometry
 from hodyn_pin.motion.torques.soles import Soles, sole_sizes, with_soles
+from hodyn_pin.motion.trajectories.loads import ExternalWrenches, loads_of
 from hodyn_pin.motion.trajectories.trajectory import Trajectory, require_trajectory
 from hodyn_pin.support.errors import InputError, MotionWarning, StateError, warn
 from hodyn_pin.support.options import option
@@ -62,8 +63,11 @@ class TorqueSolver:
         loops: Constraints | None = None,
         passive: Iterable[str] | None = None,
         soles: Soles = None,
+        f_ext: ExternalWrenches = None,
+        f_ext_convention: str = "local",
     ) -> None:
         require_trajectory(trajectory)
+        self.loads = loads_of(trajectory.robot, f_ext, f_ext_convention)
         self.trajectory, self.robot, self.convention = trajectory, trajectory.robot, convention
         robot, code = self.robot, convention_code(self.robot, convention)
         self.soles = sole_sizes(robot, soles)
@@ -92,11 +96,11 @@ class TorqueSolver:
         self.up, self.bearing_efforts = up_of(robot), None
         self.has_odometry = bool(self.contacts) and lacks_position(trajectory) and not self.loops
         if self.contacts and robot.floating and not self.is_passive.any():
-            self.bearing_efforts = bearing_efforts(trajectory, self.contacts)
+            self.bearing_efforts = bearing_efforts(trajectory, self.contacts, self.loads)
         efforts = self.bearing_efforts and np.nan_to_num(self.bearing_efforts.values)
         if self.has_odometry:
             self.trajectory = trajectory = with_odometry(
-                trajectory, self.contacts, self.soles, efforts
+                trajectory, self.contacts, self.soles, efforts, self.loads
             )
         if self.loops:
             self._follow_loops(prescribed_mask(robot, unlisted, code))
@@ -116,8 +120,11 @@ class TorqueSolver:
         curve = self.trajectory.curve
         if chart is None:
             chart = curve.splines.rows(elapsed, curve.row_count(order))
+        force = None
+        if self.loads and curve.is_flat:
+            force = self.loads.total_force(curve.times[0] + elapsed, order + 3)
         with self._timed(elapsed):
-            q, v, a = motion = curve.of_rows(chart, self.convention)
+            q, v, a = motion = curve.of_rows(chart, self.convention, force)
         if not self.loops:
             return motion
         nearest = np.interp(elapsed, self._guide_times, np.arange(len(self._guide))).round()
@@ -137,6 +144,19 @@ class TorqueSolver:
             guide = interpolated(elapsed, self._guide_times, self._guide_positions)
             wound = np.where(self._is_continued, guide, wound)
         return np.asarray(positions + TURN * np.round((wound - positions) / TURN))
+
+    def load_torques(self, elapsed: Array, motion: MotionState) -> Array:
+        """Return J^T f of the loads, and its derivatives: what they take off the torques."""
+        if not self.loads:
+            return np.zeros(motion.a.shape)
+        return np.asarray(self._inverse(motion) - self._inverse(motion, elapsed))
+
+    def _inverse(self, motion: MotionState, elapsed: Array | None = None) -> Array:
+        """Return the torques with no friction, contact or loop; given the times, with the loads."""
+        loads = {}
+        if self.loads and elapsed is not None:
+            loads = self.loads.keywords(self.trajectory.times[0] + elapsed, motion.a.shape[1] - 1)
+        return inverse_dynamics(self._smooth_robot, *motion, convention=self.convention, **loads)
 
     def down_at(self, elapsed: Array) -> Mask:
         """Which contacts are down, as at the nearest row."""
@@ -171,7 +191,7 @@ class TorqueSolver:
         if self.contacts or self.loops:
             self._solve_rows(solution, elapsed, np.arange(len(elapsed)))
             return solution
-        tau = inverse_dynamics(self._smooth_robot, *motion, convention=self.convention)
+        tau = self._inverse(motion, elapsed)
         if friction is not None:
             tau[:, 0] += friction
         return solution._replace(tau=tau)
@@ -207,16 +227,21 @@ class TorqueSolver:
         return self._friction * directions((motion or self.motion(elapsed, 0)).v, self._resting)
 
     def _solve_rows(
-        self, solution: Solution, elapsed: Array, rows: NDArray[np.intp], loads: Array | None = None
+        self, solution: Solution, elapsed: Array, rows: NDArray[np.intp], given: Array | None = None
     ) -> None:
         patterns, groups = np.unique(solution.stance[rows], axis=0, return_inverse=True)
         for group, pattern in enumerate(patterns):
             alike = rows[groups.ravel() == group]
             with self._timed(elapsed[alike]):
-                self._solve_stance(solution, alike, pattern, loads)
+                self._solve_stance(solution, elapsed, alike, pattern, given)
 
     def _solve_stance(
-        self, solution: Solution, rows: NDArray[np.intp], pattern: Mask, loads: Array | None
+        self,
+        solution: Solution,
+        elapsed: Array,
+        rows: NDArray[np.intp],
+        pattern: Mask,
+        given: Array | None,
     ) -> None:
         q, v, a = (x[rows] for x in solution.motion)
         held = {i: self._apart_from_loops(self.contacts[i]) for i in np.flatnonzero(pattern)}
@@ -224,20 +249,21 @@ class TorqueSolver:
             "convention": self.convention,
             "f_ext_convention": "world_aligned",
         }
-        external = np.zeros(a.shape)
+        external = self.load_torques(elapsed[rows], MotionState(q, v, a))
         if solution.friction is not None:
-            external[:, 0] = -solution.friction[rows]
-        if loads is not None:  # what they leave on the base is to stay there
-            settings["f_ext"] = {x.frame: loads[rows, i] for i, x in held.items()} or None
-            external[:, 0, :6] = inverse_dynamics(self._smooth_robot, q, v, a, **settings)[:, 0, :6]
+            external[:, 0] -= solution.friction[rows]
+        left = np.zeros((len(q), 6 * self.robot.floating))
+        if given is not None:  # what these wrenches of the feet leave on the base is to stay there
+            settings["f_ext"] = {x.frame: given[rows, i] for i, x in held.items()} or None
+            left = (inverse_dynamics(self._smooth_robot, q, v, a, **settings) - external)[:, 0, :6]
+            external[:, 0, :6] += left
         if external.any():
             settings["tau_ext"] = external
         constraints = (*self.loops, *held.values())
         solution.tau[rows], wrenches = constrained_inverse_dynamics(
             self._smooth_robot, q, v, a, constraints, self.is_passive, **settings
         )
-        if loads is not None:
-            solution.tau[rows, 0, :6] += external[:, 0, :6]
+        solution.tau[rows, 0, : left.shape[1]] += left
         solution.wrenches[rows] = 0.0
         for i, contact in held.items():
             solution.wrenches[rows, i] = wrenches[contact.frame]

@@ -13,6 +13,7 @@ from hodyn_pin.motion.fitting.sample_bounds import SampleBounds
 from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.splines.curves import AnySplines
+from hodyn_pin.motion.trajectories.loads import Loads
 
 Span = tuple[float, float]
 
@@ -39,6 +40,7 @@ class MotionCurve:
         tolerance: By how much it may then leave them.
         arrivals: If it was retimed: when it passes each waypoint of its path.
         unwrapped: The joints whose angles were moved by whole turns.
+        loads: If it is a path that is being retimed: what acts on the robot along it.
     """
 
     robot: Robot
@@ -60,6 +62,7 @@ class MotionCurve:
     tolerance: float = 0.0
     arrivals: Array | None = None
     unwrapped: tuple[str, ...] = ()
+    loads: Loads | None = None
 
     @property
     def has_gaps(self) -> bool:
@@ -114,13 +117,14 @@ class MotionCurve:
             speeds = np.maximum(speeds, np.abs(rows[:, 1]) - errors[:, 1])
         return np.asarray(speeds[[0, -1]] > FIT.moving_share * speeds.max())
 
-    def of_rows(self, rows: Array, convention: str) -> MotionState:
+    def of_rows(self, rows: Array, convention: str, force: Array | None = None) -> MotionState:
+        """Return the states with these rows of the chart. An outside force tilts flat outputs."""
         if not self.is_flat:
             return motion_of_chart(self.robot, rows, convention, self.has_angles)
         com, chart = rows[..., :3], rows[..., :-2, :]
         if self.rolls_first:
-            return rolled_first(self.robot, com, chart, convention)
-        return flat_motion(self.robot, com, chart, self.has_angles, convention)
+            return rolled_first(self.robot, com, chart, convention, force)
+        return flat_motion(self.robot, com, chart, self.has_angles, convention, force=force)
 
 
 def is_outside(spans: Sequence[Span], elapsed: Array) -> Mask:

@@ -1,5 +1,7 @@
 """`path_through`: a planner's straight segments, with their corners rounded."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import NamedTuple

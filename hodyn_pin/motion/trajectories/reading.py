@@ -1,5 +1,7 @@
 """Reading motion files into a trajectory."""
 
+from __future__ import annotations
+
 import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,5 +1,7 @@
 """A smooth motion through waypoints."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Protocol
@@ -37,7 +39,7 @@ _OWN = ("joints", "order", "signals", "blanks", "source", "doubts", "cautions", 
 class Origin(Protocol):
     """What made a plan, and knows the limits that it must keep."""
 
-    def for_rows(self, plan: "Trajectory", rate: float) -> "Trajectory":
+    def for_rows(self, plan: Trajectory, rate: float) -> Trajectory:
         """Return the plan whose rows to write at this rate."""
 
 
@@ -98,7 +100,7 @@ class Trajectory:
         doubts: tuple[str, ...] = (),
         cautions: tuple[str, ...] = (),
         left_out: tuple[str, ...] = (),
-    ) -> "Trajectory":
+    ) -> Trajectory:
         """A trajectory whose curve is already made. For the package's own use."""
         trajectory = cls.__new__(cls)
         trajectory._hold(curve, joints, order, dict(signals or {}), source, doubts)
@@ -116,7 +118,7 @@ class Trajectory:
         """The name under which `curve` was released."""
         return self.curve
 
-    def with_curve(self, curve: MotionCurve) -> "Trajectory":
+    def with_curve(self, curve: MotionCurve) -> Trajectory:
         """The same in all but its curve. For the package's own use."""
         return Trajectory.from_curve(curve, **{name: getattr(self, name) for name in _OWN})
 
@@ -141,7 +143,7 @@ class Trajectory:
         return data | {"evidence": self.curve.sample_bounds, "origin": self.origin}
 
     @classmethod
-    def _from_data(cls, data: Data) -> "Trajectory":
+    def _from_data(cls, data: Data) -> Trajectory:
         curve = MotionCurve(
             splines=splines_from_data(data["splines"]),
             kind=MotionKind(data.get("kind", "table")),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hodyn_pin.core.algorithms.conventions import converted_efforts
 from hodyn_pin.core.algorithms.kinematics import centroidal
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.splines.means import interpolated, running_means
@@ -209,13 +210,17 @@ def _mean_wrenches(solver: TorqueSolver, t: Array, span: float) -> tuple[Array, 
     """Return the centre of mass at these even times, and the mean wrench about it around each."""
     robot, parts = solver.robot, []
     for rows in chunks(len(t), "balance", progress=False):
-        found = centroidal(robot, *solver.motion(t[rows], 0), convention=solver.convention)
-        parts.append(np.hstack([found.com[:, 0], found.momentum[:, 0]]))
-    centres, linear, angular = np.split(np.concatenate(parts), 3, axis=1)
+        motion = solver.motion(t[rows], 0)
+        found = centroidal(robot, *motion, convention=solver.convention)
+        load = solver.load_torques(t[rows], motion)[:, 0]
+        if solver.loads:
+            load = converted_efforts(robot, motion.q, load, solver.convention, "spatial")
+        parts.append(np.hstack([found.com[:, 0], found.momentum[:, 0], load[:, :6]]))
+    centres, linear, angular, moment, force = np.split(np.concatenate(parts), 5, axis=1)
     arms, lift = centres - centres[0], -robot.skeleton.mass * robot.gravity
     momentum = np.hstack([linear, angular + np.cross(arms, linear)])
     change = interpolated(t + span / 2, t, momentum) - interpolated(t - span / 2, t, momentum)
-    holding = np.hstack([np.broadcast_to(lift, arms.shape), np.cross(arms, lift)])
+    holding = np.hstack([lift - force, np.cross(arms, lift) - moment + np.cross(centres[0], force)])
     # A second, shorter mean keeps any single instant of a noisy fit from deciding.
     wrenches = running_means(t, change / span + running_means(t, holding, span), span / 2)
     wrenches[:, 3:] -= np.cross(arms, wrenches[:, :3])

@@ -1,5 +1,7 @@
 """`check`: whether a robot can do a motion."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,6 +13,7 @@ from hodyn_pin.motion.limits.limits import Limits, limits_for
 from hodyn_pin.motion.torques.contacts import Patterns
 from hodyn_pin.motion.torques.soles import Soles
 from hodyn_pin.motion.torques.solver import TorqueSolver
+from hodyn_pin.motion.trajectories.loads import ExternalWrenches
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import flag, positive
 from hodyn_pin.support.errors import InputError
@@ -38,6 +41,8 @@ def check(
     max_rotor_thrust_rate: float | None = None,
     convention: str = "local",
     progress: bool = False,
+    f_ext: ExternalWrenches = None,
+    f_ext_convention: str = "local",
 ) -> Report:
     """Whether the robot can do this motion: "pass", "fail" or "undecided", with the reasons.
 
@@ -56,8 +61,12 @@ def check(
         max_rotor_thrust_rate: For each rotor (N/s).
         convention: That of the base's wrench.
         progress: Whether a long run shows a bar on a terminal.
+        f_ext: Loads on the robot, as for `torque_profile`.
+        f_ext_convention: That of each load.
     """
-    solver = TorqueSolver(trajectory, convention, contacts, loops, passive, soles)
+    solver = TorqueSolver(
+        trajectory, convention, contacts, loops, passive, soles, f_ext, f_ext_convention
+    )
     rotor_limits = {
         "rotor_speed": max_rotor_speed,
         "rotor_acceleration": max_rotor_acceleration,
@@ -75,6 +84,7 @@ def check(
         rotors,
         {x: positive(size, f"max_{x}") for x, size in rotor_limits.items() if size is not None},
         solver.soles,
+        solver.loads,
     )
     _require_sound(inputs)
     return report_of(CheckedView(inputs, solver, flag(progress, "progress")))

@@ -1,5 +1,7 @@
 """`Report`: the answer of a check."""
 
+from __future__ import annotations
+
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
@@ -49,7 +51,7 @@ class Report:
     _text: str
 
     @classmethod
-    def _from_data(cls, data: dict[str, Any]) -> "Report":
+    def _from_data(cls, data: dict[str, Any]) -> Report:
         return cls(**data) if "findings" in data else cls(**_upgraded(data))
 
     @cached_property

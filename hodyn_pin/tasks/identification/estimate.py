@@ -56,18 +56,19 @@ def _load_of(changes: Array) -> Array:
 def estimate(problem: Problem, fallback: Array) -> Estimate:
     """`fallback` has the changes that stand for "as the URDF has it"."""
     fit = _Fit(problem, fallback)
-    is_free = np.ones(len(fallback), bool)
+    is_free, changes = np.ones(len(fallback), bool), fallback
+    # Each round starts from the last. From no payload, sharp weights can lead to a negative one.
     for _ in range(ROUNDS):
-        changes, deviations = fit.solve(is_free)
+        changes = fit.solve(is_free, changes)[0]
         fit.weigh(changes)
-    changes, deviations = fit.solve(is_free)
+    changes, deviations = fit.solve(is_free, changes)
     with np.errstate(divide="ignore"):
         allowed = SHOWN * problem.scales[:, None] / BRISK
     allowed = np.concatenate([[SHOWN * problem.robot_mass], [SURE_CENTRE] * 3, allowed.ravel()])
     is_shown = deviations < allowed
     # A centre is only drawn towards its frame, since a motion may show it along a slanted line.
     is_free[LOAD:], is_free[:LOAD] = is_shown[LOAD:], is_shown[0]
-    return Estimate(fit.solve(is_free)[0], deviations, is_shown)
+    return Estimate(fit.solve(is_free, changes)[0], deviations, is_shown)
 
 
 class _Fit:
@@ -105,16 +106,15 @@ class _Fit:
             variance += max(lasting, 0.0) * len(misfit) / MOST_INDEPENDENT
             self.errors[j] = np.sqrt(variance) + 1e-6 * problem.scales[j]
 
-    def solve(self, is_free: Mask) -> tuple[Array, Array]:
+    def solve(self, is_free: Mask, start: Array) -> tuple[Array, Array]:
         """Return the changes and their deviations, by Gauss-Newton steps within the bounds."""
         from scipy.optimize import lsq_linear
 
-        changes, spreads = np.maximum(self.fallback, self.lowest), self.spreads[is_free]
+        changes = np.maximum(np.where(is_free, start, self.fallback), self.lowest)
+        spreads = self.spreads[is_free]
         for _ in range(MOST_STEPS):
-            residuals, slopes = (
-                self._residuals(changes),
-                self._slopes(changes)[:, is_free] * spreads,
-            )
+            residuals = self._residuals(changes)
+            slopes = self._slopes(changes)[:, is_free] * spreads
             room = (self.lowest - changes)[is_free] / spreads
             step = np.zeros(len(changes))
             step[is_free] = lsq_linear(slopes, -residuals, (room, np.inf), "bvls").x * spreads

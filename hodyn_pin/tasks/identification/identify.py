@@ -1,5 +1,7 @@
 """`identify`: the real arm's parameters, from its logs."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np

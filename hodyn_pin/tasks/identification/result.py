@@ -1,5 +1,7 @@
 """`Identification`: what `identify` found, as a robot, a text, a file and a page."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from pathlib import Path

@@ -120,4 +120,4 @@ def _conditions_between(stretch: Stretch, limits: Limits, t: Array) -> Iterator[
         rows[:, 0] -= start
         chart = hermite(row_times, rows).rows(times, 4)
         chart[:, 0] += start
-        yield conditions_along(path.robot, path.of_rows(chart, "local"), limits)
+        yield conditions_along(path.robot, path.of_rows(chart, "local"), limits, path.loads)

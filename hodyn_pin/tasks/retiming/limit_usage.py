@@ -7,6 +7,7 @@ import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.limits.limits import Limits
+from hodyn_pin.motion.trajectories.loads import Loads
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.tasks.retiming.path_limits import conditions_along, terms_of
 
@@ -27,9 +28,11 @@ class Usage(NamedTuple):
     phases: list[Phase]
 
 
-def usage_of(trajectory: Trajectory, limits: Limits) -> Usage:
+def usage_of(trajectory: Trajectory, limits: Limits, loads: Loads | None = None) -> Usage:
     t = np.linspace(0, trajectory.duration, SAMPLES)
-    conditions = conditions_along(trajectory.robot, trajectory.curve.at(t, 1, "local"), limits)
+    conditions = conditions_along(
+        trajectory.robot, trajectory.curve.at(t, 1, "local"), limits, loads
+    )
     usage = conditions.usage(terms_of(np.ones(len(t)), 0 * t, 0 * t))
     names = np.array([name for name, _ in conditions.labels])
     shares = {str(name): usage[:, names == name].max(axis=1) for name in dict.fromkeys(names)}

@@ -5,7 +5,7 @@ Along q(u), every quantity that has a limit is a polynomial in u', u'' and u''':
     velocity      v u'
     acceleration  v u'' + a u'^2
     jerk          v u''' + 3 a u' u'' + j u'^3
-    torque        m u'' + c u'^2 + d u' + g, with dry friction in g
+    torque        m u'' + c u'^2 + d u' + g, with dry friction and loads in g
     its rate      m u''' + (m' + 2 c) u' u'' + c' u'^3 + d' u'^2 + d u'' + g' u'
 
 A few batches of inverse dynamics, at chosen values of u' and u'', give the coefficients exactly.
@@ -23,6 +23,7 @@ from hodyn_pin.core.model.joint_values import felt_friction
 from hodyn_pin.core.model.robot import Robot, frictionless
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.limits.limits import TORQUES, Limits
+from hodyn_pin.motion.trajectories.loads import Loads
 
 # The terms, and the power of a uniform change of speed by which each grows.
 ONE, SPEED, SQUARE, CUBE, PUSH, SPEED_PUSH, JERK = range(7)
@@ -62,7 +63,9 @@ class Conditions(NamedTuple):
         return low
 
 
-def conditions_along(robot: Robot, path: MotionState, limits: Limits) -> Conditions:
+def conditions_along(
+    robot: Robot, path: MotionState, limits: Limits, loads: Loads | None
+) -> Conditions:
     """`path` has the derivatives by u, at order 1."""
     q, v, (a, j) = path.q, path.v, path.a.swapaxes(0, 1)
     followers = followers_of(robot.skeleton)
@@ -73,7 +76,7 @@ def conditions_along(robot: Robot, path: MotionState, limits: Limits) -> Conditi
         "jerk": {JERK: v, SPEED_PUSH: 3 * a, CUBE: j},
     }
     if any(np.isfinite(limits.bounds[name]).any() for name in TORQUES):
-        series |= zip(TORQUES, _torque_coefficients(robot, path), strict=True)
+        series |= zip(TORQUES, _torque_coefficients(robot, path, loads), strict=True)
     sides_and_entries = {name: np.nonzero(np.isfinite(limits.bounds[name])) for name in series}
     labels = [
         (x, limits.names[i]) for x, (_, entries) in sides_and_entries.items() for i in entries
@@ -95,13 +98,15 @@ def conditions_along(robot: Robot, path: MotionState, limits: Limits) -> Conditi
     return Conditions(np.concatenate(columns, axis=2) if columns[1:] else columns[0], labels)
 
 
-def _torque_coefficients(robot: Robot, path: MotionState) -> list[dict[int, Array]]:
+def _torque_coefficients(
+    robot: Robot, path: MotionState, loads: Loads | None
+) -> list[dict[int, Array]]:
     """Return those of the torques and of their rates: `(station, entry)` for each term."""
     q, v, (a, j) = path.q, path.v, path.a.swapaxes(0, 1)
-    smooth = frictionless(robot)
+    smooth, keywords = frictionless(robot), loads.keywords(np.zeros(len(q)), 1) if loads else {}
     trials = [
         inverse_dynamics(
-            smooth, q, v * x, np.stack([v * y + a * x**2, 3 * a * x * y + j * x**3], 1)
+            smooth, q, v * x, np.stack([v * y + a * x**2, 3 * a * x * y + j * x**3], 1), **keywords
         )
         for x, y in _TRIALS
     ]

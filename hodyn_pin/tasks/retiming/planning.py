@@ -53,7 +53,7 @@ class Retiming(NamedTuple):
         for stretches in timings(path, limits, rate, duration):
             curve, doubts = _joined(path, stretches), self.path.doubts
             plan = Trajectory.from_curve(curve, joints=self.path.joints, order=1, doubts=doubts)
-            if not (excesses := excesses_of(plan, limits, rate)):
+            if not (excesses := excesses_of(plan, limits, rate, path.loads)):
                 plan.origin = self
                 return plan
         if is_spliced:
@@ -63,7 +63,7 @@ class Retiming(NamedTuple):
     @compiling_late()
     def for_rows(self, plan: Trajectory, rate: float) -> Trajectory:
         """Return the plan if its rows at this rate keep the limits, and else one whose rows do."""
-        if rate == self.rate or not excesses_of(plan, self.limits, rate):
+        if rate == self.rate or not excesses_of(plan, self.limits, rate, self.path.curve.loads):
             return plan
         other = self._replace(rate=rate).plan()
         if abs(other.duration / plan.duration - 1) > NOTICEABLE:

@@ -1,5 +1,7 @@
 """`retime`: the same path, as fast as the limits allow."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +11,7 @@ from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.limits.limits import Limit, Limits, has_rate_limit, limits_for, replaced
 from hodyn_pin.motion.splines.polyline import lengths_along, turns_of
 from hodyn_pin.motion.trajectories.curve import MotionCurve
+from hodyn_pin.motion.trajectories.loads import ExternalWrenches, loads_of
 from hodyn_pin.motion.trajectories.trajectory import Trajectory, require_trajectory
 from hodyn_pin.support.arguments import flag, positive
 from hodyn_pin.support.errors import InputError, MotionWarning, listing, warn
@@ -34,6 +37,8 @@ def retime(
     max_velocity: Limit = None,
     max_acceleration: Limit = None,
     max_jerk: Limit = None,
+    f_ext: ExternalWrenches = None,
+    f_ext_convention: str = "local",
 ) -> Trajectory:
     """The same path, as fast as the limits allow, with zero velocity and acceleration at both ends.
 
@@ -43,6 +48,8 @@ def retime(
         rate: A controller's (Hz). The limits then hold as it runs the rows of `save(path, rate)`.
         duration: How long it is to take (s), in place of the least.
         keep_ends: Whether it starts and ends with the trajectory's own velocity and acceleration.
+        f_ext: Loads on the robot, `{frame: (6,) wrench}`, which stay the same all along the path.
+        f_ext_convention: That of each wrench, as in `inverse_dynamics`.
 
     Returns:
         A trajectory of order 1 that starts at t = 0. Its `arrivals` has a time for each waypoint.
@@ -59,12 +66,17 @@ def retime(
         limits = replaced(limits, quantity, limit)
     rate = None if rate is None else positive(rate, "output_rate")
     duration = None if duration is None else positive(duration, "duration")
+    loads = loads_of(trajectory.robot, f_ext, f_ext_convention)
+    if loads and not loads.is_constant:
+        raise InputError(
+            "retime changes the times, so a load in f_ext cannot be a function of them"
+        )
     require_plain_path(trajectory)
     path = _path_of(trajectory.curve, limits, flag(keep_ends, "keep_ends"))
     require_within_positions(path, limits)
     joints, doubts = trajectory.joints, trajectory.doubts
     plain = Trajectory.from_curve(
-        replace(path, sample_bounds=()), joints=joints, order=1, doubts=doubts
+        replace(path, sample_bounds=(), loads=loads), joints=joints, order=1, doubts=doubts
     )
     return Retiming(plain, limits, rate, duration, keep_ends).plan()
 

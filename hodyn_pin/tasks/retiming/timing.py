@@ -111,7 +111,7 @@ def conditions_at(path: MotionCurve, place: Spline | None, at: Array, limits: Li
     """At these values of u, where the path's own time is `place` of u; by default, u itself."""
     splines = path.splines if place is None else Retimed(path.splines, place)
     motion = path.of_rows(splines.rows(at, 4), "local")
-    conditions = conditions_along(path.robot, motion, limits)
+    conditions = conditions_along(path.robot, motion, limits, path.loads)
     if (still := conditions.coefficients[ONE]).size and still.max() >= 1 - 2 * MARGIN:
         station, bound = np.unravel_index(still.argmax(), still.shape)
         (quantity, name), where = conditions.labels[bound], at[station : station + 1]
@@ -123,10 +123,13 @@ def conditions_at(path: MotionCurve, place: Spline | None, at: Array, limits: Li
         span = "{:g} and {:g}".format(*limits.bounds[quantity][:, entry])
         cause = f"the {quantity} of joint {name!r} has the limits {span}, which leave out rest"
         if quantity == "torque":
-            needed = inverse_dynamics(path.robot, motion.q[station], *np.zeros((2, path.robot.nv)))
+            loads = path.loads.keywords(np.zeros(1), 0) if path.loads else {}
+            rest = np.zeros((1, 1, path.robot.nv))
+            needed = inverse_dynamics(path.robot, motion.q[[station]], rest[0], rest, **loads)[0, 0]
+            asking = "gravity and the load ask" if loads else "gravity alone asks"
             friction = " and dry friction adds to that," if path.robot.friction[entry] else ""
             cause = (
-                f"gravity alone asks {needed[entry]:.4g} of joint {name!r},{friction} whose limits "
+                f"{asking} {needed[entry]:.4g} of joint {name!r},{friction} whose limits "
                 f"are {span}. A run-up might carry it through, but retime plans none"
             )
         raise InputError(f"the robot cannot rest on all of this path: {position}, {cause}")

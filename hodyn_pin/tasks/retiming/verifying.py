@@ -8,6 +8,7 @@ from hodyn_pin.motion.formats.writing import row_times
 from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.splines.bspline import hermite
 from hodyn_pin.motion.splines.curves import Splines
+from hodyn_pin.motion.trajectories.loads import Loads
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.criteria.limits import judge_limits
@@ -15,10 +16,12 @@ from hodyn_pin.tasks.checking.findings import Excess
 from hodyn_pin.tasks.checking.inputs import CheckInputs
 
 
-def excesses_of(plan: Trajectory, limits: Limits, rate: float | None) -> list[Excess]:
+def excesses_of(
+    plan: Trajectory, limits: Limits, rate: float | None, loads: Loads | None
+) -> list[Excess]:
     """Return the limits that a plan breaks: itself, or as a controller runs its rows at a rate."""
     for motion in [plan] if rate is None else [as_run(plan, rate), plan]:
-        inputs = CheckInputs(motion, limits)
+        inputs = CheckInputs(motion, limits, loads=loads)
         findings = judge_limits(CheckedView(inputs, inputs.solver()))
         if excesses := [x.excess for x in findings if x.excess]:
             return excesses

@@ -1,28 +1,34 @@
 """`simulate`, and what it returns."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hodyn_pin.core.algorithms.dynamics import as_selection
+from hodyn_pin.core.algorithms.elastic import PerJoint
 from hodyn_pin.core.calls.call import Call
 from hodyn_pin.core.model.constraint import Constraints, as_constraints
 from hodyn_pin.core.model.names import base_entries, effort_names
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.core.model.stored import stored
+from hodyn_pin.core.simd.layout import MAX_ORDER
 from hodyn_pin.motion.formats.columns import chart_columns
+from hodyn_pin.motion.trajectories.loads import ExternalWrenches, loads_of
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
-from hodyn_pin.support.arguments import positive, real_array
+from hodyn_pin.support.arguments import positive, real_array, whole
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.files import PathLike, save_table
 from hodyn_pin.support.options import option
-from hodyn_pin.tasks.simulation.inputs import Controller, ask, follow, held
+from hodyn_pin.tasks.simulation.inputs import Controller, load_pieces
+from hodyn_pin.tasks.simulation.motors import motor_state, motors_of
+from hodyn_pin.tasks.simulation.running import Inputs, run
 from hodyn_pin.tasks.simulation.stepper import Stepper
 
 MOST_NUMBERS = 5e8  # in the samples: 4 GB
@@ -38,8 +44,10 @@ class Simulation:
         t: `(n,)`.
         q: `(n, nq)`.
         v: `(n, nv)`.
-        a: `(n, nv)`.
-        tau: `(n, nv)`: the controller's torques, and those that the prescribed joints needed.
+        a: `(n, nv)`; or with an order r, `(n, r + 1, nv)`.
+        tau: Shaped as `a`: the controller's torques, and those that the prescribed joints needed.
+        motor_angle: `(n, nv)`, if there are elastic joints.
+        motor_speed: `(n, nv)`, if there are elastic joints.
     """
 
     robot: Robot
@@ -49,6 +57,8 @@ class Simulation:
     a: Array
     tau: Array
     convention: str
+    motor_angle: Array | None = None
+    motor_speed: Array | None = None
 
     def save(self, path: PathLike) -> None:
         """Write a CSV file that `read_trajectory` reads back, or the arrays to a .npz file."""
@@ -60,9 +70,21 @@ class Simulation:
         speeds = [f"{name}.v" for name in self.robot.velocity_names]
         if self.robot.floating:
             speeds[:6] = [f"base.{entry}" for entry in base_entries(self.convention)]
-        titles = ["t", *titles, *speeds, *effort_names(self.robot, self.convention)]
-        arrays = {name: getattr(self, name) for name in ("t", "q", "v", "a", "tau")}
-        save_table(path, titles, [self.t, chart, self.v, self.tau], arrays)
+        efforts, a, tau = effort_names(self.robot, self.convention), self.a, self.tau
+        arrays = {"t": self.t, "q": self.q, "v": self.v}
+        arrays |= {"a": a, "tau": tau} if a.ndim == 2 else {"a": a[:, 0], "tau": tau[:, 0]}
+        titles, blocks = ["t", *titles, *speeds, *efforts], [self.t, chart, self.v, arrays["tau"]]
+        if a.ndim == 3:
+            arrays |= {"a_rows": a, "tau_rows": tau}
+            titles += [f"{x}_d{k}" for k in range(1, a.shape[1]) for x in efforts]
+            titles += [f"{x}_d{k}" for k in range(1, a.shape[1] + 1) for x in speeds]
+            blocks += [tau[:, 1:], a]
+        if self.motor_angle is not None and self.motor_speed is not None:
+            for name, values in (("angle", self.motor_angle), ("speed", self.motor_speed)):
+                arrays[f"motor_{name}"] = values
+                titles += [f"{x}.motor_{name}" for x in self.robot.velocity_names]
+                blocks.append(values)
+        save_table(path, titles, blocks, arrays)
 
 
 def simulate(
@@ -79,6 +101,13 @@ def simulate(
     prescribed: Iterable[str] | ArrayLike | None = None,
     convention: str = "local",
     constraints: Constraints = (),
+    f_ext: ExternalWrenches = None,
+    f_ext_convention: str = "local",
+    order: int | None = None,
+    stiffness: PerJoint | None = None,
+    motor_inertia: PerJoint | None = None,
+    motor_angle: ArrayLike | None = None,
+    motor_speed: ArrayLike | None = None,
 ) -> Simulation:
     """Integrate the dynamics by Taylor series, with an adaptive step.
 
@@ -100,6 +129,15 @@ def simulate(
         convention: That of the base's entries of `v`, `a` and `tau`.
         constraints: Contacts and loops, which hold throughout, pulling if they must. The first
             state must obey them; `constrained_motion` gives one that does.
+        f_ext: Loads on the robot, `{frame: wrench}`. A wrench is `(6,)`, or a function of time that
+            gives it, or its rows. With an `order`, that function must give `order + 1` rows.
+        f_ext_convention: That of each wrench, relative to its frame, as in `inverse_dynamics`.
+        order: How many derivatives of `a` and `tau` to return, as further rows.
+        stiffness: Makes joints elastic, as in `elastic_feedforward`. The controller then drives the
+            motors, and is called as `(t, q, v, motor_angle, motor_speed)`.
+        motor_inertia: That of the motors behind the springs, as in `elastic_feedforward`.
+        motor_angle: `(nv,)`: where the motors start. By default, the springs are relaxed.
+        motor_speed: `(nv,)`: their first speeds. By default, the links'.
 
     Raises:
         SimulationError: If the run diverges, with the time reached.
@@ -131,16 +169,29 @@ def simulate(
     selection = _followers(robot, trajectory, prescribed, duration)
     times = np.append(dt * np.arange(max(math.ceil(duration / dt - 1e-9), 1)), duration)
 
-    sizes = (robot.nq, robot.nv, robot.nv, robot.nv)
-    q, v, a, tau = outputs = [np.empty((*call.batch, len(times), size)) for size in sizes]
+    loads = loads_of(robot, f_ext, f_ext_convention)
+    motors = motors_of(robot, stiffness, motor_inertia, motor_angle, motor_speed, call.batch)
+    if order is not None:
+        order = whole(order, "order", 0, MAX_ORDER - 2 * (trajectory is not None))
+    rows = () if order is None else (order + 1,)
+    if len(times) * 2 * math.prod((*call.batch, *rows)) * robot.nv > MOST_NUMBERS:
+        raise InputError(f"{len(times)} samples of order {order} would not fit in memory; raise dt")
+    links = motors.with_rigid_motors(robot) if motors else robot
+    inputs = Inputs(controller, period, trajectory, loads, load_pieces(loads, times, tol), order)
+    extra = 0 if motors is None else robot.nv
+    shapes = (robot.nq + 2 * extra,), (robot.nv + extra,), (*rows, robot.nv), (*rows, robot.nv)
+    q, v, a, tau = outputs = [np.empty((*call.batch, len(times), *shape)) for shape in shapes]
     for index in np.ndindex(call.batch):
-        stepper = Stepper(robot, times, float(tol), convention, selection, constraints)
-        stepper.state.q[:], stepper.state.v[:] = start[index], call.v[index]
-        _run(stepper, controller, period, trajectory, convention, call.batch)
+        settings = float(tol), convention, selection, constraints, loads, motors, order or 0
+        stepper = Stepper(links, times, *settings)
+        stepper.links[0][:], stepper.links[1][:] = start[index], call.v[index]
+        found = run(stepper, inputs, call.batch, index)
         stepper.plan.idle.append(stepper.memory)
-        for output, samples in zip(outputs, stepper.samples[1:5], strict=True):
+        for output, samples in zip(outputs, found, strict=True):
             output[index] = samples
-    return Simulation(robot, times, q, v, a, tau, convention)
+    of_motors = motor_state(robot, q, v) if motors else ()
+    q, v = np.ascontiguousarray(q[..., : robot.nq]), np.ascontiguousarray(v[..., : robot.nv])
+    return Simulation(robot, times, q, v, a, tau, convention, *of_motors)
 
 
 def _followers(
@@ -157,40 +208,3 @@ def _followers(
     if duration > (available := trajectory.duration) * (1 + 1e-9):
         raise InputError(f"duration is {duration:g} s, but the trajectory lasts {available:g} s")
     return trajectory.joints if prescribed is None else as_selection(prescribed)
-
-
-def _run(
-    stepper: Stepper,
-    controller: Controller | None,
-    period: float,
-    trajectory: Trajectory | None,
-    convention: str,
-    batch: tuple[int, ...],
-) -> None:
-    state, mask, end = stepper.state, stepper.plan.prescribed, stepper.samples.t[-1]
-    torque = held(np.zeros((1, len(state.v))), 0.0)
-    windows: Any = repeat(torque)
-    if trajectory is not None:
-        first = trajectory.curve.at(np.zeros(()), 0, convention)
-        state.v[mask] = first.v[mask]
-        for joint, _, in_q, in_v in stepper.robot.skeleton.layout:
-            if mask[in_v].all():
-                state.q[in_q] = first.q[in_q]
-            elif mask[in_v].any():  # the free entries would turn the axes of the others
-                raise InputError(f"joint {joint.name!r} can only follow a trajectory as a whole")
-        windows = follow(trajectory, mask, stepper.order, stepper.tolerance, convention)
-    stepper.hold_constraints()
-    motion, calls, next_call = next(windows), 0, np.inf if controller is None else 0.0
-    while stepper.time < end:
-        if stepper.time >= motion.ends[-1]:
-            motion = next(windows)
-        if controller is not None and stepper.time >= next_call:
-            torque, calls = ask(controller, stepper.time, state.q, state.v, batch), calls + 1
-            next_call = _snapped(calls * period, stepper.samples.t, 1e-9 * period)
-        stepper.advance(min(end, next_call, motion.ends[-1]), motion, torque)
-
-
-def _snapped(tick: float, times: Array, slack: float) -> float:
-    """A tick that is a sample's time but for rounding takes that time, so the sample sees it."""
-    nearest = float(times[min(int(np.searchsorted(times, tick - slack)), len(times) - 1)])
-    return nearest if abs(nearest - tick) <= slack else tick

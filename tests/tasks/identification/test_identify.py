@@ -175,3 +175,7 @@ def test_rtdes_target_moment_is_a_model_to_compare_with(run):
     limit = 0.9 * np.abs(efforts()[:, 1]).max()
     said = run(f"dynamics arm7 rtde.csv --fixed-base --max-velocity 9 --max-torque {limit}").out
     assert re.search("\nundecided\nthe controller's model contradicts", said)
+
+
+def test_a_heavy_payload_off_its_frame_is_not_taken_for_a_negative_one():
+    assert real_arms.trial(0, "as modelled").mass_error < 0.05
