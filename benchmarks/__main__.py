@@ -12,6 +12,7 @@ from benchmarks.body_frames import body_frames
 from benchmarks.constraints import constraints
 from benchmarks.control_step import control_step
 from benchmarks.exported_c import exported_c
+from benchmarks.motor_curves import motor_curves
 from benchmarks.pages import fill_in
 from benchmarks.partials import partials
 from benchmarks.passes import profile
@@ -65,6 +66,7 @@ def main() -> None:
         partials,
         retiming,
         planner_paths,
+        motor_curves,
         scaling,
         simulation,
         processes,

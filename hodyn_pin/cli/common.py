@@ -11,7 +11,13 @@ from typing import Any
 
 import hodyn_pin as hp
 from hodyn_pin.cli import loops
-from hodyn_pin.cli.joint_values import DECLARED, add_joint_values, given_for, with_given_values
+from hodyn_pin.cli.joint_values import (
+    DECLARED,
+    add_joint_values,
+    given_for,
+    per_joint,
+    with_given_values,
+)
 from hodyn_pin.cli.output import complain, say
 from hodyn_pin.loading.parameters import with_parameters
 from hodyn_pin.support.bundled import bundled_names
@@ -35,6 +41,8 @@ def add_robot(parser: ArgumentParser, **positional: Any) -> None:
     add("--xacro-arg", type=assignment, metavar="NAME=VALUE", help="repeatable", **repeated)
     about = "a point mass that a frame carries, at this offset in metres; repeatable"
     add("--payload", type=payload, metavar="FRAME=KG[,X,Y,Z]", help=about, **repeated)
+    about = "fix a joint at this angle or length (rad or m); repeatable"
+    add("--lock", type=lock, metavar="JOINT=VALUE", help=about, **repeated)
     add_joint_values(parser)
     loops.add_loops(parser)
 
@@ -79,6 +87,12 @@ def assignment(text: str) -> tuple[str, str]:
     return name, value
 
 
+def lock(text: str) -> dict[str, float]:
+    if not isinstance(values := per_joint(text), dict):
+        raise ArgumentTypeError(f"expected JOINT=VALUE, got {text!r}")
+    return values
+
+
 def payload(text: str) -> tuple[str, float, list[float]]:
     try:
         frame, numbers = re.split(r"[=:](?=[^=:]*$)", text)
@@ -116,7 +130,9 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
         robot = robot.with_payload(*load)
     if arguments.parameters:
         robot = with_parameters(robot, arguments.parameters)
-    return loops.declared(with_given_values(robot, arguments), arguments)
+    robot = loops.declared(with_given_values(robot, arguments), arguments)
+    locks = {joint: value for given in arguments.lock for joint, value in given.items()}
+    return robot.with_locked(locks) if locks else robot
 
 
 def is_bundled(name: str) -> bool:

@@ -1,9 +1,13 @@
-"""Show a robot's tree, the layout of q and v, its masses, mimics, loops and warnings."""
+"""Show a robot's tree, the layout of q and v, its masses, limits, mimics, loops and warnings."""
 
 import json
 import warnings
 from argparse import ArgumentParser, Namespace
+from collections import Counter
+from string import ascii_lowercase
 from typing import Any
+
+import numpy as np
 
 import hodyn_pin as hp
 from hodyn_pin.cli import common
@@ -67,7 +71,57 @@ def _describe(robot: hp.Robot, with_screws: bool) -> dict[str, Any]:
         "loops": [loop._asdict() for loop in robot.loops],
         "passive": robot.passive,
         "mobility": _mobility(robot),
+        "limits": _limits(robot),
     }
+
+
+def _limits(robot: hp.Robot) -> dict[str, dict[str, Any]]:
+    """Return each joint's limits by quantity: the lower and the upper, and their sources."""
+    limits, found = hp.Limits(robot), dict[str, dict[str, Any]]()
+    for quantity, bounds in limits.all_bounds.items():
+        for name, ends, sources in zip(
+            limits.names, bounds.T, limits.sources[quantity].T, strict=False
+        ):
+            if (is_limited := np.isfinite(ends)).any():
+                lower, upper = (x if np.isfinite(x) else None for x in ends.tolist())
+                source = " and ".join(dict.fromkeys(sources[is_limited]))
+                found.setdefault(name, {})[quantity] = {
+                    "lower": lower,
+                    "upper": upper,
+                    "source": source,
+                }
+    return found
+
+
+def _limits_text(limits: dict[str, dict[str, Any]]) -> str:
+    """Tabulate them. A letter marks each source but the most common."""
+    counts = Counter(x["source"] for of_joint in limits.values() for x in of_joint.values())
+    marks = dict(
+        zip(
+            (x for x, _ in counts.most_common()),
+            ["", *(f" ({x})" for x in ascii_lowercase)],
+            strict=False,
+        )
+    )
+
+    def cell(limit: dict[str, Any] | None) -> str:
+        if not limit:
+            return "-"
+        lower, upper = (
+            "none" if limit[x] is None else f"{limit[x]:.5g}" for x in ("lower", "upper")
+        )
+        return (upper if lower in (f"-{upper}", "none") else f"{lower} to {upper}") + marks[
+            limit["source"]
+        ]
+
+    quantities = list(dict.fromkeys(x for of_joint in limits.values() for x in of_joint))
+    rows = [
+        [name, *(cell(of_joint.get(x)) for x in quantities)] for name, of_joint in limits.items()
+    ]
+    sources = ";".join(f"{mark} from {source}" for source, mark in marks.items())
+    return (
+        f"{table([['limits', *(x.replace('_', ' ') for x in quantities)], *rows])}\nlimits{sources}"
+    )
 
 
 def _mobility(robot: hp.Robot) -> int | None:
@@ -107,6 +161,8 @@ def _text(facts: dict[str, Any], robot: hp.Robot) -> str:
         rows.append([name, joint["type"], q, v, f"{joint['mass']:.4g}", note])
     heading = "{name}: {base} base, nq = {nq}, nv = {nv}, moving mass {mass:.6g} kg".format(**facts)
     sections = [heading, table(rows)]
+    if facts["limits"]:
+        sections.append(_limits_text(facts["limits"]))
     if robot.loops:
         sections.append(_loops(facts, robot))
     for joint in facts["joints"]:

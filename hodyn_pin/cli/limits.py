@@ -4,7 +4,10 @@ from argparse import ArgumentParser, Namespace
 
 import hodyn_pin as hp
 from hodyn_pin.cli.joint_values import per_joint
-from hodyn_pin.motion.limits.limits import QUANTITIES, TOOL_UNITS, replaced
+from hodyn_pin.motion.limits.limits import replaced
+from hodyn_pin.motion.limits.quantities import QUANTITIES, TOOL_UNITS
+
+OF_JOINTS = (*QUANTITIES[1:], "rms_torque")
 
 
 def add_limits(parser: ArgumentParser) -> None:
@@ -14,9 +17,9 @@ def add_limits(parser: ArgumentParser) -> None:
         "repeated."
     )
     add = parser.add_argument_group("limits", about).add_argument
-    about = "MoveIt's joint_limits.yaml"
+    about = "MoveIt's joint_limits.yaml, which may also give each joint a torque_speed curve"
     add("--limits", "--joint-limits", action="append", default=[], metavar="FILE.yaml", help=about)
-    for quantity in QUANTITIES[1:]:
+    for quantity in OF_JOINTS:
         flag = f"--max-{quantity.replace('_', '-')}"
         add(flag, type=per_joint, action="append", default=[], metavar="LIMIT")
     for quantity, unit in TOOL_UNITS.items():
@@ -27,7 +30,7 @@ def add_limits(parser: ArgumentParser) -> None:
 def load_limits(arguments: Namespace, robot: hp.Robot) -> hp.Limits:
     """The URDF's, then the files', then the flags' for all joints, then those by name."""
     limits = hp.Limits(robot, *arguments.limits)
-    for quantity in (*QUANTITIES[1:], *TOOL_UNITS):
+    for quantity in (*OF_JOINTS, *TOOL_UNITS):
         for limit in sorted(vars(arguments)[f"max_{quantity}"], key=lambda x: isinstance(x, dict)):
             limits = replaced(limits, quantity, limit)
     return limits

@@ -18,6 +18,7 @@ from hodyn_pin.motion.plots.curves import Curves
 from hodyn_pin.motion.trajectories.loads import Loads, loads_of
 from hodyn_pin.motion.trajectories.path import TOLERANCE
 from hodyn_pin.support.arguments import positive
+from hodyn_pin.support.errors import listing
 from hodyn_pin.support.printing import table
 from hodyn_pin.tasks.retiming.limit_usage import Phase, Usage, usage_of
 from hodyn_pin.tasks.retiming.straying import stray_of
@@ -85,6 +86,11 @@ def run(arguments: Namespace) -> int:
         _tell_of_straying(path)
     if robot.floating:
         say("nothing limits the base's wrench; for a robot that is bolted down, give --fixed-base")
+    if added := [name for name in fast.joints if name not in path.joints]:
+        say(
+            f"the plan also holds {listing(added, 6)} where the motion left them; --lock leaves a "
+            "joint out"
+        )
     if arguments.output:
         say(
             f"wrote {arguments.output} ({fast.save(arguments.output, rate)} samples at {rate:g} Hz)"

@@ -12,6 +12,7 @@ from hodyn_pin.loading.fields import UNLIMITED, Fields
 from hodyn_pin.loading.lapses import Lapses
 from hodyn_pin.loading.parsing import Element
 from hodyn_pin.loading.reading import Source
+from hodyn_pin.loading.stated_limits import OF_VERSION_1_2
 from hodyn_pin.loading.strays import has_own_origin, refuse_strays
 from hodyn_pin.support.errors import unknown_name
 
@@ -164,6 +165,8 @@ def _limits(fields: Fields, limit: Element, version: str) -> dict[str, float]:
     reach = 0.0 if is_valid and version != "1.2" else UNLIMITED
     defaults = {"lower": 0.0 - reach, "upper": reach, "effort": UNLIMITED, "velocity": UNLIMITED}
     fields.refuse_misspelt(limit, limit.attributes, set(defaults))
+    for name in OF_VERSION_1_2 if version == "1.2" else ():
+        fields.number(limit, name, 0.0)  # refuses what is no number; `stated_limits` reads them
     limits = {name: fields.number(limit, name, default) for name, default in defaults.items()}
     # Files say "no limit" with a negative bound or an empty range. Pinocchio refuses both.
     if limits["lower"] > limits["upper"]:

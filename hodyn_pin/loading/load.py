@@ -25,6 +25,7 @@ from hodyn_pin.loading.parameters import with_parameters
 from hodyn_pin.loading.parsing import parse
 from hodyn_pin.loading.pinocchio_model import Recipe, coupled, with_declared_friction
 from hodyn_pin.loading.reading import Source, expand_xacro, read_source
+from hodyn_pin.loading.stated_limits import with_stated_limits
 from hodyn_pin.loading.topology import Topology
 from hodyn_pin.loading.visuals import read_collisions, read_visuals
 from hodyn_pin.support.arguments import choice, finite_array, flag
@@ -119,7 +120,8 @@ def load_urdf(
     )
     if loop_file:
         skeleton = loop_file.declared_on(skeleton)
-    for doubt in doubts(topology, skeleton, added_base=bool(base_name)):
+    skeleton, unused = with_stated_limits(skeleton, document)
+    for doubt in (*doubts(topology, skeleton, added_base=bool(base_name)), *unused):
         warn(f"{source.label}: {doubt}", UrdfWarning)
     for doubt in unmodelled(document, () if loop_file else topology.links):
         warn(f"{source.label}: {doubt}", UrdfWarning)

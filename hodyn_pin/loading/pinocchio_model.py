@@ -6,7 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from hodyn_pin.core.model.editing import rebuild, with_mimics
-from hodyn_pin.core.model.joint_values import set_armature
+from hodyn_pin.core.model.joint_values import set_values
 from hodyn_pin.core.model.screws import skew
 from hodyn_pin.core.model.skeleton import Array, Mimic, Skeleton
 from hodyn_pin.loading.loop_tags import Points
@@ -66,7 +66,9 @@ class Recipe:
             for i, x in followers.items()
         ):
             model = with_mimics(model, followers)
-        set_armature(model, skeleton)
+        set_values(model, skeleton, "armature")
+        if skeleton.gather("friction").any():
+            set_values(model, skeleton, "friction")
         model.gravity = pin.Motion(np.array(skeleton.gravity), np.zeros(3))
         return model
 

@@ -16,7 +16,7 @@ from hodyn_pin.core.model.configuration import normalised
 from hodyn_pin.core.model.robot import Robot, require_robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.loading.load import as_folders
-from hodyn_pin.motion.plots.curves import Curves
+from hodyn_pin.motion.plots.curves import Curves, MotorPlot
 from hodyn_pin.motion.torques.contacts import Contacts
 from hodyn_pin.motion.torques.profile import TorqueProfile
 from hodyn_pin.motion.torques.sharing import cone_edges
@@ -50,6 +50,7 @@ class Show(NamedTuple):
     verdict: dict[str, Any] | None = None  # its "word", and its "reasons"
     peaks: plots.Ranges | None = None  # the least and the largest that the verdict has judged
     loads: AppliedLoads | None = None
+    motors: tuple[MotorPlot, ...] = ()
 
 
 def animate(
@@ -105,9 +106,7 @@ def display(
 
     from hodyn_pin.viewer import live, page, parts, scene
 
-    robot, t, q, tau, convention, contacts, measured, more_tabs, limits, verdict, peaks, loads = (
-        show
-    )
+    robot, t, q, tau, convention, contacts = show[:6]
     if viewer is not None and not isinstance(viewer, meshcat.Visualizer):
         raise InputError(f"viewer must be a meshcat.Visualizer, got {type(viewer).__name__}")
     if html is not None and Path(html).suffix.lower() not in ("", ".html", ".htm"):
@@ -125,6 +124,7 @@ def display(
             _support(contacts, keys),
             contacts.centre_of_pressure()[keys],
         )
+    loads = show.loads
     pushes = loads and loads._replace(
         positions=loads.positions[keys], wrenches=loads.wrenches[keys]
     )
@@ -143,7 +143,7 @@ def display(
         return viewer
     recorder = page.Recorder()
     draw(meshcat.Visualizer(window=recorder), "page")
-    tabs = [] if tau is None else plots.torque_curves(robot, tau, convention, measured)
+    tabs = [] if tau is None else plots.torque_curves(robot, tau, convention, show.measured)
     tabs += plots.contact_curves(contacts) if contacts else []
     tabs += plots.load_curves(loads) if loads else []
     facts = {
@@ -153,8 +153,11 @@ def display(
         "wrench": None if wrench is None else _peak_sizes(wrench),
         "feet": None if feet is None else feet.peak,
         "loads": loads and _peak_sizes(loads.wrenches),
-        "plots": plots.plot_data(t, [*tabs, *more_tabs], contacts, limits or {}, peaks or {}),
-        "verdict": verdict,
+        "plots": plots.plot_data(
+            t, [*tabs, *show.more_tabs], contacts, show.limits or {}, show.peaks or {}
+        ),
+        "motors": [x._asdict() for x in show.motors],
+        "verdict": show.verdict,
     }
     text = page.render(str(title or robot.name), recorder.commands, facts)
     with atomic_write(html) as file:

@@ -11,6 +11,7 @@ import meshcat
 import umsgpack
 
 _HERE = Path(__file__).parent
+_SCRIPTS = ("plots.js", "motors.js", "player.js")
 _MESHCAT = Path(meshcat.__file__).parent / "viewer" / "dist"
 
 
@@ -32,7 +33,7 @@ def render(title: str, commands: list[str], facts: dict[str, Any]) -> str:
         "style": (_HERE / "page.css").read_text("utf-8"),
         "meshcat": notice + (_MESHCAT / "main.min.js").read_text("utf-8"),
         "data": json.dumps({"commands": commands, **facts}).replace("<", "\\u003c"),
-        "script": "".join((_HERE / name).read_text("utf-8") for name in ("plots.js", "player.js")),
+        "script": "".join((_HERE / name).read_text("utf-8") for name in _SCRIPTS),
     }
     template = (_HERE / "page.html").read_text("utf-8")
     return re.sub(r"\{\{(\w+)}}", lambda field: fields[field[1]], template)

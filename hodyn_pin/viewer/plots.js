@@ -42,6 +42,10 @@ class Plots {
     Object.assign(this, data.plots, { start: data.start, span: data.duration || 1, seek, time: 0 });
     const breaches = (data.verdict?.reasons ?? []).filter(({ breach }) => breach);
     this.breaches = breaches.map(({ text, breach }) => ({ ...breach, text }));
+    if (data.motors.length) {
+      const names = data.motors.map(({ name }) => name);
+      this.groups.push({ title: "Motors", names, quantities: ["torque_speed"], motors: data.motors });
+    }
     this.tabs = this.groups.map((group) => {
       const tab = append(document.getElementById("tabs"), "button", group.title);
       tab.onclick = () => this.show(group);
@@ -63,6 +67,13 @@ class Plots {
     const legend = document.getElementById("legend"), charts = document.getElementById("charts");
     legend.replaceChildren();
     charts.replaceChildren();
+    this.charts = [];
+    this.motors = (group.motors ?? []).map((motor) => new MotorChart(motor, this.breaches, this.seek));
+    if (group.motors) {
+      append(legend, "span", "the size of each torque against that of its speed; green: what the motor gives");
+      this.draw();
+      return this.moveCursor(this.time);
+    }
     group.names.forEach((name, i) => {
       const entry = append(legend, "button");
       appendSwatch(entry, colourOf(i), name);
@@ -103,12 +114,14 @@ class Plots {
   moveCursor(time) {
     this.time = time;
     const width = `(100% - ${MARGIN.left + MARGIN.right}px)`;
+    for (const motor of this.motors) motor.moveCursor(time);
     for (const { cursor } of this.charts) {
       cursor.style.left = `calc(${MARGIN.left}px + ${width} * ${time / this.span})`;
     }
   }
 
   draw(highlighted) {
+    for (const motor of this.motors) motor.draw();
     this.charts.forEach((chart, order) => this.drawChart(chart, order, highlighted));
   }
 

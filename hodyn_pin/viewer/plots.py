@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from hodyn_pin.core.model.names import effort_units, entry_names
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.limits.limits import TORQUES
+from hodyn_pin.motion.limits.quantities import TORQUES
 from hodyn_pin.motion.plots.curves import Curves, cut_off, spans_of, thinned
 from hodyn_pin.motion.torques.contacts import Contacts
 from hodyn_pin.motion.trajectories.loads import AppliedLoads

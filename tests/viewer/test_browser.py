@@ -164,3 +164,17 @@ def test_a_report_opens_on_its_verdict_and_leads_to_each_breach(page, tmp_path, 
         mark.click()
         assert page.evaluate("viewer.animator.time") == pytest.approx(excess.time - t[0], abs=1e-3)
     assert len(report.exceeded) == 2
+
+
+def test_a_breach_of_a_motors_curve_leads_to_its_plot(page, tmp_path, arm):
+    t = np.linspace(0, 3, 31)
+    motion = hp.fit_trajectory(arm, t, {"elbow": np.sin(2 * t)})
+    curves = {"elbow": [(0, 20), (0.5, 20), (3, 0)], "shoulder_lift": [(0, 90), (3, 10)]}
+    report = hp.check(motion, hp.Limits(arm, torque_speed=curves, max_velocity=9))
+    page.goto(report.save_page(tmp_path / "page.html").as_uri())
+    page.click("#verdict >> text=its motor gives")
+    assert page.locator(".motor").count() == 2
+    mark, dot = (page.locator(f".motor .{x}").first.bounding_box() for x in ("breach", "dot"))
+    assert abs(mark["x"] + 7 - dot["x"] - 4) < 3 and abs(mark["y"] + 7 - dot["y"] - 4) < 3
+    page.click("#tabs >> text=Power")
+    assert page.locator(".motor").count() == 0

@@ -92,7 +92,8 @@ def rate_limits(model: pin.Model, index: int) -> dict[str, Any]:
             getattr(model, f"lower{kind}Limit")[in_v] if f"lower{kind}Limit" in PER_V else -upper
         )
         # Pinocchio's URDF parser gives the lower velocity limit the upper one's sign.
-        lower = np.where((lower > -1e100) & (lower < upper), lower, -upper)
+        is_given = (lower > -1e100) & (lower < upper) & ((lower <= 0) | (kind == "Effort"))
+        lower = np.where(is_given, lower, -upper)
         limits |= {kind.lower(): upper, f"lower_{kind.lower()}": lower}
     return limits
 

@@ -62,9 +62,15 @@ def declared_values(skeleton: Skeleton, model: pin.Model, name: str) -> Array:
     return np.abs(np.concatenate([np.zeros(0), *parts]))
 
 
-def set_armature(model: pin.Model, skeleton: Skeleton) -> None:
-    armature = np.zeros(model.nv)
+def set_values(model: pin.Model, skeleton: Skeleton, name: str) -> None:
+    """Write the skeleton's "armature", "damping" or "friction" into its model."""
+    values, given = np.zeros(model.nv), values_of(skeleton, name)
     for i, joint in enumerate(skeleton.joints):
         start = model.idx_vs[i + 1]
-        armature[start : start + joint.nv] = skeleton.armature[skeleton.v_slice(i)]
-    model.armature = armature
+        values[start : start + joint.nv] = given[skeleton.v_slice(i)]
+    if name != "friction":
+        setattr(model, name, values)
+        return
+    setattr(model, PER_V["upperDryFrictionLimit"], values)
+    if "lowerDryFrictionLimit" in PER_V:
+        model.lowerDryFrictionLimit = -values

@@ -15,7 +15,15 @@ from hodyn_pin.core.model import configuration
 from hodyn_pin.core.model.adapter import rigid_copy, skeleton_of
 from hodyn_pin.core.model.constraint import Constraint
 from hodyn_pin.core.model.geometry import visuals_of
-from hodyn_pin.core.model.joint_values import PerJoint, set_armature, with_values, without_friction
+from hodyn_pin.core.model.joint_values import (
+    PerJoint,
+    declared_values,
+    set_values,
+    with_values,
+    without_friction,
+)
+from hodyn_pin.core.model.locking import Locking
+from hodyn_pin.core.model.model_limits import warn_of_one_sided_limits
 from hodyn_pin.core.model.payload import with_load
 from hodyn_pin.core.model.plain_model import model_as_data, model_from_data
 from hodyn_pin.core.model.plain_skeleton import skeleton_as_data, skeleton_from_data
@@ -206,9 +214,24 @@ class Robot:
         """
         return with_mass(self, frame, mass, com, inertia)
 
+    def with_locked(self, joints: Mapping[str, ArrayLike]) -> Robot:
+        """A new robot in which these joints are fixed, and so leave `q` and `v`.
+
+        Frames, meshes, limits and the other joints' parameters carry over.
+
+        Args:
+            joints: Where each is fixed, as in `configuration`. Its mimic followers are fixed too.
+        """
+        locking = Locking(self.skeleton, joints)
+        return Robot(locking.skeleton(), lambda: locking.model(self._make_model()))
+
 
 def from_pinocchio(
-    model: pin.Model, *, damping: bool = False, visual_model: pin.GeometryModel | None = None
+    model: pin.Model,
+    *,
+    damping: bool = False,
+    visual_model: pin.GeometryModel | None = None,
+    friction: bool = False,
 ) -> Robot:
     """Make a robot from a Pinocchio model, fixed or floating, with its gravity and armature.
 
@@ -216,6 +239,7 @@ def from_pinocchio(
         model: The model. It is copied, so later edits to it do not reach the robot.
         damping: Whether to add `model.damping` as viscous damping, which Pinocchio ignores.
         visual_model: The geometry for the viewer to draw.
+        friction: Whether to add the model's dry friction, which Pinocchio ignores too.
 
     Raises:
         InputError: If a joint's type is not supported, or a number in the model is not finite.
@@ -224,6 +248,10 @@ def from_pinocchio(
         raise InputError(f"expected a pinocchio.Model, got {type(model).__name__}")
     copied = rigid_copy(model)
     skeleton = skeleton_of(copied, flag(damping, "damping"))
+    skeleton = replace(skeleton, limits_source="the Pinocchio model")
+    warn_of_one_sided_limits(skeleton)
+    if flag(friction, "friction"):
+        skeleton = with_values(skeleton, "friction", declared_values(skeleton, copied, "friction"))
     if visual_model is not None:
         skeleton = replace(skeleton, visuals=visuals_of(visual_model, copied.njoints))
     return Robot(skeleton, partial(pin.Model, copied))
@@ -258,7 +286,7 @@ def with_joint_values(robot: Robot, name: str, given: PerJoint) -> Robot:
 
     def make_model() -> pin.Model:
         model = robot._make_model()
-        set_armature(model, skeleton)
+        set_values(model, skeleton, name)
         return model
 
     return Robot(skeleton, make_model)

@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hodyn_pin.core.model.constraint import Constraint
+from hodyn_pin.core.model.stored import stored
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -28,6 +30,7 @@ class Kind(Enum):
         self.nq, self.nv = len(q_names), len(v_names)
         # The trailing entries of q that must have unit length.
         self.unit_size = {"sin": 2, "qw": 4}.get(q_names[-1], 0)
+        self.slides = sum(name in ("x", "y", "z") for name in q_names)  # its leading entries
         self.chart_size = self.nq - (self.unit_size == 2)  # with an angle for a cos-sin pair
 
 
@@ -68,6 +71,17 @@ class Mimic:
     offset: float
 
 
+@stored("StatedLimit")
+class StatedLimit(NamedTuple):
+    """A limit that a description states beside the four of every `<limit>`."""
+
+    quantity: str  # as in `Limits`; or "deceleration"
+    lower: float
+    upper: float
+    source: str  # for a reader
+    is_of_commands: bool = False  # a controller enforces it, and the joint itself may pass it
+
+
 @dataclass(frozen=True, eq=False)
 class Joint:
     """A moving joint and the body that it carries, fixed links included."""
@@ -90,6 +104,7 @@ class Joint:
     mimic: Mimic | None = None
     unused_mimic: Mimic | None = None  # the file's, when the joint was loaded as independent
     friction: Array = field(default_factory=lambda: np.zeros(0))  # dry; by default, none
+    stated_limits: tuple[StatedLimit, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.friction) != len(self.damping):
@@ -165,6 +180,8 @@ class Skeleton:
     loops: tuple[Constraint, ...] = ()
     passive: tuple[str, ...] = ()
     collisions: tuple[Visual, ...] = ()  # only for the outlines of feet
+    locked: tuple[str, ...] = ()  # the joints that `with_locked` has made fixed
+    limits_source: str = "the URDF's <limit>"  # of the joints' positions, velocities and efforts
 
     @cached_property
     def q_starts(self) -> list[int]:
@@ -216,6 +233,17 @@ class Skeleton:
             for (_, primitive, _, in_v), columns in zip(self.layout, self.chart_slices, strict=True)
             if primitive.kind.nv == 1
         ]
+
+    @cached_property
+    def position_columns(self) -> list[tuple[int, int]]:
+        """The same, and then those of the slides of planar and free joints, but for the base."""
+        slides = [
+            (in_v.start + k, columns.start + k)
+            for (_, primitive, _, in_v), columns in zip(self.layout, self.chart_slices, strict=True)
+            if in_v.start or not self.floating
+            for k in range(primitive.kind.slides)
+        ]
+        return self.one_axis_columns + slides
 
     def own_entries(self, joint: int, q: Array) -> Array:
         """A joint's entries of q, or of a batch; for a mimic follower, its one coordinate."""

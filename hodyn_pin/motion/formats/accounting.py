@@ -25,13 +25,20 @@ class Account(NamedTuple):
 def account(leftovers: Iterable[Leftover], given: Collection[str], request: Request) -> Account:
     """`given` names the columns that were read, from all the files."""
     moving: dict[Nature, list[Leftover]] = {nature: [] for nature in Nature}
+    locked: list[Leftover] = []
     for part in dict.fromkeys(leftovers):
         if not is_ignored(part.name, request) and part.travel > STILL:
-            moving[part.nature].append(part)
+            is_locked = part.name.removesuffix(".position") in request.locked
+            (locked if is_locked else moving[part.nature]).append(part)
     resting = [x for x in request.joints if x not in given]
     has_turn = "base.qw" in given or "base.yaw" in given
     lacks_base = request.floating and not ("base.x" in given and has_turn)
     result = Account([], [], [x.name for x in moving[Nature.JOINT]])
+    for name, _, travel in locked:
+        result.doubts.append(
+            f"joint {name!r} is locked, but moves by {travel:.3g} in the file; if that does not "
+            f"matter, give {either('ignore')}"
+        )
     for nature, parts in moving.items():
         names = [part.name for part in parts]
         text, matters = _judged(nature, names, resting, lacks_base, request)

@@ -21,6 +21,7 @@ from hodyn_pin.support.errors import HodynError, InputError, import_advice
 RATES = ("velocity", "acceleration", "jerk", "snap")
 EFFORT = "effort"
 COMPUTED = "computed_effort"  # by the controller's own model, and so no measurement
+FEEDFORWARD = "feedforward"  # a plan's own effort, which the controller adds to its command
 RESETS = "base.resets"  # a count that changes when an estimator jumps
 VALID = "base.valid"  # a flag that is zero while an estimator does not trust itself
 
@@ -50,6 +51,7 @@ class Request:
     ned: bool | None = None
     is_path: bool = False  # so that its times may be missing, or repeat
     ignored: tuple[str, ...] = ()
+    locked: tuple[str, ...] = ()  # joints that the robot had
     mounts: Mapping[str, Array] = field(default_factory=dict)
     paths: tuple[str, ...] = ()
     heeded: set[str] = field(default_factory=set)
@@ -115,6 +117,7 @@ class Log:
     titles: list[str] = field(default_factory=list)  # its own names, for messages
     leftovers: list[Leftover] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)  # what a controller would make of a plan
+    remarks: list[str] = field(default_factory=list)  # what a verdict on it does not cover
     rest: dict[str, float] = field(default_factory=dict)  # where joints with no column stand
     kind: MotionKind = MotionKind.TABLE
     is_ned: bool = False

@@ -49,6 +49,7 @@ class MergedLogs:
     kind: MotionKind
     pieces: Pieces | None
     cautions: list[str]
+    remarks: list[str]
     rest: dict[str, float]
     left_out: list[str]  # the files' joints that move, and that the robot lacks
     is_base_sure: bool
@@ -103,6 +104,7 @@ def read_logs(paths: Sequence[PathLike], request: Request) -> MergedLogs:
         kind=first.kind if len({log.kind for log in logs.values()}) == 1 else MotionKind.LOG,
         pieces=first.pieces,
         cautions=[text for log in logs.values() for text in log.cautions],
+        remarks=[text for log in logs.values() for text in log.remarks],
         rest={joint: x for log in logs.values() for joint, x in log.rest.items()},
         left_out=left.joints,
         is_base_sure=all(log.is_base_sure for log in logs.values()),

@@ -9,6 +9,7 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from hodyn_pin.motion.formats.message_fields import number
@@ -20,6 +21,7 @@ Fields = dict[str, Any]
 
 _QUANTITIES = {name: name for name in ("position", "velocity", "acceleration", "jerk")}
 _QUANTITIES |= {x + rate: "torque" + rate for x in ("effort", "torque") for rate in ("", "_rate")}
+_QUANTITIES |= dict.fromkeys(("rms_effort", "rms_torque"), "rms_torque")
 _FRANKA = {"lower": "min_position", "upper": "max_position"}
 _FRANKA |= {"velocity": "max_velocity", "effort": "max_effort"}
 _OFF = ("false", "no", "off", "0")
@@ -43,6 +45,7 @@ class LimitsFile(NamedTuple):
     entries: list[Entry]
     warnings: list[str]
     doubts: list[str]  # what may be a limit of the robot's, and is not applied
+    curves: dict[str, Any]  # each joint's `torque_speed`, as it is written
 
 
 def read_joint_limits(
@@ -55,12 +58,14 @@ def read_joint_limits(
             f"{path}: it has no 'joint_limits' that maps joints to their limits; it holds "
             f"{listing(others)}"
         )
-    found = LimitsFile([], [], [])
+    found = LimitsFile([], [], [], {})
     try:
         names = _robots_names(list(dict.fromkeys(x for _, x in blocks)), joints, frames, found)
         for (_, name), fields in blocks.items():
             if name in names:
                 found.entries.extend(_entries(names[name], fields))
+                if "torque_speed" in fields:
+                    found.curves[names[name]] = fields["torque_speed"]
                 if unknown := _unknown_limits(fields):
                     found.doubts.append(
                         f"joint {name!r}: not understood, and so not checked: {listing(unknown)}"
@@ -95,7 +100,7 @@ def _blocks(content: Any) -> tuple[dict[tuple[str, str], Fields], Fields]:
 
 
 def _leaves(content: Any, key: str, levels: int) -> Iterator[tuple[str, Any]]:
-    if isinstance(content, dict) and levels:
+    if isinstance(content, dict) and levels and not key.endswith(".torque_speed"):
         for name, value in content.items():
             yield from _leaves(value, f"{key}.{name}" if key else str(name), levels - 1)
     else:
@@ -180,9 +185,11 @@ def _unknown_limits(fields: Fields) -> list[str]:
         is_known = key[:4] in ("max_", "min_") and key[4:] in _QUANTITIES
         is_off = str(fields.get(f"has_{key[4:]}_limits")).lower() in _OFF
         is_limit = _LIKE_A_LIMIT.search(key) or key in _QUANTITIES
+        is_limit = is_limit or (key != "torque_speed" and "torque" in key and "speed" in key)
         if is_limit and not (is_known or is_off or _HARMLESS.search(key)):
             unknown.append(key)
     # Pilz's planner needs a deceleration, which is mostly the acceleration again.
-    if str(fields.get("max_deceleration")).lstrip("-") == str(fields.get("max_acceleration")):
-        return [key for key in unknown if key != "max_deceleration"]
+    with suppress(KeyError, TypeError, ValueError):
+        if abs(number(fields["max_deceleration"])) == number(fields["max_acceleration"]):
+            return [key for key in unknown if key != "max_deceleration"]
     return unknown

@@ -8,6 +8,7 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.formats.log import (
+    FEEDFORWARD,
     Leftover,
     Log,
     Nature,
@@ -20,12 +21,14 @@ from hodyn_pin.motion.formats.message_fields import entries, get, nanoseconds, n
 from hodyn_pin.motion.formats.titles import match_joints
 from hodyn_pin.motion.formats.topics import heed
 from hodyn_pin.motion.formats.transforms import Link, add_base
+from hodyn_pin.motion.formats.writing import ending_in_motion
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import option
 
 POINT = {"positions": "", "velocities": ".velocity", "accelerations": ".acceleration"}
+POINT |= {"effort": f".{FEEDFORWARD}"}
 MOST_LEVELS = 6  # of the messages around a trajectory
-AT_REST = 1e-6  # rad/s: ros2_control allows a last velocity of about this
+AT_START = 0.01  # rad or m: MoveIt runs a plan if the robot is this near to its first point
 
 
 class PlanMessage(NamedTuple):
@@ -63,7 +66,7 @@ def add_plan(log: Log, plans: list[PlanMessage], request: Request) -> None:
         log.doubts.append(f"it holds {len(plans)} trajectories, and only the first is read")
     try:
         if plan.joints:
-            _add_joints(log, plan.joints, request)
+            _add_joints(log, plan.joints, get(plan.start, "joint_state"), request)
         if plan.bodies:
             _add_bodies(log, plan.bodies, request)
         state = get(plan.start, "joint_state")
@@ -75,7 +78,7 @@ def add_plan(log: Log, plans: list[PlanMessage], request: Request) -> None:
         raise InputError(f"its trajectory is malformed: {error}") from None
 
 
-def _add_joints(log: Log, trajectory: Any, request: Request) -> None:
+def _add_joints(log: Log, trajectory: Any, state: Any, request: Request) -> None:
     names, points = list(map(str, entries(trajectory, "joint_names"))), get(trajectory, "points")
     joints, log.titles = match_joints(names, request), names
     by_name: dict[str, dict[str, Array]] = {name: {} for name in names}
@@ -90,13 +93,49 @@ def _add_joints(log: Log, trajectory: Any, request: Request) -> None:
         values = _numbers(rows, part)
         for name, column in zip(names, values.T, strict=True):
             by_name[name][suffix] = column
-        if part == "velocities" and (speed := np.abs(values[-1]).max()) > AT_REST:
-            log.cautions.append(
-                f"the plan ends in motion, at {speed:.3g} rad/s; ros2_control's trajectory "
-                "controller rejects it, unless allow_nonzero_velocity_at_trajectory_end is set"
-            )
-    log.streams.append(Stream(*_times(points, request), joint_columns(log, joints, by_name)))
+        if part == "velocities":
+            log.cautions += ending_in_motion(values[-1])
+    if any(".acceleration" in x and ".velocity" not in x for x in by_name.values()):
+        log.doubts += [
+            "the plan has accelerations but no velocities, which the trajectory controller cannot "
+            "interpolate; `retime` writes a whole plan"
+        ] * (not request.is_path)
+        for parts in by_name.values():
+            del parts[".acceleration"]
+    start, elapsed = _times(points, request)
+    if not (request.is_path or request.rate):
+        start, elapsed = _from_start_state(log, by_name, state, start, elapsed)
+    log.streams.append(Stream(start, elapsed, joint_columns(log, joints, by_name)))
     log.notes.append(f"{len(joints)} joints")
+
+
+def _from_start_state(
+    log: Log, by_name: dict[str, dict[str, Array]], state: Any, start: float, elapsed: Array
+) -> tuple[float, Array]:
+    """Add the piece that a controller runs from where the robot stands to the first point."""
+    places, speeds = (
+        dict(zip(entries(state, "name"), map(number, entries(state, part)), strict=False))
+        for part in ("position", "velocity")
+    )
+    if start > 0 and places.keys() >= by_name.keys():
+        for name, parts in by_name.items():
+            first = {"": places[name], ".velocity": speeds.get(name, 0.0)}
+            parts |= {x: np.append(first.get(x, 0.0), values) for x, values in parts.items()}
+        log.notes.append("from its start state")
+        return 0.0, np.append(0.0, start + elapsed)
+    if start > 0:
+        log.remarks.append(
+            f"the plan's first point is at {start:g} s, and the controller moves there from "
+            "wherever the robot stands; without a start state, that move is not judged"
+        )
+    for name in (x for x in by_name if x in places and not start):
+        step = (by_name[name][""][0] - places[name] + np.pi) % (2 * np.pi) - np.pi
+        if abs(step) > AT_START:
+            log.doubts.append(
+                f"the plan's first point is {abs(step):.3g} from its start state in {name!r}, with "
+                "no time to get there"
+            )
+    return start, elapsed
 
 
 def _add_bodies(log: Log, trajectory: Any, request: Request) -> None:

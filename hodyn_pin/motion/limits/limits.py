@@ -4,31 +4,31 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from copy import copy
+from copy import copy, deepcopy
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hodyn_pin.core.model.configuration import UNLIMITED, independent_joint
+from hodyn_pin.core.model.configuration import independent_joint
 from hodyn_pin.core.model.followers import followers_of
 from hodyn_pin.core.model.robot import Robot, require_robot
-from hodyn_pin.core.model.skeleton import Array, Joint, Kind
+from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.core.model.stored import Data, stored
 from hodyn_pin.motion.formats.moveit_limits import read_joint_limits
+from hodyn_pin.motion.limits.described import described_limits
+from hodyn_pin.motion.limits.motor_curve import MotorCurve, motor_curve
+from hodyn_pin.motion.limits.quantities import ONE_WAY, QUANTITIES, TOOL_UNITS
 from hodyn_pin.support.arguments import positive, real_array
 from hodyn_pin.support.errors import InputError, MotionWarning, listing, unknown_name, warn
 from hodyn_pin.support.files import PathLike
-from hodyn_pin.support.options import argument
+from hodyn_pin.support.options import argument, either
 
 Limit = ArrayLike | Mapping[str, float] | None
 ToolLimit = Mapping[str, float] | None
-Bounds = dict[str, Array]  # for each quantity, (2, joint): lower and upper bounds, or infinities
+Curves = Mapping[str, ArrayLike] | None
 
-MOTIONS = ("position", "velocity", "acceleration", "jerk")
-TORQUES = ("torque", "torque_rate")
-QUANTITIES = (*MOTIONS, *TORQUES)
-TOOL_UNITS = {"tool_speed": "m/s", "tool_acceleration": "m/s^2"}
-NO_LIMIT = 1e12  # a description's effort or speed past this stands for none
+_STORED = ("robot", "bounds", "tools", "doubts", "more_bounds", "curves", "sources", "hard_bounds")
 
 
 @stored("Limits")
@@ -36,13 +36,19 @@ class Limits:
     """What a robot may do: the URDF's limits, replaced by the files' and then by the keywords'.
 
     A joint's limit is one size for all joints, one for each, or a mapping by name; inf is none.
-    The units are radians, metres, newtons and seconds. A floating base has no limits.
+    The units are radians, metres, newtons and seconds. A floating base has no limits. Among the
+    description's own limits, in `<limit>`, `<safety_controller>` and `<ros2_control>`, the tightest
+    holds.
 
     Args:
         robot: The robot.
         files: MoveIt's or ros2_control's `joint_limits.yaml`.
         max_tool_speed: For some frames, a bound on the speed of the origin in the world (m/s).
-        max_tool_acceleration: Likewise (m/s^2).
+        max_tool_acceleration: For some frames, a bound on the origin's acceleration (m/s^2).
+        torque_speed: For some joints, `[(speed, torque), ...]` at the joint: the most torque at
+            each speed, either way, joined by straight lines. The last speed is a limit on speed.
+            The other limits hold as well.
+        max_rms_torque: A bound on the root mean square of the torque, over the whole motion.
 
     Attributes:
         robot: The robot.
@@ -51,6 +57,10 @@ class Limits:
             "torque" and "torque_rate", `(2, nv)`.
         tools: For "tool_speed" and "tool_acceleration", the bound of each frame.
         doubts: What in the files may be a limit, but could not be applied.
+        more_bounds: As `bounds`, for "rms_torque", "deceleration" and "speeding_up".
+        curves: The torque-speed curves, by entry of v.
+        sources: As the bounds, with the text of where each is from.
+        hard_bounds: Where a bound holds only for commands, that for a recording; else NaN.
     """
 
     def __init__(
@@ -64,9 +74,14 @@ class Limits:
         max_torque_rate: Limit = None,
         max_tool_speed: ToolLimit = None,
         max_tool_acceleration: ToolLimit = None,
+        torque_speed: Curves = None,
+        max_rms_torque: Limit = None,
     ) -> None:
         require_robot(robot)
-        self.robot, self.bounds = robot, own_bounds(robot)
+        self.robot = robot
+        self.more_bounds, self.sources, self.hard_bounds = described_limits(robot)
+        self.bounds = {name: self.more_bounds.pop(name) for name in QUANTITIES}
+        self.curves: dict[int, MotorCurve] = {}
         self.names = (*robot.velocity_names, *(x.joint.name for x in followers_of(robot.skeleton)))
         self.tools: dict[str, dict[str, float]] = {quantity: {} for quantity in TOOL_UNITS}
         self.doubts: tuple[str, ...] = ()
@@ -79,19 +94,32 @@ class Limits:
         _apply(self, "torque_rate", max_torque_rate)
         _apply(self, "tool_speed", max_tool_speed)
         _apply(self, "tool_acceleration", max_tool_acceleration)
+        _apply(self, "rms_torque", max_rms_torque)
+        if not isinstance(torque_speed, Mapping | None):
+            raise InputError("torque_speed must map joints to lists of (speed, torque) pairs")
+        for joint, points in (torque_speed or {}).items():
+            _add_curve(self, joint, points, "torque_speed=")
+        _keep_last_speeds(self)
+
+    @property
+    def all_bounds(self) -> dict[str, Array]:
+        return self.bounds | self.more_bounds
 
     def __repr__(self) -> str:
-        limited = [name for name, bounds in self.bounds.items() if np.isfinite(bounds).any()]
+        limited = [name for name, bounds in self.all_bounds.items() if np.isfinite(bounds).any()]
+        limited += ["torque_speed"] * bool(self.curves)
         limited += [name for name, frames in self.tools.items() if frames]
         return f"<Limits of {self.robot.name!r} on {', '.join(limited) or 'nothing'}>"
 
     def _as_data(self) -> Data:
-        return {name: getattr(self, name) for name in ("robot", "bounds", "tools", "doubts")}
+        return {name: getattr(self, name) for name in _STORED}
 
     @classmethod
     def _from_data(cls, data: Data) -> Limits:
         limits = cls(data["robot"])
-        limits.bounds, limits.tools, limits.doubts = data["bounds"], data["tools"], data["doubts"]
+        for sources in limits.sources.values():  # an older pickle does not tell them
+            sources[:] = ""
+        vars(limits).update(data)
         return limits
 
 
@@ -107,70 +135,41 @@ def limits_for(robot: Robot, limits: Limits | None) -> Limits:
             f"the limits are for the joints {listing(limits.names)}, but the motion's robot has "
             f"{listing(declared.names)}"
         )
+    if _bears_more(limits.robot, robot):
+        warn(
+            "the limits' robot has a payload, friction or gravity that the motion's robot lacks, "
+            "and it is the motion's that is judged; give trajectory.with_robot(limits.robot)",
+            MotionWarning,
+        )
     return limits
+
+
+def _bears_more(other: Robot, robot: Robot) -> bool:
+    """Tell whether judging `robot` would leave out something of the other's dynamics."""
+    sizes = [
+        np.concatenate([x.inertias[:, 3, 3], x.armature, x.damping, x.friction])
+        for x in (other, robot)
+    ]
+    return bool((sizes[0] > sizes[1] + 1e-9).any() or not np.allclose(other.gravity, robot.gravity))
+
+
+def for_recordings(limits: Limits) -> dict[str, Array]:
+    """Return all the bounds, without those that hold only for commands."""
+    hard = limits.hard_bounds
+    return {x: np.where(np.isnan(hard[x]), y, hard[x]) for x, y in limits.all_bounds.items()}
 
 
 def replaced(limits: Limits, quantity: str, limit: Limit) -> Limits:
     """A copy, with this limit in place of what it had."""
     new = copy(limits)
-    new.bounds = {name: bounds.copy() for name, bounds in limits.bounds.items()}
-    new.tools = {name: dict(frames) for name, frames in limits.tools.items()}
+    vars(new).update(deepcopy({name: getattr(limits, name) for name in _STORED[1:]}))
     _apply(new, quantity, limit)
+    _keep_last_speeds(new)
     return new
 
 
 def has_rate_limit(limits: Limits) -> bool:
     return any(np.isfinite(limits.bounds[name]).any() for name in ("jerk", "torque_rate"))
-
-
-def own_bounds(robot: Robot) -> Bounds:
-    """The description's."""
-    skeleton = robot.skeleton
-    joints = [x for x in skeleton.joints if not x.mimic] + [x for x in skeleton.joints if x.mimic]
-    nothing = [np.zeros((2, 0))]
-    speeds = np.hstack(nothing + [_given(x.lower_velocity, x.velocity) for x in joints])
-    efforts = np.hstack(nothing + [_given(x.lower_effort, x.effort) for x in joints])
-    bounds = {
-        "position": np.hstack(nothing + [_range(joint) for joint in joints]),
-        "velocity": speeds,
-        "acceleration": _unlimited(speeds.shape[1]),
-        "jerk": _unlimited(speeds.shape[1]),
-        "torque": efforts[:, : robot.nv],  # a follower's load is its leader's
-        "torque_rate": _unlimited(robot.nv),
-    }
-    if robot.floating:
-        for of_quantity in bounds.values():
-            of_quantity[:, :6] = _unlimited(6)
-    return bounds
-
-
-def unit_of(quantity: str, effort_unit: str) -> str:
-    """The unit of a quantity of a joint whose effort is in N or N m."""
-    if quantity in TORQUES:
-        return effort_unit + ("", "/s")[TORQUES.index(quantity)]
-    length = "m" if effort_unit == "N" else "rad"
-    return length + ("", "/s", "/s^2", "/s^3")[MOTIONS.index(quantity)]
-
-
-def _unlimited(count: int) -> Array:
-    return np.outer([-np.inf, np.inf], np.ones(count))
-
-
-def _given(lower: Array, upper: Array) -> Array:
-    bounds = np.array([lower, upper])
-    is_given = (lower < upper) & (upper >= 0) & (np.abs(bounds) < NO_LIMIT)
-    return np.where(is_given, bounds, _unlimited(len(upper)))
-
-
-def _range(joint: Joint) -> Array:
-    """Of its coordinates along one axis, laid out as v."""
-    bounds, in_q, in_v = _unlimited(len(joint.effort)), 0, 0
-    for primitive in joint.primitives:
-        ends = np.array([joint.lower[in_q], joint.upper[in_q]])
-        if primitive.kind is Kind.SCREW and ends[0] < ends[1]:
-            bounds[:, in_v] = np.where(np.abs(ends) < UNLIMITED, ends, bounds[:, in_v])
-        in_q, in_v = in_q + primitive.kind.nq, in_v + primitive.kind.nv
-    return bounds
 
 
 def _apply(limits: Limits, quantity: str, limit: Limit) -> None:
@@ -180,21 +179,56 @@ def _apply(limits: Limits, quantity: str, limit: Limit) -> None:
     if quantity in TOOL_UNITS:
         limits.tools[quantity] |= _tool_bounds(robot, limit, name)
         return
-    bounds = limits.bounds[quantity]
+    count = limits.all_bounds[quantity].shape[1]
+    given: list[tuple[slice, object, str]]
     if isinstance(limit, Mapping):
-        for joint, value in limit.items():
-            if joint in limits.names[robot.nv : bounds.shape[1]]:
-                columns = bounds[:, limits.names.index(joint), None]
-            else:
-                columns = bounds[
-                    :, robot.skeleton.v_slice(independent_joint(robot.skeleton, joint))
-                ]
-            columns[:] = _both_ways(value, f"{name} of {joint!r}", columns.shape[1])
-        return
-    shape = real_array(limit, name).shape
-    first = 6 if robot.floating and shape != (robot.nv,) else 0
-    columns = bounds[:, first : robot.nv] if shape else bounds[:, first:]
-    columns[:] = _both_ways(limit, name, columns.shape[1])
+        given = [(_columns(limits, x, count), y, f"{name} of {x!r}") for x, y in limit.items()]
+    else:
+        shape = real_array(limit, name).shape
+        first = 6 if robot.floating and shape != (robot.nv,) else 0
+        given = [(slice(first, robot.nv if shape else count), limit, name)]
+    for columns, sizes, label in given:
+        bounds = _both_ways(sizes, label, columns.stop - columns.start)
+        _replace(limits, quantity, (slice(None), columns), bounds, either(f"max_{quantity}"))
+
+
+def _columns(limits: Limits, joint: str, count: int) -> slice:
+    if joint in limits.names[limits.robot.nv : count]:
+        return slice(limits.names.index(joint), limits.names.index(joint) + 1)
+    return limits.robot.skeleton.v_slice(independent_joint(limits.robot.skeleton, joint))
+
+
+def _replace(
+    limits: Limits, quantity: str, place: tuple[Any, Any], bounds: Any, source: str
+) -> None:
+    """Put a user's bounds, at these sides and joints, in place of all that the description has."""
+    limits.all_bounds[quantity][place], limits.sources[quantity][place] = bounds, source
+    limits.hard_bounds[quantity][place] = np.nan
+    for name in ONE_WAY if quantity == "acceleration" else ():
+        limits.more_bounds[name][1, place[1]] = np.inf
+
+
+def _tighten(
+    limits: Limits, quantity: str, place: tuple[int, int], bound: float, source: str
+) -> None:
+    sign, bounds, hard = 2 * place[0] - 1, limits.all_bounds[quantity], limits.hard_bounds[quantity]
+    if sign * bound < sign * bounds[place]:
+        bounds[place], hard[place], limits.sources[quantity][place] = bound, np.nan, source
+    elif sign * bound < sign * hard[place]:
+        hard[place] = bound
+
+
+def _add_curve(limits: Limits, joint: str, points: object, source: str) -> None:
+    columns = _columns(limits, joint, limits.robot.nv)
+    if columns.stop - columns.start != 1:
+        raise InputError(f"a torque_speed is for a joint of one axis, and {joint!r} has more")
+    limits.curves[columns.start] = motor_curve(points, joint, source)
+
+
+def _keep_last_speeds(limits: Limits) -> None:
+    for entry, curve in limits.curves.items():
+        for side, speed in enumerate([-curve.speeds[-1], curve.speeds[-1]]):
+            _tighten(limits, "velocity", (side, entry), speed, f"the last speed of {curve.source}")
 
 
 def _both_ways(limit: object, name: str, count: int) -> Array:
@@ -223,18 +257,22 @@ def _apply_file(limits: Limits, path: PathLike) -> None:
     for message in (*found.warnings, *found.doubts):
         warn(f"{os.fspath(path)}: {message}", MotionWarning)
     limits.doubts += tuple(f"{os.fspath(path)}: {message}" for message in found.doubts)
-    seen = set()  # where two blocks limit one joint, both hold
-    for joint, quantity, *given, is_flagged in sorted(
-        found.entries, key=lambda x: not x.is_flagged
-    ):
-        if (column := limits.names.index(joint)) >= limits.bounds[quantity].shape[1]:
+    source, seen = os.path.basename(path), set()  # where two blocks limit one joint, both hold
+    for joint, points in found.curves.items():
+        try:
+            _add_curve(limits, joint, points, f"the torque_speed in {source}")
+        except InputError as error:
+            raise InputError(f"{os.fspath(path)}: {error}") from None
+    flagged_first = sorted(found.entries, key=lambda x: not x.is_flagged)
+    for joint, quantity, lower, upper, is_flagged in flagged_first:
+        if (column := limits.names.index(joint)) >= limits.all_bounds[quantity].shape[1]:
             continue
-        bounds = limits.bounds[quantity][:, column]
-        for side, (value, tighter) in enumerate(zip(given, (max, min), strict=True)):
+        for side, value in enumerate([lower, upper]):
             if value is not None:
                 is_new = is_flagged and (joint, quantity, side) not in seen
-                bounds[side] = value if is_new else tighter(value, bounds[side])
+                (_replace if is_new else _tighten)(limits, quantity, (side, column), value, source)
                 seen.add((joint, quantity, side))
+        bounds = limits.all_bounds[quantity][:, column]
         if not bounds[0] < bounds[1]:
             raise InputError(
                 f"{os.fspath(path)}: joint {joint!r}: its {quantity} limits leave no room: "

@@ -22,6 +22,15 @@ class Curves(NamedTuple):
     quantities: tuple[str, ...] = ()  # what the first orders are, for their limits and breaches
 
 
+class MotorPlot(NamedTuple):
+    """One joint's torque against its speed, by their sizes."""
+
+    name: str
+    units: tuple[str, str]  # of the speed and of the torque
+    curve: list[list[float]]  # the most that its motor gives: (speed, torque)
+    points: list[list[float]]  # (time, speed, torque)
+
+
 def thinned(t: Array, values: Array) -> tuple[Array, Array]:
     """Fewer points with every peak kept: each bucket's two extremes, in the order they came."""
     if len(t) <= MOST_POINTS:

@@ -15,7 +15,7 @@ from hodyn_pin.core.model.names import effort_names, entry_names
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.core.model.stored import stored
-from hodyn_pin.motion.limits.limits import own_bounds
+from hodyn_pin.motion.limits.described import described_limits
 from hodyn_pin.motion.torques.contacts import Contacts, Patterns, centres_of_pressure
 from hodyn_pin.motion.torques.soles import Soles
 from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
@@ -78,7 +78,7 @@ class TorqueProfile:
             max_torque_rate = positive(max_torque_rate, "max_torque_rate")
             if orders < 2:
                 raise InputError("a limit on the torque rate needs order 1 or higher")
-        efforts, peaks = own_bounds(self.robot)["torque"], {}
+        efforts, peaks = described_limits(self.robot).bounds["torque"], {}
         for i, name in enumerate(entry_names(self.robot, self.convention)):
             torque, (lower, upper) = self.tau[:, 0, i], efforts[:, i]
             rows = np.abs(self.tau[:, :orders, i]).argmax(axis=0)

@@ -137,6 +137,9 @@ class TorqueSolver:
         """Return the joints' angles and lengths, laid out as v, with all their whole turns."""
         curve = self.trajectory.curve
         positions = coordinates_of(self.robot.skeleton, q)
+        for _, primitive, in_q, in_v in self.robot.skeleton.layout[self.robot.floating :]:
+            slides = primitive.kind.slides
+            positions[..., in_v][..., :slides] = q[..., in_q][..., :slides]
         if not any(x.kind is Kind.CIRCLE for _, x, _, _ in self.robot.skeleton.layout):
             return positions
         wound = curve.positions(curve.splines.rows(elapsed, 1)[:, 0])

@@ -68,6 +68,11 @@ class MotionCurve:
     def has_gaps(self) -> bool:
         return any(np.isfinite(span).all() for span in self.unknown)
 
+    @property
+    def is_recording(self) -> bool:
+        """Whether sensors measured it, as its format or its noise shows."""
+        return bool(self.sample_bounds) or (self.kind is MotionKind.LOG and not self.is_flat)
+
     def is_known(self, elapsed: Array) -> Mask:
         return is_outside(self.unknown, elapsed)
 
@@ -85,8 +90,8 @@ class MotionCurve:
         """
         skeleton = self.robot.skeleton
         positions = np.zeros((*chart.shape[:-1], self.robot.nv))
-        entries = [x for x, _ in skeleton.one_axis_columns]
-        columns = entries if self.has_angles else [x for _, x in skeleton.one_axis_columns]
+        entries = [x for x, _ in skeleton.position_columns]
+        columns = entries if self.has_angles else [x for _, x in skeleton.position_columns]
         positions[..., entries] = chart[..., columns]
         return positions
 

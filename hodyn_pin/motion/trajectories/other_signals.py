@@ -3,7 +3,7 @@
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array, Mask
-from hodyn_pin.motion.formats.log import COMPUTED, EFFORT
+from hodyn_pin.motion.formats.log import COMPUTED, EFFORT, FEEDFORWARD
 from hodyn_pin.motion.formats.merging import MergedLogs
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import argument
@@ -21,7 +21,7 @@ def other_signals(
     signals, blanks, zeros = {}, {}, []
     for name, (t, values) in logs.columns.items():
         joint, _, part = name.rpartition(".")
-        if part == "contact":
+        if part == "contact" or (part == FEEDFORWARD and values.any()):
             signals[name] = np.interp(elapsed, t, values)
         elif part == EFFORT and not values.any():
             zeros.append(joint)

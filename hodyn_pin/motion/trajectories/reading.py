@@ -114,6 +114,7 @@ def read_trajectory(
         partial=flag(partial, "partial"),
         ned=None if ned is None else flag(ned, "ned"),
         is_path=tolerance is not None,
+        locked=robot.skeleton.locked,
         ignored=_words(ignore, "ignore"),
         mounts={x: y.placement for x, y in frames.items() if y.joint == 0 and robot.floating},
         paths=tuple(os.path.realpath(os.path.expanduser(x)) for x in paths),
@@ -167,6 +168,7 @@ def read_trajectory(
         source=source_line(logs.files, extent, fit),
         doubts=(*fitted.doubts, *logs.doubts),
         cautions=tuple(logs.cautions),
+        remarks=tuple(logs.remarks),
         left_out=tuple(logs.left_out),
     )
 

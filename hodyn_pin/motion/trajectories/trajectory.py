@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Protocol
 
 import numpy as np
@@ -15,7 +15,7 @@ from hodyn_pin.core.algorithms.coordinates import (
     chart_of,
     gather_coordinates,
 )
-from hodyn_pin.core.model.robot import Robot
+from hodyn_pin.core.model.robot import Robot, require_robot
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.core.model.stored import Data, stored
 from hodyn_pin.core.simd.layout import MAX_ORDER
@@ -28,12 +28,22 @@ from hodyn_pin.motion.splines.curves import splines_from_data
 from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER, fit_curve
 from hodyn_pin.support.arguments import finite_array, positive, rising_times, whole
-from hodyn_pin.support.errors import InputError, MotionWarning, warn
+from hodyn_pin.support.errors import InputError, MotionWarning, listing, warn
 from hodyn_pin.support.files import PathLike
 
 _STORED_APART = ("splines", "kind", "sample_bounds")
 _OF_THE_CURVE = [x.name for x in fields(MotionCurve) if x.name not in _STORED_APART]
-_OWN = ("joints", "order", "signals", "blanks", "source", "doubts", "cautions", "left_out")
+_OWN = (
+    "joints",
+    "order",
+    "signals",
+    "blanks",
+    "source",
+    "doubts",
+    "cautions",
+    "remarks",
+    "left_out",
+)
 
 
 class Origin(Protocol):
@@ -58,6 +68,7 @@ class Trajectory:
         source: One line on what its file was taken for, and how it was read and fitted.
         doubts: Why its peaks may not be the motion's: gaps, jumps, too much smoothing.
         cautions: What a controller would make of it, for `check` to warn of.
+        remarks: What a verdict on it does not cover, for `check` to note.
         left_out: The joints that move in its file, and that the robot lacks.
         curve: The motion as a function of time, for the package's own use.
         origin: What `retime` made it from, for the package's own use.
@@ -65,6 +76,7 @@ class Trajectory:
 
     blanks: dict[str, Mask]
     cautions: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
     origin: Origin | None = None
 
@@ -99,12 +111,13 @@ class Trajectory:
         source: str = "",
         doubts: tuple[str, ...] = (),
         cautions: tuple[str, ...] = (),
+        remarks: tuple[str, ...] = (),
         left_out: tuple[str, ...] = (),
     ) -> Trajectory:
         """A trajectory whose curve is already made. For the package's own use."""
         trajectory = cls.__new__(cls)
         trajectory._hold(curve, joints, order, dict(signals or {}), source, doubts)
-        trajectory.cautions, trajectory.left_out = cautions, left_out
+        trajectory.cautions, trajectory.remarks, trajectory.left_out = cautions, remarks, left_out
         trajectory.blanks = dict(blanks or {})
         return trajectory
 
@@ -117,6 +130,19 @@ class Trajectory:
     def course(self) -> MotionCurve:
         """The name under which `curve` was released."""
         return self.curve
+
+    def with_robot(self, robot: Robot) -> Trajectory:
+        """The same motion, for a robot with the same joints, such as one with a payload."""
+        require_robot(robot)
+        ours, theirs = (
+            [(x.name, x.type) for x in y.skeleton.joints if x.nv] for y in (self.robot, robot)
+        )
+        if ours != theirs or (robot.nq, robot.nv) != (self.robot.nq, self.robot.nv):
+            ours_text, theirs_text = (listing(" ".join(x[::-1]) for x in y) for y in (ours, theirs))
+            raise InputError(
+                f"the motion is of the joints {ours_text}, but that robot has {theirs_text}"
+            )
+        return self.with_curve(replace(self.curve, robot=robot))
 
     def with_curve(self, curve: MotionCurve) -> Trajectory:
         """The same in all but its curve. For the package's own use."""

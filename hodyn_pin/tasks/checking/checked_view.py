@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.limits.limits import MOTIONS, TORQUES
+from hodyn_pin.motion.limits.quantities import MOTIONS, ONE_WAY, TORQUES
 from hodyn_pin.motion.torques.profile import profile_of
 from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
 from hodyn_pin.motion.view.motion_view import MotionView
+from hodyn_pin.support.options import OPTIONS, either
 from hodyn_pin.tasks.checking.bounds import SIDES, PeakBounds, bounds_of
 from hodyn_pin.tasks.checking.extremes import Extremes
 from hodyn_pin.tasks.checking.findings import Basis, Excess
+from hodyn_pin.tasks.checking.heating import RmsTorques, rms_torques
 from hodyn_pin.tasks.checking.inputs import CheckInputs
 from hodyn_pin.tasks.checking.quantities import (
     Series,
@@ -20,7 +22,7 @@ from hodyn_pin.tasks.checking.quantities import (
     series_of_dynamics,
     series_of_motion,
 )
-from hodyn_pin.tasks.checking.torques_on_feet import bounds_on_feet
+from hodyn_pin.tasks.checking.torques_on_feet import bounds_on_feet, products_on_feet
 
 
 class Estimate(NamedTuple):
@@ -67,6 +69,11 @@ class CheckedView(MotionView):
             return series_of_motion(self.inputs, solver, elapsed, motion)
 
         on_feet = bounds_on_feet(self.extremes, self.profile) if solver.contacts else {}
+        on_feet |= (
+            products_on_feet(self.extremes, on_feet["torque"], self.inputs.limits)
+            if on_feet
+            else {}
+        )
         others = [x for x in self.quantities if x not in on_feet]
         found = bounds_of(self.extremes, others, measure) | on_feet
         if (rotors := self.inputs.rotors) and order and self.curve.sample_bounds:
@@ -78,13 +85,17 @@ class CheckedView(MotionView):
             bounds.low, bounds.elapsed = rate.low / np.maximum(slopes, 1e-300), rate.elapsed
         return found
 
+    @cached_property
+    def rms(self) -> RmsTorques:
+        return rms_torques(self.extremes, self.profile, self.bounds["torque"])
+
     @property
     def pose_basis(self) -> Basis:
         """What a claim rests on if it needs the base's motion."""
         return "samples" if self.curve.is_base_sure else "reconstruction"
 
     def basis_of(self, quantity: str) -> Basis:
-        return "samples" if quantity in MOTIONS else self.pose_basis
+        return "samples" if quantity in (*MOTIONS, *ONE_WAY) else self.pose_basis
 
     def estimate(self, quantity: str) -> Estimate:
         """Return the fit's extremes, brought within their bounds."""
@@ -96,6 +107,22 @@ class CheckedView(MotionView):
         is_moved = is_noise | (fitted < bounds.low)
         elapsed = np.where(is_moved, bounds.elapsed, self.extremes.elapsed[quantity])
         return Estimate(SIDES * sizes, elapsed)
+
+    def source_of(self, excess: Excess) -> str:
+        """Say where the limit of a breach is from, if that is known."""
+        limits, quantity, side = (
+            self.inputs.limits,
+            excess.quantity,
+            int(excess.value > excess.limit),
+        )
+        if quantity == "torque_speed":
+            return limits.curves[self.quantities["torque"].names.index(excess.joint)].source
+        if quantity not in limits.sources:
+            return either(f"max_{quantity}") if f"max_{quantity}" in OPTIONS else ""
+        place = side, self.quantities["velocity"].names.index(excess.joint)
+        if self.curve.is_recording and not np.isnan(limits.hard_bounds[quantity][place]):
+            return self.robot.skeleton.limits_source
+        return str(limits.sources[quantity][place])
 
     def excess(self, quantity: str, side: int, entry: int) -> Excess:
         """Describe one of the model's extremes, beside its limit."""

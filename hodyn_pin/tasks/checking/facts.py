@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hodyn_pin.core.algorithms.rotors import Rotors
-from hodyn_pin.motion.limits.limits import QUANTITIES, TOOL_UNITS
+from hodyn_pin.motion.limits.quantities import QUANTITIES, TOOL_UNITS, TORQUES
 from hodyn_pin.motion.torques.dry_friction import friction_steps
 from hodyn_pin.motion.torques.profile import base_load
 from hodyn_pin.tasks.checking.bounds import SIDES
@@ -31,10 +31,19 @@ def facts_of(view: CheckedView, findings: list[Finding]) -> Facts:
         "failures": [x.text for x in fails if not x.excess],
         "undecided": [x.text for x in findings if x.severity == "undecided"],
         "remarks": [x.text for x in findings if x.severity == "note"],
-        "peaks": _peaks(view, QUANTITIES),
+        "peaks": _peaks(view, (*QUANTITIES, "power")),
+        "limit_sources": [view.source_of(x.excess) for x in fails if x.excess],
+        "unlimited": _unlimited(view),
         "measured_less_model": view.differences(),
         "unexplained_base_wrench": None,
     }
+    for name, value, low, high in zip(view.quantities["torque"].names, *view.rms, strict=True):
+        facts["peaks"][name]["rms_torque"] = {
+            "value": float(value),
+            "time": float(view.curve.times[-1]),
+            "low": float(low),
+            "high": float(high) if high < np.inf else None,
+        }
     if profile.robot.floating and not (profile.contacts or rotors):
         force, moment = base_load(profile).max(axis=0).tolist()
         facts["unexplained_base_wrench"] = {"force": force, "moment": moment}
@@ -69,6 +78,19 @@ def _peaks(view: CheckedView, quantities: tuple[str, ...]) -> Facts:
                 "low": float(max(bounds.low[:, i].max(), 0.0)),
                 "high": high if high < np.inf else None,
             }
+    return found
+
+
+def _unlimited(view: CheckedView) -> dict[str, list[str]]:
+    """Return, for each quantity, the joints that had no limit to be held against."""
+    found, first = {}, 6 * view.robot.floating
+    for quantity in (x for x in QUANTITIES if x in view.quantities):
+        names, _, limits = view.quantities[quantity]
+        is_free = ~np.isfinite(limits).any(axis=0)
+        if quantity in TORQUES:
+            is_free &= ~view.solver.is_passive
+            is_free[list(view.inputs.limits.curves)] &= quantity != "torque"
+        found[quantity] = [names[i] for i in np.flatnonzero(is_free) if i >= first]
     return found
 
 

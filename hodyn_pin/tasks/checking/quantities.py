@@ -9,7 +9,16 @@ from hodyn_pin.core.algorithms.kinematics import frame_motion
 from hodyn_pin.core.model.followers import followers_of, with_followers
 from hodyn_pin.core.model.names import effort_units, entry_names
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.limits.limits import MOTIONS, TOOL_UNITS, TORQUES, unit_of
+from hodyn_pin.motion.limits.limits import for_recordings
+from hodyn_pin.motion.limits.quantities import (
+    MOTIONS,
+    ONE_WAY,
+    QUANTITIES,
+    TOOL_UNITS,
+    TORQUES,
+    unit_of,
+)
+from hodyn_pin.motion.torques.dry_friction import directions
 from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
 from hodyn_pin.tasks.checking.inputs import CheckInputs
 from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS, rotor_demand
@@ -17,6 +26,7 @@ from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS, rotor_demand
 Series = dict[str, Array]  # for each quantity, (time, entry)
 
 RATES = ("jerk", "torque_rate", "rotor_acceleration", "rotor_thrust_rate")  # they need order 1
+WITH_DROOP = "torque_with_droop"  # a torque's size, and what its motor has lost at that speed
 
 
 class LimitedQuantity(NamedTuple):
@@ -38,12 +48,18 @@ def limited_quantities(inputs: CheckInputs) -> dict[str, LimitedQuantity]:
     for follower in followers_of(robot.skeleton):
         names.append(follower.joint.name)
         units.append("N m" if follower.joint.primitives[0].screws[0, :3].any() else "N")
-    for quantity, limits in inputs.limits.bounds.items():
+    is_recording = inputs.trajectory.curve.is_recording
+    bounds = for_recordings(inputs.limits) if is_recording else inputs.limits.all_bounds
+    for quantity in (*QUANTITIES, *(x for x in ONE_WAY if np.isfinite(bounds[x]).any())):
+        limits = bounds[quantity]
         count = limits.shape[1]
         in_units = [unit_of(quantity, unit) for unit in units[:count]]
         found[quantity] = LimitedQuantity(names[:count], in_units, limits.copy())
     for quantity in TORQUES:  # what is left on a passive joint is judged apart
         found[quantity].limits[:, np.isin(found[quantity].names, inputs.passive)] *= np.inf
+    found["power"] = _sizes(names[: robot.nv], "W", np.inf)
+    if entries := list(inputs.limits.curves):  # judged by its own criterion
+        found[WITH_DROOP] = _sizes([names[i] for i in entries], "", np.inf)
     for quantity, frames in inputs.limits.tools.items():
         if frames:
             found[quantity] = _sizes(list(frames), TOOL_UNITS[quantity], list(frames.values()))
@@ -69,6 +85,12 @@ def series_of_motion(
         name: with_followers(followers, values, is_position=name == "position")
         for name, values in zip(MOTIONS, [*rows, *a.swapaxes(0, 1)], strict=False)
     }
+    if one_way := [x for x in ONE_WAY if np.isfinite(inputs.limits.more_bounds[x]).any()]:
+        # The fit tells which way a joint moves, since one sample's noise could turn that round.
+        curve = solver.trajectory.curve
+        speeds = curve.at(elapsed, 0, convention).v if curve.sample_bounds else v
+        ways = directions(with_followers(followers, speeds, is_position=False), np.array(1e-12))
+        series |= {name: ONE_WAY[name] * ways * series["acceleration"] for name in one_way}
     for row, (name, frames) in enumerate(inputs.limits.tools.items()):
         twists = [
             frame_motion(robot, q, v, a[:, :1], x, "world_aligned", convention=convention).twist
@@ -81,6 +103,12 @@ def series_of_motion(
 
 def series_of_dynamics(inputs: CheckInputs, solution: Solution) -> Series:
     series = dict(zip(TORQUES, solution.tau.swapaxes(0, 1), strict=False))
+    torques, speeds = series["torque"], solution.motion.v
+    series["power"] = torques * speeds
+    if curves := inputs.limits.curves.items():
+        series[WITH_DROOP] = np.transpose(
+            [np.abs(torques[:, i]) + x.droop(speeds[:, i]) for i, x in curves]
+        )
     if solution.friction is not None:
         series["friction"] = solution.friction
     if inputs.rotors:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hodyn_pin.motion.limits.limits import TOOL_UNITS, TORQUES
+from hodyn_pin.motion.limits.quantities import TOOL_UNITS, TORQUES
 from hodyn_pin.motion.torques.contacts import ENDLESS_FRICTION
+from hodyn_pin.support.errors import listing
 from hodyn_pin.support.printing import printable, table
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.facts import Facts
@@ -25,6 +26,7 @@ def text_of(view: CheckedView, findings: Sequence[Finding], facts: Facts) -> str
     sections = [
         text.peaks(),
         ranges_text(facts, view.quantities),
+        text.motors(),
         text.tools(),
         text.feet(),
         text.support(),
@@ -32,6 +34,7 @@ def text_of(view: CheckedView, findings: Sequence[Finding], facts: Facts) -> str
         text.passive(),
         text.rotors(),
         text.measured(),
+        unlimited_text(facts),
         clock_text(text.start),
         "\n".join([facts["verdict"], *(reason for reason, _ in reasons_of(findings))]),
     ]
@@ -47,6 +50,15 @@ def reasons_of(findings: Sequence[Finding]) -> list[tuple[str, Excess | None]]:
     others = [labels[x.severity] + x.text for x in findings if not x.excess or x.severity != "fail"]
     others = ["no limit is exceeded"] * (verdict == "pass") + others
     return [*breaches, *((text, None) for text in others)]
+
+
+def unlimited_text(facts: Facts) -> str:
+    """Name the joints that lack one of the two limits which every motor has."""
+    lacking = {x: facts.get("unlimited", {}).get(x) for x in ("velocity", "torque")}
+    parts = [
+        f"the {quantity} of {listing(names, 6)}" for quantity, names in lacking.items() if names
+    ]
+    return f"no limit to be held against: {'; '.join(parts)}" if parts else ""
 
 
 def clock_text(start: float) -> str:
@@ -79,7 +91,7 @@ class _Sections:
         self.facts, self.profile, self.limited = facts, view.profile, view.quantities
         self.names, self.units, _ = view.quantities["torque"]
         self.least = ROUNDING * max(np.abs(view.profile.tau[:, :2]).max(initial=0.0), 1e-3)
-        self.start = view.curve.times[0]
+        self.start, self.limits = view.curve.times[0], view.inputs.limits
 
     def when(self, time: float) -> str:
         return f"{max(time - self.start, 0.0):.3f}"
@@ -119,6 +131,28 @@ class _Sections:
         if hidden:
             lines.append(f"higher between the samples: {', '.join(hidden)}")
         return "\n".join(lines)
+
+    def motors(self) -> str:
+        """Tabulate what sizes a motor, for the joints that have a curve or a limit on heat."""
+        rows, limits = [["motor", "RMS torque", "limit", "peak power", "at (s)"]], self.limits
+        for i, limit in enumerate(limits.more_bounds["rms_torque"][1]):
+            if limit < np.inf or i in limits.curves:
+                rms, power = (
+                    self.facts["peaks"][self.names[i]][x] for x in ("rms_torque", "power")
+                )
+                heat = (
+                    f"{self.shown(rms['value']):.4g} {self.units[i]}",
+                    f"{limit:g}" if limit < np.inf else "-",
+                )
+                rows.append(
+                    [
+                        self.names[i],
+                        *heat,
+                        f"{self.shown(power['value']): .4g} W",
+                        self.when(power["time"]),
+                    ]
+                )
+        return table(rows) if rows[1:] else ""
 
     def tools(self) -> str:
         rows = [["frame", "", "peak", "at (s)", "limit"]]

@@ -1,8 +1,9 @@
 """From the criteria's findings to a verdict."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from hodyn_pin.motion.limits.limits import TORQUES
+from hodyn_pin.motion.limits.quantities import TORQUES
 from hodyn_pin.tasks.checking import criteria
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.findings import Finding
@@ -14,7 +15,7 @@ def findings_of(view: CheckedView) -> list[Finding]:
     """Ask every criterion, and return the findings with the gravest first."""
     asked = criteria.OF_ANY_ROBOT + (criteria.OF_DYNAMICS if view.robot.inertias.any() else ())
     found = [finding for criterion in asked for finding in criterion(view)]
-    found = [x for x in found if not _is_superseded(x, found)]
+    found = [_with_source(view, x) for x in found if not _is_superseded(x, found)]
     found += _closing_notes(view, found)
     return sorted(found, key=lambda finding: GRAVEST_FIRST.index(finding.severity))
 
@@ -22,6 +23,11 @@ def findings_of(view: CheckedView) -> list[Finding]:
 def verdict_of(findings: Sequence[Finding]) -> str:
     severities = {finding.severity for finding in findings}
     return "fail" if "fail" in severities else "undecided" if "undecided" in severities else "pass"
+
+
+def _with_source(view: CheckedView, finding: Finding) -> Finding:
+    source = finding.claim == "breach" and finding.excess and view.source_of(finding.excess)
+    return replace(finding, text=f"{finding.text}, from {source}") if source else finding
 
 
 def _is_superseded(finding: Finding, found: list[Finding]) -> bool:

@@ -13,7 +13,7 @@ from hodyn_pin.core.model.robot import Robot, with_joint_values, with_mass
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.loading.parameters import Payload, body_mass
 from hodyn_pin.motion.formats.accounting import GRIPPER
-from hodyn_pin.motion.limits.limits import own_bounds
+from hodyn_pin.motion.limits.described import described_limits
 from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.motion.trajectories.trajectory import Trajectory, require_trajectory
 from hodyn_pin.motion.view.motion_view import MotionView
@@ -152,7 +152,9 @@ def _last_frame(robot: Robot, logs: list[Trajectory]) -> str:
 def _scales(robot: Robot, equations: list[Equations]) -> Array:
     """Each joint's limit, unless its torques are nowhere near that."""
     largest = np.max([np.abs(np.nan_to_num(x.measured)).max(axis=0) for x in equations], axis=0)
-    return np.asarray(np.clip(own_bounds(robot)["torque"][1], largest, 3 * largest.max()))
+    return np.asarray(
+        np.clip(described_limits(robot).bounds["torque"][1], largest, 3 * largest.max())
+    )
 
 
 def _loaded(robot: Robot, payload: Payload) -> tuple[Robot, Payload]:

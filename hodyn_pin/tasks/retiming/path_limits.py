@@ -22,7 +22,9 @@ from hodyn_pin.core.model.followers import followers_of, with_followers
 from hodyn_pin.core.model.joint_values import felt_friction
 from hodyn_pin.core.model.robot import Robot, frictionless
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.limits.limits import TORQUES, Limits
+from hodyn_pin.motion.limits.limits import Limits
+from hodyn_pin.motion.limits.motor_curve import MotorCurve
+from hodyn_pin.motion.limits.quantities import ONE_WAY, TORQUES
 from hodyn_pin.motion.trajectories.loads import Loads
 
 # The terms, and the power of a uniform change of speed by which each grows.
@@ -75,22 +77,30 @@ def conditions_along(
         "acceleration": {PUSH: v, SQUARE: a},
         "jerk": {JERK: v, SPEED_PUSH: 3 * a, CUBE: j},
     }
-    if any(np.isfinite(limits.bounds[name]).any() for name in TORQUES):
-        series |= zip(TORQUES, _torque_coefficients(robot, path, loads), strict=True)
-    sides_and_entries = {name: np.nonzero(np.isfinite(limits.bounds[name])) for name in series}
+    all_bounds = limits.all_bounds
+    for name, way in ONE_WAY.items():
+        if np.isfinite(all_bounds[name]).any():
+            series[name] = {PUSH: way * np.abs(v), SQUARE: way * np.sign(v) * a}
+    if limits.curves or any(np.isfinite(all_bounds[name]).any() for name in TORQUES):
+        series |= zip(TORQUES, torque_coefficients(robot, path, loads), strict=True)
+    sides_and_entries = {name: np.nonzero(np.isfinite(all_bounds[name])) for name in series}
     labels = [
         (x, limits.names[i]) for x, (_, entries) in sides_and_entries.items() for i in entries
     ]
     columns, first = [np.zeros((len(POWERS), len(q), len(labels)))], 0
     for name, (sides, entries) in sides_and_entries.items():
         signs, block = 2.0 * sides - 1, columns[0][..., first : first + len(entries)]
-        bounds, first = signs * limits.bounds[name][sides, entries], first + len(entries)
+        bounds, first = signs * all_bounds[name][sides, entries], first + len(entries)
         # A bound may be zero, or on the far side of it; so its size is that of the range.
-        ranges = np.minimum(np.ptp(limits.bounds[name][:, entries], axis=0), 1e3)
+        ranges = np.minimum(np.ptp(all_bounds[name][:, entries], axis=0), 1e3)
         sizes = np.where(bounds > 0, bounds, ranges)
         for term, coefficients in series[name].items() if len(entries) else ():
             block[term] = coefficients[:, entries] * (signs / sizes)
         block[ONE] += 1 - bounds / sizes
+    for entry, curve in limits.curves.items():
+        torque = {term: x[:, entry] for term, x in series["torque"].items()}
+        columns.append(_curve_coefficients(curve, np.abs(v[:, entry]), torque))
+        labels += [("torque_speed", limits.names[entry])] * columns[-1].shape[2]
     for name, frames in limits.tools.items():
         for frame, limit in frames.items():
             columns.append(_tool_coefficients(robot, path, name, frame) / limit)
@@ -98,7 +108,7 @@ def conditions_along(
     return Conditions(np.concatenate(columns, axis=2) if columns[1:] else columns[0], labels)
 
 
-def _torque_coefficients(
+def torque_coefficients(
     robot: Robot, path: MotionState, loads: Loads | None
 ) -> list[dict[int, Array]]:
     """Return those of the torques and of their rates: `(station, entry)` for each term."""
@@ -116,6 +126,29 @@ def _torque_coefficients(
     rate = {term: by_term[term, :, 1] for term in (SPEED, SQUARE, CUBE, PUSH, SPEED_PUSH)}
     torque[ONE] += felt_friction(robot.skeleton) * np.sign(v)
     return [torque, rate | {JERK: torque[PUSH]}]
+
+
+def _curve_coefficients(curve: MotorCurve, speeds: Array, torque: dict[int, Array]) -> Array:
+    """(term, station, bound), for: either sign of the torque + the motor's droop <= its peak.
+
+    The droop is a sum of kinks. Those that steepen it make it the largest of some lines. One that
+    flattens it counts where the path's own pace is past it, as a line too. That errs on the safe
+    side, and not at all at that pace.
+    """
+    corners = curve.speeds[:-1]
+    kinks = np.diff(-np.diff(curve.torques) / np.diff(curve.speeds), prepend=0.0)
+    steepens = (kinks > 0) | (corners == 0)
+    slopes, offsets = np.cumsum(kinks[steepens]), -np.cumsum((kinks * corners)[steepens])
+    flattening = np.minimum(kinks, 0.0)
+    # Such a line promises less torque at rest, and must leave enough to hold the robot there.
+    can_rest = np.abs(torque[ONE])[:, None] - np.cumsum(flattening * corners) < 0.98 * curve.peak
+    counts = (speeds[:, None] > corners) & can_rest
+    found = np.zeros((len(POWERS), len(speeds), 2, len(slopes)))
+    for term, coefficients in torque.items():
+        found[term] = np.outer(coefficients, [-1.0, 1.0])[..., None]
+    found[ONE] += (offsets - (counts @ (flattening * corners))[:, None])[:, None]
+    found[SPEED] += (speeds[:, None] * (slopes + (counts @ flattening)[:, None]))[:, None]
+    return found.reshape(len(POWERS), len(speeds), -1) / curve.peak
 
 
 def _tool_coefficients(robot: Robot, path: MotionState, quantity: str, frame: str) -> Array:

@@ -25,6 +25,7 @@ from hodyn_pin.tasks.retiming.controller_plan import (
     too_few_rows,
     with_local_reserves,
 )
+from hodyn_pin.tasks.retiming.cooling import cooled
 from hodyn_pin.tasks.retiming.splicing import ends_refusal, moving_ends, splices, too_short
 from hodyn_pin.tasks.retiming.stretches import MANY, Stretch, stretches_of
 from hodyn_pin.tasks.retiming.timing import MARGIN
@@ -84,6 +85,7 @@ def _from_rest_to_rest(
         row_times(duration or sum(x.duration for x in shortest), rate)  # refuses too many
         if len(shortest) <= MANY:
             shortest = [with_local_reserves(stretch, limits, rate) for stretch in shortest]
+    shortest = cooled(shortest, limits)
     for share in SLOWINGS:
         exact = [x.lasting(x.duration * (1 + share)) for x in shortest]
         least = [for_rate(x, limits, rate) for x in exact] if rate else exact

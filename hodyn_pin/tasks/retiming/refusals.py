@@ -68,5 +68,6 @@ def _worst_breach(path: MotionCurve, chart: Array, limits: Limits) -> str:
         row, i = np.unravel_index(np.abs(places - within).argmax(), places.shape)
         if (excess := abs(places[row, i] - within[row, i])) > worst[0]:
             what = f"the position of {limits.names[i]} reaches {places[row, i]:.5g}"
-            worst = excess, f"{what}; its limit is {within[row, i]:.5g}"
+            advice = f"; if the path lacks it, give {option('lock')}" * (not places[:, i].any())
+            worst = excess, f"{what}; its limit is {within[row, i]:.5g}{advice}"
     return worst[1]

@@ -8,6 +8,7 @@ import numpy as np
 
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.formats.writing import with_resting_joints
 from hodyn_pin.motion.limits.limits import Limit, Limits, has_rate_limit, limits_for, replaced
 from hodyn_pin.motion.splines.polyline import lengths_along, turns_of
 from hodyn_pin.motion.trajectories.curve import MotionCurve
@@ -74,7 +75,7 @@ def retime(
     require_plain_path(trajectory)
     path = _path_of(trajectory.curve, limits, flag(keep_ends, "keep_ends"))
     require_within_positions(path, limits)
-    joints, doubts = trajectory.joints, trajectory.doubts
+    joints, doubts = with_resting_joints(path.robot, trajectory.joints), trajectory.doubts
     plain = Trajectory.from_curve(
         replace(path, sample_bounds=(), loads=loads), joints=joints, order=1, doubts=doubts
     )

@@ -5,7 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.limits.limits import MOTIONS, Limits
+from hodyn_pin.motion.limits.limits import Limits
+from hodyn_pin.motion.limits.quantities import MOTIONS
 from hodyn_pin.motion.splines.bspline import Spline, from_polynomials, subdivided
 from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.tasks.retiming.path_limits import JERK, ONE, PUSH, SPEED, Conditions

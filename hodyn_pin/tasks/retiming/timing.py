@@ -120,7 +120,10 @@ def conditions_at(path: MotionCurve, place: Spline | None, at: Array, limits: Li
         if path.waypoints is not None:
             position = f"near waypoint {np.interp(path_time, path.elapsed, path.times):.0f}"
         entry = limits.names.index(name)
-        span = "{:g} and {:g}".format(*limits.bounds[quantity][:, entry])
+        if quantity == "torque_speed":
+            quantity, span = "torque", f"{limits.curves[entry].peak:g} either way, at rest"
+        else:
+            span = "{:g} and {:g}".format(*limits.bounds[quantity][:, entry])
         cause = f"the {quantity} of joint {name!r} has the limits {span}, which leave out rest"
         if quantity == "torque":
             loads = path.loads.keywords(np.zeros(1), 0) if path.loads else {}

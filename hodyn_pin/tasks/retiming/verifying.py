@@ -1,4 +1,4 @@
-"""Holding a new plan against its limits, by the very criterion that `check` uses."""
+"""Holding a new plan against its limits, by the very criteria that `check` uses."""
 
 from dataclasses import replace
 
@@ -11,7 +11,9 @@ from hodyn_pin.motion.splines.curves import Splines
 from hodyn_pin.motion.trajectories.loads import Loads
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.tasks.checking.checked_view import CheckedView
+from hodyn_pin.tasks.checking.criteria.heat import judge_heat
 from hodyn_pin.tasks.checking.criteria.limits import judge_limits
+from hodyn_pin.tasks.checking.criteria.motor_curves import judge_motor_curves
 from hodyn_pin.tasks.checking.findings import Excess
 from hodyn_pin.tasks.checking.inputs import CheckInputs
 
@@ -22,7 +24,8 @@ def excesses_of(
     """Return the limits that a plan breaks: itself, or as a controller runs its rows at a rate."""
     for motion in [plan] if rate is None else [as_run(plan, rate), plan]:
         inputs = CheckInputs(motion, limits, loads=loads)
-        findings = judge_limits(CheckedView(inputs, inputs.solver()))
+        view = CheckedView(inputs, inputs.solver())
+        findings = *judge_limits(view), *judge_motor_curves(view), *judge_heat(view)
         if excesses := [x.excess for x in findings if x.excess]:
             return excesses
     return []

@@ -41,7 +41,9 @@ def test_the_links_of_a_separate_spring_model_follow():
 
 
 def test_unnamed_joints_are_rigid_in_a_batch():
-    robot = hp.from_pinocchio(random_model(0, list(JOINTS)))
+    model = random_model(0, list(JOINTS))
+    model.armature[7] = 0.0
+    robot = hp.from_pinocchio(model)
     q, v, a = state(robot, 4, batch=(3,))
     tau = hp.inverse_dynamics(robot, q, v, a, convention="spatial")
     found = hp.elastic_feedforward(robot, q, v, a, {"j2": 50}, {"j2": 0.1}, convention="spatial")

@@ -75,5 +75,6 @@ def test_a_motion_can_be_checked_retimed_and_saved(arm, tmp_path):
     assert hp.check(plan).peaks["elbow"]["velocity"].value == pytest.approx(-np.pi / 2)
     limits = hp.Limits(arm, max_acceleration=2)
     assert not hp.check(plan, limits).ok and hp.check(hp.retime(plan, limits=limits), limits).ok
-    saved = hp.read_trajectory(arm, plan.save(tmp_path / "plan.csv"))
+    plan.save(tmp_path / "plan.csv")
+    saved = hp.read_trajectory(arm, tmp_path / "plan.csv")
     assert np.allclose(saved(0.33).v, plan(0.33).v, 0, 1e-4)

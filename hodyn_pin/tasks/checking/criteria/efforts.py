@@ -1,30 +1,16 @@
 """The log's own efforts: against the limits, and against the model."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.fitting.noise import estimate_noise
-from hodyn_pin.motion.fitting.sample_bounds import ladder, sample_bounds_of
-from hodyn_pin.motion.fitting.tolerances import FIT
-from hodyn_pin.motion.limits.limits import TORQUES
-from hodyn_pin.motion.torques.dry_friction import REVERSAL, reversals_of
-from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
+from hodyn_pin.motion.limits.quantities import TORQUES
+from hodyn_pin.motion.torques.dry_friction import reversals_of
 from hodyn_pin.support.errors import MotionWarning, listing, warn
 from hodyn_pin.tasks.checking.bounds import SIDES
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.findings import Finding, breach
-
-
-class Proof(NamedTuple):
-    """What some samples prove of the peaks of their value, or of its rate. Each is `(side,)`."""
-
-    low: Array
-    elapsed: Array
-    error: Array  # that was taken off
+from hodyn_pin.tasks.checking.sensor_proofs import Proof, proofs_of
 
 
 def judge_efforts(view: CheckedView) -> Iterator[Finding]:
@@ -39,8 +25,8 @@ def judge_efforts(view: CheckedView) -> Iterator[Finding]:
     contradictions = {}
     for entry in efforts.entries if limited else ():
         values, steps = efforts.values[:, entry], reversals[entry] if reversals else None
-        measured = _proofs(curve, values, steps)
-        differences = _proofs(curve, values - view.profile.tau[:, 0, entry], steps)
+        measured = proofs_of(curve, values, steps)
+        differences = proofs_of(curve, values - view.profile.tau[:, 0, entry], steps)
         for quantity in limited:
             proof, difference = measured[quantity], differences[quantity]
             yield from _witnessed(view, quantity, entry, proof, difference)
@@ -72,7 +58,13 @@ def _witnessed(
         side = int(over.argmax())
         value, time = float(SIDES[side, 0] * proof.low[side]), float(start + proof.elapsed[side])
         excess = view.excess(quantity, side, entry)._replace(value=value, time=time)
-        return [breach(f"{excess.text(start)} (the log's own, less its noise)", "sensor", excess)]
+        return [
+            breach(
+                f"by the log's own efforts, less their noise, {excess.text(start)}",
+                "sensor",
+                excess,
+            )
+        ]
     over = view.bounds[quantity].low[:, entry] - limits
     if not 0 < over.max() < difference.low.max():  # the model errs by less than it breaches
         return []
@@ -97,31 +89,3 @@ def _blank_spans(view: CheckedView) -> Iterator[Finding]:
             where = f"end at {view.curve.elapsed[rows[0] - 1]:.3f} s"
         text = f"the efforts of {listing(names.tolist(), 3)} {where}; the rest is the model's alone"
         yield Finding("note", text, "sensor")
-
-
-def _proofs(curve: MotionCurve, values: Array, reversals: Array | None) -> dict[str, Proof]:
-    """Bound the peaks from below. A rate needs the reversals, since friction's steps are none."""
-    from scipy.ndimage import median_filter
-
-    t, values = curve.elapsed[np.isfinite(values)], values[np.isfinite(values)]
-    proofs = {x: Proof(np.full(2, -np.inf), np.zeros(2), np.zeros(2)) for x in TORQUES}
-    if len(t) < FIT.block:  # too few to tell their noise
-        rows = (SIDES * values).argmax(axis=1)
-        proofs["torque"] = Proof(SIDES[:, 0] * values[rows], t[rows], np.zeros(2))
-        return proofs
-    # A median of three takes out lone spikes, so that friction's steps need not count as noise.
-    noise, values = estimate_noise(t, values), median_filter(values, 3, mode="nearest")
-    samples = sample_bounds_of(0, t, values, None, is_sensor=False)
-    samples = replace(samples, variances=np.full(1, (noise.level * noise.colour) ** 2))
-    for width, times in ladder(t[0], t[-1], samples.step, reach=1):
-        rows, errors = samples.averages(times, width, 1 if reversals is None else 2)
-        for k, proof in enumerate(list(proofs.values())[: rows.shape[1]]):
-            spans = [(a - width, b + width) for a, b in curve.breaks]
-            if k and reversals is not None:
-                spans += [(x - REVERSAL - width, x + REVERSAL + width) for x in reversals]
-            low = np.where(is_outside(spans, times), SIDES * rows[:, k] - errors[:, k], -np.inf)
-            best, is_more = low.argmax(axis=1), low.max(axis=1) > proof.low
-            proof.low[is_more] = low.max(axis=1)[is_more]
-            proof.error[is_more] = errors[best, k][is_more]
-            proof.elapsed[is_more] = times[best][is_more]
-    return proofs

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hodyn_pin.motion.limits.limits import has_rate_limit
+from hodyn_pin.motion.limits.quantities import ONE_WAY
 from hodyn_pin.motion.torques.contacts import contact_columns
 from hodyn_pin.support.errors import MotionWarning, listing, warn
 from hodyn_pin.support.options import either
@@ -18,11 +19,14 @@ def judge_file(view: CheckedView) -> Iterator[Finding]:
     for caution in trajectory.cautions:
         warn(caution, MotionWarning)
         yield Finding("note", caution)
+    yield from (Finding("note", text) for text in trajectory.remarks)
     if view.curve.has_steps and has_rate_limit(limits):
         text = "the plan has no accelerations, so they step between its cubic pieces"
         yield Finding("doubt", text)
     if view.curve.has_corners:
-        is_limited = has_rate_limit(limits) or np.isfinite(limits.bounds["acceleration"]).any()
+        is_limited = has_rate_limit(limits) or any(
+            np.isfinite(limits.all_bounds[x]).any() for x in ("acceleration", *ONE_WAY)
+        )
         yield Finding(
             "doubt" if is_limited else "note",
             "the plan has only positions, so a controller runs straight lines, with a step of "

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hodyn_pin.core.model.followers import followers_of
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.support.errors import MotionWarning, warn
+from hodyn_pin.support.options import either
 from hodyn_pin.tasks.checking.bounds import SIDES
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.findings import Finding, breach
@@ -43,7 +45,14 @@ def _judge_quantity(view: CheckedView, quantity: str) -> Iterator[Finding]:
     is_breached = over.max(axis=0) > 0
     for entry in np.flatnonzero(is_breached).tolist():
         excess = view.excess(quantity, int(over[:, entry].argmax()), entry)
-        yield breach(excess.text(curve.times[0]), view.basis_of(quantity), excess)
+        if quantity == "position" and (joint := _assumed_at_zero(view, entry)):
+            text = (
+                f"the motion lacks {joint}, so it is taken as 0, which leaves {excess.joint} "
+                f"outside its range; say where it stands, with {either('lock')}"
+            )
+            yield Finding("doubt", text)
+        else:
+            yield breach(excess.text(curve.times[0]), view.basis_of(quantity), excess)
     is_open = ~(bounds.high <= limits).all(axis=0) & ~is_breached  # a NaN stays open too
     if is_open.any():
         yield Finding("doubt", _doubt(view, quantity, np.flatnonzero(is_open).tolist()))
@@ -59,6 +68,22 @@ def _judge_quantity(view: CheckedView, quantity: str) -> Iterator[Finding]:
             f"the plan's rows comply with the limit on the {quantity.replace('_', ' ')}, but the "
             f"controller's {'cubics' if curve.has_steps else 'quintics'} between them do not",
         )
+
+
+def _assumed_at_zero(view: CheckedView, entry: int) -> str | None:
+    """Return the joint of this entry, or its mimic leader, if nothing said where it stands."""
+    robot = view.robot
+    if entry >= robot.nv:
+        entry = followers_of(robot.skeleton)[entry - robot.nv].leader
+    name, is_zero = (
+        robot.velocity_names[entry],
+        not view.extremes.values["position"][:, entry].any(),
+    )
+    return (
+        name
+        if is_zero and name in robot.joint_names and name not in view.trajectory.joints
+        else None
+    )
 
 
 def _doubt(view: CheckedView, quantity: str, entries: list[int]) -> str:
