@@ -18,6 +18,7 @@ def test_the_table_holds_real_flags_and_keywords():
     public = [getattr(hp, name) for name in hp.__all__]
     functions = [x for x in public if inspect.isfunction(x)] + [hp.Limits]
     keywords = {name for x in functions for name in inspect.signature(x).parameters}
+    keywords |= {f"robot.{name}" for name in vars(hp.Robot)}
     for flag, keyword in OPTIONS.values():
         assert flag in flags and keyword.partition("=")[0] in keywords
 

@@ -7,6 +7,7 @@ from trials.feet import feet
 from trials.flights import flights
 from trials.noise import noise
 from trials.real_arms import real_arms
+from trials.recordings import recordings
 
 # The methods were tuned on seeds below these.
 FAMILIES = {
@@ -14,6 +15,7 @@ FAMILIES = {
     "real_arms": lambda: real_arms(range(10_000, 10_018)),
     "feet": lambda: feet(range(10_000, 10_114)),
     "flights": lambda: flights(range(10_000, 10_064)),
+    "recordings": lambda: recordings(range(10_000, 10_008)),
 }
 
 

@@ -22,7 +22,7 @@ MOTIONS = ("hovering", "flying", "level, moving sideways", "diving faster than a
 
 
 @cache
-def _drone(name: str) -> tuple[hp.Robot, hp.Rotors, mujoco.MjModel]:
+def drone(name: str) -> tuple[hp.Robot, hp.Rotors, mujoco.MjModel]:
     text = (
         robots.plain_urdf(name).replace('"revolute"', '"fixed"').replace('"continuous"', '"fixed"')
     )
@@ -38,13 +38,19 @@ def _drone(name: str) -> tuple[hp.Robot, hp.Rotors, mujoco.MjModel]:
     )
 
 
-def fly(name: str, wanted: np.ndarray, drag: float) -> np.ndarray:
-    """The poses, as a geometric controller follows these rows of the position."""
-    robot, rotors, model = _drone(name)
+def fly(
+    name: str, wanted: np.ndarray, drag: float, gusts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The poses and the rotors' thrusts, as a controller follows these rows of the position.
+
+    `gusts` are the accelerations that the wind gives.
+    """
+    robot, rotors, model = drone(name)
     data, mass, poses = mujoco.MjData(model), model.body_mass.sum(), []
+    thrusts = []
     data.qpos[:3], data.qvel[:3] = wanted[0, :2]
     inertia, mixing = robot.inertias[0, :3, :3], np.linalg.pinv(rotors.allocation[2:])
-    for place, speed, push, _ in wanted:
+    for (place, speed, push, _), gust in zip(wanted, gusts, strict=True):
         mujoco.mj_forward(model, data)
         turn = data.xmat[1].reshape(3, 3)
         force = mass * (
@@ -53,11 +59,13 @@ def fly(name: str, wanted: np.ndarray, drag: float) -> np.ndarray:
         error = np.cross([0, 0, 1], force @ turn / np.linalg.norm(force))
         weight = np.cross((data.subtree_com[1] - data.qpos[:3]) @ turn, force @ turn)
         moment = inertia @ (150 * error - 20 * data.qvel[3:]) + weight
-        wrench = rotors.allocation @ np.maximum(mixing @ [force @ turn[:, 2], *moment], 0)
-        data.qfrc_applied = [*(turn @ wrench[:3] - mass * drag * data.qvel[:3]), *wrench[3:]]
+        squares = np.maximum(mixing @ [force @ turn[:, 2], *moment], 0)
+        wrench, air = rotors.allocation @ squares, mass * (gust - drag * data.qvel[:3])
+        thrusts.append(squares * rotors.allocation[2])
+        data.qfrc_applied = [*(turn @ wrench[:3] + air), *wrench[3:]]
         poses.append(data.qpos[[0, 1, 2, 4, 5, 6, 3]])
         mujoco.mj_step(model, data)
-    return np.array(poses)
+    return np.array(poses), np.array(thrusts)
 
 
 def trial(seed: int) -> tuple[str, str]:
@@ -69,7 +77,7 @@ def trial(seed: int) -> tuple[str, str]:
     )(t)
     q = np.column_stack([wanted[:, 0], np.tile([0, 0, 0, 1.0], (len(t), 1))])
     if motion in MOTIONS[:2]:
-        q = fly(name, wanted, rng.choice([0, 1]) * rng.uniform(0.1, 0.5))
+        q = fly(name, wanted, rng.choice([0, 1]) * rng.uniform(0.1, 0.5), 0 * wanted[:, 0])[0]
     elif motion == MOTIONS[3]:
         q[:, :3] = np.outer(np.sin(4 * t), [0, 0, rng.uniform(0.8, 1.2)])
     rows = slice(1000, None, rng.choice([2, 4, 5]))
@@ -79,7 +87,7 @@ def trial(seed: int) -> tuple[str, str]:
         turn = turn * Rotation.from_rotvec(
             rng.normal(rng.normal(0, np.radians(0.5), 3), 1e-3, place.shape)
         )
-    robot, rotors, _ = _drone(name)
+    robot, rotors, _ = drone(name)
     flight = hp.fit_trajectory(
         robot, t, position=place, quaternion_xyzw=turn.as_quat(), order=1, smooth="auto"
     )

@@ -23,6 +23,7 @@ _KEYWORDS = (
     "ignore",
     "flip_efforts",
     "unwrap",
+    "recorded",
 )
 
 
@@ -70,6 +71,10 @@ def add_motion(parser: ArgumentParser, required: bool = True, rate_flag: str = "
     add("--flip-efforts", action="store_true", help="the log's efforts have the opposite sign")
     about = "take a table's angles as written, even where they seem to wrap"
     add("--no-unwrap", dest="unwrap", action="store_false", help=about)
+    about = "a real robot did this, so ask only whether it stayed within the limits"
+    add("--recorded", action="store_const", const=True, help=about)
+    about = "this is a proposal, however noisy, so ask whether it can be done"
+    add("--planned", dest="recorded", action="store_const", const=False, help=about)
     add("--partial", action="store_true", help="joints that the file lacks rest at zero")
     about = "read from this time on; in simulate, JOINT=VALUE is where a free joint starts"
     add("--start", type=_start, metavar="SECONDS", help=about, **repeated)

@@ -126,6 +126,8 @@ def load_urdf(
     for doubt in unmodelled(document, () if loop_file else topology.links):
         warn(f"{source.label}: {doubt}", UrdfWarning)
     robot = Robot(skeleton, partial(recipe.model, skeleton))
+    if "friction" in declared:  # the parser drops that of a joint with several axes
+        robot = with_joint_values(robot, "friction", robot.friction)
     if parameters is not None:
         robot = with_parameters(robot, parameters)
         numbers |= {"armature": armature} if skeleton.armature.any() else {}

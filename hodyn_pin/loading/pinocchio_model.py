@@ -67,8 +67,6 @@ class Recipe:
         ):
             model = with_mimics(model, followers)
         set_values(model, skeleton, "armature")
-        if skeleton.gather("friction").any():
-            set_values(model, skeleton, "friction")
         model.gravity = pin.Motion(np.array(skeleton.gravity), np.zeros(3))
         return model
 

@@ -13,7 +13,8 @@ def link(name, mass=1.5, extra=""):
 def joint(name, parent, child, kind="revolute", axis="0 1 0", extra=""):
     ends = f'<parent link="{parent}"/><child link="{child}"/>'
     geometry = f'<origin xyz="0.3 0 0.1" rpy="0 0.4 0"/><axis xyz="{axis}"/>'
-    return f'<joint name="{name}" type="{kind}">{ends}{geometry}{LIMIT}{extra}</joint>'
+    limit = LIMIT * (kind not in ("planar", "spherical", "floating"))
+    return f'<joint name="{name}" type="{kind}">{ends}{geometry}{limit}{extra}</joint>'
 
 
 def robot(*elements):

@@ -156,7 +156,7 @@ def test_a_report_opens_on_its_verdict_and_leads_to_each_breach(page, tmp_path, 
         assert page.evaluate("viewer.animator.time") == pytest.approx(excess.time - t[0], abs=1e-3)
         (mark,) = page.locator(".breach").all()
         middle, cursor = mark.bounding_box()["x"] + 7, page.locator(".cursor").first.bounding_box()
-        assert mark.get_attribute("title") == excess.text(t[0])
+        assert mark.get_attribute("title").startswith(excess.text(t[0]))
         assert abs(middle - cursor["x"]) < 1.5
         lines = page.evaluate("plots.charts.flatMap((x) => x.limitLines.map((y) => y.bound))")
         assert excess.limit in lines
@@ -169,7 +169,7 @@ def test_a_report_opens_on_its_verdict_and_leads_to_each_breach(page, tmp_path, 
 def test_a_breach_of_a_motors_curve_leads_to_its_plot(page, tmp_path, arm):
     t = np.linspace(0, 3, 31)
     motion = hp.fit_trajectory(arm, t, {"elbow": np.sin(2 * t)})
-    curves = {"elbow": [(0, 20), (0.5, 20), (3, 0)], "shoulder_lift": [(0, 90), (3, 10)]}
+    curves = {"elbow": [(0, 20), (0.5, 20), (2.2, 0)], "shoulder_lift": [(0, 90), (3, 10)]}
     report = hp.check(motion, hp.Limits(arm, torque_speed=curves, max_velocity=9))
     page.goto(report.save_page(tmp_path / "page.html").as_uri())
     page.click("#verdict >> text=its motor gives")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.fitting.gaps import Interruptions, find_gaps
+from hodyn_pin.motion.fitting.gaps import Interruptions, find_gaps, jump_in
 from hodyn_pin.motion.fitting.logger_faults import mended
 from hodyn_pin.motion.fitting.sample_bounds import SampleBounds
 from hodyn_pin.motion.fitting.signal import Signal
@@ -202,7 +202,8 @@ class _Fitter:
         for signal in signals:
             resets = np.searchsorted(t, signal.resets) - 1
             for i in map(int, [*signal.jumps, *resets[resets >= 0]]):
-                causes.setdefault(i, f"a jump in {signal.name!r}")
+                if causes.get(i, jump_in("base")) == jump_in("base"):  # any other cause is graver
+                    causes[i] = jump_in(signal.name)
         if not causes or self.kind is MotionKind.PLAN:  # its steps may be as long as it likes
             return [slice(None)]
         rows = sorted(causes)

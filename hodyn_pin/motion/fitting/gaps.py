@@ -19,6 +19,10 @@ class Interruptions(NamedTuple):
     causes: list[tuple[float, str]]  # when each begins, and what it is
     is_left_out: bool  # else the fit runs across them
 
+    @property
+    def is_of_base(self) -> bool:
+        return all(cause == jump_in("base") for _, cause in self.causes)
+
     def doubt(self, start: float) -> str:
         """Say what they leave unknown, with times that count from `start`."""
         said = ", ".join(f"{cause} at {time - start:.3f} s" for time, cause in self.causes[:3])
@@ -29,6 +33,10 @@ class Interruptions(NamedTuple):
             f"the motion is not known across {said}, which is left out; {either('start')} and "
             f"{either('end')} choose a part"
         )
+
+
+def jump_in(name: str) -> str:
+    return f"a jump in {name!r}"
 
 
 def find_gaps(t: Array, values: Array) -> NDArray[np.intp]:

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array, Mask
-from hodyn_pin.motion.fitting.noise import busiest, quantum_of, roughness
+from hodyn_pin.motion.fitting.noise import busiest, printing_steps, quantum_of, roughness
+from hodyn_pin.motion.fitting.sample_bounds import SampleBounds
 from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.fitting.tolerances import FIT
 
@@ -35,6 +36,50 @@ def mended(signals: list[Signal], notes: list[str]) -> list[Signal]:
             notes.append("samples taken as evenly spaced, which is smoother than their stamps")
             signals = [replace(x, t=even) for x in signals]
     return signals
+
+
+def look_filtered(signals: list[Signal]) -> bool:
+    """Tell whether every column that moves has a tremor all along, as noise leaves in a filter.
+
+    A plan's high differences are those of its slow motion, or its digits' rounding.
+    """
+    moving = [x.part(slice(FIT.screened_samples)) for x in signals if np.ptp(x.values) > 1e-6]
+    if len(moving) < 3 or any(
+        len(x.t) < FIT.many_samples or x.step > FIT.dense_step for x in moving
+    ):
+        return False
+    for signal in moving:
+        lower, higher = (np.median(np.abs(np.diff(signal.values, k))) for k in (4, 5))
+        rounding = max(
+            printing_steps(signal.values).max(), FIT.double_rounding * np.abs(signal.values).max()
+        )
+        if (
+            higher < 2**5 * rounding
+            or higher < 2 * np.sin(np.pi * FIT.tremor * signal.step) * lower
+        ):
+            return False
+    return True
+
+
+def clock_faults(samples: SampleBounds) -> list[tuple[float, str]]:
+    """Return when a steady speed doubles or vanishes for one sample, and what that is."""
+    from scipy.ndimage import median_filter
+
+    moves = np.diff(samples.values)
+    usual = median_filter(moves, 9, mode="nearest")
+    scatter = median_filter(np.abs(moves - usual), 9, mode="nearest")
+    # Well above the neighbours' scatter, and above one count of an encoder.
+    is_steady = np.abs(usual) > np.maximum(8 * scatter, 4 * samples.ripple) + 1e-12
+    cycles = np.where(is_steady, moves / np.where(is_steady, usual, 1.0), 1.0)
+    is_lone = np.convolve(np.abs(cycles - 1) > 0.5, np.ones(3), "same") <= 2
+    rows = np.flatnonzero((np.abs(cycles - 1) > 0.7) & (cycles > -0.3) & is_lone)
+    return [
+        (
+            samples.start + (i + 0.5) * samples.step,
+            "a skipped cycle" if cycles[i] > 1 else "a stale row",
+        )
+        for i in rows.tolist()
+    ]
 
 
 def _is_rounding_of(even: Array, t: Array) -> bool:

@@ -54,6 +54,8 @@ class FitTolerances:
     slowest_table: float = 0.06
     #: s: rows this close (50 Hz) show by themselves whether their rates are right.
     dense_step: float = 0.021
+    #: Hz: no plan shakes every coordinate faster than this, all along.
+    tremor: float = 4.0
     #: rad or m: in a short table, more roughness than this is motion.
     largest_noise: float = 0.03
     #: A logged rate that differs from the fit's by more than this share is not used.

@@ -13,6 +13,7 @@ from hodyn_pin.core.model.constraint import Constraint
 from hodyn_pin.core.model.frames import joints_in_loops
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array, Mask
+from hodyn_pin.motion.splines.means import running_means
 from hodyn_pin.motion.torques import stance
 from hodyn_pin.motion.torques.contacts import contact_flags
 from hodyn_pin.motion.torques.sharing import (
@@ -31,6 +32,7 @@ from hodyn_pin.support.files import chunks
 
 BALANCED = 1e-6  # of the weight: what is left on the base by rounding
 ON_FLOOR = 5e-3  # m above a sole's lowest corner: its other corners push up to this
+LATE_FLAG = 0.2  # s: a foot that is at the floor may push this long before or after its flag
 LONGEST_SOLE = 0.2  # of a leg's reach, from its frame: a sole with no outline lies within this
 
 
@@ -91,11 +93,12 @@ def pads_of(
 
 
 class Ground:
-    """The masks are `(n, c)`, at the trajectory's rows. A contact's own column overrules each.
+    """The masks are `(n, c)`, at the trajectory's rows. A contact's own column comes first.
 
     Attributes:
         down: The first guess of the stance.
         pushes: Where a foot may push.
+        helps: Where it may take a share that the others cannot bear.
         near: Where it cannot be proved not to.
         velocities: `(n, c, 3)`: of the points that touch.
         impacts: The spans of elapsed time around touch-downs.
@@ -127,14 +130,22 @@ class Ground:
         )
         self.near = (heights < stance.NEAR_FLOOR) | self.down
         self.is_told = np.zeros(len(contacts), bool)
+        self.helps = self.pushes.copy()
         for i, contact in enumerate(contacts):
             if (flags := contact_flags(trajectory, contact)) is not None:
-                self.down[:, i] = self.pushes[:, i] = self.near[:, i] = flags > 0.5
-                self.is_told[i] = True
+                self._heed(i, flags > 0.5, trajectory.curve.is_recording)
         self.impacts = stance.impacts_of(self.t, self.pushes, self.velocities @ self.up)
         self.friction: float = MOST_FRICTION
         self.bounds: Array | None = None
         self.efforts: Array | None = None
+
+    def _heed(self, foot: int, flags: Mask, is_recording: bool) -> None:
+        """A plan's flags are law. Real ones come early or late, so the foot's height counts too."""
+        self.down[:, foot] = self.pushes[:, foot] = flags
+        self.is_told[foot] = True
+        is_about = running_means(self.t, flags[:, None].astype(float), 2 * LATE_FLAG)[:, 0] > 1e-9
+        self.helps[:, foot] = flags | (self.helps[:, foot] & is_about & is_recording)
+        self.near[:, foot] = flags | (self.near[:, foot] & is_about & is_recording)
 
     @cached_property
     def legs(self) -> list[int]:
@@ -187,7 +198,7 @@ class Ground:
             if contact.kind == "point" and self.efforts is None:
                 corners[:, i] = paths.positions[:, i, None]  # as the least load has it
         tau = converted_efforts(self.robot, motion.q, tau, self.convention, "world_aligned")
-        pushes = (self.pushes if self.efforts is None else self.near)[near]
+        pushes = (self.helps if self.efforts is None else self.near)[near]
         is_final = np.linalg.norm(tau[:, :6] * balance_scales(), axis=1) < BALANCED * self.weight
         is_final |= (held >= pushes).all(axis=1)  # no other foot could help
         is_final &= self._is_allowed(tau, wrenches, paths, corners) & (self.efforts is None)

@@ -41,6 +41,9 @@ class MotionCurve:
         arrivals: If it was retimed: when it passes each waypoint of its path.
         unwrapped: The joints whose angles were moved by whole turns.
         loads: If it is a path that is being retimed: what acts on the robot along it.
+        recorded: What the user said: True if a robot did it, False if it is a proposal.
+        looks_filtered: Whether its samples seem to be measurements that someone has smoothed.
+        logged_speeds: The log's own velocities at `times`, by column of the chart.
     """
 
     robot: Robot
@@ -63,6 +66,9 @@ class MotionCurve:
     arrivals: Array | None = None
     unwrapped: tuple[str, ...] = ()
     loads: Loads | None = None
+    recorded: bool | None = None
+    looks_filtered: bool = False
+    logged_speeds: dict[int, Array] | None = None
 
     @property
     def has_gaps(self) -> bool:
@@ -70,8 +76,12 @@ class MotionCurve:
 
     @property
     def is_recording(self) -> bool:
-        """Whether sensors measured it, as its format or its noise shows."""
-        return bool(self.sample_bounds) or (self.kind is MotionKind.LOG and not self.is_flat)
+        """Whether sensors measured it: as the user said, or as its format or its samples show."""
+        if self.recorded is not None:
+            return self.recorded
+        is_log = self.kind is MotionKind.LOG and not self.is_flat
+        is_noisy = bool(self.sample_bounds) or self.looks_filtered
+        return is_log or (is_noisy and self.kind is not MotionKind.PLAN)
 
     def is_known(self, elapsed: Array) -> Mask:
         return is_outside(self.unknown, elapsed)

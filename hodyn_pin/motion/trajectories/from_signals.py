@@ -9,11 +9,13 @@ from hodyn_pin.core.algorithms.coordinates import chart_of
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.fit import Smooth, checked_smooth, fit_signals
+from hodyn_pin.motion.fitting.logger_faults import look_filtered
 from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.fitting.unwrapping import make_continuous, oddities
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.splines.curves import Splines, degree_for
 from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
+from hodyn_pin.support.arguments import flag
 from hodyn_pin.support.errors import InputError, MotionWarning, listing, warn
 
 MOST_ORDER = 12  # splines of a higher degree are too ill-conditioned to differentiate
@@ -25,6 +27,7 @@ class Fitted(NamedTuple):
     curve: MotionCurve
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
 
 def fit_curve(
@@ -38,9 +41,12 @@ def fit_curve(
     kind: MotionKind = MotionKind.TABLE,
     rest: dict[int, float] | None = None,
     unwrap: bool = True,
+    recorded: bool | None = None,
 ) -> Fitted:
     """The curve at these times. A column with no signal stays at its `rest`, or at neutral."""
     smooth = checked_smooth(smooth)
+    recorded = None if recorded is None else flag(recorded, "recorded")
+    kind = MotionKind.LOG if recorded else kind
     if not 1 / MOST_SECONDS < (span := elapsed[-1] - elapsed[0]) < MOST_SECONDS:
         raise InputError(f"the motion lasts {span:.1e} s, so its derivatives would overflow")
     unwrapped = make_continuous(
@@ -58,7 +64,9 @@ def fit_curve(
     first, degree = known[0], degree_for(order, len(elapsed))
     forced = Splines(origin, fit.groups, degree, 1.0) if isinstance(smooth, float) else None
     fit.warnings += oddities(robot.skeleton, signals, forced)
-    doubts = tuple(interruptions.doubt(first) for interruptions in fit.interruptions)
+    # In a recording, a jump of the base alone is its estimator's, and hides nothing of the joints.
+    excused = [x for x in fit.interruptions if recorded and x.is_left_out and x.is_of_base]
+    doubts = tuple(x.doubt(first) for x in fit.interruptions if x not in excused)
     for message in (*fit.warnings, *doubts):
         warn(message, MotionWarning)
     groups = [(columns, x._replace(knots=x.knots - first)) for columns, x in fit.groups]
@@ -75,5 +83,16 @@ def fit_curve(
         breaks=tuple((a - first, b - first) for a, b in fit.breaks),
         is_smoothed_freely=smooth in (True, "auto") and not isinstance(smooth, float),
         has_corners=kind is MotionKind.PLAN and not any(x.rates for x in signals),
+        recorded=recorded,
+        looks_filtered=kind is MotionKind.TABLE
+        and not fit.sample_bounds
+        and look_filtered(signals),
+        logged_speeds={
+            x.column: np.interp(known, x.t, x.rates[1])
+            for x in signals
+            if 1 in x.rates and fit.sample_bounds
+        },
     )
-    return Fitted(curve, tuple(dict.fromkeys(fit.notes)), doubts)
+    return Fitted(
+        curve, tuple(dict.fromkeys(fit.notes)), doubts, tuple(x.doubt(first) for x in excused)
+    )

@@ -71,6 +71,7 @@ def read_trajectory(
     flip_efforts: bool = False,
     tolerance: float | None = None,
     unwrap: bool = True,
+    recorded: bool | None = None,
 ) -> Trajectory:
     """Read a log, a plan or a table of waypoints, and fit it as `fit_trajectory` does.
 
@@ -97,6 +98,9 @@ def read_trajectory(
             opposite sign to the motors' own torques.
         tolerance: Take the positions alone, as `path_through` does. They then need no times.
         unwrap: Whether a log's or a table's long step of an angle may be a wrap. A plan's never is.
+        recorded: True if a real robot did this; False if it is a proposal, however noisy. By
+            default, its format and its noise tell. `check` asks whether a proposal can be done, but
+            of a recording only whether it stayed within the limits.
 
     Raises:
         InputError: Naming the row or column at fault, or the keyword that would settle a doubt.
@@ -145,7 +149,9 @@ def read_trajectory(
                 warn(message, MotionWarning)
             joints = robot.joint_names[:1]
         else:
-            fitted, joints = _fitted(robot, logs, request, window, order, smooth, flat, unwrap)
+            fitted, joints = _fitted(
+                robot, logs, request, window, order, smooth, flat, unwrap, recorded
+            )
         curve = replace(fitted.curve, is_flat=flat, is_base_sure=logs.is_base_sure)
         if flat:
             require_thrust(curve)
@@ -168,7 +174,7 @@ def read_trajectory(
         source=source_line(logs.files, extent, fit),
         doubts=(*fitted.doubts, *logs.doubts),
         cautions=tuple(logs.cautions),
-        remarks=tuple(logs.remarks),
+        remarks=(*fitted.remarks, *logs.remarks),
         left_out=tuple(logs.left_out),
     )
 
@@ -182,6 +188,7 @@ def _fitted(
     smooth: Smooth,
     flat: bool,
     unwrap: bool,
+    recorded: bool | None,
 ) -> tuple[Fitted, tuple[str, ...]]:
     """The fit, and the joints that it moves."""
     signals, joints, elapsed = _signals(robot, logs, request, window)
@@ -198,6 +205,7 @@ def _fitted(
         kind=kind,
         rest=rest_of(request, logs),
         unwrap=unwrap and kind is not MotionKind.PLAN,
+        recorded=recorded,
     )
     return fitted, joints
 

@@ -89,13 +89,20 @@ class Trajectory:
         joints: tuple[str, ...],
         order: int,
         smooth: Smooth,
+        recorded: bool | None = None,
     ) -> None:
         """Fit rows of the chart, which is q with an angle for each cos-sin pair."""
         order = whole(order, "order", 0, MOST_ORDER)
         names = [group.prefix for group in column_groups(robot) for _ in group.entries]
         signals = [Signal(name, i, elapsed, chart[:, i]) for i, name in enumerate(names)]
-        curve, notes, doubts = fit_curve(
-            robot, signals, start=start, elapsed=elapsed, order=order, smooth=smooth
+        curve, notes, doubts, self.remarks = fit_curve(
+            robot,
+            signals,
+            start=start,
+            elapsed=elapsed,
+            order=order,
+            smooth=smooth,
+            recorded=recorded,
         )
         self._hold(curve, joints, order, {}, "; ".join(notes), doubts)
 
@@ -246,6 +253,7 @@ def fit_trajectory(
     quaternion_xyzw: ArrayLike | None = None,
     order: int = 2,
     smooth: Smooth = False,
+    recorded: bool | None = None,
 ) -> Trajectory:
     """Fit splines to waypoints, smooth enough for dynamics of this order.
 
@@ -256,6 +264,9 @@ def fit_trajectory(
         smooth: False passes through every waypoint, and warns if noise then dominates. True removes
             the noise, with knots where the motion is; "auto" does so only where it would dominate.
             A time in seconds fits by least squares with knots that far apart.
+        recorded: True if a real robot did this; False if it is a proposal, however noisy. By
+            default, its format and its noise tell. `check` asks whether a proposal can be done, but
+            of a recording only whether it stayed within the limits.
     """
     times = rising_times(times, "times")
     if quaternion_xyzw is not None:
@@ -274,7 +285,9 @@ def fit_trajectory(
     given = [] if joints is None else list(joints) if isinstance(joints, Mapping) else names
     if any(part is not None for part in (position, rpy, yaw)):
         given.insert(0, robot.joint_names[0])
-    return Trajectory(robot, times[0], times - times[0], chart, tuple(given), order, smooth)
+    return Trajectory(
+        robot, times[0], times - times[0], chart, tuple(given), order, smooth, recorded
+    )
 
 
 def off_unit(quaternions: Array) -> NDArray[np.intp]:

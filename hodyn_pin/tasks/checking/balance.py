@@ -5,6 +5,7 @@ the mean wrench over a span is known too, and the feet that were down within it 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -139,16 +140,29 @@ class Spans:
         """Hold what the feet that are surely down leave against what may pass."""
         return self._worst(self.lefts, self.allowance.passes)
 
-    def proved_imbalance(self) -> Imbalance:
-        """Hold what any feet that might be down would leave against what proves a fail."""
+    @cached_property
+    def proved_lefts(self) -> Array:
+        """What any feet that might be down would leave."""
         lefts = np.zeros(self.lefts.shape)
-        is_off = np.linalg.norm(self.lefts / (self.noise + self.allowance.passes), axis=1) > 1
-        for i in np.flatnonzero(is_off).tolist():
+        for i in np.flatnonzero(self._excess(self.lefts, self.allowance.passes) > 1).tolist():
             lefts[i] = self.left(i, TOLERANCES.any_friction, is_generous=True)
-        return self._worst(lefts, self.allowance.fails)
+        return lefts
+
+    def proved_imbalance(self) -> Imbalance:
+        return self._worst(self.proved_lefts, self.allowance.fails)
+
+    def marks(self) -> tuple[Mask, Mask]:
+        """Tell in which spans too much is left for a pass, and in which a plan would fail."""
+        return (
+            self._excess(self.lefts, self.allowance.passes) > 1,
+            self._excess(self.proved_lefts, self.allowance.fails) > 1,
+        )
+
+    def _excess(self, lefts: Array, allowed: tuple[float, float]) -> Array:
+        return np.asarray(np.linalg.norm(lefts / (self.noise + allowed), axis=1))
 
     def _worst(self, lefts: Array, allowed: tuple[float, float]) -> Imbalance:
-        excess = np.linalg.norm(lefts / (self.noise + allowed), axis=1)
+        excess = self._excess(lefts, allowed)
         if not len(excess):
             return Imbalance(0.0, 0.0, 0.0, 0.0, self.span)
         i = int(excess.argmax())

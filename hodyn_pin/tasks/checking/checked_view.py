@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hodyn_pin.core.algorithms.rotors import Rotors
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.limits.quantities import MOTIONS, ONE_WAY, TORQUES
 from hodyn_pin.motion.torques.profile import profile_of
@@ -14,6 +15,7 @@ from hodyn_pin.support.options import OPTIONS, either
 from hodyn_pin.tasks.checking.bounds import SIDES, PeakBounds, bounds_of
 from hodyn_pin.tasks.checking.extremes import Extremes
 from hodyn_pin.tasks.checking.findings import Basis, Excess
+from hodyn_pin.tasks.checking.flight import Explanation, explained_flight
 from hodyn_pin.tasks.checking.heating import RmsTorques, rms_torques
 from hodyn_pin.tasks.checking.inputs import CheckInputs
 from hodyn_pin.tasks.checking.quantities import (
@@ -83,7 +85,34 @@ class CheckedView(MotionView):
             )
             rate, bounds = found["rotor_thrust_rate"], found["rotor_acceleration"]
             bounds.low, bounds.elapsed = rate.low / np.maximum(slopes, 1e-300), rate.elapsed
+        if rotors and self.flight and self.curve.is_recording:
+            self._widen_thrusts(found, rotors, self.flight)
         return found
+
+    @cached_property
+    def flight(self) -> Explanation | None:
+        return explained_flight(self.solver, self.inputs.rotors) if self.inputs.rotors else None
+
+    def _widen_thrusts(
+        self, found: dict[str, PeakBounds], rotors: Rotors, flight: Explanation
+    ) -> None:
+        """An error of the log, or a force, that leaves so much sideways may hide as much thrust."""
+        error = max(flight.beyond_noise, 0.0) * self.extremes.values["total_thrust"].max()
+        if not self.curve.sample_bounds:  # its peaks are those of single rows, and no averages
+            error = self.extremes.values["unmet"][1, 0]
+        thrusts, speeds = found["rotor_thrust"], found["rotor_speed"]
+        thrusts.low = thrusts.low - error / len(rotors.frames)
+        thrusts.high = thrusts.high + error / len(rotors.frames)
+        squares = error / len(rotors.frames) / np.linalg.norm(rotors.allocation[:3], axis=0)
+        speeds.low, speeds.high = speeds.low.copy(), speeds.high.copy()
+        speeds.low[1] = np.sqrt(np.maximum(np.maximum(speeds.low[1], 0.0) ** 2 - squares, 0.0))
+        speeds.high[1] = np.sqrt(speeds.high[1] ** 2 + squares)
+
+    @property
+    def was_done(self) -> bool:
+        """Whether a robot did it: the user says so, or only its own sensors could give the log."""
+        is_from_within = self.solver.has_odometry and self.solver.bearing_efforts is not None
+        return is_from_within if self.curve.recorded is None else self.curve.recorded
 
     @cached_property
     def rms(self) -> RmsTorques:
@@ -95,7 +124,11 @@ class CheckedView(MotionView):
         return "samples" if self.curve.is_base_sure else "reconstruction"
 
     def basis_of(self, quantity: str) -> Basis:
-        return "samples" if quantity in (*MOTIONS, *ONE_WAY) else self.pose_basis
+        if quantity in (*MOTIONS, *ONE_WAY):
+            return "samples"
+        ground = self.solver.ground
+        is_guessed = ground and not ground.is_told.all() and self.curve.is_recording
+        return "reconstruction" if is_guessed and quantity in TORQUES else self.pose_basis
 
     def estimate(self, quantity: str) -> Estimate:
         """Return the fit's extremes, brought within their bounds."""

@@ -63,5 +63,7 @@ class Finding:
 
 def breach(text: str, basis: Basis, excess: Excess | None = None) -> Finding:
     """Claim that the motion cannot be done, and say so if the basis is too weak to prove that."""
-    caveat = "with that pose of the base, which is not sure, " * (basis == "reconstruction")
+    caveat = "with that pose of the base and those contacts, which are not sure, " * (
+        basis == "reconstruction"
+    )
     return Finding("breach", caveat + text, basis, excess)

@@ -57,12 +57,16 @@ class Explanation(NamedTuple):
     unmet: float  # at that time
     beyond_noise: float
     is_excuse: bool  # a plan gets none, unless drag alone explains all that it leaves
+    series: (
+        Array  # (3, n): the times, the share beyond the noise, and the least thrust of a rotor (N)
+    )
 
 
 def explained_flight(solver: TorqueSolver, rotors: Rotors) -> Explanation | None:
     """Fit drag and a bias. Return None for what is no measured flight, and gets no such excuse."""
     curve = solver.trajectory.curve
-    if curve.is_flat or curve.kind is MotionKind.PLAN or curve.elapsed[-1] < 2 * TOLERANCES.span:
+    is_plan = curve.kind is MotionKind.PLAN or curve.recorded is False
+    if curve.is_flat or is_plan or curve.elapsed[-1] < 2 * TOLERANCES.span:
         return None
     if not len((flight := _flight(solver)).t):
         return None
@@ -74,18 +78,26 @@ def explained_flight(solver: TorqueSolver, rotors: Rotors) -> Explanation | None
         np.linalg.norm((x @ unmet[:3, :3]).std(axis=0))
         for x in (flight.weights, flight.wrenches[:, :3] - flight.weights)
     )
-    is_measured = bool(curve.sample_bounds) or curve.kind is MotionKind.LOG
+    is_measured = curve.is_recording
     is_pushed = pushing > (TOLERANCES.plan_unmet + noise.max()) * thrust
-    if tilting <= TOLERANCES.level * pushing and (is_pushed or not is_measured):
+    # Drag and a bias could mimic the tilt that a level motion lacks, so that gets neither.
+    is_level = tilting <= TOLERANCES.level * pushing and (is_pushed or not is_measured)
+    if is_level and not is_measured:
         return None
-    most_bias = TOLERANCES.most_bias if is_measured else 1e-12
-    drag, bias, left = _explained(flight, unmet, solver.robot.skeleton.mass, most_bias)
+    most_drag = 1e-12 if is_level else TOLERANCES.most_drag
+    most_bias = TOLERANCES.most_bias if is_measured and not is_level else 1e-12
+    drag, bias, left = _explained(flight, unmet, solver.robot.skeleton.mass, most_drag, most_bias)
     shares = np.linalg.norm(left * np.repeat([1.0, 1 / arm_of(rotors)], 3), axis=1) / thrust
     i = int((shares - noise).argmax())
     is_excuse = is_measured or shares[i] - noise[i] <= TOLERANCES.plan_unmet
-    return Explanation(
-        drag, bias, float(shares.max()), flight.t[i], shares[i], shares[i] - noise[i], is_excuse
+    thrusts = (
+        flight.wrenches
+        @ np.linalg.pinv(rotors.allocation).T
+        * np.linalg.norm(rotors.allocation[:3], axis=0)
     )
+    series = np.array([flight.t, shares - noise, thrusts.min(axis=1)])
+    worst = flight.t[i], shares[i], shares[i] - noise[i]
+    return Explanation(drag, bias, float(shares.max()), *worst, is_excuse, series)
 
 
 def _flight(solver: TorqueSolver) -> Flight:
@@ -105,7 +117,7 @@ def _flight(solver: TorqueSolver) -> Flight:
 
 
 def _explained(
-    flight: Flight, unmet: Array, mass: float, most_bias: float
+    flight: Flight, unmet: Array, mass: float, most_drag: float, most_bias: float
 ) -> tuple[Array, Array, Array]:
     """Return the drag along each axis, the bias about each, and the wrenches that are left."""
     from scipy.optimize import lsq_linear
@@ -117,7 +129,7 @@ def _explained(
     )
     left, bounds = (
         flight.wrenches @ unmet,
-        np.repeat([[0, -most_bias], [TOLERANCES.most_drag, most_bias]], 3, axis=1),
+        np.repeat([[0, -most_bias], [most_drag, most_bias]], 3, axis=1),
     )
     # What the flight does not show stays at zero.
     matrix = np.vstack([terms.reshape(-1, 6), 1e-3 * mass * np.sqrt(len(left)) * np.eye(6)])

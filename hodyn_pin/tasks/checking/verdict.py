@@ -15,6 +15,7 @@ def findings_of(view: CheckedView) -> list[Finding]:
     """Ask every criterion, and return the findings with the gravest first."""
     asked = criteria.OF_ANY_ROBOT + (criteria.OF_DYNAMICS if view.robot.inertias.any() else ())
     found = [finding for criterion in asked for finding in criterion(view)]
+    found = [x for x in found if not _is_refuted(x, found)]
     found = [_with_source(view, x) for x in found if not _is_superseded(x, found)]
     found += _closing_notes(view, found)
     return sorted(found, key=lambda finding: GRAVEST_FIRST.index(finding.severity))
@@ -30,16 +31,27 @@ def _with_source(view: CheckedView, finding: Finding) -> Finding:
     return replace(finding, text=f"{finding.text}, from {source}") if source else finding
 
 
+def _is_refuted(finding: Finding, found: list[Finding]) -> bool:
+    """Tell whether another witness denies a limit's breach that no sensor shows."""
+    is_open = finding.claim == "breach" and finding.basis != "sensor"
+    return is_open and any(x.claim == "refutation" for x in _on_its_limit(finding, found))
+
+
 def _is_superseded(finding: Finding, found: list[Finding]) -> bool:
-    """Tell whether a limit's breach is refuted, or whether a worse breach of it is proved."""
+    """Tell whether a worse breach of the same limit is proved."""
     if finding.claim != "breach" or not (excess := finding.excess):
         return False
-    for other in found:
-        if other.excess and other.excess[:2] == excess[:2] and other is not finding:
-            is_worse = abs(other.excess.value) > abs(excess.value) or finding.severity != "fail"
-            if other.claim == "refutation" or (other.severity == "fail" and is_worse):
-                return True
-    return False
+    least = abs(excess.value) if finding.severity == "fail" else -1.0
+    proved = [x.excess for x in _on_its_limit(finding, found) if x.severity == "fail"]
+    return any(other and abs(other.value) > least for other in proved)
+
+
+def _on_its_limit(finding: Finding, found: list[Finding]) -> list[Finding]:
+    """Return the other findings about the same quantity of the same joint."""
+    excess = finding.excess
+    return [
+        x for x in found if excess and x.excess and x.excess[:2] == excess[:2] and x is not finding
+    ]
 
 
 def _closing_notes(view: CheckedView, found: list[Finding]) -> Iterator[Finding]:

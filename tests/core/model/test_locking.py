@@ -6,30 +6,46 @@ import pytest
 
 import hodyn_pin as hp
 from tests.support import urdf
-from tests.support.robots import JOINTS, bundled, random_model, state
+from tests.support.robots import JOINTS, TALOS, bundled, load_quietly, random_model, state
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_it_agrees_with_pinocchios_reduced_model(seed):
-    model, rng = random_model(seed, list(JOINTS), floating=seed % 2), np.random.default_rng(seed)
-    for joint in range(1, model.njoints):  # that function finds parents by their frames
-        model.addJointFrame(joint, 0)
-    robot = hp.from_pinocchio(model)
-    where = robot.random_configuration(seed)
-    locked = sorted(rng.choice(range(1, model.njoints), 5, replace=False).tolist())
-    values = {model.names[i]: where[model.idx_qs[i] :][: model.nqs[i]].squeeze() for i in locked}
-    ours, theirs = robot.with_locked(values), pin.buildReducedModel(model, locked, where)
-    ours = pickle.loads(pickle.dumps(ours))
-    theirs.armature = ours.armature  # which that function may drop
-    (q, v, a), data = state(ours, 0), theirs.createData()
-    expected = pin.rnea(theirs, data, q, v, a[0]).copy()
-    own = pin.rnea(ours.model, ours.model.createData(), q, v, a[0])
-    for found in own, hp.inverse_dynamics(ours, q, v, a[0]):
+def locking(robot, seed):
+    """Five joints, a configuration, and the robot with those joints locked there."""
+    model, where = robot.model, robot.random_configuration(seed)
+    joints = np.random.default_rng(seed).choice(range(1, model.njoints), 5, replace=False).tolist()
+    values = {model.names[i]: where[model.idx_qs[i] :][: model.nqs[i]].squeeze() for i in joints}
+    return sorted(joints), where, pickle.loads(pickle.dumps(robot.with_locked(values)))
+
+
+def assert_torques(robot, motion, expected):
+    own = pin.rnea(robot.model, robot.model.createData(), *motion)
+    for found in own, hp.inverse_dynamics(robot, *motion):
         assert np.abs(found - expected).max() < 1e-12 * np.abs(expected).max()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_agrees_with_pinocchios_reduced_model(seed):
+    robot = load_quietly(TALOS)
+    joints, where, ours = locking(robot, seed)
+    theirs, (q, v, a) = pin.buildReducedModel(robot.model, joints, where), state(ours, 0)
+    assert_torques(ours, (q, v, a[0]), pin.rnea(theirs, data := theirs.createData(), q, v, a[0]))
     pin.framesForwardKinematics(theirs, data, q)
-    for name in (f"f{i}" for i in range(model.njoints - 1)):
-        pose = hp.frame_motion(ours, q, v, a, name).pose[0]
-        assert np.allclose(pose, data.oMf[theirs.getFrameId(name)].homogeneous, 0, 1e-12)
+    for frame, pose in zip(theirs.frames, data.oMf, strict=True):
+        found = hp.frame_motion(ours, q, v, a, frame.name).pose[0]
+        assert np.allclose(found, pose.homogeneous, 0, 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_locked_joint_of_any_type_is_one_that_rests(seed):
+    robot = hp.from_pinocchio(model := random_model(seed, list(JOINTS), floating=seed % 2))
+    joints, q, ours = locking(robot, seed)
+    in_q, in_v = (
+        ~np.isin(np.repeat(range(1, model.njoints), list(x)[1:]), joints)
+        for x in (model.nqs, model.nvs)
+    )
+    v, a = state(robot, 1)[2] * in_v
+    expected = pin.rnea(model, model.createData(), q, v, a)[in_v]
+    assert_torques(ours, (q[in_q], v[in_v], a[in_v]), expected)
 
 
 def test_parameters_limits_and_shapes_carry_over():

@@ -135,4 +135,6 @@ def test_feet_that_skim_the_floor_as_they_hop_off_do_not_glide():
 @pytest.mark.parametrize("seed", range(5_000, 5_008))
 def test_flights_of_the_trial_ground(seed):
     motion, verdict = flights.trial(seed)
-    assert verdict == ("pass" if motion in flights.MOTIONS[:2] else "fail")
+    # A noisy dive that pulls for less than a quarter of its time could be a log's error.
+    allowed = [["pass"], ["pass"], ["fail"], ["fail", "undecided"]]
+    assert verdict in allowed[flights.MOTIONS.index(motion)]

@@ -59,7 +59,8 @@ def test_the_verdict_has_its_own_line_and_so_has_each_reason():
     word, *reasons, advice = str(report).split("\n\n")[-1].splitlines()
     assert word == "fail" and "`retime`" in advice
     worst_first = sorted(report.exceeded, key=lambda x: -abs(x.value / x.limit))
-    assert reasons == [str(x) for x in worst_first] and len(reasons) == 2
+    assert [x.split(", from --max-")[0] for x in reasons] == [str(x) for x in worst_first]
+    assert len(reasons) == 2
 
 
 def test_rounding_prints_as_zero():

@@ -11,8 +11,16 @@ from hodyn_pin.tasks.checking.criteria.model import judge_model
 from hodyn_pin.tasks.checking.criteria.motor_curves import judge_motor_curves
 from hodyn_pin.tasks.checking.criteria.passive import judge_passive_joints
 from hodyn_pin.tasks.checking.criteria.rotors import judge_rotors
+from hodyn_pin.tasks.checking.criteria.witnesses import judge_witnesses
 
-OF_ANY_ROBOT = (judge_file, judge_limits, judge_feedforward, judge_soft_limits, judge_model)
+OF_ANY_ROBOT = (
+    judge_file,
+    judge_limits,
+    judge_witnesses,
+    judge_feedforward,
+    judge_soft_limits,
+    judge_model,
+)
 # These mean nothing for a robot with no masses.
 OF_DYNAMICS = (
     judge_efforts,

@@ -32,7 +32,10 @@ def judge_efforts(view: CheckedView) -> Iterator[Finding]:
             yield from _witnessed(view, quantity, entry, proof, difference)
             _, units, limits = view.quantities[quantity]
             margin = (SIDES[:, 0] * limits[:, entry] - view.bounds[quantity].high[:, entry]).min()
-            if 0 <= margin < (apart := (difference.low + 2 * difference.error).max()):
+            if view.solver.bearing_efforts is not None and quantity == "torque":
+                # They bear the weight, so they are torques: on feet, the better witness of the two.
+                yield from _near_limit(view, entry, proof)
+            elif 0 <= margin < (apart := (difference.low + 2 * difference.error).max()):
                 contradictions[apart - margin] = (
                     f"{quantity.replace('_', ' ')} of {view.robot.velocity_names[entry]} by "
                     f"{apart:.3g} {units[entry]}, and its margin to the limit is only {margin:.3g}"
@@ -43,6 +46,21 @@ def judge_efforts(view: CheckedView) -> Iterator[Finding]:
             "doubt",
             f"the {source} contradicts the model's {contradictions[max(contradictions)]}; "
             "`identify` finds the payload and the friction that the URDF lacks",
+            "sensor",
+        )
+
+
+def _near_limit(view: CheckedView, entry: int, proof: Proof) -> Iterator[Finding]:
+    """Doubt a limit that the log's own efforts neither surely pass nor surely keep."""
+    names, units, limits = view.quantities["torque"]
+    room, highs = SIDES[:, 0] * limits[:, entry], proof.low + 2 * proof.error
+    if (proof.low <= room).all() and (highs > room).any():
+        side = int((highs - room).argmax())
+        yield Finding(
+            "doubt",
+            f"by the log's own efforts, the torque of {names[entry]} peaks between "
+            f"{proof.low[side]:.4g} and {highs[side]:.4g} {units[entry]}, and its limit is "
+            f"{room[side]:.4g}",
             "sensor",
         )
 

@@ -1,7 +1,7 @@
 """Whether the ground can give what a motion asks of the feet."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from hodyn_pin.support.options import either
 from hodyn_pin.tasks.checking.balance import TOLERANCES, Imbalance, Spans
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.findings import Finding, breach
+from hodyn_pin.tasks.checking.remainders import Extent, extent_of, judged
 
 
 def judge_balance(view: CheckedView) -> Iterator[Finding]:
@@ -57,15 +58,21 @@ def _judge_spans(view: CheckedView, support: dict[str, Any]) -> Iterator[Finding
     support |= {"left": {"force": force, "lever": lever}, "friction_needed": None}
     if not len(short.times):
         yield Finding("doubt", "no part of the motion is long enough to judge its balance")
-    elif (worst := max(spans.proved_imbalance() for spans in every)).excess > 1:
-        text = f"no forces on the feet can give the motion: {_text(worst, margin)}"
-        yield breach(text, view.pose_basis)
     elif (worst := max(spans.imbalance() for spans in every)).excess > 1:
-        yield Finding(
-            "doubt",
-            f"the feet that are surely down cannot quite give the motion: {_text(worst, margin)}. "
-            "Contact columns, the true masses, or a log at a higher rate would settle it",
-        )
+        extents = {extent_of(spans.times, *spans.marks()) for spans in every if len(spans.times)}
+        extent = max(extents, key=get_args(Extent).index)
+        if (proved := max(spans.proved_imbalance() for spans in every)).excess > 1:
+            text = f"no forces on the feet can give the motion: {_text(proved, margin)}"
+            yield (finding := judged(view, text, True, extent))
+        else:
+            text = "the feet that are surely down cannot quite give the motion: " + _text(
+                worst, margin
+            )
+            advice = "contact columns, the true masses, or a log at a higher rate would settle it"
+            yield (finding := judged(view, text, False, extent, advice))
+        if finding.claim == "note" and not view.was_done:
+            support["friction_needed"], time = short.least_friction()
+            yield from _judge_friction(view, short, support["friction_needed"], time)
     else:
         support["friction_needed"], time = short.least_friction()
         yield from _judge_friction(view, short, support["friction_needed"], time)
@@ -88,12 +95,12 @@ def _judge_friction(
     if friction is None:
         if needed > MOST_FRICTION:
             text = f"the feet {said}, more than common floors have; give {either('friction')}"
-            yield Finding("doubt", text)
+            yield Finding("note" if view.was_done else "doubt", text)
     elif needed > friction:
         text = f"however they share the load, the feet {said}; there is {friction:g}"
         is_sure = spans.least_friction(is_generous=True)[0] > friction
-        yield breach(text, view.pose_basis) if is_sure else Finding("doubt", text)
-    elif (slope := _slope(spans.ground)) and needed + slope > friction:
+        yield judged(view, text, is_sure, "unclear")
+    elif not view.was_done and (slope := _slope(spans.ground)) and needed + slope > friction:
         yield Finding(
             "doubt",
             f"the friction is that of level ground, but the feet stand at heights that slope by "

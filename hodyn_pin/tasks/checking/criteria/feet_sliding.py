@@ -12,7 +12,8 @@ from hodyn_pin.motion.torques.ground import Ground
 from hodyn_pin.motion.torques.stance import DRIFT
 from hodyn_pin.support.errors import listing
 from hodyn_pin.tasks.checking.checked_view import CheckedView
-from hodyn_pin.tasks.checking.findings import Finding, breach
+from hodyn_pin.tasks.checking.findings import Finding
+from hodyn_pin.tasks.checking.remainders import Extent, judged
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Tolerances:
     most_glide: float = 0.03
     #: m, beyond that drift: no softness explains a glide of this length.
     sure_glide: float = 0.06
+    #: Real feet slip a little at each step, but not by this share of the way that the base makes.
+    carrying: float = 0.5
     #: s: a glide is sought over each of these spans, since it may be quick or slow.
     spans: tuple[float, ...] = (1.0, 2.0, 4.0, 8.0)
     #: One foot may roll or slip by this share of a leg's reach within a stance.
@@ -46,8 +49,13 @@ def judge_sliding(view: CheckedView) -> Iterator[Finding]:
     if ground.robot.floating:  # in a hop, all feet skim the floor as they leave it, bearing little
         slowest = slowest * np.clip(forces @ ground.up / ground.weight, 0, 1)[:, None]
     level = slowest - np.outer(slowest @ ground.up, ground.up)
-    # Without flags, a foot within reach of the floor is still landing or lifting.
-    glide = np.cumsum((slowest if ground.is_told.all() else level) * steps, axis=0)
+    glide = np.cumsum(level * steps, axis=0)
+    if ground.is_told.all():  # else a foot within reach of the floor is still landing or lifting
+        rising = np.cumsum(slowest @ ground.up * steps[:, 0])
+        # Feet that sink into a soft floor at each step do not take the robot down with them.
+        heights = np.where(ground.pushes, ground.paths.positions @ ground.up, np.inf).min(axis=1)
+        travel = np.ptp(heights[np.isfinite(heights)]) if ground.pushes.any() else 0.0
+        glide += np.outer(rising * min(travel / max(np.ptp(rising), 1e-12), 1.0), ground.up)
     distance, span, time = max(_farthest(t, glide, x) for x in TOLERANCES.spans)
     said = (
         f"every foot that is down moves, by {distance + DRIFT * span:.2g} m in all, over the "
@@ -55,15 +63,20 @@ def judge_sliding(view: CheckedView) -> Iterator[Finding]:
     )
     least_braking = TOLERANCES.braking * ground.weight * np.linalg.norm(level, axis=1).sum()
     if distance > TOLERANCES.sure_glide and -np.sum(forces * level) <= least_braking:
-        yield breach(f"the robot glides: {said}", view.pose_basis)
+        ends = view.curve.at(np.array([time - span / 2, time + span / 2]).clip(0, t[-1]), 0).q[
+            :, :3
+        ]
+        is_carried = distance > TOLERANCES.carrying * np.linalg.norm(ends[1] - ends[0])
+        extent: Extent = "large and lasting" if is_carried else "unclear"
+        yield judged(view, f"the robot glides: {said}", True, extent)
     elif distance > TOLERANCES.most_glide:
-        yield Finding("doubt", f"{said}, but the torques are those of feet that hold")
+        yield judged(view, f"{said}, but the torques are those of feet that hold", False, "unclear")
     elif slips := _slips(ground, contacts):
-        yield Finding(
-            "doubt",
+        text = (
             f"{listing(slips)} move(s) by up to {max(slips.values()):.2g} m within a stance, "
-            "but the torques are those of feet that hold",
+            "but the torques are those of feet that hold"
         )
+        yield judged(view, text, False, "unclear")
 
 
 def _farthest(t: Array, places: Array, span: float) -> tuple[float, float, float]:

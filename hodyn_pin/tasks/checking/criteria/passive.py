@@ -40,7 +40,9 @@ def judge_passive_joints(view: CheckedView) -> Iterator[Finding]:
     name, unit = names[entries[worst]], view.quantities["torque"].units[entries[worst]]
     share = f"{min(shares[worst], 1):.1%} of its gravity and inertial terms"
     said = f"joint {name!r} is passive, but needs {needs[worst]:.3g} {unit} at {times[worst]:.3f} s"
-    if proved[worst] > TOLERANCES.most_left:
+    if view.curve.recorded and shares[worst] > TOLERANCES.most_left:
+        yield Finding("doubt", f"by the model {said}, so the model lacks a force that acts on it")
+    elif proved[worst] > TOLERANCES.most_left:
         yield breach(f"{said}, which is {share}", view.pose_basis)
     elif shares[worst] > TOLERANCES.most_left:
         yield Finding("doubt", f"by the fit {said}, but the log is too noisy to prove that")

@@ -8,7 +8,8 @@ from hodyn_pin.core.algorithms.rotors import Rotors
 from hodyn_pin.support.options import either
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.findings import Finding, breach
-from hodyn_pin.tasks.checking.flight import TOLERANCES, Explanation, arm_of, explained_flight
+from hodyn_pin.tasks.checking.flight import TOLERANCES, Explanation, arm_of
+from hodyn_pin.tasks.checking.remainders import Extent, extent_of, judged
 
 
 def judge_rotors(view: CheckedView) -> Iterator[Finding]:
@@ -21,10 +22,12 @@ def judge_rotors(view: CheckedView) -> Iterator[Finding]:
         text = f"the rotors cannot give {share:.1%} of the wrench at {time:.3f} s"
         thrust = np.abs(view.extremes.values["total_thrust"]).max()
         is_sideways = view.extremes.values["unmet"][1, 0] > TOLERANCES.plan_unmet * thrust
-        if is_sideways and not view.curve.is_flat:
-            text += f"; a drone that pushes along one axis must tilt: give {either('flat')}"
-        finding = breach(text, view.pose_basis)
-        if flight := explained_flight(view.solver, rotors):
+        rising = view.curve.splines.rows(view.curve.elapsed, 3)[:, 2, :3] - view.robot.gravity
+        can_tilt = (rising @ view.solver.up > 0).all()  # else flat outputs would be refused
+        advice = f"a drone that pushes along one axis must tilt: give {either('flat')}"
+        advice *= bool(is_sideways and can_tilt and not view.curve.is_flat)
+        finding = judged(view, f"{text}; {advice}" if advice else text, True, "large and lasting")
+        if flight := view.flight:
             finding = _judge_flight(view, flight) if flight.is_excuse else finding
             drag, bias = flight.drag.tolist(), flight.bias.tolist()
             finding.figures["flight"] = {"drag": drag, "bias": bias, "left": flight.most_unmet}
@@ -48,10 +51,10 @@ def _judge_flight(view: CheckedView, flight: Explanation) -> Finding:
         f"the rotors cannot give {flight.unmet:.1%} of the wrench at {flight.elapsed:.3f} s, even "
         f"with {fitted}"
     )
-    if flight.beyond_noise > TOLERANCES.no_gust:
-        return breach(said, view.pose_basis)
     if flight.beyond_noise > TOLERANCES.gusts:
-        return Finding("doubt", f"{said}; wind or a touch would explain it")
+        t, shares, _ = flight.series
+        extent = extent_of(t, shares > TOLERANCES.gusts, shares > TOLERANCES.no_gust)
+        return judged(view, said, flight.beyond_noise > TOLERANCES.no_gust, extent)
     text = f"{fitted} explain what the rotors cannot give, but for {flight.most_unmet:.1%}"
     return Finding("note", text)
 
@@ -67,5 +70,10 @@ def _judge_pulling(view: CheckedView, rotors: Rotors) -> Iterator[Finding]:
             f"rotor {rotors.frames[i]!r} would have to pull, with {pulls[i]:.3g} N at "
             f"{bounds.elapsed[0, i]:.3f} s"
         )
-        unsure = Finding("doubt", f"by the fit {said}, but the log is too noisy to prove that")
-        yield breach(said, view.pose_basis) if is_sure else unsure
+        extent: Extent = "large and lasting"
+        if view.flight:
+            t, _, thrusts = view.flight.series
+            is_pulling = thrusts < -allowed
+            extent = extent_of(t, is_pulling, is_pulling) if is_pulling.any() else "brief"
+        unsure = f"by the fit {said}, but the log is too noisy to prove that"
+        yield judged(view, said if is_sure else unsure, bool(is_sure), extent)

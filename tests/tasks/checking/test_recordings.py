@@ -1,0 +1,95 @@
+"""A plan asks whether it can be done, and a recording whether it stayed within the limits."""
+
+import pickle
+import re
+
+import numpy as np
+import pytest
+from scipy.signal import butter, filtfilt
+
+import hodyn_pin as hp
+from tests.support.robots import bundled
+from tests.tasks.checking.test_every_limit import one
+from trials import recordings
+
+T = np.arange(1000) / 100
+ROTORS = "--rotors rotor_[13]=1e-5,1.6e-7 rotor_[24]=1e-5,-1.6e-7"
+
+
+def shoved(push, length, recorded=None, filtered=False, **limits):
+    """A level drone that something moves sideways and back, at up to `push` m/s^2."""
+    robot, rng = bundled("quadrotor"), np.random.default_rng(0)
+    phase = np.clip((T - 2) / length, 0, 1)
+    pose = np.zeros((len(T), 6))
+    pose[:, 0] = push * (length / np.pi / 2) ** 2 * np.sin(np.pi * phase) ** 4
+    pose = rng.normal(pose, 1e-5)
+    pose = filtfilt(*butter(4, 10, fs=100), pose, axis=0) if filtered else pose
+    flight = hp.fit_trajectory(
+        robot, T, position=pose[:, :3], rpy=pose[:, 3:], order=1, smooth="auto", recorded=recorded
+    )
+    rotors = hp.Rotors(robot, [f"rotor_{i}" for i in range(1, 5)], 1e-5, [1.6e-7, -1.6e-7] * 2)
+    return hp.check(pickle.loads(pickle.dumps(flight)), rotors=rotors, **limits)
+
+
+@pytest.mark.parametrize("filtered", [False, True])
+@pytest.mark.parametrize(
+    ("push", "length", "not_told"),
+    [(3.0, 0.3, "pass"), (0.6, 4.0, "undecided"), (4.0, 4.0, "fail")],
+)
+def test_a_remainder_is_judged_by_who_did_it_and_how_long_it_lasts(
+    push, length, not_told, filtered
+):
+    reports = [shoved(push, length, recorded, filtered) for recorded in (None, True, False)]
+    assert [x.verdict for x in reports] == [not_told, "pass", "fail"]
+    assert "an outside force" in str(reports[1])
+    named = {"pass": [], "undecided": ["--recorded", "--planned"], "fail": ["--recorded"]}[not_told]
+    assert re.findall("--recorded|--planned", str(reports[0])) == named
+
+
+def test_a_remainder_widens_the_bounds_on_thrust_and_a_true_breach_still_fails():
+    hover = max(x["thrust"][1] for x in shoved(0, 1, True).as_dict()["rotors"].values())
+    verdicts = [
+        shoved(push, 4.0, True, max_rotor_thrust=share * hover).verdict
+        for push, share in [(0, 1.2), (4, 1.2), (4, 0.5)]
+    ]
+    assert verdicts == ["pass", "undecided", "fail"]
+
+
+@pytest.mark.parametrize("dive", [0, 15])
+def test_each_piece_of_advice_on_a_flight_can_be_followed(run, dive):
+    rows = np.column_stack([T, np.sin(2 * T), 0 * T, dive / 4 * np.sin(2 * T), 0 * T])
+    np.savetxt("level.csv", rows, delimiter=",", header="t,x,y,z,yaw", comments="")
+    line = f"dynamics quadrotor level.csv --partial {ROTORS} --check"
+    flags = set(re.findall(r"give (--[\w-]+)", run(line, 1).out))
+    assert flags == {"--recorded"} | ({"--flat"} if not dive else set())
+    for flag in flags:
+        run(f"{line} {flag}")
+
+
+def skipping(tmp_path, with_velocities, recorded=None):
+    """A swing of up to 2 rad/s, whose logger misses one cycle, at full speed."""
+    t = np.delete(np.arange(3001) / 1000, 1571)
+    columns = [np.arange(3000) / 1000, np.round(np.sin(2 * t), 5), 2 * np.cos(2 * t)]
+    titles = ["t", "j", "j.velocity"][: 2 + with_velocities]
+    path = tmp_path / "log.csv"
+    np.savetxt(path, np.transpose(columns[: len(titles)]), "%.5f", ",", header=",".join(titles))
+    return hp.read_trajectory(one(), path, order=1, smooth="auto", recorded=recorded)
+
+
+@pytest.mark.parametrize("with_velocities", [False, True])
+def test_a_skipped_cycle_proves_no_breach_and_is_named(tmp_path, with_velocities):
+    limits = hp.Limits(one(), max_velocity=2.1, max_torque=1)
+    report = hp.check(skipping(tmp_path, with_velocities), limits)
+    assert report.verdict == "undecided" and "a skipped cycle at 1.57" in str(report)
+    assert hp.check(skipping(tmp_path, with_velocities, False), limits).verdict == "fail"
+
+
+def test_a_breach_that_the_logged_velocities_show_too_fails(tmp_path):
+    (excess,) = hp.check(skipping(tmp_path, True), hp.Limits(one(), max_velocity=1.8)).exceeded
+    assert abs(excess.value) == pytest.approx(2, 0.01)
+
+
+@pytest.mark.parametrize("fault", ["skipped cycles", "late flags", "wind"])
+def test_a_part_of_the_trial_ground(fault):
+    verdicts = recordings.trial(1, fault)
+    assert "fail" not in verdicts[:2] and "pass" not in verdicts[2:]
