@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import suppress
@@ -19,11 +18,12 @@ from hodyn_pin.cli.joint_values import (
     with_given_values,
 )
 from hodyn_pin.cli.output import complain, say
-from hodyn_pin.loading.parameters import with_parameters
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.loading.parameters import tensor_of, with_parameters
 from hodyn_pin.support.bundled import bundled_names
 from hodyn_pin.support.errors import listing
-from hodyn_pin.support.files import require_table_path
-from hodyn_pin.viewer.animate import Show, display
+from hodyn_pin.support.files import require_table_path, require_writable
+from hodyn_pin.viewer.animate import Show, display, require_page_path
 
 
 def add_robot(parser: ArgumentParser, **positional: Any) -> None:
@@ -32,14 +32,18 @@ def add_robot(parser: ArgumentParser, **positional: Any) -> None:
     add = parser.add_argument_group("loading").add_argument
     add("--fixed-base", action="store_true", help="add no floating base")
     add("--mimic", action="store_true", help="let mimic joints follow their leaders")
-    add("--gravity", type=float, default=9.81, metavar="M_S2", help="along -z (default 9.81)")
+    about = "its size along -z (default 9.81); or X,Y,Z in a fixed base's axes, as on a wall"
+    add("--gravity", type=gravity, metavar="M_S2", help=about)
     add("--no-strict", action="store_true", help="pass over what Pinocchio does, with warnings")
     about = "expand with xacro, as any .xacro file is; xacro runs the code in the file, so trust it"
     add("--xacro", action="store_true", help=about)
     repeated: dict[str, Any] = {"action": "append", "default": []}
     add("--package-dir", metavar="DIR", help="a folder of ROS packages; repeatable", **repeated)
     add("--xacro-arg", type=assignment, metavar="NAME=VALUE", help="repeatable", **repeated)
-    about = "a point mass that a frame carries, at this offset in metres; repeatable"
+    about = (
+        "a mass that a frame carries, at this offset in metres; after Z may come its inertia about "
+        "that point, as IXX,IYY,IZZ[,IXY,IXZ,IYZ]; repeatable"
+    )
     add("--payload", type=payload, metavar="FRAME=KG[,X,Y,Z]", help=about, **repeated)
     about = "fix a joint at this angle or length (rad or m); repeatable"
     add("--lock", type=lock, metavar="JOINT=VALUE", help=about, **repeated)
@@ -87,25 +91,35 @@ def assignment(text: str) -> tuple[str, str]:
     return name, value
 
 
+def gravity(text: str) -> list[float]:
+    with suppress(ValueError):
+        if len(numbers := [*map(float, text.split(","))]) in (1, 3):
+            return numbers
+    raise ArgumentTypeError(f"expected one number, or X,Y,Z; got {text!r}")
+
+
 def lock(text: str) -> dict[str, float]:
     if not isinstance(values := per_joint(text), dict):
         raise ArgumentTypeError(f"expected JOINT=VALUE, got {text!r}")
     return values
 
 
-def payload(text: str) -> tuple[str, float, list[float]]:
+def payload(text: str) -> tuple[str, float, list[float], Array | None]:
     try:
         frame, numbers = re.split(r"[=:](?=[^=:]*$)", text)
         mass, *com = map(float, numbers.split(","))
     except ValueError:
         raise ArgumentTypeError(f"expected FRAME=KG or FRAME=KG,X,Y,Z, got {text!r}") from None
-    return frame, mass, com or [0.0] * 3
+    if len(com) in (6, 9):
+        return frame, mass, com[:3], tensor_of([*com[3:], 0.0, 0.0, 0.0][:6])
+    return frame, mass, com or [0.0] * 3, None
 
 
 def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
     name = arguments.robot if name is None else name
-    if arguments.gravity < 0:
-        raise hp.InputError(f"--gravity is its size along -z: give {-arguments.gravity:g}")
+    given = arguments.gravity or [9.81]
+    if len(given) == 1 and given[0] < 0:
+        raise hp.InputError(f"--gravity is its size along -z: give {-given[0]:g}")
     for folder in arguments.package_dir:
         if not os.path.isdir(folder):
             raise hp.InputError(f"--package-dir {folder}: no such folder")
@@ -119,7 +133,7 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
         arguments.mimic,
         DECLARED in given_for(arguments, "damping"),
         arguments.package_dir,
-        gravity=(0.0, 0.0, -arguments.gravity),
+        gravity=given if given[1:] else (0.0, 0.0, -given[0]),
         friction=DECLARED in given_for(arguments, "friction"),
         xacro_args=dict(arguments.xacro_arg) or None,
         strict=not arguments.no_strict,
@@ -129,7 +143,7 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
     for load in arguments.payload:
         robot = robot.with_payload(*load)
     if arguments.parameters:
-        robot = with_parameters(robot, arguments.parameters)
+        robot = with_parameters(robot, arguments.parameters, keeps_gravity=bool(arguments.gravity))
     robot = loops.declared(with_given_values(robot, arguments), arguments)
     locks = {joint: value for given in arguments.lock for joint, value in given.items()}
     return robot.with_locked(locks) if locks else robot
@@ -140,19 +154,17 @@ def is_bundled(name: str) -> bool:
 
 
 def check_outputs(arguments: Namespace) -> None:
-    """Before any work: an output needs a folder, and may not replace another file of the run."""
+    """Before any work: each output can be written, and replaces no other file of the run."""
     options = vars(arguments)
-    inputs = [options.get("robot"), options.get("loops"), options.get("parameters")]
-    inputs += [*options.get("motion", ()), *options.get("limits", ())]
-    taken = set(map(os.path.realpath, filter(None, inputs)))
+    taken = [options.get("robot"), options.get("loops"), options.get("parameters")]
+    taken += [*options.get("motion", ()), *options.get("limits", ())]
     if options.get("output") and options.get("saves_table", True):
         require_table_path(arguments.output)
+    if options.get("html"):
+        require_page_path(arguments.html)
     for path in filter(None, (options.get("output"), options.get("html"))):
-        if (real := os.path.realpath(path)) in taken:
-            raise hp.InputError(f"{path} is already an input or an output; choose another name")
-        if not os.path.isdir(os.path.dirname(os.path.expanduser(path)) or "."):
-            raise hp.InputError(f"cannot write {path}: its folder does not exist")
-        taken.add(real)
+        require_writable(path, filter(None, taken))
+        taken.append(path)
 
 
 def show(arguments: Namespace, what: Show, title: str | None = None) -> None:
@@ -169,7 +181,7 @@ def write_page(arguments: Namespace, what: Show, title: str | None = None) -> No
 def serve(arguments: Namespace, what: Show) -> None:
     if arguments.serve:
         tell(arguments, f"serving {display(what).url()} until Ctrl-C")
-        sys.stdout.flush()
+        print(end="", flush=True)
         with suppress(KeyboardInterrupt):
             while True:
                 time.sleep(1)

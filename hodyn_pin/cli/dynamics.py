@@ -56,9 +56,11 @@ def run(arguments: Namespace) -> int:
     )
     if arguments.output:
         report.save(arguments.output, progress=True)
+    page = arguments.html and report.save_page(arguments.html)
+    if arguments.output:
         common.tell(arguments, f"wrote {arguments.output} ({len(report.profile.t)} samples)")
-    if arguments.html:
-        common.tell(arguments, f"wrote {report.save_page(arguments.html)}")
+    if page:
+        common.tell(arguments, f"wrote {page}")
     if arguments.json:
         print(json.dumps(report.as_dict(), indent=2))
     else:

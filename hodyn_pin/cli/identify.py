@@ -33,13 +33,13 @@ def run(arguments: Namespace) -> int:
         require_parameters_path(arguments.output)
     arguments.fixed_base = True
     found = hp.identify(load_runs(arguments, common.load_robot(arguments)), at=arguments.at)
+    if arguments.output:
+        found.save(arguments.output)
+    page = arguments.html and found.save_page(arguments.html)
     if arguments.json:
         print(json.dumps(found.as_dict(), indent=2))
     else:
         say(found)
-    if arguments.output:
-        found.save(arguments.output)
-        common.tell(arguments, f"wrote {arguments.output}")
-    if arguments.html:
-        common.tell(arguments, f"wrote {found.save_page(arguments.html)}")
+    for path in filter(None, (arguments.output, page)):
+        common.tell(arguments, f"wrote {path}")
     return 0

@@ -1,5 +1,6 @@
 """The options that give each joint a number."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from typing import Any
@@ -41,6 +42,8 @@ def with_bare_flags_spelt_out(argv: Sequence[str]) -> list[str]:
     """Else `--damping robot.urdf` would take the robot for its value."""
     words = list(argv)
     for i, word in enumerate(words):
+        if word == "--gravity" and re.match(r"-[\d.].*,", "".join(words[i + 1 : i + 2])):
+            words[i : i + 2] = [f"{word}={words[i + 1]}"]  # else its minus sign would begin a flag
         is_damping = len(word) > len("--d") and FLAGS["damping"].startswith(word)
         if is_damping or (len(word) > len("--joint-") and FLAGS["friction"].startswith(word)):
             try:

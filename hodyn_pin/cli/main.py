@@ -4,9 +4,12 @@ import argparse
 import io
 import logging
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 import hodyn_pin as hp
 from hodyn_pin.cli import (
@@ -56,8 +59,27 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(
         with_bare_flags_spelt_out(sys.argv[1:] if argv is None else argv)
     )
-    with naming_flags(vars(arguments).get("renamed_flags", {})):
+    with naming_flags(vars(arguments).get("renamed_flags", {})), _tidying_when_stopped():
         return _run(arguments)
+
+
+@contextmanager
+def _tidying_when_stopped() -> Iterator[None]:
+    """Turn SIGTERM into an exit, so that a half-written file is removed."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _drop_output() -> None:
+    """Else Python would try to write what is left once more, as it exits."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _run(arguments: argparse.Namespace) -> int:
@@ -72,7 +94,7 @@ def _run(arguments: argparse.Namespace) -> int:
                 warnings.simplefilter("default", category)
             warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
             code: int = arguments.run(arguments)
-        sys.stdout.flush()
+        print(end="", flush=True)  # which does nothing if the output is closed
         return code
     except (HodynError, MemoryError) as error:
         complain(f"error: {str(error) or 'out of memory'}")
@@ -80,7 +102,11 @@ def _run(arguments: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 141
+    except OSError as error:  # such as a full disk under the standard output
+        complain(f"error: {error}")
+        _drop_output()
+        return 2
     finally:
         logger.removeHandler(notices)

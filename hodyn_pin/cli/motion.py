@@ -5,8 +5,11 @@ from typing import Any
 
 import hodyn_pin as hp
 from hodyn_pin.cli.common import assignment, is_bundled
+from hodyn_pin.cli.joint_values import per_joint
+from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.fit import Smooth
 from hodyn_pin.motion.trajectories.from_logs import MissingColumnsError
+from hodyn_pin.motion.trajectories.other_signals import effort_scales
 from hodyn_pin.motion.trajectories.reading import TIME_UNITS
 
 _KEYWORDS = (
@@ -24,6 +27,8 @@ _KEYWORDS = (
     "flip_efforts",
     "unwrap",
     "recorded",
+    "joint_order",
+    "efforts_without_gravity",
 )
 
 
@@ -69,6 +74,12 @@ def add_motion(parser: ArgumentParser, required: bool = True, rate_flag: str = "
     about = "a column, joint or topic of the file that does not matter, or a pattern; repeatable"
     add("--ignore", metavar="NAME", help=about, **repeated)
     add("--flip-efforts", action="store_true", help="the log's efforts have the opposite sign")
+    about = "N m for each unit of the log's efforts, such as amperes; given as a limit is"
+    add("--effort-scale", type=per_joint, metavar="VALUES", help=about, **repeated)
+    about = "the controller has taken gravity out of the log's efforts"
+    add("--efforts-without-gravity", action="store_true", help=about)
+    about = "of joints with no names: info's, or the URDF's text's (default info; file for qpos)"
+    add("--joint-order", choices=("info", "file"), help=about)
     about = "take a table's angles as written, even where they seem to wrap"
     add("--no-unwrap", dest="unwrap", action="store_false", help=about)
     about = "a real robot did this, so ask only whether it stayed within the limits"
@@ -95,6 +106,14 @@ def _start(text: str) -> float | tuple[str, str]:
         return assignment(text)
 
 
+def _effort_scale(arguments: Namespace, robot: hp.Robot) -> Array | None:
+    """Those for all joints, and then those by name."""
+    scales = None
+    for given in sorted(arguments.effort_scale, key=lambda x: isinstance(x, dict)):
+        scales = effort_scales(robot, given, scales)
+    return scales
+
+
 def load_motion(
     arguments: Namespace, robot: hp.Robot, simulates: bool = False, **keywords: Any
 ) -> hp.Trajectory:
@@ -104,6 +123,7 @@ def load_motion(
     return hp.read_trajectory(
         robot,
         [hp.bundled_motion(name) if is_bundled(name) else name for name in arguments.motion],
+        effort_scale=_effort_scale(arguments, robot),
         partial=arguments.partial or simulates,
         mapping=dict(arguments.map),
         start=times[-1] if times else None,

@@ -79,6 +79,10 @@ def run(arguments: Namespace) -> int:
     )
     loads = loads_of(robot, *load_keywords(arguments).values())
     usage, is_spline = usage_of(fast, limits, loads), path.curve.waypoints is None
+    count = arguments.output and fast.save(arguments.output, rate)
+    page = _show(fast, usage, loads) if arguments.html or arguments.serve else None
+    if page:
+        common.write_page(arguments, page)
     say(f"{_phases(usage)}\n\n{_arrivals(fast)}")
     before = f"; it took {path.duration:.4g} s" if is_spline else ""
     say(f"the motion now takes {fast.duration:.4f} s{before}")
@@ -92,11 +96,9 @@ def run(arguments: Namespace) -> int:
             "joint out"
         )
     if arguments.output:
-        say(
-            f"wrote {arguments.output} ({fast.save(arguments.output, rate)} samples at {rate:g} Hz)"
-        )
-    if arguments.html or arguments.serve:
-        common.show(arguments, _show(fast, usage, loads))
+        say(f"wrote {arguments.output} ({count} samples at {rate:g} Hz)")
+    if page:
+        common.serve(arguments, page)
     return 0
 
 

@@ -15,7 +15,7 @@ from hodyn_pin.export.c_header import header
 from hodyn_pin.export.traced import generic_status, plan_of, traced
 from hodyn_pin.support.arguments import whole
 from hodyn_pin.support.errors import InputError, UrdfWarning, warn
-from hodyn_pin.support.files import PathLike, atomic_write
+from hodyn_pin.support.files import PathLike, atomic_write, require_writable
 
 MOST_OPERATIONS = 150_000  # in both functions: about a minute of gcc or clang at -O2
 MOST_SYMBOLS = 1_500_000  # tracing stops here, far past that limit
@@ -90,22 +90,35 @@ def export_c(
     name = _identifier(robot.name) if name is None else _checked(name)
     if not isinstance(folder, str | os.PathLike):
         raise InputError(f"folder must be a path; got {type(folder).__name__}")
+    target = Path(folder).expanduser()
+    paths = target / f"{name}.h", target / f"{name}.c"
+    for path in paths if target.is_dir() else ():
+        require_writable(path)
+        _require_ours(path)
     inverse, forward = _functions(robot, name, order, convention)
     texts = {
         ".h": header(robot, name, order, convention, inverse, forward),
         ".c": "\n".join([PREAMBLE.format(name=name), inverse.source(), forward.source()]),
     }
-    target = Path(folder).expanduser()
     try:
         target.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {target}: {error.strerror}") from None
-    paths = target / f"{name}.h", target / f"{name}.c"
     with atomic_write(paths[0]) as first, atomic_write(paths[1]) as second:
         for file, path in zip((first, second), paths, strict=True):
             file.write(texts[path.suffix].encode("ascii"))
             file.flush()  # a full disk shows before either file is replaced
     return paths
+
+
+def _require_ours(path: Path) -> None:
+    if path.is_file():
+        with open(path, "rb") as file:
+            if b"by hodyn-pin" not in file.read(500):
+                raise InputError(
+                    f"cannot write {path}: it exists, and hodyn-pin did not write it; choose "
+                    "another folder or name"
+                )
 
 
 def _functions(robot: Robot, name: str, order: int, convention: str) -> list[CFunction]:

@@ -21,7 +21,7 @@ from hodyn_pin.loading.lapses import judged
 from hodyn_pin.loading.loop_file import read_loop_file
 from hodyn_pin.loading.loop_tags import drake_loops, onshape_loops, unmodelled
 from hodyn_pin.loading.packages import search_roots
-from hodyn_pin.loading.parameters import with_parameters
+from hodyn_pin.loading.parameters import GRAVITY, with_parameters
 from hodyn_pin.loading.parsing import parse
 from hodyn_pin.loading.pinocchio_model import Recipe, coupled, with_declared_friction
 from hodyn_pin.loading.reading import Source, expand_xacro, read_source
@@ -32,6 +32,9 @@ from hodyn_pin.support.arguments import choice, finite_array, flag
 from hodyn_pin.support.errors import InputError, UrdfWarning, warn
 from hodyn_pin.support.files import PathLike
 
+# Told by its identity from a zero that a caller gives, which replaces a parameters file's values.
+_NO_ARMATURE = float("0")
+
 
 def load_urdf(
     path: PathLike | bytes,
@@ -40,8 +43,8 @@ def load_urdf(
     damping: bool | PerJoint = False,
     package_dirs: PathLike | Iterable[PathLike] = (),
     *,
-    gravity: ArrayLike = (0.0, 0.0, -9.81),
-    armature: ArrayLike | Mapping[str, float] = 0.0,
+    gravity: ArrayLike = GRAVITY,
+    armature: ArrayLike | Mapping[str, float] = _NO_ARMATURE,
     xacro_args: Mapping[str, object] | None = None,
     strict: bool = True,
     xacro: bool | None = None,
@@ -83,6 +86,7 @@ def load_urdf(
     given: dict[str, Any] = {"damping": damping, "friction": friction}
     declared = [x for x, y in given.items() if _is_switch(y) and y]
     numbers = {x: y for x, y in given.items() if not _is_switch(y)}
+    keeps_gravity = gravity is not GRAVITY
     gravity, folders = finite_array(gravity, "gravity", (3,)).copy(), as_folders(package_dirs)
     source = _expanded(read_source(path), xacro, xacro_args, folders)
     document = parse(source)
@@ -115,6 +119,7 @@ def load_urdf(
         collisions=read_collisions(source, document, skeleton.frames),
         broken_visuals=broken_visuals,
         folder=str(source.folder),
+        file_order=tuple(x.attributes["name"] for x in document.all("joint")),
         package_dirs=folders,
         loops=(*onshape_loops(topology.links), *balls),
     )
@@ -129,8 +134,9 @@ def load_urdf(
     if "friction" in declared:  # the parser drops that of a joint with several axes
         robot = with_joint_values(robot, "friction", robot.friction)
     if parameters is not None:
-        robot = with_parameters(robot, parameters)
-        numbers |= {"armature": armature} if skeleton.armature.any() else {}
+        robot = with_parameters(robot, parameters, keeps_gravity)
+        numbers |= {x: 0.0 for x, y in given.items() if type(y) is int and not y}
+        numbers |= {} if armature is _NO_ARMATURE else {"armature": armature}
     for name, values in numbers.items():
         robot = with_joint_values(robot, name, values)
     return robot

@@ -6,7 +6,7 @@ import mimetypes
 import os
 import secrets
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -60,11 +60,49 @@ OTHER_FORMATS = [
 CHUNK_ROWS = 2_000
 
 
+def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
+    """Refuse an output that cannot be written, or that would replace one of these files."""
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    if any(_is_same_file(target, other) for other in inputs):
+        raise InputError(f"{os.fspath(path)} is already an input or an output; choose another name")
+    cause = None
+    if os.path.isdir(target):
+        cause = "it is a folder"
+    elif os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device
+        return
+    elif not os.path.isdir(target.parent):
+        cause = "its folder does not exist"
+    elif os.path.exists(target) and _is_protected(target):
+        cause = "it is write-protected"
+    elif _is_protected(target.parent):
+        cause = "its folder is write-protected"
+    if cause:
+        raise InputError(f"cannot write {os.fspath(path)}: {cause}")
+
+
+def _is_same_file(target: Path, other: PathLike) -> bool:
+    other = os.path.realpath(os.path.expanduser(other))
+    try:
+        return os.path.samefile(target, other) and os.path.isfile(target)
+    except OSError:  # one of them does not exist yet
+        return str(target) == other
+
+
+def _is_protected(path: Path) -> bool:
+    """The mode counts too, since root may write anywhere."""
+    return not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222)
+
+
 @contextmanager
 def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is complete."""
     target = Path(os.path.realpath(os.path.expanduser(path)))
-    draft = target.with_name(f".{secrets.token_hex(6)}.part") if target.name else target
+    draft = (
+        target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.part")
+        if target.name
+        else target
+    )
+    require_writable(path)
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device: never replace
             with open(path, "wb") as file:

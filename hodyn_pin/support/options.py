@@ -13,14 +13,18 @@ OPTIONS = {
     "damping": ("--damping", "damping=True"),
     "degrees": ("--degrees", "degrees=True"),
     "duration": ("--duration", "duration="),
+    "effort_scale": ("--effort-scale", "effort_scale="),
+    "efforts_without_gravity": ("--efforts-without-gravity", "efforts_without_gravity=True"),
     "end": ("--end", "end="),
     "f_ext": ("--load", "f_ext="),
     "fixed_base": ("--fixed-base", 'base="fixed"'),
     "flat": ("--flat", "flat=True"),
     "flip_efforts": ("--flip-efforts", "flip_efforts=True"),
     "friction": ("--friction", "friction="),
+    "gravity": ("--gravity", "gravity="),
     "ignore": ("--ignore", "ignore="),
     "joint_friction": ("--joint-friction", "friction="),
+    "joint_order": ("--joint-order", "joint_order="),
     "keep_ends": ("--keep-ends", "keep_ends=True"),
     "lock": ("--lock", "robot.with_locked"),
     "mapping": ("--map", "mapping="),
@@ -79,6 +83,8 @@ def option(name: str, example: object = None) -> str:
         return keyword if example is None else f"{keyword.partition('=')[0]}={example!r}"
     if isinstance(example, Mapping):
         return " ".join(f"{flags[name]} {key}={value}" for key, value in example.items())
+    if isinstance(example, tuple):
+        example = ",".join(f"{x:g}" for x in example)
     return flags[name] if example is None else f"{flags[name]} {example}"
 
 
@@ -87,6 +93,11 @@ def argument(name: str) -> str:
     return option(name).partition("=")[0] if name in OPTIONS else name
 
 
-def either(name: str) -> str:
+def either(name: str, example: object = None) -> str:
     """Both spellings, for a report, which reads the same from Python and from the command."""
-    return "{} ({})".format(*OPTIONS[name])
+    spellings = []
+    for flags in ({name: OPTIONS[name][0]}, None):
+        token = _flags.set(flags)
+        spellings.append(option(name, example))
+        _flags.reset(token)
+    return "{} ({})".format(*spellings)

@@ -94,6 +94,11 @@ def animate(
     return display(show, html, viewer, title, package_dirs)
 
 
+def require_page_path(path: PathLike) -> None:
+    if Path(path).suffix.lower() not in ("", ".html", ".htm"):
+        raise InputError(f"cannot write {path}: a page is saved as .html")
+
+
 def display(
     show: Show,
     html: PathLike | None = None,
@@ -109,8 +114,8 @@ def display(
     robot, t, q, tau, convention, contacts = show[:6]
     if viewer is not None and not isinstance(viewer, meshcat.Visualizer):
         raise InputError(f"viewer must be a meshcat.Visualizer, got {type(viewer).__name__}")
-    if html is not None and Path(html).suffix.lower() not in ("", ".html", ".htm"):
-        raise InputError(f"cannot write {html}: a page is saved as .html")
+    if html is not None:
+        require_page_path(html)
     count = min(len(t), MOST_KEYFRAMES, max(MOST_POSES // (1 + len(robot.joint_names)), 2))
     keys = np.linspace(0, len(t) - 1, count).round().astype(int)
     wrench = None

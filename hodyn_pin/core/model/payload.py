@@ -50,7 +50,9 @@ def with_load(
     joints[place.joint] = replace(
         carrier, mass=total.mass, com=total.lever.copy(), inertia=total.inertia.copy()
     )
-    return replace(skeleton, joints=tuple(joints)), place.joint, load
+    name = frame if isinstance(frame, str) else skeleton.indexed_frames[frame][0]
+    payloads = (*skeleton.payloads, (name, mass, com.copy(), tensor.copy()))
+    return replace(skeleton, joints=tuple(joints), payloads=payloads), place.joint, load
 
 
 def is_physical(body: pin.Inertia, mass: float) -> bool:

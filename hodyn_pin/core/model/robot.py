@@ -292,6 +292,20 @@ def with_joint_values(robot: Robot, name: str, given: PerJoint) -> Robot:
     return Robot(skeleton, make_model)
 
 
+def with_gravity(robot: Robot, gravity: Array) -> Robot:
+    def make_model() -> pin.Model:
+        model = robot._make_model()
+        model.gravity = pin.Motion(np.array(gravity), np.zeros(3))
+        return model
+
+    return Robot(replace(robot.skeleton, gravity=gravity), make_model)
+
+
+def with_unexplained(robot: Robot, errors: dict[str, float]) -> Robot:
+    """The robot whose torques may be wrong by so much, for each of these joints."""
+    return Robot(replace(robot.skeleton, unexplained=errors), robot._make_model)
+
+
 def frictionless(robot: Robot) -> Robot:
     has_friction = any(joint.friction.any() for joint in robot.skeleton.joints)
     return Robot(without_friction(robot.skeleton), robot._make_model) if has_friction else robot

@@ -181,6 +181,9 @@ class Skeleton:
     passive: tuple[str, ...] = ()
     collisions: tuple[Visual, ...] = ()  # only for the outlines of feet
     locked: tuple[str, ...] = ()  # the joints that `with_locked` has made fixed
+    file_order: tuple[str, ...] = ()  # of the joints, in the description's text
+    payloads: tuple[tuple[str, float, Array, Array], ...] = ()  # added: frame, mass, com, inertia
+    unexplained: dict[str, float] = field(default_factory=dict)  # N m: what `identify` left
     limits_source: str = "the URDF's <limit>"  # of the joints' positions, velocities and efforts
 
     @cached_property
@@ -259,6 +262,12 @@ class Skeleton:
 
     def q_slice(self, joint: int) -> slice:
         return slice(self.q_starts[joint], self.q_starts[joint + 1])
+
+    @cached_property
+    def torque_errors(self) -> Array:
+        """By how much each torque may be wrong, as far as an identification has shown."""
+        names = [name for joint in self.joints for name in joint.v_names]
+        return np.array([self.unexplained.get(name, 0.0) for name in names])
 
     def gather(self, attribute: str) -> Array:
         """A limit of the joints, or their damping or friction, laid out as q or v."""

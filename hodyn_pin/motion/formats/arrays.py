@@ -5,7 +5,6 @@ Nothing is unpickled.
 """
 
 import math
-import re
 import struct
 import zipfile
 import zlib
@@ -16,8 +15,18 @@ from typing import IO, Any
 
 import numpy as np
 
-from hodyn_pin.motion.formats.log import Log, Request, require_bytes, require_size, unless_damaged
-from hodyn_pin.motion.formats.numbered import part_of
+from hodyn_pin.motion.formats.accounting import is_ignored
+from hodyn_pin.motion.formats.header import split_unit
+from hodyn_pin.motion.formats.log import (
+    EFFORT,
+    Log,
+    Request,
+    require_bytes,
+    require_size,
+    unless_damaged,
+)
+from hodyn_pin.motion.formats.name_lists import NAMES, Lists, base_among, joint_names_in
+from hodyn_pin.motion.formats.numbered import POSE, part_of
 from hodyn_pin.motion.formats.table import ArrayTable
 from hodyn_pin.motion.formats.table_reader import read_table
 from hodyn_pin.motion.formats.titles import WORDS, Matching, named_columns, plain
@@ -29,7 +38,7 @@ Arrays = dict[str, Any]
 WIDEST = 1_000  # columns: a wider array is an image or the like
 RATES = ("fps", "rate", "hz", "freq", "frequency", "fs", "framerate", "frame_rate")
 STEPS = ("dt", "timestep", "time_step")
-NAMES = ("joint_names", "dof_names", "jointnames", "names", "joints")
+_BASE_TITLES = [*(f"base_pos[{i}]" for i in range(3)), *(f"base_quat[{i}]" for i in range(4))]
 _COMPRESSED = 15  # the type of a MAT-file's element
 _PIECE = 1 << 20
 
@@ -76,11 +85,13 @@ def _read_npy(file: IO[bytes]) -> Any:
 
 
 def read_matlab(path: Path, request: Request) -> Log:
-    from scipy.io import loadmat
+    from scipy.io import loadmat, whosmat
 
     with unless_damaged("a MATLAB file"), open(path, "rb") as file:
         if file.read(10) == b"MATLAB 7.3":
             raise InputError("this is a MATLAB 7.3 file; save it with save(..., '-v7')")
+        for _, shape, _ in whosmat(file):
+            require_size(max(shape, default=0))
         _require_small_when_unpacked(file)
         file.seek(0)
         content = loadmat(file, simplify_cells=True)
@@ -89,13 +100,20 @@ def read_matlab(path: Path, request: Request) -> Log:
 
 def _require_small_when_unpacked(file: IO[bytes]) -> None:
     file.seek(126)
-    order, total = "<" if file.read(2) == b"IM" else ">", 0
+    layout, total, spans = "<II" if file.read(2) == b"IM" else ">II", 0, []
     while len(tag := file.read(8)) == 8:
-        kind, size = struct.unpack(f"{order}II", tag)
-        end, stream = file.tell() + size, zlib.decompressobj()
-        while kind == _COMPRESSED and (piece := file.read(min(end - file.tell(), _PIECE // 64))):
+        (kind, size), start = struct.unpack(layout, tag), file.tell()
+        if kind == _COMPRESSED:  # it begins with a tag of its own, which has its size
+            inner = zlib.decompressobj().decompress(file.read(min(size, 1024)), 8)
+            require_bytes(total := total + struct.unpack(layout, inner)[1])
+            spans.append((start, start + size))
+        file.seek(start + size)
+    total = 0
+    for start, end in spans:  # since those tags may be wrong
+        file.seek(start)
+        stream = zlib.decompressobj()
+        while piece := file.read(min(end - file.tell(), _PIECE // 64)):
             require_bytes(total := total + len(stream.decompress(piece)))
-        file.seek(end)
 
 
 def _fields(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -116,11 +134,17 @@ def read_arrays(arrays: Arrays, kind: str, request: Request) -> Log:
     for name, array in list(arrays.items()):
         if array.dtype.names:  # a record array's fields are arrays too
             arrays |= {field: arrays[name][field] for field in array.dtype.names}
-    words = {plain(x): y for x, y in arrays.items() if y.dtype.kind in "SU"}
+    lists = {x: y.astype(str).ravel().tolist() for x, y in arrays.items() if y.dtype.kind in "SU"}
     numbers = {x: np.squeeze(y) for x, y in arrays.items() if y.dtype.kind in "biuf"}
-    series = _along_time({x: y for x, y in numbers.items() if y.ndim}, request)
+    series, notes = (
+        _along_time({x: y for x, y in numbers.items() if y.ndim}, lists, request),
+        list[str](),
+    )
     if not series:
         raise InputError(f"it has no array with a row for each time; it holds {listing(arrays)}")
+    count = len(next(iter(series.values())))
+    for name in [x for x, y in lists.items() if len(y) == count > len(set(y))]:
+        series[name] = np.array(lists.pop(name))  # a column of words, as in the long form
     if not (request.rate or _time_of(series, request)):
         request = replace(request, rate=_rate_of(numbers))
     if len(series) == 1 and _part(next(iter(series)), request) is None:
@@ -128,10 +152,10 @@ def read_arrays(arrays: Arrays, kind: str, request: Request) -> Log:
         columns = {str(i + 1): x for i, x in enumerate(array.reshape(len(array), -1).T)}
         log = read_table(ArrayTable(columns, is_named=False), request)
     else:
-        names = next((words[x].astype(str).ravel().tolist() for x in NAMES if x in words), None)
+        names = None if request.columns else joint_names_in(lists, request, notes)
         columns, request = _titled(series, names, request)
         log = read_table(ArrayTable(columns), request)
-    log.format = kind
+    log.format, log.notes = kind, log.notes + notes
     return log
 
 
@@ -143,15 +167,20 @@ def _time_of(series: Arrays, request: Request) -> str | None:
 
 
 def _rate_of(numbers: Arrays) -> float | None:
+    rates = {}
     for name, value in numbers.items():
         if not value.ndim and plain(name) in RATES + STEPS:
             if not 0 < value < np.inf:
                 raise InputError(f"{name} must be above zero, got {value}")
-            return float(value if plain(name) in RATES else 1 / value)
-    return None
+            rates[f"{name} = {value:g}"] = float(value if plain(name) in RATES else 1 / value)
+    if rates and max(rates.values()) > 1.001 * min(rates.values()):
+        raise InputError(
+            f"it has two clocks, {' and '.join(rates)}; give the rows' {option('rate')}"
+        )
+    return next(iter(rates.values()), None)
 
 
-def _along_time(series: Arrays, request: Request) -> Arrays:
+def _along_time(series: Arrays, lists: Lists, request: Request) -> Arrays:
     """Those with an entry for each sample, with that axis first; it may have been last."""
     if not series:
         return {}
@@ -162,9 +191,18 @@ def _along_time(series: Arrays, request: Request) -> Arrays:
     require_size(count)
     found = {}
     for name, array in series.items():
+        part = None if is_ignored(name, request) or array.ndim != 2 else _part(name, request)
+        if part == f".{EFFORT}" and len(array) == count - 1:  # an optimiser has no last control
+            array = np.vstack([array, np.full(array.shape[1], np.nan)])
+        if part in ("", f".{EFFORT}") and count not in array.shape:
+            raise InputError(
+                f"{name!r} has the shape {array.shape}, but there are {count} times; mend that, "
+                f"or give {option('ignore', name)}"
+            )
         array = array if len(array) == count else array.T
-        if array.ndim == 3 and plain(name).startswith("body_"):  # the first body is the root
-            name, array = name.replace("body_", "root_"), array[:, 0]
+        if array.ndim == 3 and plain(name).startswith("body_"):
+            base = base_among(lists, request, array.shape[1])
+            name, array = name.replace("body_", "root_"), array[:, base]
         if len(array) == count and array.ndim <= 2 and array.size <= WIDEST * count:
             found[name] = array
     return found
@@ -187,15 +225,36 @@ def _titled(series: Arrays, names: list[str] | None, request: Request) -> tuple[
     for name, array in series.items():
         if array.ndim == 1:
             columns[name] = array
-        elif names and (part := parts[name]) is not None and array.shape[1] == len(names):
+            continue
+        (stem, unit), part = split_unit(name), parts[name]
+        titles = [f"{stem}[{i}]" for i in range(array.shape[1])]
+        base = array.shape[1] - len(names or ())  # how many columns come before the joints'
+        if names and part is not None and base in (0, request.floating * (6 if part else POSE)):
             mapping.pop(f"joints{part}", None)
-            titles = [re.sub(r"\.pos$", "", x.strip()) for x in names]
-            if twice := [x for x in titles if x and (titles.count(x) > 1 or x + part in columns)]:
+            named = [
+                *_BASE_TITLES[: base * (not part)],
+                *[""] * (base * bool(part)),
+                *(x and x + part for x in names),
+            ]
+            mapping = {
+                x: dict(zip(titles, named, strict=True)).get(y, y) for x, y in mapping.items()
+            }
+            if twice := [x for x in named if x and (named.count(x) > 1 or x in columns)]:
                 raise InputError(
-                    f"{twice[0] + part!r} appears twice; choose the joints' array with "
+                    f"{twice[0]!r} appears twice; choose the joints' array with "
                     f"{option('mapping', {f'joints{part}': name})}"
                 )
-            columns |= {x + part: y for x, y in zip(titles, array.T, strict=True) if x}
-        else:
-            columns |= {f"{name}[{i}]": column for i, column in enumerate(array.T)}
+            titles = named
+        elif (
+            names
+            and part in ("", f".{EFFORT}")
+            and len(widths) == 1
+            and not is_ignored(name, request)
+        ):
+            raise InputError(
+                f"it names {len(names)} joints, but {name!r} has {array.shape[1]} columns; name "
+                f"them with {option('columns')}"
+            )
+        suffix = f" ({unit})" if unit else ""
+        columns |= {x + suffix: y for x, y in zip(titles, array.T, strict=True) if x}
     return columns, replace(request, columns=None, mapping=mapping)

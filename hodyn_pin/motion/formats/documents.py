@@ -13,6 +13,7 @@ import numpy as np
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.formats.log import Log, Request
 from hodyn_pin.motion.formats.messages import Collector
+from hodyn_pin.motion.formats.plan_text import plan_from_yaml
 from hodyn_pin.motion.formats.table import ArrayTable
 from hodyn_pin.motion.formats.table_reader import read_table
 from hodyn_pin.support.errors import InputError
@@ -30,7 +31,8 @@ def read_yaml_messages(path: Path, encoding: str, request: Request) -> Log:
         if fault:
             raise fault
         try:  # Ctrl-C leaves the last message cut short
-            collector.add("", parse_yaml(re.sub(r"array\('d'(?:, (\[.*]))?\)", _as_list, text)))
+            text = re.sub(r"array\('d'(?:, (\[.*]))?\)", _as_list, text)
+            collector.add("", plan_from_yaml(text) or parse_yaml(text))
         except InputError as error:
             fault = error
     if fault and not collector.has_series:

@@ -17,7 +17,7 @@ UNITS = {
     "angle": {"rad": 1.0, "radians": 1.0} | dict.fromkeys(["deg", "degrees", "°"], np.pi / 180),
     "length": {"m": 1.0, "cm": 1e-2, "mm": 1e-3},
     "number": {"-": 1.0, "1": 1.0},
-    "effort": {"n": 1.0, "nm": 1.0, "mnm": 1e-3, "nmm": 1e-3},
+    "effort": {"n": 1.0, "nm": 1.0, "mnm": 1e-3, "nmm": 1e-3, "kn": 1e3, "knm": 1e3},
 }
 # The best first. A suffix is the unit.
 TIME_NAMES = (

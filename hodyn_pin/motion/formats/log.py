@@ -51,6 +51,8 @@ class Request:
     ned: bool | None = None
     is_path: bool = False  # so that its times may be missing, or repeat
     ignored: tuple[str, ...] = ()
+    joint_order: str | None = None  # of joints with no names: "info" or "file"
+    file_order: tuple[str, ...] = ()  # of the joints in the description's text
     locked: tuple[str, ...] = ()  # joints that the robot had
     mounts: Mapping[str, Array] = field(default_factory=dict)
     paths: tuple[str, ...] = ()
@@ -69,6 +71,11 @@ class Request:
     def joints(self) -> list[str]:
         """Those of one axis, in the robot's order."""
         return [group.prefix for group in self.groups if group.entries == ("",)]
+
+    def ordered(self, order: str | None) -> list[str]:
+        """Return the joints in the order of the description's text for "file", else the robot's."""
+        in_text = [name for name in self.file_order if name in self.quantities]
+        return in_text if order == "file" and len(in_text) == len(self.joints) else self.joints
 
 
 class Stream(NamedTuple):

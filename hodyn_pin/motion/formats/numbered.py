@@ -10,7 +10,7 @@ from hodyn_pin.motion.formats.columns import POSITION, QUATERNION
 from hodyn_pin.motion.formats.header import split_unit
 from hodyn_pin.motion.formats.log import Log
 from hodyn_pin.motion.formats.table import Table
-from hodyn_pin.motion.formats.titles import WORDS, Matching, joints_in_order, plain
+from hodyn_pin.motion.formats.titles import WORDS, Matching, joints_in_order, other_order, plain
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import either, option
 
@@ -63,6 +63,17 @@ def match_numbered(matching: Matching) -> None:
         joints, skipped = _match_positions(matching, families[""])
     else:
         return
+    numbers = {column: number for of_stem in by_stem.values() for number, column in of_stem.items()}
+    for stem, of_stem in by_stem.items():
+        if (part := part_of(stem)) and not any(joint + part in matching.found for joint in joints):
+            places = {numbers.get(matching.found[joint]): joint for joint in joints}
+            if not skipped and of_stem.keys() < places.keys():  # some joints lack theirs
+                for number, column in of_stem.items():
+                    matching.assign(places[number] + part, column)
+            elif part not in families:
+                matching.warnings.append(
+                    f"its columns {stem!r} are left out, since their numbers are not the joints'"
+                )
     for part, columns in families.items():
         if part and not any(joint + part in matching.found for joint in joints):
             extra = len(columns) - len(joints)
@@ -150,15 +161,20 @@ def _match_positions(matching: Matching, columns: list[int]) -> tuple[list[str],
     columns = columns[skipped:]
     span = f"{matching.titles[columns[0]]} to {matching.titles[columns[-1]]}"
     naming = f"name each with {option('mapping', {request.joints[0]: matching.titles[columns[0]]})}"
-    joints = joints_in_order(
-        request, len(columns), f"{span} are {len(columns)} joints, but", naming
+    is_qpos = plain(matching.titles[columns[0]]).startswith("qpos")
+    order, what = (
+        request.joint_order or ("file" if is_qpos else "info"),
+        f"{span} are {len(columns)} joints, but",
     )
+    joints = joints_in_order(request, len(columns), what, naming, order)
     is_short = any(not GRIPPER.search(x) for x in request.joints if x not in joints)
     for joint, column in zip(joints, columns, strict=True):
         matching.assign(joint, column)
-    said = f"{span} are taken in the URDF's order, as {listing(joints, 40)}"
+    other = other_order(request, joints, order)
+    said = f"{span} are taken in the URDF's order, as {listing(joints, 40)}{other}"
     parents = [x.joint.parent for x in request.groups if x.prefix in joints]
-    if is_short or len(set(parents)) < len(parents):  # programs order a tree's branches differently
+    is_branched = len(set(parents)) < len(parents)  # programs order a tree's branches differently
+    if is_short or ((other or is_branched) and not request.joint_order):
         matching.warnings.append(f"{said}; {option('mapping')} names each")
     else:
         matching.notes.append(said)

@@ -9,6 +9,7 @@ import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.arrays import Arrays, read_arrays
+from hodyn_pin.motion.formats.header import split_unit
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.formats.log import (
     Log,
@@ -18,7 +19,7 @@ from hodyn_pin.motion.formats.log import (
     require_size,
     unless_damaged,
 )
-from hodyn_pin.motion.formats.numbered import is_numbered
+from hodyn_pin.motion.formats.numbered import is_numbered, part_of
 from hodyn_pin.motion.formats.titles import match_joints
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.yaml_text import MOST_BYTES
@@ -33,7 +34,7 @@ def read_parquet(path: Path, request: Request) -> Log:
     except ImportError as error:
         raise needs_extra(KIND, error) from None
     with unless_damaged(KIND), parquet.ParquetFile(path) as file:
-        arrays = _numbers(file)
+        arrays = _arrays(file)
     if STATE not in arrays:
         return read_arrays(arrays, KIND, request)
     names = _state_names(path) or []
@@ -46,29 +47,50 @@ def read_parquet(path: Path, request: Request) -> Log:
     return log
 
 
-def _numbers(file: Any) -> Arrays:
-    """The columns of numbers, and of lists of numbers of one length. Pictures are not unpacked."""
+def _arrays(file: Any) -> Arrays:
+    """The columns of numbers, times or text, and of lists of those. Pictures are not unpacked."""
     from pyarrow import types
 
-    def is_number(kind: Any) -> bool:
+    def is_wanted(kind: Any) -> bool:
         kind = getattr(kind, "value_type", kind)
-        return bool(types.is_floating(kind) or types.is_integer(kind) or types.is_boolean(kind))
+        tests = "floating", "integer", "boolean", "timestamp", "duration", "string", "large_string"
+        return any(getattr(types, f"is_{test}")(kind) for test in tests)
 
-    about, names = file.metadata, [x.name for x in file.schema_arrow if is_number(x.type)]
+    about, names = file.metadata, [x.name for x in file.schema_arrow if is_wanted(x.type)]
     require_size(about.num_rows)
     groups = map(about.row_group, range(about.num_row_groups))
     chunks = [group.column(i) for group in groups for i in range(group.num_columns)]
     require_bytes(8 * sum(chunk.num_values for chunk in chunks))
     arrays, table = {}, file.read(names)
     for name in names:
-        cells = table[name].combine_chunks()
-        if hasattr(cells.type, "value_type"):
+        cells, shape = table[name].combine_chunks(), [about.num_rows]
+        if hasattr(cells, "value_lengths"):
             if len(cells.value_lengths().unique()) > 1:
-                raise InputError(f"the lists in column {name!r} differ in length")
-            values = cells.flatten().to_numpy(zero_copy_only=False)
-            arrays[name] = values.reshape(len(cells), len(values) // max(len(cells), 1))
-        else:
-            arrays[name] = cells.to_numpy(zero_copy_only=False)
+                if part_of(name) is not None:
+                    raise InputError(f"the lists in column {name!r} differ in length")
+                continue
+            cells = cells.flatten()
+            shape.append(len(cells) // max(about.num_rows, 1))
+        values = cells.to_numpy(zero_copy_only=False).reshape(shape)
+        if values.dtype.kind in "Mm":
+            unit = f"{values.dtype.kind}8[ns]"
+            name, values = f"{split_unit(name)[0]} (ns)", values.astype(unit).astype(np.int64)
+        arrays[name] = values.astype(str) if values.dtype.kind == "O" else values
+    return _in_one_order(arrays)
+
+
+def _in_one_order(arrays: Arrays) -> Arrays:
+    """Where each row lists its own names, put its values in the first row's order."""
+    for key, names in [
+        (x, y) for x, y in arrays.items() if y.dtype.kind == "U" and y.ndim == 2 and len(y)
+    ]:
+        order = np.argsort(names, axis=1)[:, np.argsort(np.argsort(names[0]))]
+        if (np.take_along_axis(names, order, 1) != names[0]).any():
+            raise InputError(f"the rows of column {key!r} hold different names")
+        alike = {
+            x: y for x, y in arrays.items() if y.shape == names.shape and part_of(x) is not None
+        }
+        arrays |= {x: np.take_along_axis(y, order, 1) for x, y in alike.items()} | {key: names[0]}
     return arrays
 
 

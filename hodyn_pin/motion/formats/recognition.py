@@ -46,6 +46,14 @@ def read_log(path: Path, request: Request) -> Log:
         return _read_pipe(path, request)
     with open(path, "rb") as file:
         head = file.read(HEAD)
+    if re.search(r"\.(db3|mcap)(\.zstd)?$", path.name):
+        about = path.with_name("metadata.yaml")
+        if about.is_file() and re.search(rb"compression_format: *.?zstd", about.read_bytes()):
+            return read_bag(path.parent, "", request)  # only that file says how to unpack it
+        if path.suffix == ".zstd":
+            raise InputError(
+                "this is a compressed part of a bag; give the bag's folder, or unpack it"
+            )
     for mark, suffix in _BAGS.items():
         if head.startswith(mark):
             return read_bag(path, suffix, request)

@@ -76,6 +76,12 @@ class ArrayTable(Table):
         self.lines = 1 + np.arange(self.row_count)
         for column in {*numbers, *clocks, *words}:
             given = self._columns[column]
+            if given.dtype.kind == "U":
+                if column not in words:
+                    raise self.cell_error(0, column, f"{str(given[0])[:40]!r} is not a number")
+                given = np.array(
+                    [self.words.setdefault(x, len(self.words)) for x in given.tolist()]
+                )
             if column in clocks:  # whole nanoseconds would lose their last digits as floats
                 origin = given[0].item() if given.dtype.kind in "iu" else 0
                 self.origins[column] = Decimal(origin)

@@ -226,7 +226,11 @@ def named_columns(request: Request, count: int) -> list[str]:
         stem, _, part = word.rpartition(".")
         stem, part = (stem, f".{part}") if f".{part}" in WORDS else (word, "")
         if stem not in request.joints and (stem == "joints" or "*" in stem):
-            joints = [x for x in request.joints if stem == "joints" or fnmatchcase(x, stem)]
+            joints = [
+                x
+                for x in request.ordered(request.joint_order)
+                if stem == "joints" or fnmatchcase(x, stem)
+            ]
             if not joints:
                 raise InputError(
                     f"{argument('columns')}: {unknown_name('joint', stem, request.joints)}"
@@ -244,13 +248,15 @@ def named_columns(request: Request, count: int) -> list[str]:
     return names
 
 
-def joints_in_order(request: Request, count: int, what: str, naming: str) -> list[str]:
-    """Return the joints that so many values with no names stand for, in the robot's order.
+def joints_in_order(
+    request: Request, count: int, what: str, naming: str, order: str | None
+) -> list[str]:
+    """Return the joints that so many values with no names stand for, in this order.
 
     Logs leave a gripper's joints out, wherever they come. `what` and `naming` are for the error.
     """
-    arm = [joint for joint in request.joints if not GRIPPER.search(joint)]
-    joints = arm if count <= len(arm) else request.joints
+    arm = [joint for joint in request.ordered(order) if not GRIPPER.search(joint)]
+    joints = arm if count <= len(arm) else request.ordered(order)
     if count > len(joints) or (count < len(joints) and not request.partial):
         if count < len(joints):
             naming += f", or give {option('partial')} if they are its first {count}"
@@ -258,14 +264,24 @@ def joints_in_order(request: Request, count: int, what: str, naming: str) -> lis
     return joints[:count]
 
 
+def other_order(request: Request, joints: list[str], order: str | None) -> str:
+    """Show the other usual order, if this one is only assumed and the two differ."""
+    name = "info" if order == "file" else "file"
+    other = [joint for joint in request.ordered(name) if joint in joints]
+    if other == joints or request.joint_order:
+        return ""
+    return f", but {option('joint_order', name)} would give {listing(other, 40)}"
+
+
 def unnamed_joints(request: Request, count: int, warnings: list[str]) -> list[str]:
     """Name the values of a message or a row that has no names."""
     if request.columns:
         return named_columns(request, count)
     what, naming = f"its {count} joints have no names, and", f"name them with {option('columns')}"
-    joints = joints_in_order(request, count, what, naming)
+    joints = joints_in_order(request, count, what, naming, request.joint_order)
     warnings.append(
-        f"its joints have no names, and are taken as {listing(joints)}; "
+        f"its joints have no names, and are taken as {listing(joints)}"
+        f"{other_order(request, joints, request.joint_order)}; "
         f"{option('columns')} names them"
     )
     return joints

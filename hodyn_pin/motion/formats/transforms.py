@@ -11,8 +11,8 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.columns import POSITION, QUATERNION, QUATERNION_TOLERANCE
 from hodyn_pin.motion.formats.log import Leftover, Log, Nature, Request, Stream
-from hodyn_pin.support.errors import InputError
-from hodyn_pin.support.options import either
+from hodyn_pin.support.errors import InputError, listing
+from hodyn_pin.support.options import either, option
 
 _HALF_TURN = np.diag([1.0, -1.0, -1.0, 1.0])
 # The pose of a frame with this suffix, in the frame without it.
@@ -65,12 +65,36 @@ def add_base_of_tree(log: Log, links: list[Link], request: Request) -> bool:
         log.leftovers += [Leftover(x.child, Nature.BASE, _travel(x)) for x in moving]
         return False
     chain = [min(known or moving, key=lambda link: _rank(link.child, request))]
+    rank = _rank(chain[0].child, request)
+    rivals = dict.fromkeys(
+        x.child
+        for x in known
+        if _rank(x.child, request) == rank and _short(x.child) == _short(chain[0].child)
+    )
+    if len(rivals) > 1:
+        raise InputError(
+            f"its transforms have several robots, {listing(rivals)}; choose with "
+            f"{option('mapping', {'base': chain[0].child})}"
+        )
     while (above := by_child.get(chain[-1].parent)) and all(above is not x for x in chain):
+        if _short(above.child).startswith("odom") and _travel(above) and any(map(_travel, chain)):
+            break  # REP 105 lets a map jump as it corrects the odometry, which is the smooth one
         chain.append(above)
     changing = [x for x in chain if _travel(x) > 0]
     if not changing:
         return False
     clock = max(changing, key=lambda link: len(link.elapsed))
+    for link in changing:  # nothing is known past a step beyond either of its ends
+        times, step = (
+            clock.elapsed + (clock.start - link.start),
+            np.diff(link.elapsed).max(initial=0.0),
+        )
+        rows = (times >= link.elapsed.min() - step) & (times <= link.elapsed.max() + step)
+        if not rows.all():
+            log.warnings.append(
+                f"it is cut to the time in which the transform to {link.child!r} is known"
+            )
+            clock = clock._replace(elapsed=clock.elapsed[rows], poses=clock.poses[rows])
     poses = clock.poses
     if len(chain) > 1:
         matrices = np.eye(4)

@@ -9,10 +9,10 @@ from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.columns import chart_columns, column_groups
 from hodyn_pin.motion.formats.log import MOST_SAMPLES, RATES
+from hodyn_pin.motion.formats.plan_text import plan_as_yaml
 from hodyn_pin.support.errors import InputError, MotionWarning, warn
 from hodyn_pin.support.files import PathLike, atomic_write, save_table
 from hodyn_pin.support.options import argument
-from hodyn_pin.support.yaml_text import dump_yaml
 
 MESSAGES = (".yaml", ".yml", ".json")
 FASTEST_RATE = 1e6  # Hz: stamps are whole nanoseconds
@@ -101,5 +101,5 @@ def write_plan(
     message = {"joint_names": names, "points": points}
     with atomic_write(path) as file:
         file.write(
-            (json.dumps(message) + "\n" if suffix == ".json" else dump_yaml(message)).encode()
+            (json.dumps(message) + "\n" if suffix == ".json" else plan_as_yaml(message)).encode()
         )

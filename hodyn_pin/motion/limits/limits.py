@@ -168,6 +168,23 @@ def replaced(limits: Limits, quantity: str, limit: Limit) -> Limits:
     return new
 
 
+def with_reserve(limits: Limits, errors: Array) -> Limits:
+    """A copy that keeps so much of each joint's torque free."""
+    new = replaced(limits, "torque", None)
+    new.bounds["torque"] -= np.outer([-1.0, 1.0], errors)
+    new.more_bounds["rms_torque"][1] -= 2 * errors
+    new.curves = {
+        i: x._replace(torques=np.maximum(x.torques - errors[i], 0.0)) for i, x in new.curves.items()
+    }
+    is_used_up = np.diff(new.bounds["torque"], axis=0)[0] <= 0
+    for i in [*np.flatnonzero(is_used_up), *(i for i, x in new.curves.items() if not x.peak)]:
+        raise InputError(
+            f"`identify` left {errors[i]:.3g} of the torque of {limits.names[i]} unexplained, "
+            "which is more than its limit"
+        )
+    return new
+
+
 def has_rate_limit(limits: Limits) -> bool:
     return any(np.isfinite(limits.bounds[name]).any() for name in ("jerk", "torque_rate"))
 

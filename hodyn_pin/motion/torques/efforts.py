@@ -18,6 +18,7 @@ class Efforts(NamedTuple):
     values: Array  # (time, nv): NaN for other entries, and wherever the log has no value
     is_measured: bool  # and not the controller's own model
     remark: str  # how they had to be read
+    has_model_gravity: bool = False  # the log's lacked it, and the model's has been added
 
     def rows(self) -> NDArray[np.intp]:
         """Return the rows at which some joint has an effort."""

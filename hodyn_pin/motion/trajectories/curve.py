@@ -43,6 +43,7 @@ class MotionCurve:
         loads: If it is a path that is being retimed: what acts on the robot along it.
         recorded: What the user said: True if a robot did it, False if it is a proposal.
         looks_filtered: Whether its samples seem to be measurements that someone has smoothed.
+        efforts_lack_gravity: Whether the user said that its log's efforts do.
         logged_speeds: The log's own velocities at `times`, by column of the chart.
     """
 
@@ -68,6 +69,7 @@ class MotionCurve:
     loads: Loads | None = None
     recorded: bool | None = None
     looks_filtered: bool = False
+    efforts_lack_gravity: bool = False
     logged_speeds: dict[int, Array] | None = None
 
     @property

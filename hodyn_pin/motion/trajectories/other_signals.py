@@ -1,7 +1,12 @@
 """The columns of a log that are no coordinates: efforts, and flags of contact."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from hodyn_pin.core.model.configuration import per_velocity
+from hodyn_pin.core.model.joint_values import PerJoint
+from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.formats.log import COMPUTED, EFFORT, FEEDFORWARD
 from hodyn_pin.motion.formats.merging import MergedLogs
@@ -11,12 +16,25 @@ from hodyn_pin.support.options import argument
 REACH = 2.5  # of a column's own steps: a hole that reaches further from its middle is not bridged
 
 
+def effort_scales(robot: Robot, given: PerJoint, others: Array | None = None) -> Array:
+    """Lay the scales out as v. A joint that a mapping leaves out keeps that of `others`, or 1."""
+    name, scales = argument("effort_scale"), np.ones(robot.nv) if others is None else others
+    values = per_velocity(robot.skeleton, given, name)
+    is_given = np.arange(robot.nv) >= 6 * robot.floating
+    if isinstance(given, Mapping):
+        is_given = per_velocity(robot.skeleton, dict.fromkeys(given, 1.0), name) > 0
+    if not values[is_given].all():
+        raise InputError(f"{name} must be above zero")
+    return np.where(is_given, values, scales)
+
+
 def other_signals(
-    logs: MergedLogs, elapsed: Array, flip_efforts: bool
+    logs: MergedLogs, elapsed: Array, scales: Mapping[str, float], options: list[str]
 ) -> tuple[dict[str, Array], dict[str, Mask]]:
     """Return those columns at the motion's times, and the rows at which an effort has no value.
 
-    A flag of contact holds until it changes, so it has no such rows.
+    A flag of contact holds until it changes, so it has no such rows. `scales` multiply the
+    joints' efforts, and `options` are those about efforts that the caller gave.
     """
     signals, blanks, zeros = {}, {}, []
     for name, (t, values) in logs.columns.items():
@@ -26,18 +44,16 @@ def other_signals(
         elif part == EFFORT and not values.any():
             zeros.append(joint)
         elif part in (EFFORT, COMPUTED) and values.any():
-            sign = -1.0 if flip_efforts and part == EFFORT else 1.0
-            signals[name] = sign * np.interp(elapsed, t, values)
+            scale = scales.get(joint, 1.0) if part == EFFORT else 1.0
+            signals[name] = scale * np.interp(elapsed, t, values)
             if (is_blank := _blank_rows(elapsed, t)).any():
                 blanks[name] = is_blank
     if zeros:
         logs.files[-1].notes.append(
             f"the efforts of {listing(zeros, 3)} are all zero, and so not measured"
         )
-    if flip_efforts and not any(name.endswith(f".{EFFORT}") for name in signals):
-        raise InputError(
-            f"{logs.label}: {argument('flip_efforts')} has no effect: it has no efforts"
-        )
+    if options and not any(name.endswith(f".{EFFORT}") for name in signals):
+        raise InputError(f"{logs.label}: {argument(options[0])} has no effect: it has no efforts")
     return signals, blanks
 
 

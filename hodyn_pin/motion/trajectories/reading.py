@@ -12,6 +12,7 @@ import numpy as np
 
 from hodyn_pin.core.algorithms.coordinates import chart_of
 from hodyn_pin.core.algorithms.flatness import require_multirotor
+from hodyn_pin.core.model.joint_values import PerJoint
 from hodyn_pin.core.model.robot import Robot, require_robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.fit import Smooth, TooFewRowsError
@@ -37,7 +38,7 @@ from hodyn_pin.motion.trajectories.from_logs import (
 )
 from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER, Fitted, fit_curve
 from hodyn_pin.motion.trajectories.kind import kind_of
-from hodyn_pin.motion.trajectories.other_signals import other_signals
+from hodyn_pin.motion.trajectories.other_signals import effort_scales, other_signals
 from hodyn_pin.motion.trajectories.path import curve_through
 from hodyn_pin.motion.trajectories.source import source_line, source_table
 from hodyn_pin.motion.trajectories.tool_pose import carries_its_tool
@@ -72,6 +73,9 @@ def read_trajectory(
     tolerance: float | None = None,
     unwrap: bool = True,
     recorded: bool | None = None,
+    joint_order: str | None = None,
+    effort_scale: PerJoint | None = None,
+    efforts_without_gravity: bool = False,
 ) -> Trajectory:
     """Read a log, a plan or a table of waypoints, and fit it as `fit_trajectory` does.
 
@@ -101,6 +105,11 @@ def read_trajectory(
         recorded: True if a real robot did this; False if it is a proposal, however noisy. By
             default, its format and its noise tell. `check` asks whether a proposal can be done, but
             of a recording only whether it stayed within the limits.
+        joint_order: That of joints with no names: "info", the robot's, or "file", that of the
+            description's text. By default "info"; but "file" for an array named `qpos`.
+        effort_scale: N m for each unit of the log's efforts: one number, one for each joint, or a
+            mapping by name.
+        efforts_without_gravity: Whether the controller has taken gravity out of the efforts.
 
     Raises:
         InputError: Naming the row or column at fault, or the keyword that would settle a doubt.
@@ -118,6 +127,8 @@ def read_trajectory(
         partial=flag(partial, "partial"),
         ned=None if ned is None else flag(ned, "ned"),
         is_path=tolerance is not None,
+        joint_order=joint_order and choice(joint_order, "joint order", ("info", "file")),
+        file_order=robot.skeleton.file_order,
         locked=robot.skeleton.locked,
         ignored=_words(ignore, "ignore"),
         mounts={x: y.placement for x, y in frames.items() if y.joint == 0 and robot.floating},
@@ -157,9 +168,16 @@ def read_trajectory(
             require_thrust(curve)
     except InputError as error:
         raise type(error)(f"{logs.label}: {error}") from None
-    signals, blanks = other_signals(
-        logs, curve.times - logs.start, flag(flip_efforts, "flip_efforts")
-    )
+    options = {
+        "flip_efforts": flag(flip_efforts, "flip_efforts"),
+        "effort_scale": effort_scale is not None,
+        "efforts_without_gravity": flag(efforts_without_gravity, "efforts_without_gravity"),
+    }
+    scales = effort_scales(robot, 1.0 if effort_scale is None else effort_scale)
+    by_name = dict(zip(robot.velocity_names, -scales if flip_efforts else scales, strict=True))
+    given = [name for name, is_given in options.items() if is_given]
+    signals, blanks = other_signals(logs, curve.times - logs.start, by_name, given)
+    curve = replace(curve, efforts_lack_gravity=options["efforts_without_gravity"])
     extent = f"{len(curve.times):,} samples over {curve.elapsed[-1]:.4g} s"
     if curve.waypoints is not None:
         extent = f"{len(curve.waypoints):,} waypoints"

@@ -33,7 +33,11 @@ class MotionView:
         if self.solver.bearing_efforts is not None:
             return self.solver.bearing_efforts
         logged = logged_efforts(self.trajectory)
-        return interpreted(logged, self.profile) if logged.entries else logged
+        return (
+            interpreted(logged, self.profile, self.curve.efforts_lack_gravity)
+            if logged.entries
+            else logged
+        )
 
     def differences(self) -> dict[str, dict[str, float]]:
         """Return, for each joint with efforts, figures of the measured torque less the model's."""

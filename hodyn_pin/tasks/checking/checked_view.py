@@ -19,6 +19,7 @@ from hodyn_pin.tasks.checking.flight import Explanation, explained_flight
 from hodyn_pin.tasks.checking.heating import RmsTorques, rms_torques
 from hodyn_pin.tasks.checking.inputs import CheckInputs
 from hodyn_pin.tasks.checking.quantities import (
+    WITH_DROOP,
     Series,
     limited_quantities,
     series_of_dynamics,
@@ -85,6 +86,16 @@ class CheckedView(MotionView):
             )
             rate, bounds = found["rotor_thrust_rate"], found["rotor_acceleration"]
             bounds.low, bounds.elapsed = rate.low / np.maximum(slopes, 1e-300), rate.elapsed
+        errors = self.robot.skeleton.torque_errors
+        for name, error in (
+            ("torque", errors),
+            (WITH_DROOP, errors[list(self.inputs.limits.curves)]),
+        ):
+            if error.any():
+                found[name].low, found[name].high = (
+                    found[name].low - error,
+                    found[name].high + error,
+                )
         if rotors and self.flight and self.curve.is_recording:
             self._widen_thrusts(found, rotors, self.flight)
         return found

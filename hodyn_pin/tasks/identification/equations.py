@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from hodyn_pin.core.algorithms.coordinates import MotionState
 from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
-from hodyn_pin.core.model.robot import Robot, frictionless
+from hodyn_pin.core.model.robot import Robot, frictionless, with_gravity
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
 from hodyn_pin.motion.view.motion_view import MotionView
+from hodyn_pin.motion.view.rivals import Explanations
 from hodyn_pin.support.errors import InputError, MotionWarning, warn
 from hodyn_pin.support.options import argument
 
@@ -47,13 +48,22 @@ def monomials(place: Array) -> Array:
 
 def equations_of(view: MotionView, frame: str) -> Equations:
     robot, curve, rows = view.robot, view.curve, _rows_with_efforts(view)
+    explanations = Explanations(view, frame)
+    if rival := explanations.rival():
+        raise InputError(f"the model does not explain this log; {rival}: give {rival.advice()}")
+    if view.efforts.remark:
+        warn(f"the log: {view.efforts.remark}", MotionWarning)
     rows = rows[:: max(round(STEP / np.median(np.diff(curve.elapsed))), 1)]
     motion, smooth = curve.at(curve.elapsed[rows], 0), frictionless(robot)
     q, v, a = motion.q, motion.v, motion.a[:, 0]
     model, signs = inverse_dynamics(smooth, q, v, a), directions(v, resting_speeds(curve))
     measured = view.efforts.values[rows]
     left = measured - model
-    load_terms = _load_terms(smooth, frame, MotionState(q, v, a), model)
+    if view.efforts.has_model_gravity and explanations.without_gravity()[1]:
+        smooth = with_gravity(
+            smooth, np.zeros(3)
+        )  # the controller took the payload's weight out too
+    load_terms = _load_terms(smooth, frame, MotionState(q, v, a))
     is_moving = np.mean(signs != 0, axis=0) > SLOW[0]
     joint_terms = np.stack([a * is_moving, v * is_moving, signs * is_moving, np.ones(v.shape)], 2)
     is_slow = np.zeros(v.shape, bool)
@@ -87,13 +97,12 @@ def _rows_with_efforts(view: MotionView) -> NDArray[np.intp]:
         raise InputError(
             f"identify needs logs of at least {FEWEST_ROWS} samples with efforts, got {len(rows)}"
         )
-    if efforts.remark:
-        warn(f"the log: {efforts.remark}", MotionWarning)
     return rows
 
 
-def _load_terms(robot: Robot, frame: str, motion: MotionState, model: Array) -> Array:
+def _load_terms(robot: Robot, frame: str, motion: MotionState) -> Array:
     """A point mass's torques are quadratic in its place, so ten places give them all."""
+    model = inverse_dynamics(robot, *motion)
     loaded = [inverse_dynamics(robot.with_payload(frame, 1.0, x), *motion) - model for x in _PLACES]
     return np.asarray(np.stack(loaded, axis=2) @ np.linalg.inv(monomials(_PLACES)).T)
 

@@ -1,8 +1,8 @@
 """The least squares: which parameters a motion shows, their values, and how sure those are.
 
-The unknowns are changes to the model: the payload's mass and centre, then for each joint those of
-`TERMS`. Only the centre enters nonlinearly, so each joint's equations are first reduced to a small
-triangle.
+The unknowns are changes to the model: the payload's mass, its centre and its second moments about
+that, then for each joint those of `TERMS`. Only the centre enters nonlinearly, so each joint's
+equations are first reduced to a small triangle.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,9 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.tasks.identification.equations import TERMS, monomials
 
-LOAD = 4  # unknowns
+LOAD = 10  # unknowns
+CENTRE, MOMENTS = slice(1, 4), slice(4, LOAD)  # the moments are xx, yy, zz, xy, xz and yz
+SURE = 4.0  # deviations: a payload is a point, unless a moment stands out by so many
 REACH = 0.2  # m: about how far from its frame a payload's centre may be
 SURE_CENTRE = 0.05  # m
 BRISK = np.array([2.0, 1.0, 1.0, 0.0])  # rad/s^2, rad/s and 1: where each term must be known
@@ -50,7 +52,9 @@ def predicted(changes: Array, joint_terms: Array, load_terms: Array) -> Array:
 
 
 def _load_of(changes: Array) -> Array:
-    return np.asarray(changes[0] * monomials(changes[1:LOAD]))
+    return np.asarray(
+        changes[0] * monomials(changes[CENTRE]) + np.append(np.zeros(4), changes[MOMENTS])
+    )
 
 
 def estimate(problem: Problem, fallback: Array) -> Estimate:
@@ -64,11 +68,26 @@ def estimate(problem: Problem, fallback: Array) -> Estimate:
     changes, deviations = fit.solve(is_free, changes)
     with np.errstate(divide="ignore"):
         allowed = SHOWN * problem.scales[:, None] / BRISK
-    allowed = np.concatenate([[SHOWN * problem.robot_mass], [SURE_CENTRE] * 3, allowed.ravel()])
+    allowed = np.concatenate(
+        [[SHOWN * problem.robot_mass], [SURE_CENTRE] * 3, [np.inf] * 6, allowed.ravel()]
+    )
     is_shown = deviations < allowed
     # A centre is only drawn towards its frame, since a motion may show it along a slanted line.
     is_free[LOAD:], is_free[:LOAD] = is_shown[LOAD:], is_shown[0]
-    return Estimate(fit.solve(is_free, changes)[0], deviations, is_shown)
+    is_free[MOMENTS] = is_shown[0] and (np.abs(changes) > SURE * deviations)[MOMENTS].any()
+    changes = fit.solve(is_free, changes)[0]
+    if is_free[MOMENTS].any():  # a body's moments have no negative principal value
+        sizes, axes = np.linalg.eigh(moments_of(changes))
+        changes[MOMENTS] = (axes * sizes.clip(0) @ axes.T)[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+        is_free[MOMENTS] = False
+        fit.fallback = fallback.copy()
+        fit.fallback[MOMENTS] = changes[MOMENTS]
+        changes = fit.solve(is_free, changes)[0]
+    return Estimate(changes, deviations, is_shown)
+
+
+def moments_of(changes: Array) -> Array:
+    return np.asarray(changes[MOMENTS][[[0, 3, 4], [3, 1, 5], [4, 5, 2]]])
 
 
 class _Fit:
@@ -87,9 +106,10 @@ class _Fit:
         spreads = np.outer(problem.scales, [1.0, 1.0, 1.0, 0.0])
         is_moving = problem.joint_terms[..., 2].any(axis=0)
         spreads[:, -1] = problem.scales * np.where(is_moving, SHOWN, RESTING_OFFSET)
-        self.spreads = np.concatenate([[problem.robot_mass], [REACH] * 3, spreads.ravel()])
+        moments = [SHOWN * problem.robot_mass * REACH**2] * 6
+        self.spreads = np.concatenate([[problem.robot_mass], [REACH] * 3, moments, spreads.ravel()])
         lowest = np.where(np.arange(len(TERMS)) < 3, -problem.current, -np.inf)
-        self.lowest = np.concatenate([[problem.least_mass], [-np.inf] * 3, lowest.ravel()])
+        self.lowest = np.concatenate([[problem.least_mass], [-np.inf] * 9, lowest.ravel()])
 
     def weigh(self, changes: Array) -> None:
         """Each joint's error for one equation, as if its residuals were independent."""

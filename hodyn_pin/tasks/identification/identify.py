@@ -9,7 +9,7 @@ import numpy as np
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.model.frames import find_frame
 from hodyn_pin.core.model.joint_values import JOINT_VALUES
-from hodyn_pin.core.model.robot import Robot, with_joint_values, with_mass
+from hodyn_pin.core.model.robot import Robot, with_joint_values, with_mass, with_unexplained
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.loading.parameters import Payload, body_mass
 from hodyn_pin.motion.formats.accounting import GRIPPER
@@ -20,7 +20,15 @@ from hodyn_pin.motion.view.motion_view import MotionView
 from hodyn_pin.support.errors import InputError, MotionWarning, listing, warn
 from hodyn_pin.support.options import option
 from hodyn_pin.tasks.identification.equations import TERMS, Equations, averaged, equations_of
-from hodyn_pin.tasks.identification.estimate import LOAD, Estimate, Problem, estimate, predicted
+from hodyn_pin.tasks.identification.estimate import (
+    CENTRE,
+    LOAD,
+    Estimate,
+    Problem,
+    estimate,
+    moments_of,
+    predicted,
+)
 from hodyn_pin.tasks.identification.result import Identification
 
 PARTS, HELD_OUT = 20, 4  # of each log; every fourth is kept for the errors
@@ -45,7 +53,8 @@ def identify(
         at: The frame that carries the payload. By default, the last on the last body of the chain.
 
     Raises:
-        InputError: For a floating base, closed loops, or a log with no efforts that are torques.
+        InputError: For a floating base, closed loops, or a log with no efforts that are torques;
+            and where another gravity or another unit explains a log far better than the model.
     """
     logs = list(trajectories) if isinstance(trajectories, Iterable) else [trajectories]
     robot = _robot_of(logs)
@@ -73,10 +82,18 @@ def identify(
     found = estimate(problem, fallback)
     totals = current + found.changes[LOAD:].reshape(current.shape)
     values = dict(zip(TERMS, totals.T.copy(), strict=True))
+    moments = moments_of(found.changes)
+    inertia = np.trace(moments) * np.eye(3) - moments
     identified, payload = _loaded(
-        robot, Payload(frame, float(found.changes[0]), found.changes[1:LOAD].copy())
+        robot, Payload(frame, float(found.changes[0]), found.changes[CENTRE].copy()), inertia
     )
-    found.changes[0], found.changes[1:LOAD] = payload.mass, payload.com
+    found.changes[0], found.changes[CENTRE] = payload.mass, payload.com
+    errors = _errors(found.changes, equations, is_held)
+    # A log cannot tell a sensor's offset from a friction that is stronger one way.
+    unexplained = (np.abs(values["offset"]) + errors).tolist()
+    identified = with_unexplained(
+        identified, dict(zip(robot.velocity_names, unexplained, strict=True))
+    )
     for name in JOINT_VALUES:
         identified = with_joint_values(identified, name, values[name])
     deviations = dict(zip(TERMS, found.deviations[LOAD:].reshape(current.shape).T, strict=True))
@@ -89,10 +106,11 @@ def identify(
         robot=identified,
         payload=payload,
         **values,
-        deviations={"mass": float(found.deviations[0]), "com": found.deviations[1:LOAD]}
+        deviations={"mass": float(found.deviations[0]), "com": found.deviations[CENTRE]}
         | deviations,
         before=_errors(fallback, equations, is_held),
-        after=_errors(found.changes, equations, is_held),
+        after=errors,
+        inertia=inertia,
         unexcited=_unexcited(robot, found),
         _shown={
             "t": first.t,
@@ -157,7 +175,7 @@ def _scales(robot: Robot, equations: list[Equations]) -> Array:
     )
 
 
-def _loaded(robot: Robot, payload: Payload) -> tuple[Robot, Payload]:
+def _loaded(robot: Robot, payload: Payload, inertia: Array) -> tuple[Robot, Payload]:
     """A negative payload is moved towards the body's own centre, until that stays physical."""
     place = find_frame(robot.skeleton, payload.frame)
     body_centre = np.linalg.solve(place.placement, [*robot.skeleton.joints[place.joint].com, 1.0])[
@@ -166,7 +184,7 @@ def _loaded(robot: Robot, payload: Payload) -> tuple[Robot, Payload]:
     for share in np.linspace(0, 1, 21):
         moved = payload._replace(com=payload.com + share * (body_centre - payload.com))
         try:
-            loaded = with_mass(robot, *moved, may_lighten=True)
+            loaded = with_mass(robot, *moved, inertia, may_lighten=True)
         except InputError:
             continue
         if share:
@@ -175,10 +193,13 @@ def _loaded(robot: Robot, payload: Payload) -> tuple[Robot, Payload]:
                 MotionWarning,
             )
         return loaded, moved
-    raise InputError(
+    warn(
         f"the model is {-payload.mass:.3g} kg heavier than the robot, and {payload.frame!r} cannot "
-        "lose that and keep a physical inertia; check the URDF's masses"
+        "lose that and keep a physical inertia, so it has no payload; check the URDF's masses",
+        MotionWarning,
     )
+    nothing = payload._replace(mass=0.0, com=np.zeros(3))
+    return with_mass(robot, *nothing, inertia), nothing
 
 
 def _errors(changes: Array, equations: list[Equations], is_held: list[Mask]) -> Array:
@@ -194,7 +215,7 @@ def _errors(changes: Array, equations: list[Equations], is_held: list[Mask]) -> 
 
 
 def _unexcited(robot: Robot, found: Estimate) -> dict[str, str]:
-    names = ["payload.mass", *["payload.com"] * 3]
+    names = ["payload.mass", *["payload.com"] * 3, *["payload.inertia"] * 6]
     names += [f"{joint}.{term}" for joint in robot.velocity_names for term in TERMS]
     hidden = [name for name, is_shown in zip(names, found.is_shown, strict=True) if not is_shown]
     return {name: ADVICE[name.rpartition(".")[2]] for name in hidden}

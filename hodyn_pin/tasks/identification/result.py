@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from hodyn_pin.core.model.joint_values import JOINT_VALUES
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.core.model.stored import stored
-from hodyn_pin.loading.parameters import Payload, body_mass, write_parameters
+from hodyn_pin.loading.parameters import GRAVITY, Payload, body_mass, entries_of, write_parameters
 from hodyn_pin.motion.plots.curves import Curves
 from hodyn_pin.support.files import PathLike
 from hodyn_pin.support.printing import printable, table
@@ -26,8 +26,9 @@ class Identification:
     """What `identify` found. It prints as the command does. Arrays are `(nv,)`, in SI units.
 
     Attributes:
-        robot: The robot with all of it, but for the offsets.
+        robot: The robot with all of it. The offsets and `after` widen `check`'s bounds on torque.
         payload: Its `frame`, `mass` and `com`.
+        inertia: The payload's, `(3, 3)` about its centre; zero unless the log shows one.
         armature: The whole of it, and not only what was added; likewise `damping` and `friction`.
         offset: Each torque sensor's, which is no part of the robot.
         deviations: A standard deviation for "mass", "com", and each of the four above.
@@ -49,6 +50,7 @@ class Identification:
     after: Array
     unexcited: dict[str, str]
     _shown: dict[str, Array]  # of the first log, for the page
+    inertia: Array = field(default_factory=lambda: np.zeros((3, 3)))
 
     def __repr__(self) -> str:
         return f"<Identification of {self.robot.name!r}: {self.payload.mass:.3g} kg of payload>"
@@ -63,6 +65,9 @@ class Identification:
             f"payload at {frame}: {mass:.3f} ± {deviations['mass']:.3f} kg, "
             f"centred at ({centre}) mm"
         ]
+        if self.inertia.any():
+            entries = ", ".join(f"{x:.3g}" for x in entries_of(self.inertia))
+            lines.append(f"its inertia, as ixx, iyy, izz, ixy, ixz, iyz: {entries} kg m^2")
         if mass < -2 * deviations["mass"]:
             lines.append("it is negative: the model is heavier than the robot")
         names = (*JOINT_VALUES, "offset")
@@ -91,6 +96,7 @@ class Identification:
         deviations = {"mass": self.deviations["mass"], "com": self.deviations["com"].tolist()}
         return {
             "payload": self.payload._asdict() | {"com": self.payload.com.tolist()},
+            "inertia": self.inertia.tolist(),
             **{name: self._by_joint(getattr(self, name)) for name in (*names, "before", "after")},
             "deviations": deviations | {x: self._by_joint(self.deviations[x]) for x in names},
             "unexcited": dict(self.unexcited),
@@ -108,7 +114,14 @@ class Identification:
             }
             for x in (values, self.deviations)
         )
-        payload = {"frame": frame, "mass": _short(mass), "com": list(map(_short, com))}
+        skeleton = self.robot.skeleton
+        for joint, error in skeleton.unexplained.items():
+            by_joint.get(joint, {})["unexplained"] = _short(error)
+        for x in (x for x in skeleton.joints if x.mimic and (x.damping.any() or x.friction.any())):
+            by_joint[x.name] = {"damping": _short(x.damping[0]), "friction": _short(x.friction[0])}
+        payload = _written(frame, mass, com, self.inertia)
+        more: dict[str, Any] = {"earlier_payloads": [_written(*x) for x in skeleton.payloads[:-1]]}
+        more["gravity"] = skeleton.gravity.tolist() * (tuple(skeleton.gravity) != GRAVITY)
         payload["body_mass"] = _short(body_mass(self.robot, frame) - mass)
         load = {
             "mass": _short(self.deviations["mass"]),
@@ -118,6 +131,7 @@ class Identification:
             path,
             {
                 "robot": self.robot.name,
+                **{key: value for key, value in more.items() if value},
                 "payload": payload,
                 "joints": by_joint,
                 "deviations": {"payload": load, "joints": spreads},
@@ -137,6 +151,12 @@ class Identification:
 
     def _by_joint(self, values: Array) -> dict[str, float]:
         return dict(zip(self.robot.velocity_names, values.tolist(), strict=True))
+
+
+def _written(frame: str, mass: float, com: Array, inertia: Array) -> dict[str, Any]:
+    load = {"frame": frame, "mass": _short(mass), "com": list(map(_short, com))}
+    # With all its digits, since rounding could make a thin body's inertia unphysical.
+    return load | ({"inertia": entries_of(inertia)} if inertia.any() else {})
 
 
 def _short(value: float) -> float:

@@ -9,7 +9,14 @@ import numpy as np
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.writing import with_resting_joints
-from hodyn_pin.motion.limits.limits import Limit, Limits, has_rate_limit, limits_for, replaced
+from hodyn_pin.motion.limits.limits import (
+    Limit,
+    Limits,
+    has_rate_limit,
+    limits_for,
+    replaced,
+    with_reserve,
+)
 from hodyn_pin.motion.splines.polyline import lengths_along, turns_of
 from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.motion.trajectories.loads import ExternalWrenches, loads_of
@@ -65,6 +72,7 @@ def retime(
     given = {"torque": max_torque, "torque_rate": max_torque_rate, "velocity": max_velocity}
     for quantity, limit in (given | {"acceleration": max_acceleration, "jerk": max_jerk}).items():
         limits = replaced(limits, quantity, limit)
+    limits = with_reserve(limits, trajectory.robot.skeleton.torque_errors)
     rate = None if rate is None else positive(rate, "output_rate")
     duration = None if duration is None else positive(duration, "duration")
     loads = loads_of(trajectory.robot, f_ext, f_ext_convention)

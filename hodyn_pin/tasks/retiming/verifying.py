@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hodyn_pin.core.model.robot import with_unexplained
 from hodyn_pin.motion.formats.writing import row_times
 from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.splines.bspline import hermite
@@ -22,6 +23,8 @@ def excesses_of(
     plan: Trajectory, limits: Limits, rate: float | None, loads: Loads | None
 ) -> list[Excess]:
     """Return the limits that a plan breaks: itself, or as a controller runs its rows at a rate."""
+    if plan.robot.skeleton.unexplained:  # the limits have a reserve for that already
+        plan = plan.with_robot(with_unexplained(plan.robot, {}))
     for motion in [plan] if rate is None else [as_run(plan, rate), plan]:
         inputs = CheckInputs(motion, limits, loads=loads)
         view = CheckedView(inputs, inputs.solver())

@@ -4,9 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.limits.quantities import TORQUES
 from hodyn_pin.motion.torques.dry_friction import reversals_of
+from hodyn_pin.motion.view.rivals import Explanations
 from hodyn_pin.support.errors import MotionWarning, listing, warn
+from hodyn_pin.support.options import either
 from hodyn_pin.tasks.checking.bounds import SIDES
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.findings import Finding, breach
@@ -42,12 +45,24 @@ def judge_efforts(view: CheckedView) -> Iterator[Finding]:
                 )
     if contradictions:
         source = "log" if efforts.is_measured else "controller's model"
+        worst = contradictions[max(contradictions)]
         yield Finding(
-            "doubt",
-            f"the {source} contradicts the model's {contradictions[max(contradictions)]}; "
-            "`identify` finds the payload and the friction that the URDF lacks",
-            "sensor",
+            "doubt", f"the {source} contradicts the model's {worst}; {_remedy(view)}", "sensor"
         )
+
+
+def _remedy(view: CheckedView) -> str:
+    robot, efforts = view.robot, view.efforts
+    if (
+        not (robot.floating or view.solver.loops or view.solver.loads)
+        and len(efforts.rows()) >= FIT.block
+    ):
+        last = robot.joint_names[
+            np.searchsorted(robot.skeleton.v_starts, efforts.entries[-1], "right") - 1
+        ]
+        if rival := Explanations(view, last).rival():
+            return f"{rival}: give {either(rival.option, rival.value)}"
+    return "`identify` finds the payload and the friction that the URDF lacks"
 
 
 def _near_limit(view: CheckedView, entry: int, proof: Proof) -> Iterator[Finding]:
@@ -91,7 +106,7 @@ def _witnessed(
         return []
     text = (
         f"by the model {excess.text(start)}, but the log's own efforts show only "
-        f"{proof.low.max():.4g}; `identify` may mend the model"
+        f"{proof.low.max():.4g}; {_remedy(view)}"
     )
     return [Finding("refutation", text, "sensor", excess)]
 

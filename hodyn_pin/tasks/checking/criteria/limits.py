@@ -103,7 +103,10 @@ def _doubt(view: CheckedView, quantity: str, entries: list[int]) -> str:
         f"the log resolves it only over about {1e3 * bounds.resolution[side, i]:.0f} ms; one "
         "with more samples or finer encoders would settle it"
     )
-    if bounds.high_if_uncut is not None and bounds.high_if_uncut[side, i] <= limits[side, i]:
+    error = view.robot.skeleton.torque_errors[i] if quantity == "torque" else 0.0
+    if error and high - error <= limits[side, i]:
+        cause = f"`identify` left {error:.3g} {limited.units[i]} of its log unexplained"
+    elif bounds.high_if_uncut is not None and bounds.high_if_uncut[side, i] <= limits[side, i]:
         cause = (
             "the log is cut within a move, and a peak could hide at the cut; one that starts "
             "and ends at rest would settle it"

@@ -31,7 +31,7 @@ def judge_motor_curves(view: CheckedView) -> Iterator[Finding]:
             cause = (
                 "another sharing among the feet may not"
                 if is_shared
-                else "the log does not resolve it"
+                else "that is within the errors of the log or of the model"
             )
             yield Finding(
                 "doubt",

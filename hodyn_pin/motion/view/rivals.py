@@ -1,0 +1,155 @@
+"""Rival explanations of a log's efforts: another gravity, another unit, or no gravity in them.
+
+Each rival is a linear fit with a free payload and free friction, and with one thing more set free.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
+from hodyn_pin.core.model.robot import Robot, frictionless, with_gravity
+from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
+from hodyn_pin.motion.view.motion_view import MotionView
+from hodyn_pin.support.options import option
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    #: A rival must cut the error by this factor. On real arms, wrong ones cut it by about 1.1.
+    far_better: float = 2.0
+    #: An error under this share of the efforts leaves nothing to explain.
+    explained: float = 1e-3
+    #: A gravity or a scale that differs by less than this share is the same.
+    same: float = 0.01
+    #: A gravity under this share of the model's is none.
+    weightless: float = 0.05
+    #: Real friction builds up over this share of a joint's top speed, which the fits leave out.
+    slow: float = 0.05
+    #: So many rows are enough.
+    probes: int = 1_000
+
+
+TOLERANCES = Tolerances()
+ROUNDS = 8  # of the fit of gravity, which the payload multiplies
+_PLACES = 0.1 * np.vstack(
+    [np.zeros(3), np.eye(3), -np.eye(3), 1 - np.eye(3)]
+)  # m; they span a load
+
+
+class Rival(NamedTuple):
+    gain: float  # by which it cuts the error
+    cause: str
+    option: str
+    value: object  # of that option; None for a switch
+
+    def __str__(self) -> str:
+        return f"{self.cause} explains the efforts {self.gain:.0f} times better"
+
+    def advice(self) -> str:
+        """Return the option as it is typed, in Python or in the command."""
+        return option(self.option, self.value)
+
+
+class Explanations:
+    """The fits of one log of an arm, whose payload would be at `frame`."""
+
+    def __init__(self, view: MotionView, frame: str) -> None:
+        curve, rows = view.curve, view.efforts.rows()
+        rows = rows[:: len(rows) // TOLERANCES.probes + 1]
+        self.robot, (q, v, a) = frictionless(view.robot), curve.at(curve.elapsed[rows], 0)
+        self.is_told = curve.efforts_lack_gravity
+        floats = with_gravity(self.robot, np.zeros(3))
+        self.moving, self.load_moving = _torques(floats, frame, q, v, a[:, 0])
+        falls = [_torques(with_gravity(floats, x), frame, q, 0 * v, 0 * v) for x in np.eye(3)]
+        self.weights, self.load_weights = (np.stack(x, axis=-1) for x in zip(*falls, strict=True))
+        self.weight = self.weights @ self.robot.gravity
+        self.efforts = view.efforts.values[rows] - self.weight * view.efforts.has_model_gravity
+        signs = directions(v, resting_speeds(curve))
+        is_slow = signs.any(axis=0) & (np.abs(v) < TOLERANCES.slow * np.abs(v).max(axis=0))
+        self.is_used = np.isfinite(self.efforts) & ~is_slow
+        self.own_terms = np.stack([a[:, 0], v, signs, np.ones(v.shape)], axis=2)
+
+    def load(self, gravity: Array) -> Array:
+        return np.asarray(self.load_moving + self.load_weights @ gravity)
+
+    def fit(self, left: Array, columns: Array) -> tuple[float, Array]:
+        """Fit `(n, nv, k)` columns beside each joint's own terms; return the error and factors."""
+        parts = []
+        for j, rows in enumerate(self.is_used.T):
+            both, terms = (
+                np.column_stack([columns[rows, j], left[rows, j]]),
+                self.own_terms[rows, j],
+            )
+            parts.append(both - terms @ np.linalg.lstsq(terms, both, 1e-9)[0])
+        matrix = np.vstack(parts)
+        factors = np.linalg.lstsq(matrix[:, :-1], matrix[:, -1], 1e-6)[0]
+        return float(np.linalg.norm(matrix[:, -1] - matrix[:, :-1] @ factors)), factors
+
+    def without_gravity(self) -> tuple[float, bool]:
+        """Return the error if gravity was taken out, and whether the payload's weight was too."""
+        left = self.efforts - self.moving
+        return min((self.fit(left, self.load(self.robot.gravity * x))[0], not x) for x in (0, 1))
+
+    def rival(self) -> Rival | None:
+        """Return the rival that explains the efforts far better than the model does, if any."""
+        gravity, model = self.robot.gravity, self.moving + self.weight * (not self.is_told)
+        least = TOLERANCES.explained * np.linalg.norm(self.efforts[self.is_used])
+        plain = (
+            self.without_gravity()[0]
+            if self.is_told
+            else self.fit(self.efforts - model, self.load(gravity))[0]
+        )
+        if not plain > least:
+            return None
+        found: list[tuple[float, str, str, object]] = []
+        error, factors = self.fit(
+            self.efforts, np.dstack([model, self.load(gravity), *[self.load_moving] * self.is_told])
+        )
+        if factors[0] > 0 and abs(factors[0] - 1) > TOLERANCES.same:
+            found.append((error, "another unit", "effort_scale", float(f"{1 / factors[0]:.3g}")))
+        if not self.is_told:
+            found.append(
+                (
+                    self.without_gravity()[0],
+                    "a controller that takes gravity out",
+                    "efforts_without_gravity",
+                    None,
+                )
+            )
+            error, other = self._other_gravity()
+            size = np.linalg.norm(gravity) or 9.81
+            if (
+                np.linalg.norm(other) > TOLERANCES.weightless * size
+                and np.linalg.norm(other - gravity) > TOLERANCES.same * size
+            ):
+                found.append(
+                    (
+                        error,
+                        "another direction of gravity",
+                        "gravity",
+                        tuple((other.round(2) + 0.0).tolist()),
+                    )
+                )
+        if not found or TOLERANCES.far_better * (best := min(found, key=lambda x: x[0]))[0] > plain:
+            return None
+        return Rival(plain / max(best[0], 1e-3 * least), *best[1:])
+
+    def _other_gravity(self) -> tuple[float, Array]:
+        """By Gauss-Newton steps."""
+        gravity, load = self.robot.gravity, np.zeros(len(_PLACES))
+        for _ in range(ROUNDS):
+            slopes = self.weights + np.einsum("njkg,k->njg", self.load_weights, load)
+            left = self.efforts - self.moving - self.weights @ gravity
+            error, factors = self.fit(left, np.dstack([slopes, self.load(gravity)]))
+            gravity, load = gravity + factors[:3], factors[3:]
+        return error, gravity * (np.abs(gravity) > 0.002 * np.linalg.norm(gravity))  # else noise
+
+
+def _torques(robot: Robot, frame: str, q: Array, v: Array, a: Array) -> tuple[Array, Array]:
+    """Return the robot's torques, and what 1 kg adds at each of the places."""
+    bare = inverse_dynamics(robot, q, v, a)
+    loaded = [inverse_dynamics(robot.with_payload(frame, 1.0, x), q, v, a) for x in _PLACES]
+    return bare, np.stack(loaded, axis=2) - bare[..., None]
