@@ -43,6 +43,8 @@ from hodyn_pin.core.simd.layout import MAX_ORDER
 from hodyn_pin.export.casadi_function import casadi_function
 from hodyn_pin.export.export_c import export_c
 from hodyn_pin.loading.load import load_urdf
+from hodyn_pin.loading.mjcf.load import from_mujoco, load_mjcf
+from hodyn_pin.loading.mjcf.states import state_from_mujoco
 from hodyn_pin.loading.parameters import Payload
 from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.torques.contacts import Contacts, Foot
@@ -135,6 +137,7 @@ __all__ = [
     "forward_dynamics_partials",
     "frame_jacobian",
     "frame_motion",
+    "from_mujoco",
     "from_pinocchio",
     "from_screws",
     "hybrid_dynamics",
@@ -142,6 +145,7 @@ __all__ = [
     "inverse_dynamics",
     "inverse_dynamics_partials",
     "joint_wrenches",
+    "load_mjcf",
     "load_urdf",
     "motion_from_coordinates",
     "motion_from_flat_outputs",
@@ -150,6 +154,7 @@ __all__ = [
     "read_trajectory",
     "retime",
     "simulate",
+    "state_from_mujoco",
     "torque_profile",
     "trajectory_from_motion",
     "validate",

@@ -24,6 +24,9 @@ CLAIMS = {
     ),
     "elastic_arm": lambda x: x["errors"]["elastic"] < 1e-7 < 1e-3 < x["errors"]["rigid"],
     "circle_on_a_wall": lambda x: x["report"].ok and 400 < x["speeds"][:, 0].mean() < 900,
+    "mujoco_rollout": lambda x: (
+        x["report"].ok and np.allclose(x["report"].profile.tau[:, 0], x["applied"], 0, 0.05)
+    ),
     "from_pinocchio": lambda x: np.allclose(
         x["ours"][1:-1, 1], np.gradient(x["theirs"], x["t"], axis=0)[1:-1], 0, 0.5
     ),

@@ -18,8 +18,11 @@ from hodyn_pin.cli.joint_values import (
     with_given_values,
 )
 from hodyn_pin.cli.output import complain, say
+from hodyn_pin.core.model.robot import with_gravity
 from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.loading.mjcf.load import is_mjcf
 from hodyn_pin.loading.parameters import tensor_of, with_parameters
+from hodyn_pin.support.arguments import finite_array
 from hodyn_pin.support.bundled import bundled_names
 from hodyn_pin.support.errors import listing
 from hodyn_pin.support.files import require_table_path, require_writable
@@ -27,7 +30,7 @@ from hodyn_pin.viewer.animate import Show, display, require_page_path
 
 
 def add_robot(parser: ArgumentParser, **positional: Any) -> None:
-    about = f"a URDF or xacro file, or a bundled robot: {', '.join(bundled_names())}"
+    about = f"a URDF, xacro or MJCF file, or a bundled robot: {', '.join(bundled_names())}"
     parser.add_argument("robot", metavar="ROBOT", help=about, **positional)
     add = parser.add_argument_group("loading").add_argument
     add("--fixed-base", action="store_true", help="add no floating base")
@@ -127,19 +130,10 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
         raise hp.UrdfError(
             f"{name}: no such file; the bundled robots are {listing(bundled_names())}"
         )
-    robot = hp.load_urdf(
-        hp.bundled_urdf(name) if is_bundled(name) else Path(name),
-        "fixed" if arguments.fixed_base else "floating",
-        arguments.mimic,
-        DECLARED in given_for(arguments, "damping"),
-        arguments.package_dir,
-        gravity=given if given[1:] else (0.0, 0.0, -given[0]),
-        friction=DECLARED in given_for(arguments, "friction"),
-        xacro_args=dict(arguments.xacro_arg) or None,
-        strict=not arguments.no_strict,
-        xacro=arguments.xacro or None,
-        loops=arguments.loops,
-    )
+    robot = _load_mjcf(arguments, name) if is_mjcf(name) else _load_urdf(arguments, name)
+    if arguments.gravity:
+        vector = given if given[1:] else (0.0, 0.0, -given[0])
+        robot = with_gravity(robot, finite_array(vector, "--gravity", (3,)))
     for load in arguments.payload:
         robot = robot.with_payload(*load)
     if arguments.parameters:
@@ -147,6 +141,30 @@ def load_robot(arguments: Namespace, name: str | None = None) -> hp.Robot:
     robot = loops.declared(with_given_values(robot, arguments), arguments)
     locks = {joint: value for given in arguments.lock for joint, value in given.items()}
     return robot.with_locked(locks) if locks else robot
+
+
+def _load_urdf(arguments: Namespace, name: str) -> hp.Robot:
+    return hp.load_urdf(
+        hp.bundled_urdf(name) if is_bundled(name) else Path(name),
+        "fixed" if arguments.fixed_base else "floating",
+        arguments.mimic,
+        DECLARED in given_for(arguments, "damping"),
+        arguments.package_dir,
+        friction=DECLARED in given_for(arguments, "friction"),
+        xacro_args=dict(arguments.xacro_arg) or None,
+        strict=not arguments.no_strict,
+        xacro=arguments.xacro or None,
+        loops=arguments.loops,
+    )
+
+
+def _load_mjcf(arguments: Namespace, name: str) -> hp.Robot:
+    for flag in ("loops", "xacro", "xacro_arg"):
+        if vars(arguments)[flag]:
+            raise hp.InputError(f"--{flag.replace('_', '-')} is for a URDF, and {name} is MJCF")
+    base = "fixed" if arguments.fixed_base else None
+    friction = DECLARED in given_for(arguments, "friction")
+    return hp.load_mjcf(Path(name), base=base, mimic=arguments.mimic, friction=friction)
 
 
 def is_bundled(name: str) -> bool:
@@ -160,11 +178,11 @@ def check_outputs(arguments: Namespace) -> None:
     taken += [*options.get("motion", ()), *options.get("limits", ())]
     if options.get("output") and options.get("saves_table", True):
         require_table_path(arguments.output)
-    if options.get("html"):
-        require_page_path(arguments.html)
     for path in filter(None, (options.get("output"), options.get("html"))):
         require_writable(path, filter(None, taken))
         taken.append(path)
+    if options.get("html"):
+        require_page_path(arguments.html)
 
 
 def show(arguments: Namespace, what: Show, title: str | None = None) -> None:

@@ -84,8 +84,8 @@ def load_urdf(
     base, mimic = choice(base, "base", ("floating", "fixed")), flag(mimic, "mimic")
     strict = flag(strict, "strict")
     given: dict[str, Any] = {"damping": damping, "friction": friction}
-    declared = [x for x, y in given.items() if _is_switch(y) and y]
-    numbers = {x: y for x, y in given.items() if not _is_switch(y)}
+    declared = [x for x, y in given.items() if is_switch(y) and y]
+    numbers = {x: y for x, y in given.items() if not is_switch(y)}
     keeps_gravity = gravity is not GRAVITY
     gravity, folders = finite_array(gravity, "gravity", (3,)).copy(), as_folders(package_dirs)
     source = _expanded(read_source(path), xacro, xacro_args, folders)
@@ -142,7 +142,7 @@ def load_urdf(
     return robot
 
 
-def _is_switch(value: object) -> bool:
+def is_switch(value: object) -> bool:
     """Of the whole numbers, 0 and 1 have always meant False and True."""
     return isinstance(value, bool | np.bool_ | None) or (isinstance(value, int) and value in (0, 1))
 

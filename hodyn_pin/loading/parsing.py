@@ -19,7 +19,7 @@ _REFERENCE = re.compile(r"&([^\s&;#<>\"']+);")
 _PREDEFINED = {"amp", "lt", "gt", "quot", "apos"}
 _OTHER_FORMATS = {"sdf": "an SDF file", "mujoco": "an MJCF (MuJoCo) file", "collada": "a mesh"}
 _WAYS = {
-    "mujoco": ". In Python, load it with hp.from_pinocchio(pin.buildModelFromMJCF(path))",
+    "mujoco": ". In Python, load it with hp.load_mjcf(path)",
     "sdf": ". In Python, with a Pinocchio that was built with SDFormat, load it with "
     "hp.from_pinocchio(pin.buildModelsFromSdf(path)[0])",
 }

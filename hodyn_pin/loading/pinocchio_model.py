@@ -57,18 +57,21 @@ class Recipe:
         return model
 
     def model(self, skeleton: Skeleton) -> pin.Model:
-        """`robot.model`: with the robot's gravity, armature and, where it can, mimic joints."""
-        model, joints = self.free_model(), skeleton.joints
-        followers = {i: joint.mimic for i, joint in enumerate(joints) if joint.mimic}
-        # Pinocchio needs a leader before its follower, and both or neither to be continuous.
-        if all(
-            x.leader < i and model.nqs[x.leader + 1] == model.nqs[i + 1]
-            for i, x in followers.items()
-        ):
-            model = with_mimics(model, followers)
-        set_values(model, skeleton, "armature")
-        model.gravity = pin.Motion(np.array(skeleton.gravity), np.zeros(3))
-        return model
+        return finished(self.free_model(), skeleton)
+
+
+def finished(model: pin.Model, skeleton: Skeleton) -> pin.Model:
+    """`robot.model`: with the robot's gravity, armature and, where it can, mimic joints."""
+    joints = skeleton.joints
+    followers = {i: joint.mimic for i, joint in enumerate(joints) if joint.mimic}
+    # Pinocchio needs a leader before its follower, and both or neither to be continuous.
+    if all(
+        x.leader < i and model.nqs[x.leader + 1] == model.nqs[i + 1] for i, x in followers.items()
+    ):
+        model = with_mimics(model, followers)
+    set_values(model, skeleton, "armature")
+    model.gravity = pin.Motion(np.array(skeleton.gravity), np.zeros(3))
+    return model
 
 
 def coupled(skeleton: Skeleton, topology: Topology, mimic: bool) -> Skeleton:

@@ -70,7 +70,7 @@ def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
         cause = "it is a folder"
     elif os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device
         return
-    elif not os.path.isdir(target.parent):
+    elif not os.path.isdir(target.parent) or os.fspath(path).endswith(os.sep):
         cause = "its folder does not exist"
     elif os.path.exists(target) and _is_protected(target):
         cause = "it is write-protected"

@@ -6,8 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.core.model.robot import Robot, require_robot
 from hodyn_pin.core.simd.layout import MAX_ORDER
+from hodyn_pin.loading.mjcf.states import MujocoWitness
 from hodyn_pin.support.arguments import whole
 from hodyn_pin.support.errors import InputError, SingularInertiaError
 from hodyn_pin.validation.loops import LoopTrial
@@ -42,6 +44,8 @@ def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -
         "partials, order 0, against RNEA derivatives": trial.partials,
         f"partials, orders 0 to {highest}, against the next row": trial.higher_partials,
     }
+    if witness := robot.skeleton.mujoco:
+        checks["as its file has it, against mujoco.mj_inverse"] = lambda: _against_mujoco(witness)
     if robot.loops:
         loops = LoopTrial(trial)
         checks["loops close, by pin.forwardKinematics (m)"] = loops.closure
@@ -50,6 +54,12 @@ def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -
     return ValidationReport(
         robot.name, tuple(_run(robot, name, check) for name, check in checks.items())
     )
+
+
+def _against_mujoco(witness: MujocoWitness) -> Outcome:
+    """Pinocchio has the converted model, so only MuJoCo can show a fault of the conversion."""
+    errors = inverse_dynamics(witness.robot, *witness.motion) - witness.torques
+    return float(np.abs(errors).max() / (np.abs(witness.torques).max() or 1.0)), 1e-9
 
 
 def _run(robot: Robot, name: str, check: Callable[[], Outcome]) -> Check:

@@ -227,7 +227,7 @@ class Robot:
 
 
 def from_pinocchio(
-    model: pin.Model,
+    model: pin.Model | pin.RobotWrapper,
     *,
     damping: bool = False,
     visual_model: pin.GeometryModel | None = None,
@@ -236,7 +236,8 @@ def from_pinocchio(
     """Make a robot from a Pinocchio model, fixed or floating, with its gravity and armature.
 
     Args:
-        model: The model. It is copied, so later edits to it do not reach the robot.
+        model: The model, or a `RobotWrapper`, whose visual model is then taken too. It is copied,
+            so later edits to it do not reach the robot.
         damping: Whether to add `model.damping` as viscous damping, which Pinocchio ignores.
         visual_model: The geometry for the viewer to draw.
         friction: Whether to add the model's dry friction, which Pinocchio ignores too.
@@ -244,6 +245,9 @@ def from_pinocchio(
     Raises:
         InputError: If a joint's type is not supported, or a number in the model is not finite.
     """
+    if isinstance(model, pin.RobotWrapper):
+        visual_model = model.visual_model if visual_model is None else visual_model
+        model = model.model
     if not isinstance(model, pin.Model):
         raise InputError(f"expected a pinocchio.Model, got {type(model).__name__}")
     copied = rigid_copy(model)
@@ -303,7 +307,7 @@ def with_gravity(robot: Robot, gravity: Array) -> Robot:
 
 def with_unexplained(robot: Robot, errors: dict[str, float]) -> Robot:
     """The robot whose torques may be wrong by so much, for each of these joints."""
-    return Robot(replace(robot.skeleton, unexplained=errors), robot._make_model)
+    return Robot(replace(robot.skeleton, unexplained=tuple(errors.items())), robot._make_model)
 
 
 def frictionless(robot: Robot) -> Robot:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -183,7 +183,9 @@ class Skeleton:
     locked: tuple[str, ...] = ()  # the joints that `with_locked` has made fixed
     file_order: tuple[str, ...] = ()  # of the joints, in the description's text
     payloads: tuple[tuple[str, float, Array, Array], ...] = ()  # added: frame, mass, com, inertia
-    unexplained: dict[str, float] = field(default_factory=dict)  # N m: what `identify` left
+    unexplained: tuple[tuple[str, float], ...] = ()  # N m: what `identify` left, by joint
+    not_modelled: tuple[str, ...] = ()  # what acts in the description, and not in the robot
+    mujoco: Any = None  # a `MujocoWitness`, if it came from MuJoCo
     limits_source: str = "the URDF's <limit>"  # of the joints' positions, velocities and efforts
 
     @cached_property
@@ -267,7 +269,8 @@ class Skeleton:
     def torque_errors(self) -> Array:
         """By how much each torque may be wrong, as far as an identification has shown."""
         names = [name for joint in self.joints for name in joint.v_names]
-        return np.array([self.unexplained.get(name, 0.0) for name in names])
+        errors = dict(self.unexplained)
+        return np.array([errors.get(name, 0.0) for name in names])
 
     def gather(self, attribute: str) -> Array:
         """A limit of the joints, or their damping or friction, laid out as q or v."""

@@ -17,6 +17,7 @@ import numpy as np
 
 from hodyn_pin.motion.formats.accounting import is_ignored
 from hodyn_pin.motion.formats.header import split_unit
+from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.motion.formats.log import (
     EFFORT,
     Log,
@@ -25,7 +26,13 @@ from hodyn_pin.motion.formats.log import (
     require_size,
     unless_damaged,
 )
-from hodyn_pin.motion.formats.name_lists import NAMES, Lists, base_among, joint_names_in
+from hodyn_pin.motion.formats.name_lists import (
+    NAMES,
+    Lists,
+    base_among,
+    joint_names_in,
+    mujoco_titles,
+)
 from hodyn_pin.motion.formats.numbered import POSE, part_of
 from hodyn_pin.motion.formats.table import ArrayTable
 from hodyn_pin.motion.formats.table_reader import read_table
@@ -155,6 +162,8 @@ def read_arrays(arrays: Arrays, kind: str, request: Request) -> Log:
         names = None if request.columns else joint_names_in(lists, request, notes)
         columns, request = _titled(series, names, request)
         log = read_table(ArrayTable(columns), request)
+    if "qpos" in series and request.mujoco_joints:  # a simulator has done it
+        log.kind = MotionKind.LOG
     log.format, log.notes = kind, log.notes + notes
     return log
 
@@ -192,8 +201,6 @@ def _along_time(series: Arrays, lists: Lists, request: Request) -> Arrays:
     found = {}
     for name, array in series.items():
         part = None if is_ignored(name, request) or array.ndim != 2 else _part(name, request)
-        if part == f".{EFFORT}" and len(array) == count - 1:  # an optimiser has no last control
-            array = np.vstack([array, np.full(array.shape[1], np.nan)])
         if part in ("", f".{EFFORT}") and count not in array.shape:
             raise InputError(
                 f"{name!r} has the shape {array.shape}, but there are {count} times; mend that, "
@@ -229,7 +236,9 @@ def _titled(series: Arrays, names: list[str] | None, request: Request) -> tuple[
         (stem, unit), part = split_unit(name), parts[name]
         titles = [f"{stem}[{i}]" for i in range(array.shape[1])]
         base = array.shape[1] - len(names or ())  # how many columns come before the joints'
-        if names and part is not None and base in (0, request.floating * (6 if part else POSE)):
+        if (own := mujoco_titles(name, request)) and len(own) == len(titles) and not names:
+            titles = own
+        elif names and part is not None and base in (0, request.floating * (6 if part else POSE)):
             mapping.pop(f"joints{part}", None)
             named = [
                 *_BASE_TITLES[: base * (not part)],

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Joint
 from hodyn_pin.motion.formats.columns import Group
 from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.support.errors import HodynError, InputError, import_advice
@@ -53,6 +53,7 @@ class Request:
     ignored: tuple[str, ...] = ()
     joint_order: str | None = None  # of joints with no names: "info" or "file"
     file_order: tuple[str, ...] = ()  # of the joints in the description's text
+    mujoco_joints: tuple[Joint, ...] = ()  # those of `qpos`, if the robot came from MuJoCo
     locked: tuple[str, ...] = ()  # joints that the robot had
     mounts: Mapping[str, Array] = field(default_factory=dict)
     paths: tuple[str, ...] = ()

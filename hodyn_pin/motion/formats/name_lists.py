@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hodyn_pin.motion.formats.log import Request
+from hodyn_pin.motion.formats.log import EFFORT, Request
 from hodyn_pin.motion.formats.titles import match_joints, plain
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import option
@@ -65,3 +65,21 @@ def base_among(lists: Lists, request: Request, count: int) -> int:
     if request.floating and names and not (bases or others):
         raise InputError(f"none of its bodies is the base; it has {listing(names)}")
     return names.index((bases or others)[0]) if bases or others else 0
+
+
+def mujoco_titles(name: str, request: Request) -> list[str] | None:
+    """Return the titles of MuJoCo's own array of that name, for a robot that came from MuJoCo."""
+    suffix = {"qpos": "", "qvel": ".velocity", "qfrc_actuator": f".{EFFORT}"}.get(name)
+    if suffix is None or not request.mujoco_joints or request.columns or request.joint_order:
+        return None
+    groups, titles = {group.joint.name: group for group in request.groups}, []
+    for joint in request.mujoco_joints:
+        if len(joint.effort) == 1:
+            is_kept = joint.name in groups or (joint.name in request.locked and not suffix)
+            titles.append((joint.name + suffix) * is_kept)
+        elif suffix or joint.name not in groups:
+            titles += [""] * len(joint.effort if suffix else joint.lower)
+        else:
+            entries = "x", "y", "z", "qw", "qx", "qy", "qz"
+            titles += [groups[joint.name].name(x) for x in entries[-len(joint.lower) :]]
+    return titles

@@ -104,6 +104,11 @@ def _points(skeleton: Skeleton, shape: Visual, inverse: Array, up: Array) -> Arr
         in_shape = np.vstack(
             [np.column_stack([rim, np.full(len(rim), z * size[1])]) for z in (-0.5, 0.5)]
         )
+    elif shape.triangles is not None:
+        in_shape = shape.triangles.reshape(-1, 3)
+    elif shape.shape == "ellipsoid":
+        down = -size * (up @ pose[:3, :3])
+        in_shape = (size * down / np.linalg.norm(down))[None]
     elif shape.shape == "mesh":
         in_shape = _vertices(skeleton, shape.filename) * size
     else:  # a sphere, or a capsule's two

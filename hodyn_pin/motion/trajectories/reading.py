@@ -129,6 +129,7 @@ def read_trajectory(
         is_path=tolerance is not None,
         joint_order=joint_order and choice(joint_order, "joint order", ("info", "file")),
         file_order=robot.skeleton.file_order,
+        mujoco_joints=robot.skeleton.mujoco.robot.skeleton.joints if robot.skeleton.mujoco else (),
         locked=robot.skeleton.locked,
         ignored=_words(ignore, "ignore"),
         mounts={x: y.placement for x, y in frames.items() if y.joint == 0 and robot.floating},

@@ -115,7 +115,7 @@ class Identification:
             for x in (values, self.deviations)
         )
         skeleton = self.robot.skeleton
-        for joint, error in skeleton.unexplained.items():
+        for joint, error in skeleton.unexplained:
             by_joint.get(joint, {})["unexplained"] = _short(error)
         for x in (x for x in skeleton.joints if x.mimic and (x.damping.any() or x.friction.any())):
             by_joint[x.name] = {"damping": _short(x.damping[0]), "friction": _short(x.friction[0])}

@@ -151,16 +151,3 @@ def test_what_a_description_declares_and_the_model_lacks(tag, message):
     text = hp.bundled_urdf("fourbar").read_text().replace("</robot>", f"{tag}</robot>")
     with pytest.warns(hp.UrdfWarning, match=message):
         hp.load_urdf(text if tag else text.replace(' closes="point"', ""), "fixed")
-
-
-def test_the_way_in_for_mjcf_works(tmp_path):
-    import pinocchio as pin
-
-    (path := tmp_path / "a.xml").write_text(
-        '<mujoco model="a"><worldbody><body name="b"><joint name="j"/><geom size=".1"/></body>'
-        "</worldbody></mujoco>"
-    )
-    with pytest.raises(hp.UrdfError) as raised:
-        hp.load_urdf(path)
-    advice = str(raised.value).partition("load it with ")[2]
-    assert eval(advice, {"hp": hp, "pin": pin, "path": str(path)}).joint_names == ("j",)

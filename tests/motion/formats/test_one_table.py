@@ -65,7 +65,7 @@ def test_names_with_the_universe_a_prefix_or_no_match(arm, tmp_path):
 def test_the_base_among_columns_and_among_bodies(tilthex, tmp_path):
     place, turn, names = (
         Q[:, :3],
-        np.tile([0, 0, 0, 1.0], (len(T), 1)),
+        np.tile([1.0, 0, 0, 0], (len(T), 1)),
         list(tilthex.joint_names[:0:-1]),
     )
     bodies = {"body_names": ["world", "base_link"], "body_pos_w": np.stack([0 * place, place], 1)}
@@ -76,7 +76,8 @@ def test_the_base_among_columns_and_among_bodies(tilthex, tmp_path):
         path = save(tmp_path / "log.npz", {"t": T, "joint_names": names} | arrays)
         with pytest.warns(hp.MotionWarning, match="where w is"):
             assert np.allclose(
-                hp.read_trajectory(tilthex, path)().q, np.hstack([place, turn, Q[:, 5::-1]])
+                hp.read_trajectory(tilthex, path)().q,
+                np.hstack([place, turn[:, ::-1], Q[:, 5::-1]]),
             )
 
 
@@ -95,20 +96,20 @@ def test_the_two_orders_of_unnamed_joints(tmp_path):
         )
 
 
-def test_efforts_that_lack_a_joint_or_a_row_still_count(arm, tmp_path):
+def test_efforts_that_lack_a_joint_still_count(arm, tmp_path):
     tau = hp.torque_profile(hp.fit_trajectory(arm, T, Q)).tau[:, 0]
     tau[40:60, 1] = 900
     numbered = {f"q{i + 1}": Q[:, i] for i in range(7)} | {
         f"tau{i + 1}": tau[:, i] for i in (0, 1, 5)
     }
-    for name, columns in ("log.csv", numbered), ("log.npz", {"q": Q, "tau": tau[:-1]}):
-        report = hp.check(hp.read_trajectory(arm, save(tmp_path / name, {"t": T} | columns)))
-        assert [x[:2] for x in report.exceeded] == [("shoulder_lift", "torque")]
+    report = hp.check(hp.read_trajectory(arm, save(tmp_path / "log.csv", {"t": T} | numbered)))
+    assert [x[:2] for x in report.exceeded] == [("shoulder_lift", "torque")]
 
 
 @pytest.mark.parametrize(
     ("arrays", "message"),
     [
+        ({"t": T, "q": Q, "tau": Q[1:]}, r"'tau' has the shape \(119, 7\).*ignore"),
         ({"dt": 0.002, "fps": 100, "q": Q}, "two clocks, dt = 0.002 and fps = 100"),
         ({"t": np.arange(121) / 100, "q": Q}, r"'q' has the shape \(120, 7\), but there are 121"),
     ],

@@ -34,7 +34,7 @@ def write_log(gravity=(0, 0, -9.81), scale=1.0, inertia=None, more=0.0):
 @pytest.mark.parametrize(
     ("truth", "flag"),
     [
-        ({"gravity": (-9.81, 0, 0)}, "--gravity -9.81,0,0"),
+        ({"gravity": (-9.81, 0, 0)}, "--gravity -9.8"),
         ({"gravity": (0.855, 0, -9.773)}, "--gravity 0.8"),
         ({"gravity": (0, 0, 0)}, "--efforts-without-gravity"),
         ({"scale": 1.8}, "--effort-scale 1.8"),

@@ -27,6 +27,10 @@ def judge_model(view: CheckedView) -> Iterator[Finding]:
     limits = view.quantities["torque"].limits[1]
     for text in unused_losses(robot, speeds[: robot.nv], torques, limits):
         yield Finding("note", text)
+    needs_torques = inputs.contacts or inputs.rotors or inputs.passive or inputs.limits.curves
+    bounds = [y for x, y in inputs.limits.all_bounds.items() if "torque" in x]
+    if (lacking := robot.skeleton.not_modelled) and (needs_torques or np.isfinite(bounds).any()):
+        yield Finding("doubt", f"the torques leave out what the MJCF has: {', '.join(lacking)}")
     is_meant_free = robot.velocity_names[:1] == inputs.passive[:1]
     if robot.floating and not (inputs.contacts or inputs.rotors or is_meant_free):
         yield _unheld_base(view)

@@ -1,0 +1,1 @@
+"""Robots from MuJoCo's compiled models. MuJoCo alone reads the file."""
