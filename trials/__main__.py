@@ -8,11 +8,13 @@ from trials.flights import flights
 from trials.noise import noise
 from trials.real_arms import real_arms
 from trials.recordings import recordings
+from trials.rivals import rivals
 
 # The methods were tuned on seeds below these.
 FAMILIES = {
     "noise": lambda: noise(range(20_000, 20_360)),
     "real_arms": lambda: real_arms(range(10_000, 10_018)),
+    "rivals": lambda: rivals(range(10_000, 10_009)),
     "feet": lambda: feet(range(10_000, 10_114)),
     "flights": lambda: flights(range(10_000, 10_064)),
     "recordings": lambda: recordings(range(10_000, 10_008)),

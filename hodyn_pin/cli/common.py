@@ -26,7 +26,7 @@ from hodyn_pin.support.arguments import finite_array
 from hodyn_pin.support.bundled import bundled_names
 from hodyn_pin.support.errors import listing
 from hodyn_pin.support.files import require_table_path, require_writable
-from hodyn_pin.viewer.animate import Show, display, require_page_path
+from hodyn_pin.viewer.animate import LAYERS, Show, display, require_page_path
 
 
 def add_robot(parser: ArgumentParser, **positional: Any) -> None:
@@ -85,6 +85,10 @@ def add_display(parser: ArgumentParser, *flags: str, default: str | None = None)
     about = "write a page that plays offline" + (f" (default {default})" if default else "")
     parser.add_argument(*flags, dest="html", metavar="PAGE.html", help=about)
     parser.add_argument("--serve", action="store_true", help="show a live viewer until Ctrl-C")
+    about = "layers that start switched on"
+    parser.add_argument(
+        "--show", nargs="+", action="extend", default=[], choices=LAYERS, help=about
+    )
 
 
 def assignment(text: str) -> tuple[str, str]:
@@ -193,12 +197,17 @@ def show(arguments: Namespace, what: Show, title: str | None = None) -> None:
 
 def write_page(arguments: Namespace, what: Show, title: str | None = None) -> None:
     if arguments.html:
-        tell(arguments, f"wrote {display(what, arguments.html, title=title)}")
+        tell(
+            arguments,
+            f"wrote {display(what._replace(layers=arguments.show), arguments.html, title=title)}",
+        )
 
 
 def serve(arguments: Namespace, what: Show) -> None:
     if arguments.serve:
-        tell(arguments, f"serving {display(what).url()} until Ctrl-C")
+        tell(
+            arguments, f"serving {display(what._replace(layers=arguments.show)).url()} until Ctrl-C"
+        )
         print(end="", flush=True)
         with suppress(KeyboardInterrupt):
             while True:

@@ -12,9 +12,11 @@ from hodyn_pin.cli.output import say
 from hodyn_pin.cli.rotors import add_rotors, load_rotors
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.simd.layout import CONVENTIONS
+from hodyn_pin.motion.plots.figure import is_figure_path, pyplot, save_figure
 from hodyn_pin.tasks.checking.check import require_order
 from hodyn_pin.tasks.checking.report import report_show
 from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS
+from hodyn_pin.viewer.animate import display
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -27,7 +29,12 @@ def configure(parser: ArgumentParser) -> None:
     add_loads(parser)
     add = parser.add_argument
     add("--friction", type=float, metavar="MU", help="the ground's, to check the contacts against")
-    add("-o", "--output", metavar="FILE", help="write the torques, as CSV or .npz")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write the torques, as CSV or .npz; or their figure: .png, .svg, .pdf",
+    )
     add("--convention", choices=CONVENTIONS, default="local", help="of the base wrench")
     add(
         "--check", action="store_true", help="exit with 1 unless the motion is known to be feasible"
@@ -38,7 +45,11 @@ def configure(parser: ArgumentParser) -> None:
 
 @compiling_late()
 def run(arguments: Namespace) -> int:
+    is_figure = arguments.output and is_figure_path(arguments.output)
+    arguments.saves_table = not is_figure
     common.check_outputs(arguments)
+    if is_figure:
+        pyplot()  # if it is missing, say so before the work
     robot = common.load_robot(arguments)
     limits, rotors = load_limits(arguments, robot), load_rotors(arguments, robot)
     require_order(limits, (), arguments.order)  # before a long file is read
@@ -54,9 +65,13 @@ def run(arguments: Namespace) -> int:
         **load_keywords(arguments),
         **{f"max_{quantity}": vars(arguments)[f"max_{quantity}"] for quantity in ROTOR_UNITS},
     )
-    if arguments.output:
+    if is_figure:
+        save_figure(report.figure(), arguments.output)
+    elif arguments.output:
         report.save(arguments.output, progress=True)
-    page = arguments.html and report.save_page(arguments.html)
+    page = arguments.html and display(
+        report_show(report)._replace(layers=arguments.show), arguments.html
+    )
     if arguments.output:
         common.tell(arguments, f"wrote {arguments.output} ({len(report.profile.t)} samples)")
     if page:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hodyn_pin.core.model.stored import stored
+from hodyn_pin.support.notebook import summary
 
 
 @stored("Check")
@@ -51,6 +52,11 @@ class ValidationReport:
         """The report as plain data, for JSON."""
         checks = [vars(check) | {"status": check.status} for check in self.checks]
         return {"robot": self.robot, "ok": self.ok, "checks": checks}
+
+    def _repr_html_(self) -> str:
+        rows = [[x.name, x.error, x.tolerance, x.skipped or x.status] for x in self.checks]
+        heading = f"{'ok' if self.ok else 'FAILED'}: {self.robot}"
+        return summary(heading, rows=[["check", "error", "tolerance", ""], *rows])
 
     def __str__(self) -> str:
         width = max(len(check.name) for check in self.checks)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,16 +18,18 @@ from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.loading.load import as_folders
 from hodyn_pin.motion.plots.curves import Curves, MotorPlot
 from hodyn_pin.motion.torques.contacts import Contacts
-from hodyn_pin.motion.torques.profile import TorqueProfile
+from hodyn_pin.motion.torques.profile import TorqueProfile, profile_of
 from hodyn_pin.motion.torques.sharing import cone_edges
+from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.motion.trajectories.demo_motions import SWEEP_SECONDS, sweep
 from hodyn_pin.motion.trajectories.loads import AppliedLoads
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
-from hodyn_pin.support.arguments import finite_array, rising_times
+from hodyn_pin.support.arguments import choice, finite_array, rising_times
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.files import PathLike, atomic_write
 from hodyn_pin.viewer import plots
 
+LAYERS = ("screws", "frames", "com")
 MOST_KEYFRAMES = 3_000
 MOST_POSES = 300_000  # keyframes times bodies
 FRAMES_PER_SECOND = 30
@@ -51,11 +53,12 @@ class Show(NamedTuple):
     peaks: plots.Ranges | None = None  # the least and the largest that the verdict has judged
     loads: AppliedLoads | None = None
     motors: tuple[MotorPlot, ...] = ()
+    layers: Sequence[str] = ()  # those that start switched on
 
 
 def animate(
-    robot: Robot,
-    t: ArrayLike | None = None,
+    robot: Any,
+    t: Any = None,
     q: ArrayLike | None = None,
     tau: ArrayLike | None = None,
     *,
@@ -65,12 +68,15 @@ def animate(
     title: str | None = None,
     package_dirs: PathLike | Iterable[PathLike] = (),
     contacts: Contacts | None = None,
+    show: Iterable[str] = (),
+    node: str = "hodyn",
 ) -> Any:
     """Animate a motion in Meshcat, as a page that plays offline or in a live viewer.
 
     Args:
-        robot: The robot.
-        t: Rising times (s), `(n,)`. With no `t` and `q`, the joints sweep within their limits.
+        robot: The robot; or alone, a `Trajectory`, a `TorqueProfile` or a `Report`.
+        t: Rising times (s), `(n,)`; or one of those three, or a `Simulation`. With no `t` and `q`,
+            the joints sweep within their limits.
         q: `(n, nq)`.
         tau: `(n, r + 1, nv)` or `(n, nv)`: plotted on a page; the base's wrench is drawn too.
         html: The page to write. Without it, the motion goes to a live viewer.
@@ -80,18 +86,52 @@ def animate(
         title: The page's heading; by default the robot's name.
         package_dirs: More folders that hold the meshes' packages.
         contacts: A torque profile's, for the floor, the feet's forces and the stance phases.
+        show: The layers that start switched on: "screws", "frames" and "com".
+        node: Where it goes in `viewer`. Motions under different nodes play together.
 
     Returns:
-        The page's path, or else the visualizer, which shows itself in a notebook.
+        The page's path, or else the visualizer, which a notebook shows as the page.
 
     Warns:
         UrdfWarning: For a broken visual, or a missing or unreadable mesh. A stand-in is drawn.
     """
-    t, q, tau = _checked_motion(robot, t, q, tau, convention)
-    if contacts is not None and not (isinstance(contacts, Contacts) and len(contacts.t) == len(t)):
-        raise InputError(f"contacts must be those of a torque profile with the same {len(t)} times")
-    show = Show(robot, t, q, tau, convention, contacts)
-    return display(show, html, viewer, title, package_dirs)
+    layers = [choice(x, "layer", LAYERS) for x in ([show] if isinstance(show, str) else show)]
+    if not (isinstance(node, str) and node.strip("/")):
+        raise InputError(f"node must be a name, got {node!r}")
+    if hasattr(t, "motor_angle"):  # a simulation
+        t, q, tau = t.t, t.q, t.tau
+    if _is_motion(robot) or _is_motion(t):
+        if q is not None or tau is not None or (_is_motion(robot) and t is not None):
+            raise InputError("a trajectory, a profile or a report has its own t, q and tau")
+        what = _show_of(robot, None, convention) if t is None else _show_of(t, robot, convention)
+    else:
+        t, q, tau = _checked_motion(robot, t, q, tau, convention)
+        if contacts is not None and not (
+            isinstance(contacts, Contacts) and len(contacts.t) == len(t)
+        ):
+            raise InputError(
+                f"contacts must be those of a torque profile with the same {len(t)} times"
+            )
+        what = Show(robot, t, q, tau, convention, contacts)
+    return display(what._replace(layers=layers), html, viewer, title, package_dirs, node)
+
+
+def _is_motion(thing: object) -> bool:
+    """A report belongs to a higher layer, so it describes its own show."""
+    return isinstance(thing, Trajectory | TorqueProfile) or hasattr(thing, "_show")
+
+
+def _show_of(motion: Any, robot: Robot | None, convention: str) -> Show:
+    if isinstance(motion, Trajectory):
+        motion = motion if robot is None else motion.with_robot(robot)
+        motion = profile_of(TorqueSolver(motion, convention), display_times(motion))
+    show: Show = profile_show(motion) if isinstance(motion, TorqueProfile) else motion._show()
+    if robot is None:
+        return show
+    require_robot(robot)
+    if (robot.nq, robot.velocity_names) != (show.robot.nq, show.robot.velocity_names):
+        raise InputError("the motion is of a robot with other joints")
+    return show._replace(robot=robot)
 
 
 def require_page_path(path: PathLike) -> None:
@@ -105,6 +145,7 @@ def display(
     viewer: Any = None,
     title: str | None = None,
     package_dirs: PathLike | Iterable[PathLike] = (),
+    node: str = "hodyn",
 ) -> Any:
     """`animate`, for arrays that are known to be sound."""
     import meshcat
@@ -138,25 +179,44 @@ def display(
     def draw(target: Any, camera: str) -> None:
         if camera != "guest":
             scene.set_stage(target)
-        scene.draw(target, robot.skeleton, shapes, t[keys], q[keys], wrench, feet, pushes, camera)
+        extras = scene.Extras(wrench, feet, pushes, show.layers)
+        root = target["hodyn" if camera == "page" else node]
+        scene.draw(target, root, robot.skeleton, shapes, t[keys], q[keys], extras, camera)
+
+    def page_text() -> str:
+        recorder = page.Recorder()
+        draw(meshcat.Visualizer(window=recorder), "page")
+        facts = _facts(show, wrench, feet and feet.peak)
+        return page.render(str(title or robot.name), recorder.commands, facts)
 
     if viewer is not None:
         draw(viewer, "guest")
     elif html is None:
-        draw(viewer := live.live_viewer(), "live")
+        draw(viewer := live.live_viewer(page_text), "live")
     if html is None:
         return viewer
-    recorder = page.Recorder()
-    draw(meshcat.Visualizer(window=recorder), "page")
+    text = page_text()
+    with atomic_write(html) as file:
+        file.write(text.encode(errors="replace"))
+    return Path(html)
+
+
+def _facts(show: Show, wrench: Array | None, foot_force: float | None) -> dict[str, Any]:
+    """Return what the page's script needs beside the scene."""
+    robot, t, _, tau, convention, contacts = show[:6]
+    loads = show.loads
     tabs = [] if tau is None else plots.torque_curves(robot, tau, convention, show.measured)
     tabs += plots.contact_curves(contacts) if contacts else []
     tabs += plots.load_curves(loads) if loads else []
-    facts = {
+    return {
         "start": float(t[0]) if abs(t[0]) < LATEST_START else 0.0,
         "duration": float(t[-1] - t[0]),
         "floating": robot.floating,
         "wrench": None if wrench is None else _peak_sizes(wrench),
-        "feet": None if feet is None else feet.peak,
+        "feet": foot_force,
+        "layers": {name: name in show.layers for name in LAYERS},
+        "bodies": len(robot.joint_names),
+        "step": float(np.median(np.diff(t))) if len(t) > 1 else 0.0,
         "loads": loads and _peak_sizes(loads.wrenches),
         "plots": plots.plot_data(
             t, [*tabs, *show.more_tabs], contacts, show.limits or {}, show.peaks or {}
@@ -164,10 +224,6 @@ def display(
         "motors": [x._asdict() for x in show.motors],
         "verdict": show.verdict,
     }
-    text = page.render(str(title or robot.name), recorder.commands, facts)
-    with atomic_write(html) as file:
-        file.write(text.encode(errors="replace"))
-    return Path(html)
 
 
 def display_times(trajectory: Trajectory) -> Array:

@@ -6,9 +6,10 @@ thread, so it cannot.
 
 import asyncio
 import contextlib
-import functools
+import html
 import io
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
@@ -23,10 +24,14 @@ LOOPBACK = "127.0.0.1"
 
 
 class LiveViewer(meshcat.Visualizer):
-    """A visualizer that shows itself in a notebook."""
+    """A visualizer that a notebook shows as a page, which a saved notebook then holds."""
+
+    page_text: Callable[[], str]
 
     def _repr_html_(self) -> str:
-        return f'<iframe src="{self.url()}" style="width: 100%; height: 480px; border: 0"></iframe>'
+        style = "width: 100%; height: 520px; border: 0"
+        page = html.escape(self.page_text())
+        return f'<iframe title="{self.url()}" style="{style}" srcdoc="{page}"></iframe>'
 
 
 class _QuietSocket(WebSocketHandler):
@@ -58,8 +63,7 @@ class _LoopbackBridge(ZMQWebSocketBridge):
         return app
 
 
-@functools.cache
-def _server_address() -> str:
+def _start_server() -> str:
     address: Future[str] = Future()
 
     def serve() -> None:
@@ -76,8 +80,10 @@ def _server_address() -> str:
     return address.result()
 
 
-def live_viewer() -> LiveViewer:
-    """A visualizer on this process's server, which starts on first use."""
-    address = _server_address()
+def live_viewer(page_text: Callable[[], str]) -> LiveViewer:
+    """A visualizer on a server of its own, so that an earlier one goes on showing its motion."""
+    address = _start_server()
     with contextlib.redirect_stdout(io.StringIO()):  # Meshcat prints its address
-        return LiveViewer(zmq_url=address)
+        viewer = LiveViewer(zmq_url=address)
+    viewer.page_text = page_text
+    return viewer

@@ -48,6 +48,7 @@ function showVerdict({ word, reasons }) {
     if (!breach) continue;
     append(item, "button", text).onclick = () => {
       plots?.showBreach(breach);
+      document.querySelector(".breach")?.scrollIntoView({ block: "nearest" });
       seek(breach.time);
     };
   }
@@ -59,10 +60,9 @@ if (data.verdict) showVerdict(data.verdict);
 const worst = data.verdict?.reasons[0].breach;
 if (worst) plots?.showBreach(worst);
 if (data.floating) appendSwatch(append(key, "li"), "#1f77b4", "path of the base");
-if (data.wrench) {
-  appendSwatch(append(key, "li"), "#e63840", `base force, up to ${format(data.wrench[0], 3)} N`);
-  appendSwatch(append(key, "li"), "#804dd9", `base moment, up to ${format(data.wrench[1], 3)} N m`);
-}
+const [force, moment] = (data.wrench ?? []).map((size) => size > 1e-9 && format(size, 3)); // less is rounding
+if (force) appendSwatch(append(key, "li"), "#e63840", `base force, up to ${force} N`);
+if (moment) appendSwatch(append(key, "li"), "#804dd9", `base moment, up to ${moment} N m`);
 if (data.loads?.[0]) appendSwatch(append(key, "li"), "#d91a99", `load, up to ${format(data.loads[0], 3)} N`);
 if (data.loads?.[1]) appendSwatch(append(key, "li"), "#0099a6", `load, up to ${format(data.loads[1], 3)} N m`);
 if (data.feet) appendSwatch(append(key, "li"), "#1aa64d", `force on a foot, up to ${format(data.feet, 3)} N`);
@@ -79,10 +79,32 @@ try {
   report("The 3D view needs WebGL", error);
 }
 
+function switchLayer(name, isOn) {
+  const bodies = Array.from({ length: data.bodies }, (_, i) => ["robot", String(i + 1), name]);
+  for (const path of name === "com" ? [[name]] : bodies) {
+    window.viewer.scene_tree.find(["meshcat", "hodyn", ...path]).object.visible = isOn;
+  }
+  window.viewer.set_dirty();
+}
+
+scrub.max = data.duration;
+scrub.oninput = () => seek(scrub.valueAsNumber);
+scrub.onkeydown = (event) => {
+  const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  if (!way) return;
+  event.preventDefault();
+  scrub.value = scrub.valueAsNumber + way * data.step;
+  seek(scrub.valueAsNumber);
+};
+
 if (window.viewer) {
   const { animator } = window.viewer;
-  scrub.max = data.duration;
-  scrub.oninput = () => seek(scrub.valueAsNumber);
+  for (const [name, checked] of Object.entries(data.layers)) {
+    const label = append(document.getElementById("layers"), "label");
+    const box = Object.assign(append(label, "input"), { type: "checkbox", name, checked });
+    label.append(name === "com" ? " centre of mass" : ` ${name}`);
+    box.onchange = () => switchLayer(name, box.checked);
+  }
   speed.onchange = () => (animator.mixer.timeScale = Number(speed.value));
   play.onclick = () => (animator.playing ? animator.pause() : animator.play());
   (function follow() {

@@ -57,7 +57,7 @@ class Plots {
 
   showBreach({ joint, quantity }) {
     const group = this.groups.find(({ names, quantities }) => names.includes(joint) && quantities.includes(quantity));
-    if (group && group !== this.group) this.show(group);
+    if (group) this.show(group); // which also brings back a hidden curve
   }
 
   show(group) {
@@ -147,7 +147,8 @@ class Plots {
     chart.limitLines = curves.flatMap(({ i, layer, points }) => {
       const reach = NEAR_LIMIT * Math.max(...points.map(Math.abs));
       const bounds = layer ? [] : (this.group.limits[order]?.[i] ?? []);
-      return bounds.filter((bound) => Math.abs(bound) <= reach).map((bound) => ({ i, bound }));
+      const named = marks.filter(({ breach }) => breach.joint === this.group.names[i]).map(({ breach }) => breach.limit);
+      return bounds.filter((bound) => Math.abs(bound) <= reach || named.includes(bound)).map((bound) => ({ i, bound }));
     });
     for (const value of [...chart.limitLines.map(({ bound }) => bound), ...marks.map(({ breach }) => breach.value)]) {
       [low, high] = [Math.min(low, value), Math.max(high, value)];
@@ -185,7 +186,8 @@ class Plots {
     const [unit, rate] = this.group.unit.split("/"), power = order + (rate ? Number(rate.split("^")[1] ?? 1) : 0);
     const perSecond = power ? `/s${power > 1 ? superscript(power) : ""}` : "";
     pen.font = "600 12px system-ui, sans-serif";
-    const title = this.group.quantities[order]?.replaceAll("_", " ") ?? `order ${order}`;
+    const quantity = this.group.quantities[order]?.replace("torque", unit === "N" ? "force" : "torque");
+    const title = quantity?.replaceAll("_", " ") ?? (order ? `order ${order}` : this.group.title);
     label(`${title[0].toUpperCase()}${title.slice(1)}  (${unit}${perSecond})`, MARGIN.left, 15, "left");
     for (const { mark, breach } of marks) {
       Object.assign(mark.style, { left: `${x(breach.time)}px`, top: `${y(breach.value)}px` });

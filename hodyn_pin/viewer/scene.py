@@ -4,6 +4,7 @@ Nodes are named by index, since a link's name may hold a slash. Each body is a r
 and its parts are static children: an animation would drop a mirrored scale.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import meshcat.geometry as geometry
@@ -12,6 +13,7 @@ from scipy.spatial.transform import Rotation
 
 from hodyn_pin.core.model.skeleton import Array, Skeleton
 from hodyn_pin.motion.trajectories.loads import AppliedLoads
+from hodyn_pin.viewer.layers import draw_layers
 from hodyn_pin.viewer.parts import Cylinder, Part, material, shifted
 from hodyn_pin.viewer.poses import body_poses
 
@@ -35,6 +37,15 @@ class Feet(NamedTuple):
     @property
     def peak(self) -> float:
         return float(np.linalg.norm(self.forces, axis=2).max())
+
+
+class Extras(NamedTuple):
+    """What is drawn beside the robot."""
+
+    wrench: Array | None  # on the base: in the world's axes, force first
+    feet: Feet | None
+    loads: AppliedLoads | None
+    layers: Sequence[str]  # those that start switched on
 
 
 class Tracks:
@@ -62,20 +73,19 @@ class Tracks:
 
 def draw(
     viewer: Any,
+    root: Any,
     skeleton: Skeleton,
     parts: list[Part],
     t: Array,
     q: Array,
-    wrench: Array | None,
-    feet: Feet | None,
-    loads: AppliedLoads | None,
+    extras: Extras,
     camera: str,
 ) -> None:
-    """Animate the robot, its base's path and wrench (world axes, force first), its feet and loads.
+    """Animate the robot, its base's path and its extras, under the viewer's node `root`.
 
     The `camera` is that of a "page", of our "live" viewer, or of a "guest" viewer.
     """
-    poses, root, tracks = body_poses(skeleton, q), viewer["hodyn"], Tracks(t)
+    poses, tracks, (wrench, feet, loads, shown) = body_poses(skeleton, q), Tracks(t), extras
     start = poses[0, 0, :3, 3] * (np.abs(poses[0, 0, :3, 3]).max() > 100)
     poses[..., :3, 3] -= start  # the browser has only single precision
     root.delete()
@@ -83,7 +93,7 @@ def draw(
         node = root["robot"][str(part.body + 1)][str(i)]
         node.set_object(part.mesh)
         node.set_transform(part.placement)
-    for body in sorted({part.body for part in parts}):
+    for body in sorted({part.body for part in parts} | set(range(len(skeleton.joints)))):
         node, pose = root["robot"][str(body + 1)], poses[body]
         node.set_transform(pose[0])
         turns = Rotation.from_matrix(pose[:, :3, :3]).as_quat()
@@ -107,8 +117,13 @@ def draw(
         _draw_support(root["support"], tracks, feet, start, floor, radius)
     if loads:
         _draw_loads(root["loads"], tracks, loads, start, radius)
+    draw_layers(root, tracks.add, skeleton, poses, radius, shown)
     _draw_floor(root["floor"], base, floor, radius, is_solid=feet is not None)
-    _aim_camera(viewer, tracks, base + (low + high) / 2, radius, camera)
+    _aim_camera(viewer, root, tracks, base + (low + high) / 2, radius, camera)
+    # Meshcat plays one animation, so it has to hold the clips of the other nodes too.
+    playing = vars(viewer.window).setdefault("hodyn_clips", {})
+    playing[root.path.lower()] = tracks.clips
+    tracks.clips = [clip for clips in playing.values() for clip in clips]
     viewer.set_animation(tracks, play=True, repetitions=FOR_EVER)
 
 
@@ -217,14 +232,16 @@ def _draw_floor(node: Any, base: Array, height: float, radius: float, is_solid: 
         node["slab"].set_transform(shifted([xs.mean(), ys.mean(), height - radius / 80]))
 
 
-def _aim_camera(viewer: Any, tracks: Tracks, target: Array, radius: float, kind: str) -> None:
+def _aim_camera(
+    viewer: Any, root: Any, tracks: Tracks, target: Array, radius: float, kind: str
+) -> None:
     """A page's camera looks at its parent node, which can follow the base. Meshcat's looks at 0.
 
     So in our live viewer the scene moves the other way; among a guest's objects, it must stay.
     """
     middle = (target.min(axis=0) + target.max(axis=0)) / 2 * (kind != "guest")
     travel = float(np.linalg.norm(target - middle, axis=1).max())
-    node, sign = (viewer["hodyn"], -1.0) if kind == "live" else (viewer["/Cameras/default"], 1.0)
+    node, sign = (root, -1.0) if kind == "live" else (viewer["/Cameras/default"], 1.0)
     node.set_transform(shifted(sign * middle))
     if kind != "guest" and travel > radius / 2:
         tracks.add(node.path.lower(), position=sign * target)

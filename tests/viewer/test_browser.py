@@ -178,3 +178,33 @@ def test_a_breach_of_a_motors_curve_leads_to_its_plot(page, tmp_path, arm):
     assert abs(mark["x"] + 7 - dot["x"] - 4) < 3 and abs(mark["y"] + 7 - dot["y"] - 4) < 3
     page.click("#tabs >> text=Power")
     assert page.locator(".motor").count() == 0
+
+
+LINE_ENDS = """(path) => {
+    const line = viewer.scene_tree.find(["meshcat", "hodyn", ...path, "<object>"]).object;
+    viewer.scene.updateMatrixWorld(true);
+    const toZUp = viewer.scene.matrixWorld.clone().transpose().multiply(line.matrixWorld);
+    const points = line.geometry.attributes.position;
+    const end = (i) => line.position.clone().fromBufferAttribute(points, i);
+    return [0, 1].map((i) => end(i).applyMatrix4(toZUp).toArray());
+}"""
+
+
+def test_the_layers_are_where_pinocchio_puts_them_in_a_saved_notebook(page, tmp_path, arm):
+    t = np.linspace(0, 1, 9)
+    motion = hp.fit_trajectory(arm, t, np.outer(t, np.ones(7)))
+    (tmp_path / "saved.html").write_text(hp.animate(motion, show="screws")._repr_html_())
+    page.goto((tmp_path / "saved.html").as_uri())
+    frame, data = page.frames[1], arm.model.createData()
+    frame.evaluate("seek(0.5)")
+    screws = pin.computeJointJacobians(arm.model, data, motion(0.5).q).T
+    for i, screw in enumerate(screws, 1):
+        first, second = np.array(frame.evaluate(LINE_ENDS, ["robot", str(i), "screws", "0"]))
+        axis = (second - first) / np.linalg.norm(second - first)
+        assert np.allclose([*np.cross(first, axis), *axis], screw, 0, 1e-4)
+    centre = np.mean(frame.evaluate(LINE_ENDS, ["com", "cross"]), axis=0)
+    assert np.allclose(centre, pin.centerOfMass(arm.model, data, motion(0.5).q), 0, 1e-4)
+    is_shown = 'viewer.scene_tree.find(["meshcat", "hodyn", "com"]).object.visible'
+    assert frame.is_checked("[name=screws]") and not frame.evaluate(is_shown)
+    frame.check("[name=com]")
+    assert frame.evaluate(is_shown)

@@ -182,7 +182,7 @@ def test_the_live_viewer_embeds_itself_from_within_an_event_loop(arm):
         return hp.animate(arm)
 
     viewer = asyncio.run(notebook_cell())
-    assert f'<iframe src="{viewer.url()}"' in viewer._repr_html_()
+    assert f'<iframe title="{viewer.url()}"' in viewer._repr_html_()
     assert urlparse(viewer.url()).hostname == "127.0.0.1"
 
 

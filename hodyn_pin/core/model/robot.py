@@ -32,6 +32,7 @@ from hodyn_pin.core.model.skeleton import Array, Skeleton
 from hodyn_pin.core.model.stored import Data, stored
 from hodyn_pin.support.arguments import flag, whole
 from hodyn_pin.support.errors import InputError
+from hodyn_pin.support.notebook import summary
 
 
 @stored("Robot")
@@ -98,6 +99,13 @@ class Robot:
     def __repr__(self) -> str:
         base = "floating" if self.floating else "fixed"
         return f"<Robot {self.name!r}: {base} base, nq={self.nq}, nv={self.nv}>"
+
+    def _repr_html_(self) -> str:
+        rows: list[list[object]] = [["joint", "type", "parent", "first entry of v", "mass (kg)"]]
+        for joint, start in zip(self.skeleton.joints, self.skeleton.v_starts, strict=False):
+            parent = self.joint_names[joint.parent] if joint.parent >= 0 else "the world"
+            rows.append([joint.name, joint.type, parent, start if joint.nv else None, joint.mass])
+        return summary(repr(self)[1:-1], rows=rows)
 
     @cached_property
     def model(self) -> pin.Model:

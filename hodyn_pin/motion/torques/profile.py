@@ -11,11 +11,12 @@ import numpy as np
 from hodyn_pin.core.algorithms.conventions import converted_efforts
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.model.constraint import Constraint, Constraints
-from hodyn_pin.core.model.names import effort_names, entry_names
+from hodyn_pin.core.model.names import effort_names, effort_units, entry_names
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.core.model.stored import stored
 from hodyn_pin.motion.limits.described import described_limits
+from hodyn_pin.motion.plots.figure import Marks, torque_figure
 from hodyn_pin.motion.torques.contacts import Contacts, Patterns, centres_of_pressure
 from hodyn_pin.motion.torques.soles import Soles
 from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
@@ -24,6 +25,7 @@ from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import flag, positive
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.files import PathLike, chunks, save_table
+from hodyn_pin.support.notebook import summary
 
 
 @stored("Peak")
@@ -65,6 +67,26 @@ class TorqueProfile:
     passive: tuple[str, ...] = ()
     friction: Array | None = None
     loads: AppliedLoads | None = None
+
+    def figure(self) -> Any:
+        """A Matplotlib figure of the torques and their derivatives, with the robot's own limits."""
+        largest = np.abs(self.tau[:, 0]).max(axis=0)
+        marks = Marks(
+            described_limits(self.robot).bounds["torque"], np.outer(largest, np.ones(4)), []
+        )
+        return self.marked_figure([marks])
+
+    def marked_figure(self, marks: list[Marks]) -> Any:
+        """The figure with a verdict's marks. For the package's own use."""
+        names, units = (x(self.robot, self.convention) for x in (entry_names, effort_units))
+        return torque_figure(self.t - self.t[0], self.tau, names, units, marks)
+
+    def _repr_html_(self) -> str:
+        names, units = (x(self.robot, self.convention) for x in (entry_names, effort_units))
+        rows = zip(names, units, *np.abs(self.tau).max(axis=0), strict=True)
+        titles = ["joint", "unit", *(f"peak of order {k}" for k in range(self.tau.shape[1]))]
+        heading = f"Torques of {self.robot.name!r}, at {len(self.t):,} times"
+        return summary(heading, rows=[titles, *rows])
 
     def peaks(self, max_torque_rate: float | None = None) -> dict[str, list[Peak]]:
         """For each entry of tau, its peak and, from order 1, that of its rate.

@@ -30,6 +30,7 @@ from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER, fit_curve
 from hodyn_pin.support.arguments import finite_array, positive, rising_times, whole
 from hodyn_pin.support.errors import InputError, MotionWarning, listing, warn
 from hodyn_pin.support.files import PathLike
+from hodyn_pin.support.notebook import summary
 
 _STORED_APART = ("splines", "kind", "sample_bounds")
 _OF_THE_CURVE = [x.name for x in fields(MotionCurve) if x.name not in _STORED_APART]
@@ -137,6 +138,11 @@ class Trajectory:
     def course(self) -> MotionCurve:
         """The name under which `curve` was released."""
         return self.curve
+
+    def _repr_html_(self) -> str:
+        extent = f"{len(self.times):,} samples over {self.duration:.4g} s, of order {self.order}"
+        lines = [*self.doubts, self.source, f"it moves {listing(self.joints)}"]
+        return summary(f"Trajectory of {self.robot.name!r}: {extent}", filter(None, lines))
 
     def with_robot(self, robot: Robot) -> Trajectory:
         """The same motion, for a robot with the same joints, such as one with a payload."""

@@ -18,6 +18,7 @@ from hodyn_pin.tasks.checking.findings import Basis, Excess
 from hodyn_pin.tasks.checking.flight import Explanation, explained_flight
 from hodyn_pin.tasks.checking.heating import RmsTorques, rms_torques
 from hodyn_pin.tasks.checking.inputs import CheckInputs
+from hodyn_pin.tasks.checking.products import bounds_of_products
 from hodyn_pin.tasks.checking.quantities import (
     WITH_DROOP,
     Series,
@@ -25,7 +26,7 @@ from hodyn_pin.tasks.checking.quantities import (
     series_of_dynamics,
     series_of_motion,
 )
-from hodyn_pin.tasks.checking.torques_on_feet import bounds_on_feet, products_on_feet
+from hodyn_pin.tasks.checking.torques_on_feet import bounds_on_feet
 
 
 class Estimate(NamedTuple):
@@ -72,13 +73,10 @@ class CheckedView(MotionView):
             return series_of_motion(self.inputs, solver, elapsed, motion)
 
         on_feet = bounds_on_feet(self.extremes, self.profile) if solver.contacts else {}
-        on_feet |= (
-            products_on_feet(self.extremes, on_feet["torque"], self.inputs.limits)
-            if on_feet
-            else {}
-        )
-        others = [x for x in self.quantities if x not in on_feet]
+        joined = ["power", *[WITH_DROOP] * bool(on_feet)]  # bounded by their factors' bounds
+        others = [x for x in self.quantities if x not in (*on_feet, *joined)]
         found = bounds_of(self.extremes, others, measure) | on_feet
+        found = bounds_of_products(self.extremes, found["torque"], self.inputs.limits) | found
         if (rotors := self.inputs.rotors) and order and self.curve.sample_bounds:
             # Near a standstill, noise gives a rotor any acceleration. Only its thrust proves one.
             slopes = (

@@ -11,17 +11,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hodyn_pin.core.model.stored import stored
-from hodyn_pin.motion.torques.profile import TorqueProfile
+from hodyn_pin.motion.limits.quantities import TORQUES
+from hodyn_pin.motion.plots.figure import Marks
+from hodyn_pin.motion.torques.profile import TorqueProfile, profile_of
 from hodyn_pin.support.files import PathLike, save_table
+from hodyn_pin.support.notebook import summary
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.facts import facts_of
 from hodyn_pin.tasks.checking.findings import Excess, Finding
 from hodyn_pin.tasks.checking.inputs import CheckInputs
+from hodyn_pin.tasks.checking.quantities import limited_quantities
 from hodyn_pin.tasks.checking.report_page import show_of
-from hodyn_pin.tasks.checking.report_text import text_of
+from hodyn_pin.tasks.checking.report_text import reasons_of, text_of
 from hodyn_pin.tasks.checking.rotor_demand import demand_along
 from hodyn_pin.tasks.checking.verdict import findings_of
-from hodyn_pin.viewer.animate import Show, display
+from hodyn_pin.viewer.animate import Show, display, display_times
 
 
 @stored("BoundedPeak")
@@ -114,6 +118,44 @@ class Report:
             arrays["rotors"] = np.array(rotors.frames)
             arrays |= {"speeds": demand.speeds, "thrusts": demand.thrusts}
         save_table(path, titles, blocks, arrays, progress)
+
+    def figure(self) -> Any:
+        """A Matplotlib figure of the torques and their derivatives, for one column of a paper.
+
+        Limits that are near are dotted. A bar shows the bounds on a peak, and a ring a breach.
+        """
+        start, marks, peaks = self.profile.t[0], [], self.peaks
+        for quantity, (names, _, limits) in limited_quantities(self._inputs).items():
+            if quantity in TORQUES:
+                found = [peaks[name][quantity] for name in names]
+                rows = [
+                    (x.time - start, x.value, x.low, np.inf if x.high is None else x.high)
+                    for x in found
+                ]
+                breaches = [
+                    (names.index(x.joint), x.time - start, x.value)
+                    for x in self.exceeded
+                    if x.quantity == quantity
+                ]
+                marks.append(Marks(limits, np.array(rows), breaches))
+        profile = self.profile
+        if len(times := display_times(self._inputs.trajectory)) > len(profile.t):  # sparse rows
+            profile = profile_of(self._view.solver, times)
+        return profile.marked_figure(marks)
+
+    def _repr_html_(self) -> str:
+        titles = ["torque", "torque_rate", "rms_torque", "power", "velocity"]
+        rows = [
+            [name, *(peaks[x].value if x in peaks else None for x in titles)]
+            for name, peaks in self.peaks.items()
+        ]
+        heading = ["peaks, in SI units", *(x.replace("_", " ") for x in titles)]
+        return summary(
+            self.verdict, (text for text, _ in reasons_of(self.findings)), [heading, *rows]
+        )
+
+    def _show(self) -> Show:
+        return report_show(self)
 
     def save_page(self, path: PathLike) -> Path:
         """Write a page that opens on the verdict, plays the motion and plots it with its limits."""

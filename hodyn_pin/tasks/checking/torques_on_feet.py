@@ -4,7 +4,6 @@ import numpy as np
 
 from hodyn_pin.core.algorithms.conventions import converted_efforts
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.limits.quantities import TORQUES
 from hodyn_pin.motion.splines.means import running_means
 from hodyn_pin.motion.torques.ground import Ground
@@ -13,7 +12,6 @@ from hodyn_pin.motion.torques.stance import IMPACT
 from hodyn_pin.motion.trajectories.curve import is_outside
 from hodyn_pin.tasks.checking.bounds import SIDES, PeakBounds
 from hodyn_pin.tasks.checking.extremes import Extremes
-from hodyn_pin.tasks.checking.quantities import WITH_DROOP
 
 LONG = 0.1  # s: a mean over this outlasts an impact, and so proves a torque
 SHORT = 0.03  # s: a mean over this may be real, if no foot lands within it
@@ -56,22 +54,3 @@ def _of_remainder(ground: Ground, profile: TorqueProfile) -> Array:
         np.linalg.norm(means, axis=2) @ [ground.reach, 1.0] / np.maximum(ground.near.sum(axis=1), 1)
     )
     return np.outer(sizes, np.isin(np.arange(ground.robot.nv), ground.legs))
-
-
-def products_on_feet(
-    extremes: Extremes, torque: PeakBounds, limits: Limits
-) -> dict[str, PeakBounds]:
-    """Bound the quantities that join a torque and a speed. In a log, their peaks may coincide."""
-    torques, speeds = torque.high.max(axis=0), np.abs(extremes.values["velocity"]).max(axis=0)
-    highs = {"power": np.minimum(torques, 1e150) * speeds[: len(torques)]}
-    if limits.curves:
-        highs[WITH_DROOP] = np.array(
-            [torques[i] + x.droop(speeds[i]) for i, x in limits.curves.items()]
-        )
-    found = {}
-    for name, high in highs.items():
-        least = most = fitted = SIDES * extremes.values[name]
-        if not extremes.is_exact():
-            least, most = np.minimum(fitted, 0), np.tile(high, (2, 1))
-        found[name] = PeakBounds(least, most, extremes.elapsed[name], 0 * fitted, average=most)
-    return found

@@ -66,6 +66,9 @@ def estimate(problem: Problem, fallback: Array) -> Estimate:
         changes = fit.solve(is_free, changes)[0]
         fit.weigh(changes)
     changes, deviations = fit.solve(is_free, changes)
+    if not (np.abs(changes) > SURE * deviations)[MOMENTS].any():
+        is_free[MOMENTS] = False
+        changes, deviations = fit.solve(is_free, changes)
     with np.errstate(divide="ignore"):
         allowed = SHOWN * problem.scales[:, None] / BRISK
     allowed = np.concatenate(
@@ -73,8 +76,8 @@ def estimate(problem: Problem, fallback: Array) -> Estimate:
     )
     is_shown = deviations < allowed
     # A centre is only drawn towards its frame, since a motion may show it along a slanted line.
-    is_free[LOAD:], is_free[:LOAD] = is_shown[LOAD:], is_shown[0]
-    is_free[MOMENTS] = is_shown[0] and (np.abs(changes) > SURE * deviations)[MOMENTS].any()
+    is_free[LOAD:] = is_shown[LOAD:]
+    is_free[:LOAD] &= is_shown[0]
     changes = fit.solve(is_free, changes)[0]
     if is_free[MOMENTS].any():  # a body's moments have no negative principal value
         sizes, axes = np.linalg.eigh(moments_of(changes))

@@ -16,6 +16,7 @@ from hodyn_pin.core.model.stored import stored
 from hodyn_pin.loading.parameters import GRAVITY, Payload, body_mass, entries_of, write_parameters
 from hodyn_pin.motion.plots.curves import Curves
 from hodyn_pin.support.files import PathLike
+from hodyn_pin.support.notebook import summary
 from hodyn_pin.support.printing import printable, table
 from hodyn_pin.viewer.animate import Show, display
 
@@ -90,6 +91,17 @@ class Identification:
             )
         return printable("\n".join(lines))
 
+    def _repr_html_(self) -> str:
+        names = (*JOINT_VALUES, "offset", "before", "after")
+        rows = zip(self.robot.velocity_names, *(getattr(self, x) for x in names), strict=True)
+        first, *others = self._sentences()
+        return summary(first, others, [["joint", *names[:-2], "RMS error before", "after"], *rows])
+
+    def _sentences(self) -> list[str]:
+        """Return the lines of the text, without its table."""
+        head, _, foot = str(self).split("\n\n")
+        return [*head.splitlines(), *foot.splitlines()]
+
     def as_dict(self) -> dict[str, Any]:
         """What `hodyn-pin identify --json` prints."""
         names = (*JOINT_VALUES, "offset")
@@ -146,8 +158,25 @@ class Identification:
             for i, name in enumerate(self.robot.velocity_names)
             if not np.isnan(torques[:, i, 0]).all()
         ]
-        show = Show(self.robot, self._shown["t"], self._shown["q"], more_tabs=tuple(tabs))
+        residuals = (self._shown["measured"] - self._shown["after"])[:, None]
+        tabs.append(Curves("Residuals", "N m", list(self.robot.velocity_names), residuals))
+        lines = [
+            *self._sentences(),
+            *map(self._joint_sentence, np.flatnonzero(self.before).tolist()),
+        ]
+        panel = {"word": "identified", "reasons": [{"text": x, "breach": None} for x in lines]}
+        show = Show(
+            self.robot, self._shown["t"], self._shown["q"], more_tabs=tuple(tabs), verdict=panel
+        )
         return Path(display(show, path))
+
+    def _joint_sentence(self, i: int) -> str:
+        values = ", ".join(
+            f"{x} {round(getattr(self, x)[i], 6):.3g} ± {self.deviations[x][i]:.2g}"
+            for x in (*JOINT_VALUES, "offset")
+        )
+        errors = f"RMS error {self.before[i]:.3g} before, {self.after[i]:.3g} after"
+        return f"{self.robot.velocity_names[i]}: {values}; {errors}"
 
     def _by_joint(self, values: Array) -> dict[str, float]:
         return dict(zip(self.robot.velocity_names, values.tolist(), strict=True))
