@@ -14,7 +14,7 @@ from trials.rivals import rivals
 FAMILIES = {
     "noise": lambda: noise(range(20_000, 20_360)),
     "real_arms": lambda: real_arms(range(10_000, 10_018)),
-    "rivals": lambda: rivals(range(10_000, 10_009)),
+    "rivals": lambda: rivals(range(20_000, 20_009)),
     "feet": lambda: feet(range(10_000, 10_114)),
     "flights": lambda: flights(range(10_000, 10_064)),
     "recordings": lambda: recordings(range(10_000, 10_008)),

@@ -34,7 +34,7 @@ def trial(seed: int, truth: str) -> str | None:
     try:
         hp.identify(real_arms.logged(robot, t, q, rng.normal(efforts, spread) / unit))
     except hp.InputError as error:
-        return "".join(re.findall(r"give (\w+)=", str(error))) or "another refusal"
+        return "".join(re.findall(r"give (\w+)=", str(error))) or "no torques"
     return None
 
 
@@ -42,14 +42,8 @@ def rivals(seeds: Iterable[int]) -> str:
     rows = []
     for truth, (*_, right) in TRUTHS.items():
         found = each(partial(trial, truth=truth), seeds)
-        missed = found.count(None) if right else 0
-        rows.append(
-            [
-                truth,
-                len(found),
-                found.count(right),
-                missed,
-                len(found) - found.count(right) - missed,
-            ]
-        )
-    return markdown(["truth", "arms", "right", "missed", "false or wrong alarm"], rows)
+        counts = [found.count(right), found.count(None) * bool(right), found.count("no torques")]
+        rows.append([truth, len(found), *counts, len(found) - sum(counts)])
+    return markdown(
+        ["truth", "arms", "right", "missed", "refused as no torques", "false or wrong alarm"], rows
+    )

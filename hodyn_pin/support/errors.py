@@ -112,7 +112,7 @@ def warn(message: str, category: type[Warning]) -> None:
 def import_advice(error: ImportError, extra: str) -> str:
     """What to do about an optional library. Installing it again does not mend a broken one."""
     if isinstance(error, ModuleNotFoundError):
-        return f'run: pip install "hodyn-pin[{extra}]"'
+        return f'add the extra hodyn-pin[{extra}]: in a clone, run pip install ".[{extra}]"'
     return f"install another release of its library, since this one does not load: {error}"
 
 

@@ -16,8 +16,8 @@ SUFFIXES = (".png", ".svg", ".pdf")
 WIDTH, PANEL_HEIGHT, LEGEND_LINE = 3.5, 1.15, 0.15  # inches
 FONT = 7  # points
 MOST_CURVES = 8  # in a panel
-NEAR_LIMIT = 1.5  # times the largest peak in a panel: a farther limit would flatten it
-WIDE = 0.02  # of that peak: narrower bounds cannot be seen
+NEAR_LIMIT = 1.5  # times a curve's own peak: a farther limit would flatten the plot
+WIDE = 0.02  # of a panel's largest peak: narrower bounds cannot be seen
 
 
 class Marks(NamedTuple):
@@ -101,7 +101,7 @@ def _mark(panel: Any, entries: Any, colours: list[str], marks: Marks) -> None:
     for entry, colour in zip(entries, colours, strict=True):
         time, value, low, high = marks.peaks[entry]
         for limit in marks.limits[:, entry]:
-            if abs(limit) <= NEAR_LIMIT * reach:
+            if abs(limit) <= NEAR_LIMIT * abs(value):
                 panel.axhline(limit, color=colour, linestyle=":", linewidth=0.8)
         if WIDE * reach < high - low < np.inf:
             ends = np.copysign([low, high], value)

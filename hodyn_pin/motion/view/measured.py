@@ -67,7 +67,8 @@ def interpreted(efforts: Efforts, profile: TorqueProfile, lack_gravity: bool) ->
     if is_loaded.any() and ratios.max() < TOLERANCES.least_ratio:
         return efforts.set_aside(
             f"its efforts are only {ratios.max():.2g} of the model's torques: they are in another "
-            f"unit, such as amperes, which {either('effort_scale')} mends; or they lack gravity"
+            f"unit, such as amperes, which {either('effort_scale')} mends; or they lack gravity, "
+            f"which {either('efforts_without_gravity')} says"
         )
     if is_loaded.any() and is_all_large and ratios.min() > TOLERANCES.most_ratio:
         return efforts.set_aside(

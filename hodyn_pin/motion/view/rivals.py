@@ -19,17 +19,19 @@ from hodyn_pin.support.options import option
 @dataclass(frozen=True)
 class Tolerances:
     #: A rival must cut the error by this factor. On real arms, wrong ones cut it by about 1.1.
-    far_better: float = 2.0
+    far_better: float = 1.5
     #: An error under this share of the efforts leaves nothing to explain.
     explained: float = 1e-3
     #: A gravity or a scale that differs by less than this share is the same.
     same: float = 0.01
     #: A gravity under this share of the model's is none.
-    weightless: float = 0.05
+    weightless: float = 0.1
     #: Real friction builds up over this share of a joint's top speed, which the fits leave out.
     slow: float = 0.05
+    #: Chance leaves at most so many standard deviations.
+    deviations: float = 2.0
     #: So many rows are enough.
-    probes: int = 1_000
+    probes: int = 2_000
 
 
 TOLERANCES = Tolerances()
@@ -46,7 +48,8 @@ class Rival(NamedTuple):
     value: object  # of that option; None for a switch
 
     def __str__(self) -> str:
-        return f"{self.cause} explains the efforts {self.gain:.0f} times better"
+        gain = f"{self.gain:.{int(self.gain < 10)}f}"
+        return f"{self.cause} explains the efforts {gain} times better"
 
     def advice(self) -> str:
         """Return the option as it is typed, in Python or in the command."""
@@ -86,7 +89,10 @@ class Explanations:
             parts.append(both - terms @ np.linalg.lstsq(terms, both, 1e-9)[0])
         matrix = np.vstack(parts)
         factors = np.linalg.lstsq(matrix[:, :-1], matrix[:, -1], 1e-6)[0]
-        return float(np.linalg.norm(matrix[:, -1] - matrix[:, :-1] @ factors)), factors
+        left = matrix[:, -1] - matrix[:, :-1] @ factors
+        # Noise averages out of the products of neighbouring rows, but for what chance leaves.
+        chance = TOLERANCES.deviations * (left @ left) / np.sqrt(max(len(left), 1))
+        return float(np.sqrt(max(left[1:] @ left[:-1], 0.0) + chance)), factors
 
     def without_gravity(self) -> tuple[float, bool]:
         """Return the error if gravity was taken out, and whether the payload's weight was too."""
@@ -145,6 +151,9 @@ class Explanations:
             left = self.efforts - self.moving - self.weights @ gravity
             error, factors = self.fit(left, np.dstack([slopes, self.load(gravity)]))
             gravity, load = gravity + factors[:3], factors[3:]
+        size, known = np.linalg.norm(gravity), np.linalg.norm(self.robot.gravity)
+        if abs(size - known) < TOLERANCES.weightless * known:  # a mount changes only its direction
+            gravity = gravity * known / size
         return error, gravity * (np.abs(gravity) > 0.002 * np.linalg.norm(gravity))  # else noise
 
 
