@@ -1,4 +1,4 @@
-"""`retime` within motors' torque-speed curves, against a general solver on the same paths."""
+"""`retime` within motors' torque-speed curves, against reachability analysis on the same paths."""
 
 import time
 
@@ -10,7 +10,7 @@ from benchmarks.retiming import ARMS, PATHS, _coefficients, _path, _span
 from benchmarks.robots import REAL
 from benchmarks.timing import markdown
 
-PAYLOAD, STATIONS, DENSE = 5.0, 601, 20_000
+PAYLOAD, STATIONS, DENSE = 5.0, 1_501, 20_000
 # Each is a share of the URDF's speed, and of its torque.
 SHAPES = {
     "a corner, then a line": [(0, 1), (0.3, 1), (1, 0.1)],
@@ -19,31 +19,36 @@ SHAPES = {
 
 
 def _general(path: hp.Trajectory, curves: np.ndarray) -> float:
-    """The least duration by IPOPT, with the squared speed at each station as the unknowns."""
-    import casadi
+    """The least duration by reachability analysis, which takes limits of any shape.
 
+    A pass backwards finds the top speed at each station from which the robot can still stop. A
+    pass forwards then speeds up as hard as it can below that.
+    """
     s = (1 - np.cos(np.linspace(0, np.pi, STATIONS))) / 2
-    middles = (s[1:] + s[:-1]) / 2
-    (m, c, g), slopes = _coefficients(path, middles), np.abs(path(middles).v)
-    problem = casadi.Opti()
-    inner = problem.variable(STATIONS - 2)
-    speeds = casadi.vertcat(0, inner, 0)
-    mean, push = (speeds[1:] + speeds[:-1]) / 2, casadi.diff(speeds**2) / (2 * np.diff(s))
-    for j, curve in enumerate(curves):
-        speed, torque = slopes[:, j] * mean, m[:, j] * push + c[:, j] * mean**2 + g[:, j]
-        kinks = np.diff(np.diff(curve[:, 1]) / np.diff(curve[:, 0]), prepend=0.0)
-        most = curve[0, 1]
-        for corner, kink in zip(curve[:, 0], kinks, strict=False):  # each rounded over 1 mrad/s
-            most += kink * (speed - corner + casadi.sqrt((speed - corner) ** 2 + 1e-6)) / 2
-        problem.subject_to([torque <= most, -most <= torque, speed <= curve[-1, 0]])
-    problem.subject_to(inner >= 1e-4)
-    problem.minimize(duration := casadi.sum1(np.diff(s) / mean))
-    problem.set_initial(inner, 0.2 * np.sin(np.pi * s[1:-1]) ** 0.5)
-    problem.solver("ipopt", {"print_time": False, "expand": True}, {"print_level": 0, "sb": "yes"})
-    try:
-        return float(problem.solve().value(duration))
-    except RuntimeError:
-        return np.nan
+    steps, (m, c, g), slopes = np.diff(s), _coefficients(path, s), np.abs(path(s).v)
+
+    def reach(i: int, speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The least and the largest squared speed at the next station, from each of these."""
+        rates = np.outer(slopes[i], speeds)
+        most = np.transpose([np.interp(x, *y.T) for x, y in zip(rates, curves, strict=True)])
+        used = np.outer(speeds**2, c[i]) + g[i]
+        low, high = np.sort([(-most - used) / m[i], (most - used) / m[i]], axis=0)
+        return speeds**2 + 2 * steps[i] * low.max(axis=1), speeds**2 + 2 * steps[i] * high.min(
+            axis=1
+        )
+
+    tops = np.zeros(STATIONS)
+    for i in reversed(range(STATIONS - 1)):
+        low, high = 0.0, (curves[:, -1, 0] / slopes[i]).min()
+        for _ in range(3):  # each narrows it a hundred times
+            least, largest = reach(i, speeds := np.linspace(low, high, 101))
+            last = np.argmin(np.append(least <= np.minimum(largest, tops[i + 1] ** 2), False))
+            low, high = speeds[max(last - 1, 0)], speeds[min(last, 100)]
+        tops[i] = low
+    tops[0] = 0.0
+    for i in range(STATIONS - 1):
+        tops[i + 1] = min(tops[i + 1], np.sqrt(max(reach(i, tops[i : i + 1])[1][0], 0.0)))
+    return float(np.sum(2 * steps / (tops[1:] + tops[:-1])))
 
 
 def _most_used(plan: hp.Trajectory, curves: np.ndarray) -> float:
@@ -74,5 +79,5 @@ def motor_curves() -> str:
         used, broken, longer, slower = np.transpose(figures)
         cells = f"{np.sum(broken > 1)}", f"{used.max():.4f}", _span(longer)
         rows.append([name, *cells, f"{np.median(slower):.1f}, {slower.max():.1f}"])
-    heading = ["curve", "paths on which it binds", "most of it used", "of IPOPT's duration"]
+    heading = ["curve", "paths on which it binds", "most of it used", "of the peer's duration"]
     return markdown([*heading, "time, over no curve: median, worst"], rows)

@@ -25,6 +25,12 @@ class MotorCurve(NamedTuple):
         """Return by how much the motor falls short of its peak at these speeds."""
         return self.peak - np.interp(np.abs(speeds), self.speeds, self.torques)
 
+    def until_it_flattens(self) -> "MotorCurve":
+        """Return the part up to the first corner after which it falls less steeply."""
+        slopes = np.diff(self.torques) / np.diff(self.speeds)
+        count = 2 + int(np.argmax(np.append(np.diff(slopes) > 1e-9 * self.peak, True)))
+        return self._replace(speeds=self.speeds[:count], torques=self.torques[:count])
+
 
 def motor_curve(points: object, joint: str, source: str) -> MotorCurve:
     owner = f"the torque_speed of joint {joint!r}"

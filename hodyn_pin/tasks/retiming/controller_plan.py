@@ -22,7 +22,7 @@ from hodyn_pin.support.files import chunks
 from hodyn_pin.support.options import argument
 from hodyn_pin.tasks.retiming.path_limits import Conditions, conditions_along
 from hodyn_pin.tasks.retiming.stretches import Stretch
-from hodyn_pin.tasks.retiming.timing import MARGIN, shortest_timing, steady
+from hodyn_pin.tasks.retiming.timing import CURVE_STEP, MARGIN, shortest_timing, steady
 
 LEAST_ROWS = 6
 MOST_TRIES = 40  # of slowing a whole stretch
@@ -80,7 +80,8 @@ def for_rate(stretch: Stretch, limits: Limits, rate: float) -> Stretch:
     for attempt in range(MOST_TRIES):
         if (slowing := needed_slowing(found := on_rows(stretch, steps, rate), limits)) == 1:
             return found
-        steps = max(math.ceil(steps * (1 / max(slowing, 0.6) + 2e-4 * attempt)), steps + 1)
+        slowing = max(slowing, CURVE_STEP**2 if limits.curves else 0.6)
+        steps = max(math.ceil(steps * (1 / slowing + 2e-4 * attempt)), steps + 1)
     raise too_few_rows(rate)
 
 

@@ -21,7 +21,7 @@ from hodyn_pin.core.algorithms.kinematics import frame_motion
 from hodyn_pin.core.model.followers import followers_of, with_followers
 from hodyn_pin.core.model.joint_values import felt_friction
 from hodyn_pin.core.model.robot import Robot, frictionless
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.limits.motor_curve import MotorCurve
 from hodyn_pin.motion.limits.quantities import ONE_WAY, TORQUES
@@ -129,26 +129,31 @@ def torque_coefficients(
 
 
 def _curve_coefficients(curve: MotorCurve, speeds: Array, torque: dict[int, Array]) -> Array:
-    """(term, station, bound), for: either sign of the torque + the motor's droop <= its peak.
+    """(term, station, bound), for: either sign of the torque <= a line of the motor's curve.
 
-    The droop is a sum of kinks. Those that steepen it make it the largest of some lines. One that
-    flattens it counts where the path's own pace is past it, as a line too. That errs on the safe
-    side, and not at all at that pace.
+    At each station, the lines count that are not below the curve at the path's own pace. The least
+    of them is the curve there, and is nowhere above it, even if the curve flattens again.
     """
-    corners = curve.speeds[:-1]
-    kinks = np.diff(-np.diff(curve.torques) / np.diff(curve.speeds), prepend=0.0)
-    steepens = (kinks > 0) | (corners == 0)
-    slopes, offsets = np.cumsum(kinks[steepens]), -np.cumsum((kinks * corners)[steepens])
-    flattening = np.minimum(kinks, 0.0)
-    # Such a line promises less torque at rest, and must leave enough to hold the robot there.
-    can_rest = np.abs(torque[ONE])[:, None] - np.cumsum(flattening * corners) < 0.98 * curve.peak
-    counts = (speeds[:, None] > corners) & can_rest
+    slopes = np.diff(curve.torques) / np.diff(curve.speeds)
+    at_rest = curve.torques[:-1] - slopes * curve.speeds[:-1]
+
+    def counting(speeds: Array) -> Mask:
+        most = curve.peak * (1 - 1e-12) - curve.droop(speeds)
+        return np.asarray(at_rest + np.outer(speeds, slopes) >= most[:, None])
+
+    # A line that cannot hold the robot even where it begins gives way to those of a lower speed.
+    is_weak = np.abs(torque[ONE])[:, None] > 0.98 * curve.torques[:-1]
+    pace = np.minimum(speeds, curve.speeds[-1])
+    for corner in curve.speeds[-2:0:-1]:
+        is_stuck = (counting(pace) & is_weak).any(axis=1)
+        pace = np.where(is_stuck, np.minimum(pace, corner * (1 - 1e-6)), pace)
     found = np.zeros((len(POWERS), len(speeds), 2, len(slopes)))
     for term, coefficients in torque.items():
         found[term] = np.outer(coefficients, [-1.0, 1.0])[..., None]
-    found[ONE] += (offsets - (counts @ (flattening * corners))[:, None])[:, None]
-    found[SPEED] += (speeds[:, None] * (slopes + (counts @ flattening)[:, None]))[:, None]
-    return found.reshape(len(POWERS), len(speeds), -1) / curve.peak
+    found[ONE] += curve.peak - at_rest
+    found[SPEED] -= np.outer(speeds, slopes)[:, None]
+    found *= counting(pace)[:, None] / curve.peak
+    return found.reshape(len(POWERS), len(speeds), -1)
 
 
 def _tool_coefficients(robot: Robot, path: MotionState, quantity: str, frame: str) -> Array:

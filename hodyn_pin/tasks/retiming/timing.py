@@ -6,6 +6,7 @@ starts as a rough estimate of it, and each round takes the last round's time.
 """
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,7 @@ class Round(NamedTuple):
 ROUNDS = (Round(0.3, 6, 2e-2), Round(0.5, 6, 1e-2), Round(1.0, 12, 1e-3))
 LEAST_SPANS, SPANS_PER_TURN, MOST_SPANS = 50, 14, 4_000
 CHECKS_PER_SPAN, MARGIN = 48, 2e-4
+CURVE_STEP = 0.99  # of the speed: past this slowing, other lines of a motor's curve may count
 MOST_BREAKS = 20_000  # of the path, at which the limits are looked at too
 
 
@@ -56,9 +58,12 @@ def shortest_timing(
     One that `is_hurried` skips the finest round, and comes out a little longer.
     """
     timing = _solved(path, limits, (False, False), reserve, ROUNDS[:-1] if is_hurried else ROUNDS)
-    checks = _stations(path, timing, np.unique(timing.knots), CHECKS_PER_SPAN // 3)
-    slowing = conditions_at(path, timing, checks, limits).slowing(steady(len(checks)), MARGIN)
-    return timing._replace(knots=timing.knots / slowing)
+    while True:
+        checks = _stations(path, timing, np.unique(timing.knots), CHECKS_PER_SPAN // 3)
+        slowing = conditions_at(path, timing, checks, limits).slowing(steady(len(checks)), MARGIN)
+        if slowing >= CURVE_STEP or not limits.curves:
+            return timing._replace(knots=timing.knots / slowing)
+        timing = timing._replace(knots=timing.knots / CURVE_STEP)
 
 
 def timing_between(path: MotionCurve, limits: Limits, moving: Ends, margin: float) -> Spline:
@@ -88,11 +93,16 @@ def _solved(
     times, places, spans = _rough_timing(path, limits)
     if any(moving):
         times = places
-    for share, per_span, tolerance in rounds:
+    # From too high a speed, a curve's flat end would hold the robot back. So start without it.
+    steep = copy(limits)
+    steep.curves = {i: curve.until_it_flattens() for i, curve in limits.curves.items()}
+    flattens = any(len(x.speeds) < len(limits.curves[i].speeds) for i, x in steep.curves.items())
+    stages = [(rounds[0], steep), (rounds[0], limits)] * flattens + [(x, limits) for x in rounds]
+    for (share, per_span, tolerance), of_stage in stages:
         breaks = _graded(times[-1], round(share * spans))
         place = _smooth_through(times, places, _graded(times[-1], round(share * spans / 2)), moving)
         stations = _stations(path, place, breaks, per_span)
-        conditions = conditions_at(path, place, stations, limits)
+        conditions = conditions_at(path, place, stations, of_stage)
         if reserve:
             conditions.coefficients[SPEED:] *= 1 + reserve(place.rows(stations, 1)[:, 0, 0])
         alpha = fastest(breaks, stations, conditions, tolerance, moving)
