@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from hodyn_pin.core.model import configuration
 from hodyn_pin.core.model.editing import PER_Q, inertia_of
+from hodyn_pin.core.model.joint_poses import joint_poses
 from hodyn_pin.core.model.plain_model import model_as_data, model_from_data
-from hodyn_pin.core.model.skeleton import Array, Frame, Joint, Kind, Mimic, Skeleton, Visual
+from hodyn_pin.core.model.skeleton import Array, Frame, Joint, Mimic, Skeleton, Visual
 from hodyn_pin.support.errors import InputError, UrdfWarning, warn
 
 SLACK = 1e-3  # rad or m, past a joint's limit
@@ -30,7 +31,7 @@ class Locking:
             if old.joints[joint.mimic.leader if joint.mimic else i].name in values:
                 entries = old.own_entries(i, q)
                 _warn_if_outside(joint, entries)
-                self.carriers[i] = self.moved(joint.parent, joint.placement @ _pose(joint, entries))
+                self.carriers[i] = self.moved(joint.parent, joint_poses(joint, entries[None])[0])
             else:
                 self.carriers[i] = Frame(len(self.kept), np.eye(4))
                 self.kept.append(i)
@@ -115,23 +116,6 @@ class Locking:
 
 def _entries(starts: Any, sizes: Any, joints: list[int]) -> list[int]:
     return [starts[i] + k for i in joints for k in range(sizes[i])]
-
-
-def _pose(joint: Joint, entries: Array) -> Array:
-    """Return the joint's own transform at its entries of q."""
-    pose = np.eye(4)
-    for primitive in joint.primitives:
-        kind = Kind.SCREW if joint.mimic else primitive.kind
-        own, entries = entries[: kind.nq], entries[kind.nq :]
-        if kind.unit_size == 4:
-            motion = pin.XYZQUATToSE3(np.append(np.zeros(3), own[-4:]))
-        else:
-            amount = np.arctan2(own[-1], own[-2]) if kind.unit_size else own[0]
-            motion = pin.exp6(np.roll(primitive.screws[-1], 3) * amount)
-        step = motion.homogeneous
-        step[: kind.slides, 3] = own[: kind.slides]
-        pose = pose @ primitive.placement @ step
-    return pose
 
 
 def _warn_if_outside(joint: Joint, entries: Array) -> None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array, Mask
+from hodyn_pin.loading.parameters import entries_of, tensor_of
 from hodyn_pin.tasks.identification.equations import TERMS, monomials
 
 LOAD = 10  # unknowns
@@ -81,7 +82,7 @@ def estimate(problem: Problem, fallback: Array) -> Estimate:
     changes = fit.solve(is_free, changes)[0]
     if is_free[MOMENTS].any():  # a body's moments have no negative principal value
         sizes, axes = np.linalg.eigh(moments_of(changes))
-        changes[MOMENTS] = (axes * sizes.clip(0) @ axes.T)[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+        changes[MOMENTS] = entries_of(axes * sizes.clip(0) @ axes.T)
         is_free[MOMENTS] = False
         fit.fallback = fallback.copy()
         fit.fallback[MOMENTS] = changes[MOMENTS]
@@ -90,7 +91,7 @@ def estimate(problem: Problem, fallback: Array) -> Estimate:
 
 
 def moments_of(changes: Array) -> Array:
-    return np.asarray(changes[MOMENTS][[[0, 3, 4], [3, 1, 5], [4, 5, 2]]])
+    return tensor_of(changes[MOMENTS].tolist())
 
 
 class _Fit:
