@@ -37,6 +37,27 @@ def _eased(t: np.ndarray, start: float, length: float) -> np.ndarray:
     return x**3 * (10 - 15 * x + 6 * x**2)
 
 
+def _walk(
+    poser: Poser, middle: np.ndarray, t: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Three steps of a humanoid: the feet, and the centre of mass of an inverted pendulum."""
+    period, stride = rng.uniform(0.7, 0.8), rng.uniform(0.04, 0.08)
+    feet, pressure = np.tile(poser.feet, (len(t), 1, 1)), np.tile(middle[:2], (len(t), 1))
+    to_sole = middle[:2] - poser.feet[:, :2].mean(axis=0)
+    for step in range(3):
+        swinging, start = step % 2, SETTLING + 0.4 + step * period
+        support = feet[-1, 1 - swinging, :2] + to_sole
+        pressure += np.outer(_eased(t, start, 0.3 * period), support - pressure[-1])
+        swing = _eased(t, start + 0.3 * period, 0.7 * period)
+        feet[:, swinging, 0] += stride * (2 if step == 1 else 1) * swing
+        feet[:, swinging, 2] += 0.03 * np.sin(np.pi * swing)
+    at_rest = feet[-1, :, :2].mean(axis=0) + to_sole
+    pressure += np.outer(_eased(t, start + period, 0.3 * period), at_rest - pressure[-1])
+    # c - (height / g) c'' = pressure is solved by a mean with weights exp(-|t| / sqrt(height / g)).
+    weights = np.exp(-np.abs(t[:, None] - t) / np.sqrt(poser.com[2] / 9.81))
+    return feet, weights @ pressure / weights.sum(axis=1, keepdims=True)
+
+
 def plan(
     motion: str, name: str, t: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -60,6 +81,8 @@ def plan(
             on[:, None] * rng.uniform(0.04, 0.07) * np.sin(2 * np.pi * phases.clip(0, 0.5)) ** 2
         )
         feet[..., 0] -= on[:, None] * speed * period / 4 * np.cos(2 * np.pi * phases)
+    elif motion == "walking":
+        feet, com[:, :2] = _walk(poser, middle, t, rng)
     elif motion == "jumping":
         com[:, 2] += (
             -0.08 * on + 0.11 * _eased(t, 1.4, 0.3 - 0.08 * size) - 0.05 * _eased(t, 1.7, 0.3)

@@ -13,6 +13,7 @@ from trials import robots
 
 STEP = 1e-3  # s
 BALL = 0.022  # m
+HARD = 0.01  # s: the time constant of a hard floor
 
 
 @dataclass(frozen=True)
@@ -107,11 +108,14 @@ class Poser:
 
 
 @cache
-def model_of(name: str) -> mujoco.MjModel:
+def model_of(name: str, yielding: float) -> mujoco.MjModel:
+    """`yielding` is the time constant of the floor's springs, in s."""
     legged, spec = ROBOTS[name], robots.spec_of(ROBOTS[name].file)
     spec.worldbody.first_body().add_freejoint()
     spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1], contype=0)
-    touching = {"conaffinity": 0, "density": 0, "friction": [1.0, 0, 0], "solref": [0.01, 1]}
+    touching = {"conaffinity": 0, "density": 0, "friction": [1.0, 0, 0], "solref": [yielding, 1]}
+    if yielding > HARD:  # a mat gives way from the first touch
+        touching["solimp"] = [0.6, 0.6, 0.001, 0.5, 2]
     for foot in legged.feet:
         if legged.sole:
             length, width, x, y = legged.sole
@@ -132,9 +136,11 @@ def model_of(name: str) -> mujoco.MjModel:
     return model
 
 
-def simulate(name: str, t: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, ...]:
+def simulate(
+    name: str, t: np.ndarray, wanted: np.ndarray, yielding: float = HARD
+) -> tuple[np.ndarray, ...]:
     """As stiff servos follow these poses: each step's pose, efforts and forces on the feet."""
-    legged, model, robot = ROBOTS[name], model_of(name), robot_of(name)
+    legged, model, robot = ROBOTS[name], model_of(name, yielding), robot_of(name)
     order = [model.joint(x).qposadr[0] for x in robot.joint_names[1:]]
     layout, entries = [0, 1, 2, 4, 5, 6, 3, *order], np.array(order) - 1
     steps = np.arange(0, t[-1], STEP)

@@ -12,7 +12,7 @@ from scipy.signal import butter, filtfilt
 
 import hodyn_pin as hp
 from trials import feet, flights, robots
-from trials.legged import ROBOTS, STEP, robot_of, simulate
+from trials.legged import HARD, ROBOTS, STEP, robot_of, simulate
 from trials.moves import sines
 from trials.tables import each, markdown
 
@@ -52,24 +52,27 @@ def skipped_cycles(rng: np.random.Generator) -> Recording:
 
 
 def on_feet(fault: str, rng: np.random.Generator) -> Recording:
-    name = rng.choice([x for x, legged in ROBOTS.items() if not legged.sole])
+    is_humanoid = "humanoid" in fault
+    name = "Talos" if is_humanoid else rng.choice(["quadruped", "A1"])  # the G1 needs feedback
     robot, t = robot_of(name), np.arange(0, feet.LENGTH, 10 * STEP)
-    found = simulate(name, t, feet.plan("trotting", name, t, rng)[0])
+    poses = feet.plan("walking" if is_humanoid else "trotting", name, t, rng)[0]
+    found = simulate(name, t, poses, rng.uniform(0.015, 0.025) if fault == "a soft floor" else HARD)
     q, efforts, forces = (x[round(feet.SETTLING / STEP) :: 5] for x in found)
+    assert q[-1, 2] > 0.7 * q[0, 2], f"{name} fell"
     t, flags, joints = np.arange(len(q)) * 5 * STEP, forces[..., 2] > 0, robot.joint_names[1:]
     columns = {"t": t} | dict(zip([*POSE, *joints], feet.spoiled(t, q, rng).T, strict=True))
-    if fault == "late flags":  # by 20 to 50 ms
-        flags = flags[np.maximum(np.arange(len(t)) - round(rng.uniform(0.02, 0.05) / t[1]), 0)]
+    if "late flags" in fault:
+        delay = rng.uniform(0.1, 0.15) if is_humanoid else rng.uniform(0.02, 0.05)  # s
+        flags = flags[np.maximum(np.arange(len(t)) - round(delay / t[1]), 0)]
     elif fault == "an unknown mass":  # the model has 10% more than the robot
         robot = robot.with_payload(robot.joint_names[0], 0.1 * robot.skeleton.mass)
-    else:
+    elif fault == "no base position":
         columns = {x: y for x, y in columns.items() if x not in POSE[:3]}
     columns |= {f"{x}.contact": y for x, y in zip(ROBOTS[name].feet, flags.T, strict=True)}
     peak = np.abs(efforts).max()
+    ground = {"contacts": ROBOTS[name].feet, "soles": ROBOTS[name].soles}
     return Recording(
-        robot,
-        columns,
-        lambda x: {"limits": _free(robot, max_torque=x * peak), "contacts": ROBOTS[name].feet},
+        robot, columns, lambda x: {"limits": _free(robot, max_torque=x * peak), **ground}
     )
 
 
@@ -91,7 +94,9 @@ def in_flight(fault: str, rng: np.random.Generator) -> Recording:
 
 FAULTS = {
     "skipped cycles": skipped_cycles,
-    **{x: partial(on_feet, x) for x in ("late flags", "an unknown mass", "no base position")},
+    **{x: partial(on_feet, x) for x in ("late flags", "a soft floor", "an unknown mass")},
+    **{x: partial(on_feet, x) for x in ("no base position", "a humanoid that walks")},
+    "a humanoid with late flags": partial(on_feet, "a humanoid with late flags"),
     **{x: partial(in_flight, x) for x in ("wind", "filtered by its authors")},
 }
 

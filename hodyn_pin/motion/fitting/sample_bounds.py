@@ -127,7 +127,8 @@ def sample_bounds_of(
         )
     variances = np.maximum.reduceat(deviations, np.arange(0, len(even), FIT.block)) ** 2
     if noise is None:
-        return SampleBounds(column, t[0], step, resampled, variances, 0.0)
+        rounding = FIT.double_rounding * np.abs(values).max()  # which would else prove a jerk
+        return SampleBounds(column, t[0], step, resampled, variances, rounding)
     ripple = max(noise.quantum / 3, FIT.sensor_error * is_sensor)
     vibration = _vibration(resampled, step, noise.quantum)
     return SampleBounds(column, t[0], step, resampled, variances, ripple, vibration)

@@ -131,6 +131,10 @@ def _probes(
     outer, zone = slice(FIT.times_per_width), slice(3 * FIT.times_per_width)
     outermost, outer_error = average[:, outer].max(axis=1), error[outer].max(axis=0)
     peak = outermost + outer_error * (1.0 if is_cut and is_rate else TOLERANCES.typical)
+    if is_cut and not is_rate and average.shape[1] > FIT.times_per_width:
+        # The outermost average lies two widths from the cut, and its trend goes on until there.
+        rise = average[:, 0] - average[:, FIT.times_per_width]
+        peak += 2 * np.maximum(rise - TOLERANCES.typical * outer_error, 0.0)
     likely = outermost - TOLERANCES.at_one_place * outer_error
     sharpened = (average[:, zone] + boost * np.maximum(stands_out[:, zone], 0)).max(axis=1)
     gain = TOLERANCES.typical * (1 + boost * TOLERANCES.sharpness_error)

@@ -10,11 +10,11 @@ from hodyn_pin.motion.torques.ground import Ground
 from hodyn_pin.motion.torques.profile import TorqueProfile
 from hodyn_pin.motion.torques.stance import IMPACT
 from hodyn_pin.motion.trajectories.curve import is_outside
+from hodyn_pin.tasks.checking.averages import TOLERANCES
 from hodyn_pin.tasks.checking.bounds import SIDES, PeakBounds
 from hodyn_pin.tasks.checking.extremes import Extremes
 
 LONG = 0.1  # s: a mean over this outlasts an impact, and so proves a torque
-SHORT = 0.03  # s: a mean over this may be real, if no foot lands within it
 
 
 def bounds_on_feet(extremes: Extremes, profile: TorqueProfile) -> dict[str, PeakBounds]:
@@ -27,7 +27,9 @@ def bounds_on_feet(extremes: Extremes, profile: TorqueProfile) -> dict[str, Peak
             found[name] = PeakBounds(sizes, sizes, extremes.elapsed[name], np.zeros(sizes.shape))
             continue
         long = SIDES[..., None] * running_means(t, tau, LONG)
-        short = SIDES[..., None] * (running_means(t, tau, SHORT) if curve.sample_bounds else tau)
+        short = SIDES[..., None] * (
+            running_means(t, tau, TOLERANCES.quickest_change) if curve.sample_bounds else tau
+        )
         counts = is_calm
         if name == "torque" and curve.is_recording:
             # At an impact the remainder is the fit's blur of it, and no error of the torques.
