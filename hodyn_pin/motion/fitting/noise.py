@@ -38,6 +38,9 @@ def differences(t: Array, y: Array, order: int) -> Array:
 
 def roughness(t: Array, y: Array, order: int) -> Array:
     """The size of the differences, scaled so that for white noise it is that of the noise."""
+    steps = np.diff(t)
+    if np.ptp(steps) < 1e-6 * steps[0]:  # an even clock needs no division
+        return np.abs(np.diff(y, order)) / math.comb(2 * order, order) ** 0.5
     t = (t - t[0]) * (len(t) / (t[-1] - t[0]))
     alternating = differences(t, 1.0 - 2.0 * (np.arange(len(t)) % 2), order)
     return np.abs(differences(t, y, order) / alternating) * (

@@ -61,7 +61,7 @@ class SampleBounds:
         edges = np.clip(places + size / 2 * np.arange(-count, count + 1)[:, None], 0, None)
         whole = np.minimum(edges.astype(np.intp), len(self.values) - 1)
         sums = self._sums[whole] + (edges - whole) * (self.values[whole] - self.values[0])
-        rows = np.column_stack(
+        rows = np.transpose(
             [np.diff(sums[count - k - 1 : count + k + 2 : 2], k + 1, 0)[0] for k in range(count)]
         ) / (size * width**orders)
         rows[:, 0] += self.values[0]
@@ -69,7 +69,7 @@ class SampleBounds:
         variances = np.interp(places / FIT.block - 0.5, np.arange(len(near)), np.abs(near))
         gains = np.array([math.comb(2 * k, k) for k in orders]) * FIT.sure_deviations**2 / size
         worst = self.ripple * 2.0**orders * 0.75  # the gain at the worst frequency
-        return rows, np.sqrt(variances[:, None] * gains + worst**2) / width**orders
+        return rows, np.sqrt(np.outer(gains, variances).T + worst**2) / width**orders
 
     def warranted_peaks(self) -> Array:
         """The most that the finest width which resolves them leaves likely, of derivatives 2, 3."""

@@ -108,8 +108,13 @@ class Signal:
         return replace(self, t=self.t[rows], values=self.values[rows], rates=rates)
 
     def sample_bounds(self, is_noisy: bool) -> SampleBounds:
-        noise = self.noise if is_noisy else None
-        return sample_bounds_of(self.column, self.t, self.values, noise, self.is_sensor)
+        if is_noisy:
+            return self._noisy_bounds
+        return sample_bounds_of(self.column, self.t, self.values, None, self.is_sensor)
+
+    @cached_property
+    def _noisy_bounds(self) -> SampleBounds:
+        return sample_bounds_of(self.column, self.t, self.values, self.noise, self.is_sensor)
 
     def is_more_than_rounded(self) -> bool:
         return bool(self.noise.level > 2 * printing_steps(self.values).max())

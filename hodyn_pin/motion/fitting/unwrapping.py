@@ -90,13 +90,13 @@ def _unwrapped(angles: Array, lower: float, upper: float) -> Array:
     """A long step is a wrap only where a swing back is the less likely reading."""
     if np.ptp(angles) > TURN + SLACK:  # wrapped angles stay within one turn
         return angles
-    shortest = np.unwrap(angles)
+    shortest = np.unwrap(angles) if np.ptp(angles) >= TURN / 2 else angles
     if upper - lower > UNLIMITED:
         return shortest
     if not _within(angles, lower, upper):
         shifted = shortest - TURN * np.round((shortest.mean() - (lower + upper) / 2) / TURN)
         if np.abs(angles).max() < TURN + SLACK and _within(shifted, lower, upper):
             return shifted
-    elif upper - lower < TURN - SLACK:
+    elif upper - lower < TURN - SLACK or shortest is angles:
         return angles
     return np.unwrap(angles, discont=TURN - FIT.wrap_margin)

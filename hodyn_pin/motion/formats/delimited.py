@@ -106,8 +106,8 @@ class TextTable(Table):
         words |= {"True", "False"} if words & {"True", "False"} else set()
         for word in sorted(words, key=len, reverse=True):
             text = text.replace(word, NO_NUMBER) if word else text.replace(",,", f",{NO_NUMBER},")
-        rows = _parsed_as_json("[[" + text.replace("\n", "],[") + "]]", text)
-        if rows is None or rows.shape != (len(lines), len(self.titles)):
+        rows = _parsed_as_json(text, len(lines), len(self.titles))
+        if rows is None:
             return None
         split = [line.split(delimiter, max(texts) + 1) for line in lines] if texts else []
         cells = {i: [x[i] for x in split] if i in texts else rows[:, i] for i in self.values}
@@ -165,16 +165,19 @@ class TextTable(Table):
             )
 
 
-def _parsed_as_json(document: str, cells: str) -> Array | None:
+def _parsed_as_json(cells: str, count: int, width: int) -> Array | None:
     """Plain numbers are JSON, whose parser is several times as fast as any other; else None."""
     import orjson
 
     if any(sign in cells for sign in 'ul[{"'):  # as in true, false, null, a list or a text
         return None
+    end = -1e308  # marks each line's end, since one flat list is quicker to build than many
+    flat = f"{cells}\n".replace("\n", f",{end},").replace(NO_NUMBER, "null")
     try:
-        return np.array(orjson.loads(document.replace(NO_NUMBER, "null")), float)
+        rows = np.array(orjson.loads(f"[{flat[:-1]}]"), float).reshape(count, width + 1)
     except ValueError:
         return None
+    return rows[:, :-1] if (rows[:, -1] == end).all() else None
 
 
 def _records(start: int, lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -98,8 +98,9 @@ def _bounds_within(
         steps = averages.get("friction", 0.0) if name == "torque" else 0.0
         smooth = np.full((len(times), averages[name].shape[1]), np.nan)
         smooth[is_known] = averages[name] - steps
-        average = SIDES[..., None] * averages[name]
-        stands_out = SIDES[..., None] * np.nan_to_num(sharpness(smooth)[is_known])
+        # Time runs along the memory, which makes each `max` over it many times as quick.
+        both = averages[name], np.nan_to_num(sharpness(smooth)[is_known])
+        average, stands_out = ((x.T.copy() * SIDES[..., None]).swapaxes(1, 2) for x in both)
         error = sensitivity.error(name, known, column_errors)
         # A pulse of the rate that lasts T is blurred to 2 T / 3 h of its height, and then stands
         # out by T / 2 h of it.

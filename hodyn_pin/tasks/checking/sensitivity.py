@@ -43,11 +43,12 @@ class Sensitivity:
     def error(self, name: str, times: Array, errors: Array) -> Array:
         """Return a quantity's errors, `(time, entry)`, from the columns' independent ones."""
         variances = errors.reshape(len(times), -1) ** 2
-        by_span = np.split(variances, np.searchsorted(times, self.times[1:-1]))
-        parts = [
-            x @ slopes for x, slopes in zip(by_span, self.squares[name], strict=True) if len(x)
-        ]
-        return np.sqrt(np.concatenate(parts))
+        edges = np.searchsorted(times, [-np.inf, *self.times[1:-1], np.inf])
+        found = np.empty((len(times), self.squares[name].shape[2]), order="F")
+        for span in np.flatnonzero(np.diff(edges)):
+            rows = slice(edges[span], edges[span + 1])
+            found[rows] = variances[rows] @ self.squares[name][span]
+        return np.sqrt(found)
 
     def to_vibration(self, name: str) -> Array:
         """Return what tones that were taken for noise would add, if they are motion."""

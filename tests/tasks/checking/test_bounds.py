@@ -150,3 +150,19 @@ def test_an_absurd_clock_gets_no_verdict(arm, scale):
     t = np.linspace(0, 1, 100)
     with pytest.raises(hp.InputError, match="would overflow"):
         hp.fit_trajectory(arm, t * scale, {"elbow": np.sin(t)}, smooth="auto")
+
+
+def test_a_joint_whose_rounded_samples_lie_on_a_line_proves_no_jerk(arm):
+    q = np.random.default_rng(0).normal(0, 1e-5, (len(T), 7))
+    q[:, 0] = 1.0 + np.arange(len(T)) * 2 * np.pi / 2**17
+    report = hp.check(hp.fit_trajectory(arm, T, q, order=1, smooth="auto"))
+    assert report.peaks[arm.joint_names[0]]["jerk"].low <= 0
+
+
+def test_an_acceleration_that_still_grows_at_a_cut_is_within_its_bounds(arm):
+    t, step = np.arange(101) / 250, 2 * np.pi / 2**17
+    q = np.outer(np.round(20 * np.maximum(t - 0.2, 0) ** 3 / step) * step, np.ones(7))
+    low, _, high = largest(
+        hp.check(hp.fit_trajectory(arm, t, q, order=1, smooth="auto")), "acceleration"
+    )
+    assert low < 120 * 0.2 < high
