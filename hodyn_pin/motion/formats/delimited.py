@@ -135,9 +135,9 @@ class TextTable(Table):
                 row = start + text.count("\0", 0, text.index(mark))
                 self._note_mark(mark, self.lines[row], column)
         if not is_clock and "," not in text:
-            quick = _parsed_as_json("[" + text.replace("\0", ",") + "]", text)
-            if quick is not None and len(quick) == len(cells) and NO_NUMBER not in text:
-                return quick
+            quick = _parsed_as_json(text.replace("\0", ","), 1, len(cells))
+            if quick is not None and NO_NUMBER not in text:
+                return quick[0]
         plain = text.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "?").split("\0")
         if len(plain) != max(len(cells), 1):
             raise InputError(f"column {self.titles[column]!r} holds binary data")

@@ -22,7 +22,7 @@ from tests.support.known_motion import (
 pytestmark = pytest.mark.usefixtures("elsewhere")
 
 
-def bag(kind, topics=("/joint_states",), names=NAMES[::-1], stamped=True):
+def bag(kind, topics=("/joint_states",), names=NAMES[::-1], stamped=True, compressed=False):
     store = get_typestore(Stores.ROS1_NOETIC if kind == "ros1" else Stores.ROS2_HUMBLE)
 
     def new(name, *fields):
@@ -36,6 +36,8 @@ def bag(kind, topics=("/joint_states",), names=NAMES[::-1], stamped=True):
             rosbag2.Writer("motion", version=8, storage_plugin=storage),
             store.serialize_cdr,
         )
+    if compressed:
+        writer.set_compression(rosbag2.CompressionMode.FILE, rosbag2.CompressionFormat.ZSTD)
     with writer:
         kinds = dict.fromkeys(topics, "sensor_msgs/msg/JointState")
         kinds |= dict.fromkeys(["/mocap", "/ee_pose"], "geometry_msgs/msg/PoseStamped")
@@ -72,6 +74,16 @@ def test_bags(kind):
         assert_joints(trajectory, "headers' stamps")
         assert_base(trajectory, "the base from /mocap")
         assert (trajectory.signals["elbow_joint.effort"] == 1).all()
+
+
+@pytest.mark.parametrize("kind", ["SQLITE3", "MCAP"])
+def test_one_compressed_part(kind):
+    folder = bag(kind, compressed=True)
+    (part,) = set(folder.iterdir()) - {folder / "metadata.yaml"}
+    assert_joints(hp.read_trajectory(ARM, part), "headers' stamps")
+    if part.suffix == ".zstd":
+        with pytest.raises(hp.InputError, match="a compressed part of a bag"):
+            hp.read_trajectory(ARM, part.rename(part.name))
 
 
 def test_rival_topics_and_a_missing_extra(monkeypatch):

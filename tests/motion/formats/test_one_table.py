@@ -7,6 +7,8 @@ import pyarrow as pa
 import pytest
 import yaml
 from pyarrow import parquet
+from rosbags import rosbag2
+from rosbags.typesys import Stores, get_typestore
 from scipy.io import savemat
 
 import hodyn_pin as hp
@@ -48,6 +50,24 @@ def test_shuffled_joints_units_and_spellings(arm, tmp_path, suffix, seed):
         columns |= {rng.choice(["q", "position", "joint_pos"]) + unit: values, key: names}
     motion = hp.read_trajectory(arm, save(tmp_path / f"log{suffix}", columns))
     assert np.allclose(motion.times, T) and np.allclose(motion().q, Q)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_shuffled_joints_and_spellings_in_a_bag(arm, tmp_path, seed):
+    """Each message has its own order. ROS fixes the units."""
+    rng, store = np.random.default_rng(seed), get_typestore(Stores.ROS2_HUMBLE)
+    names = np.array([rng.choice([str, str.upper])(x) for x in arm.joint_names])
+    kind = "sensor_msgs/msg/JointState"
+    with rosbag2.Writer(tmp_path / "log", version=8) as writer:
+        link = writer.add_connection("/joint_states", kind, typestore=store)
+        for i, row in enumerate(Q):
+            order, stamp = rng.permutation(7), 10**9 + i * 10**7
+            time = store.types["builtin_interfaces/msg/Time"](*divmod(stamp, 10**9))
+            header = store.types["std_msgs/msg/Header"](time, "")
+            message = store.types[kind](header, names[order].tolist(), row[order], row[:0], row[:0])
+            writer.write(link, stamp, store.serialize_cdr(message, kind))
+    motion = hp.read_trajectory(arm, tmp_path / "log")
+    assert np.allclose(motion.times - 1, T) and np.allclose(motion().q, Q)
 
 
 def test_names_with_the_universe_a_prefix_or_no_match(arm, tmp_path):
