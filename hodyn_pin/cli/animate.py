@@ -8,7 +8,7 @@ from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.motion.torques.profile import profile_of
 from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.support.errors import InputError
-from hodyn_pin.viewer.animate import display_times, profile_show, sweep_show
+from hodyn_pin.viewer.show import display_times, profile_show, sweep_show
 
 PAGE = "animation.html"
 

@@ -26,7 +26,8 @@ from hodyn_pin.support.arguments import finite_array
 from hodyn_pin.support.bundled import bundled_names
 from hodyn_pin.support.errors import listing
 from hodyn_pin.support.files import require_table_path, require_writable
-from hodyn_pin.viewer.animate import LAYERS, Show, display, require_page_path
+from hodyn_pin.viewer.animate import display, require_page_path
+from hodyn_pin.viewer.show import LAYERS, Show
 
 
 def add_robot(parser: ArgumentParser, **positional: Any) -> None:

@@ -9,7 +9,7 @@ from hodyn_pin.cli import common
 from hodyn_pin.cli.output import say
 from hodyn_pin.motion.trajectories.demo_motions import paper_motion, sweep
 from hodyn_pin.support.printing import table
-from hodyn_pin.viewer.animate import Show
+from hodyn_pin.viewer.show import Show, states_of
 
 ORDER = 5
 PAGE = "demo.html"
@@ -42,5 +42,5 @@ def run(arguments: Namespace) -> int:
     say(table([heading, *rows]) + "\n")
     title = "TiltHex with two arms, on the paper's motion" if is_the_papers else None
     common.say_unused_loops(robot, "the sweep")
-    common.show(arguments, Show(robot, t, q, tau), title)
+    common.show(arguments, Show(robot, t, q, tau, states=states_of(q, v, a)), title)
     return 0 if report.ok else 1

@@ -22,8 +22,8 @@ from hodyn_pin.support.errors import listing
 from hodyn_pin.support.printing import table
 from hodyn_pin.tasks.retiming.limit_usage import Phase, Usage, usage_of
 from hodyn_pin.tasks.retiming.straying import stray_of
-from hodyn_pin.viewer.animate import Show
 from hodyn_pin.viewer.plots import velocity_curves
+from hodyn_pin.viewer.show import Show, states_of
 
 MOMENT = 0.04  # of the duration
 MOST_PHASES = 30
@@ -160,4 +160,6 @@ def _show(fast: hp.Trajectory, usage: Usage, loads: Loads | None) -> Show:
     tabs = used, *velocity_curves(fast.robot, np.concatenate([v[:, None], a], axis=1))
     tau = hp.inverse_dynamics(fast.robot, *motion, **(loads.keywords(usage.t, 1) if loads else {}))
     applied = loads and loads.applied(fast.robot, usage.t, q)
-    return Show(fast.robot, usage.t, q, tau, more_tabs=tabs, loads=applied)
+    return Show(
+        fast.robot, usage.t, q, tau, more_tabs=tabs, loads=applied, states=states_of(*motion)
+    )

@@ -18,8 +18,8 @@ from hodyn_pin.support.arguments import whole
 from hodyn_pin.support.errors import listing
 from hodyn_pin.support.printing import table
 from hodyn_pin.tasks.simulation.simulate import Simulation
-from hodyn_pin.viewer.animate import Show
 from hodyn_pin.viewer.plots import velocity_curves
+from hodyn_pin.viewer.show import Show
 
 FREE_SECONDS = 2.0
 

@@ -18,19 +18,23 @@ import numpy as np
 import trimesh
 from numpy.typing import NDArray
 
-from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.loading.packages import package_folders
 from hodyn_pin.support.text import decode
 
+Y_UP_TO_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
+
 
 class Surface(NamedTuple):
-    """Triangles in metres, with the file's RGBA colour or its RGB colour for each vertex."""
+    """Triangles in metres, with the file's RGBA colour, an RGB colour a vertex, or an image."""
 
     vertices: NDArray[np.floating]
     faces: NDArray[np.integer]
     colour: tuple[float, ...] | None
     vertex_colours: NDArray[np.floating] | None
     says_y_up: bool = False  # what a DAE file declares; the vertices are not turned
+    normals: NDArray[np.floating] | None = None  # of each vertex; None for flat faces
+    uv: NDArray[np.floating] | None = None  # where each vertex is on an image
+    image: Any = None  # Pillow's
 
 
 def find_mesh(filename: str, folder: Path, roots: list[Path]) -> Path | None:
@@ -88,12 +92,17 @@ def _read_collada(path: Path) -> Iterator[Surface]:
             triangles = primitive.triangleset() if hasattr(primitive, "triangleset") else primitive
             vertices = unit * triangles.vertex[triangles.vertex_index.ravel()]
             diffuse = triangles.material.effect.diffuse if triangles.material else None
-            colour, painted = (*diffuse[:3], 1.0) if isinstance(diffuse, tuple) else None, None
-            if isinstance(diffuse, collada.material.Map) and len(triangles.texcoordset):
-                uv = triangles.texcoordset[0][triangles.texcoord_indexset[0].ravel()]
-                with suppress(Exception):  # likewise for a missing or broken image
-                    painted = _sample(diffuse.sampler.surface.image.pilimage, uv)
-            yield Surface(vertices, np.arange(len(vertices)).reshape(-1, 3), colour, painted, y_up)
+            colour = (*diffuse[:3], 1.0) if isinstance(diffuse, tuple) else None
+            normals = uv = image = None
+            if triangles.normal is not None:
+                normals = triangles.normal[triangles.normal_index.ravel()]
+            if len(triangles.texcoordset):
+                uv = triangles.texcoordset[0][triangles.texcoord_indexset[0].ravel(), :2]
+            if isinstance(diffuse, collada.material.Map):
+                with suppress(Exception):  # a missing or broken image costs only the texture
+                    image = diffuse.sampler.surface.image.pilimage
+            faces = np.arange(len(vertices)).reshape(-1, 3)
+            yield Surface(vertices, faces, colour, None, y_up, normals, uv, image)
 
 
 class _Neighbours(trimesh.resolvers.FilePathResolver):
@@ -120,35 +129,46 @@ def _read_with_trimesh(path: Path) -> Iterator[Surface]:
     content = io.BytesIO(_tidied(path.read_bytes(), suffix))
     scene = trimesh.load_scene(content, suffix[1:], _Neighbours(str(path)), process=False)
     for pose, name in (scene.graph[node] for node in scene.graph.nodes_geometry):
-        mesh, colour, painted = scene.geometry[name], None, None
+        mesh, colour, painted, uv, image = scene.geometry[name], None, None, None, None
         if not isinstance(mesh, trimesh.Trimesh):
             continue
         if mesh.visual.kind in ("vertex", "face"):
             painted = mesh.visual.vertex_colors[:, :3] / 255
         elif mesh.visual.kind == "texture":
-            material = mesh.visual.material
+            material, uv = mesh.visual.material, mesh.visual.uv
             material = material.to_simple() if hasattr(material, "to_simple") else material
             if material.image is None:
-                colour = (*(material.diffuse[:3] / 255).tolist(), 1.0)
-            elif material.image.size != (2, 2) and mesh.visual.uv is not None:  # 2x2 means none
-                painted = _sample(material.image, mesh.visual.uv)
-        yield Surface(mesh.vertices @ pose[:3, :3].T + pose[:3, 3], mesh.faces, colour, painted)
+                opacity = float(np.ravel(material.kwargs.get("d", material.diffuse[3] / 255))[0])
+                colour = (*(material.diffuse[:3] / 255).tolist(), opacity)
+            elif not _is_placeholder(material.image):
+                image = material.image
+        if suffix in (".glb", ".gltf"):  # that format is always Y-up
+            pose = Y_UP_TO_Z_UP @ pose
+        has_normals = suffix != ".stl" and "vertex_normals" in mesh._cache
+        normals = mesh.vertex_normals @ np.linalg.pinv(pose[:3, :3]) if has_normals else None
+        vertices = mesh.vertices @ pose[:3, :3].T + pose[:3, 3]
+        yield Surface(vertices, mesh.faces, colour, painted, False, normals, uv, image)
 
 
-def _sample(image: Any, uv: Array) -> Array:
-    return trimesh.visual.uv_to_color(uv[:, :2] % 1.0, image)[:, :3] / 255
+def _is_placeholder(image: Any) -> bool:
+    """For a mesh with no material, trimesh makes up a grey image of 2 by 2."""
+    return bool(image.size == (2, 2) and (np.asarray(image)[..., :3] == 100).all())
 
 
 def _merged(surface: Surface) -> Surface:
     """Files repeat each vertex for every triangle; merging them makes the page far smaller."""
-    painted = surface.vertex_colours
-    rows = np.hstack([surface.vertices] + ([] if painted is None else [painted])).astype(np.float32)
-    if not np.isfinite(rows).all():
+    if not np.isfinite(surface.vertices).all():
         raise ValueError("a vertex is not finite")
+    if surface.normals is not None and np.ptp(surface.normals[surface.faces], axis=1).max() < 1e-3:
+        surface = surface._replace(normals=None)
+    names = [
+        x
+        for x in ("vertices", "vertex_colours", "normals", "uv")
+        if getattr(surface, x) is not None
+    ]
+    parts = [np.nan_to_num(getattr(surface, x)).astype(np.float32) for x in names]
+    rows = np.hstack(parts)
     keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * 4}").ravel()
     _, kept, renumbered = np.unique(keys, return_index=True, return_inverse=True)
-    return surface._replace(
-        vertices=rows[kept, :3],
-        faces=renumbered[surface.faces],
-        vertex_colours=None if painted is None else rows[kept, 3:],
-    )
+    merged: dict[str, Any] = {name: x[kept] for name, x in zip(names, parts, strict=True)}
+    return surface._replace(faces=renumbered[surface.faces], **merged)

@@ -1,6 +1,7 @@
 """The shapes that a description draws. A broken one is only noted: the dynamics is sound."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from hodyn_pin.core.model.skeleton import Frame, Visual
 from hodyn_pin.loading.fields import Fields, pose_matrix
@@ -31,12 +32,20 @@ def read_visuals(
         for material in owner.all("material"):
             if (colour := _colour(fields, material)) and material.attributes.get("name"):
                 palette.setdefault(material.attributes["name"], colour)
+    textures = {
+        x.attributes["name"]: _texture(x) for x in robot.all("material") if "name" in x.attributes
+    }
     visuals, broken = [], {}
     for link, visual in drawn:
         try:
-            visuals.append(_visual(fields, frames[link.attributes["name"]], visual, palette))
+            shape = _visual(fields, frames[link.attributes["name"]], visual, palette)
         except UrdfError as error:
             broken[link.attributes["name"]] = str(error)
+            continue
+        for material in visual.all("material")[:1]:
+            named = textures.get(material.attributes.get("name", ""), "")
+            shape = replace(shape, texture=_texture(material) or named)
+        visuals.append(shape)
     return tuple(visuals), broken
 
 
@@ -82,3 +91,7 @@ def _colour(fields: Fields, material: Element) -> Colour | None:
         rgba = fields.numbers(fields.required(material, "color"), "rgba", 4)
         return tuple(min(max(x, 0.0), 1.0) for x in rgba)
     return None
+
+
+def _texture(material: Element) -> str:
+    return next((x.attributes.get("filename", "").strip() for x in material.all("texture")), "")

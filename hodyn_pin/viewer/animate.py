@@ -2,58 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hodyn_pin.core.algorithms.conventions import converted_efforts
-from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.core.calls.plan import convention_code
 from hodyn_pin.core.model.configuration import normalised
 from hodyn_pin.core.model.robot import Robot, require_robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.loading.load import as_folders
-from hodyn_pin.motion.plots.curves import Curves, MotorPlot
 from hodyn_pin.motion.torques.contacts import Contacts
 from hodyn_pin.motion.torques.profile import TorqueProfile, profile_of
 from hodyn_pin.motion.torques.sharing import cone_edges
 from hodyn_pin.motion.torques.solver import TorqueSolver
-from hodyn_pin.motion.trajectories.demo_motions import SWEEP_SECONDS, sweep
-from hodyn_pin.motion.trajectories.loads import AppliedLoads
 from hodyn_pin.motion.trajectories.trajectory import Trajectory
 from hodyn_pin.support.arguments import choice, finite_array, rising_times
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.files import PathLike, atomic_write
 from hodyn_pin.viewer import plots
+from hodyn_pin.viewer.show import (
+    LAYERS,
+    Show,
+    display_times,
+    profile_show,
+    states_of,
+    sweep_show,
+    transmitted_wrenches,
+)
 
-LAYERS = ("screws", "frames", "com")
 MOST_KEYFRAMES = 3_000
 MOST_POSES = 300_000  # keyframes times bodies
-FRAMES_PER_SECOND = 30
 SUPPORT_SIDES = 13  # an odd count, so that no two directions lie along a rectangle's sides
 LATEST_START = 1e5  # s; a later one is a timestamp, and the page counts from it
-
-
-class Show(NamedTuple):
-    """All that a page shows."""
-
-    robot: Robot
-    t: Array
-    q: Array
-    tau: Array | None = None
-    convention: str = "local"
-    contacts: Contacts | None = None
-    measured: Array | None = None  # torques, (n, nv), with NaN for joints that have none
-    more_tabs: tuple[Curves, ...] = ()
-    limits: plots.Ranges | None = None
-    verdict: dict[str, Any] | None = None  # its "word", and its "reasons"
-    peaks: plots.Ranges | None = None  # the least and the largest that the verdict has judged
-    loads: AppliedLoads | None = None
-    motors: tuple[MotorPlot, ...] = ()
-    layers: Sequence[str] = ()  # those that start switched on
 
 
 def animate(
@@ -86,7 +70,7 @@ def animate(
         title: The page's heading; by default the robot's name.
         package_dirs: More folders that hold the meshes' packages.
         contacts: A torque profile's, for the floor, the feet's forces and the stance phases.
-        show: The layers that start switched on: "screws", "frames" and "com".
+        show: The layers that start switched on: "screws", "frames", "com" and "joint_wrenches".
         node: Where it goes in `viewer`. Motions under different nodes play together.
 
     Returns:
@@ -98,8 +82,9 @@ def animate(
     layers = [choice(x, "layer", LAYERS) for x in ([show] if isinstance(show, str) else show)]
     if not (isinstance(node, str) and node.strip("/")):
         raise InputError(f"node must be a name, got {node!r}")
+    states = None
     if hasattr(t, "motor_angle"):  # a simulation
-        t, q, tau = t.t, t.q, t.tau
+        t, q, tau, states = t.t, t.q, t.tau, states_of(t.q, t.v, t.a)
     if _is_motion(robot) or _is_motion(t):
         if q is not None or tau is not None or (_is_motion(robot) and t is not None):
             raise InputError("a trajectory, a profile or a report has its own t, q and tau")
@@ -112,7 +97,7 @@ def animate(
             raise InputError(
                 f"contacts must be those of a torque profile with the same {len(t)} times"
             )
-        what = Show(robot, t, q, tau, convention, contacts)
+        what = Show(robot, t, q, tau, convention, contacts, states=states)
     return display(what._replace(layers=layers), html, viewer, title, package_dirs, node)
 
 
@@ -175,18 +160,21 @@ def display(
         positions=loads.positions[keys], wrenches=loads.wrenches[keys]
     )
     shapes = parts.robot_parts(robot.skeleton, as_folders(package_dirs))
+    transmitted = transmitted_wrenches(show, keys)
+    if transmitted is None and robot.loops and "joint_wrenches" in show.layers:
+        raise InputError("the joint wrenches of a closed loop are not known, so cannot be shown")
 
     def draw(target: Any, camera: str) -> None:
         if camera != "guest":
             scene.set_stage(target)
-        extras = scene.Extras(wrench, feet, pushes, show.layers)
+        extras = scene.Extras(wrench, feet, pushes, transmitted, show.layers)
         root = target["hodyn" if camera == "page" else node]
         scene.draw(target, root, robot.skeleton, shapes, t[keys], q[keys], extras, camera)
 
     def page_text() -> str:
         recorder = page.Recorder()
         draw(meshcat.Visualizer(window=recorder), "page")
-        facts = _facts(show, wrench, feet and feet.peak)
+        facts = _facts(show, wrench, feet and feet.peak, transmitted)
         return page.render(str(title or robot.name), recorder.commands, facts)
 
     if viewer is not None:
@@ -201,7 +189,9 @@ def display(
     return Path(html)
 
 
-def _facts(show: Show, wrench: Array | None, foot_force: float | None) -> dict[str, Any]:
+def _facts(
+    show: Show, wrench: Array | None, foot_force: float | None, transmitted: Array | None
+) -> dict[str, Any]:
     """Return what the page's script needs beside the scene."""
     robot, t, _, tau, convention, contacts = show[:6]
     loads = show.loads
@@ -214,7 +204,13 @@ def _facts(show: Show, wrench: Array | None, foot_force: float | None) -> dict[s
         "floating": robot.floating,
         "wrench": None if wrench is None else _peak_sizes(wrench),
         "feet": foot_force,
+        "transmitted": None if transmitted is None else _peak_sizes(transmitted),
         "layers": {name: name in show.layers for name in LAYERS},
+        "frames": [
+            [name, frame.joint + 1, frame.placement[:3, 3].tolist()]
+            for name, frame in robot.skeleton.frames.items()
+            if frame.joint >= 0
+        ],
         "bodies": len(robot.joint_names),
         "step": float(np.median(np.diff(t))) if len(t) > 1 else 0.0,
         "loads": loads and _peak_sizes(loads.wrenches),
@@ -224,34 +220,6 @@ def _facts(show: Show, wrench: Array | None, foot_force: float | None) -> dict[s
         "motors": [x._asdict() for x in show.motors],
         "verdict": show.verdict,
     }
-
-
-def display_times(trajectory: Trajectory) -> Array:
-    """The times to display, since the start: the waypoints', or more where they are sparse."""
-    count = min(max(round(trajectory.duration * FRAMES_PER_SECOND), 200), 3_000)
-    if len(trajectory.times) < count:
-        times = np.linspace(0, trajectory.duration, count + 1)
-        return times[trajectory.curve.is_known(times)]
-    return trajectory.curve.elapsed
-
-
-def profile_show(profile: TorqueProfile) -> Show:
-    return Show(
-        profile.robot,
-        profile.t,
-        profile.q,
-        profile.tau,
-        profile.convention,
-        profile.contacts,
-        loads=profile.loads,
-    )
-
-
-def sweep_show(robot: Robot, convention: str) -> Show:
-    t = np.linspace(0, SWEEP_SECONDS, 241)
-    motion = sweep(robot, t, order=2)
-    tau = inverse_dynamics(robot, *motion, convention=convention)
-    return Show(robot, t, motion.q, tau, convention)
 
 
 def _checked_motion(

@@ -11,6 +11,7 @@ from hodyn_pin.core.model.skeleton import Array, Skeleton
 SCREW_COLOUR, CENTRE_COLOUR = 0xE6550D, 0x111111
 AXIS_COLOURS = 0xD62728, 0x2CA02C, 0x1F77B4
 SCREW_REACH, FRAME_REACH, CENTRE_REACH = 0.2, 0.1, 0.06  # of the robot's radius
+FEW_JOINTS = 8
 
 
 def draw_layers(
@@ -22,6 +23,7 @@ def draw_layers(
     shown: Sequence[str],
 ) -> None:
     """A screw is fixed to the body that it moves, so it and the frame are that body's children."""
+    radius *= min(1.0, (FEW_JOINTS / max(len(skeleton.joints), 1)) ** 0.5)  # many would tangle
     for i, joint in enumerate(skeleton.joints):
         body = root["robot"][str(i + 1)]
         for k, screw in enumerate(() if joint.is_free else joint.primitives[-1].screws):

@@ -11,7 +11,7 @@ import meshcat
 import umsgpack
 
 _HERE = Path(__file__).parent
-_SCRIPTS = ("plots.js", "motors.js", "player.js")
+_SCRIPTS = ("plots.js", "motors.js", "controls.js", "player.js")
 _MESHCAT = Path(meshcat.__file__).parent / "viewer" / "dist"
 
 

@@ -11,10 +11,11 @@ import meshcat.geometry as geometry
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array, Skeleton, Visual
-from hodyn_pin.loading.meshes import Surface, find_mesh, read_mesh
+from hodyn_pin.loading.meshes import Y_UP_TO_Z_UP, Surface, find_mesh, read_mesh
 from hodyn_pin.loading.packages import search_roots
 from hodyn_pin.support.errors import UrdfWarning, listing
 from hodyn_pin.support.options import option
+from hodyn_pin.viewer.surfaces import Triangles, read_image, texture_of
 
 Colour = tuple[float, ...]
 
@@ -22,7 +23,6 @@ PLAIN = (0.72, 0.75, 0.8, 1.0)
 STAND_IN = (0.95, 0.45, 0.2, 0.8)
 INERTIA = (0.35, 0.6, 0.85, 0.85)
 
-_Y_UP_TO_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 _CORNERS = np.array(np.meshgrid(*[[-1.0, 1.0]] * 3)).reshape(3, -1).T
 
 
@@ -77,7 +77,13 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
             parts += _primitive_parts(body, placement, visual)
         elif found := surfaces(visual.filename):
             scaled = placement @ np.diag([*(x or 1e-9 for x in visual.size), 1.0])
-            scaled = scaled @ _Y_UP_TO_Z_UP if turn_y_up and found[0].says_y_up else scaled
+            scaled = scaled @ Y_UP_TO_Z_UP if turn_y_up and found[0].says_y_up else scaled
+            if visual.texture:
+                image = read_image(find_mesh(visual.texture, folder, roots))
+                found = [x._replace(image=x.image or image) for x in found]
+                if image is None:
+                    message = f"texture {visual.texture!r} cannot be read, and is not drawn"
+                    warnings.warn(message, UrdfWarning, stacklevel=3)
             parts += [_mesh_part(body, scaled, surface, visual.colour) for surface in found]
         else:
             missing[visual.filename] = None
@@ -85,7 +91,7 @@ def robot_parts(skeleton: Skeleton, package_dirs: tuple[str, ...]) -> list[Part]
     lost = [name for name in missing if not find_mesh(name, folder, roots)]
     causes = {
         f"not found; give its package's folder with {option('package_dirs')}": lost,
-        "not a readable STL, DAE or OBJ file": [name for name in missing if name not in lost],
+        "not a readable STL, DAE, OBJ or glTF file": [name for name in missing if name not in lost],
     }
     for cause, names in causes.items():
         if names:
@@ -107,7 +113,7 @@ def _means_y_up(skeleton: Skeleton, surfaces: Callable[[str], list[Surface]]) ->
             vertices = np.vstack([surface.vertices for surface in found])
             centre = np.append((vertices.min(axis=0) + vertices.max(axis=0)) / 2, 1.0)
             placement = visual.placement @ np.diag([*visual.size, 1.0])
-            centres = np.array([centre, _Y_UP_TO_Z_UP @ centre]) @ placement[:3].T
+            centres = np.array([centre, Y_UP_TO_Z_UP @ centre]) @ placement[:3].T
             distances += np.linalg.norm(centres - skeleton.joints[visual.body].com, axis=1)
     return bool(distances[1] < 0.7 * distances[0])
 
@@ -138,10 +144,12 @@ def _primitive_parts(body: int, placement: Array, visual: Visual) -> list[Part]:
 
 
 def _mesh_part(body: int, placement: Array, surface: Surface, colour: Colour | None) -> Part:
-    shape = geometry.TriangularMeshGeometry(surface.vertices, surface.faces, surface.vertex_colours)
-    is_painted = surface.vertex_colours is not None
-    colour = (1.0, 1.0, 1.0, 1.0) if is_painted else surface.colour or colour or PLAIN
-    mesh = geometry.Mesh(shape, material(colour, vertexColors=is_painted, flatShading=True))
+    texture, is_painted = texture_of(surface), surface.vertex_colours is not None
+    opacity = min(x[3] for x in (surface.colour, colour, PLAIN) if x)
+    tint = (1.0, 1.0, 1.0) if texture or is_painted else (surface.colour or colour or PLAIN)[:3]
+    is_flat = surface.normals is None
+    paint = material((*tint, opacity), map=texture, vertexColors=is_painted, flatShading=is_flat)
+    mesh = geometry.Mesh(Triangles(surface), paint)
     corners = np.where(_CORNERS < 0, surface.vertices.min(axis=0), surface.vertices.max(axis=0))
     return Part(body, placement, mesh, corners @ placement[:3, :3].T + placement[:3, 3])
 

@@ -32,9 +32,15 @@ function startViewer() {
   return viewer;
 }
 
+function showTime(time) {
+  scrub.value = time;
+  clock.textContent = `${(data.start + time).toFixed(2)} s`;
+  plots?.moveCursor(time);
+}
+
 function seek(time) {
   const within = Math.min(Math.max(time, 0), data.duration);
-  plots?.moveCursor(within);
+  showTime(within);
   window.viewer?.animator.pause();
   window.viewer?.animator.seek(within);
   window.viewer?.animator.display_progress(within);
@@ -43,13 +49,12 @@ function seek(time) {
 function showVerdict({ word, reasons }) {
   const panel = Object.assign(document.getElementById("verdict"), { hidden: false, className: word });
   panel.querySelector("h2").textContent = word;
-  for (const { text, breach } of reasons) {
-    const item = append(panel.querySelector("ul"), "li", breach ? "" : text);
-    if (!breach) continue;
+  for (const { text, breach, doubt } of reasons) {
+    const place = breach ?? doubt, item = append(panel.querySelector("ul"), "li", place ? "" : text);
+    if (!place) continue;
     append(item, "button", text).onclick = () => {
-      plots?.showBreach(breach);
-      document.querySelector(".breach")?.scrollIntoView({ block: "nearest" });
-      seek(breach.time);
+      plots?.showPlace(place)?.scrollIntoView({ block: "nearest" });
+      seek(place.time);
     };
   }
 }
@@ -57,8 +62,8 @@ function showVerdict({ word, reasons }) {
 document.querySelector("aside").hidden = !(data.plots.groups.length || data.verdict);
 const plots = data.plots.groups.length ? new Plots(data, seek) : null;
 if (data.verdict) showVerdict(data.verdict);
-const worst = data.verdict?.reasons[0].breach;
-if (worst) plots?.showBreach(worst);
+const worst = data.verdict?.reasons[0].breach ?? data.verdict?.reasons[0].doubt;
+if (worst) plots?.showPlace(worst);
 if (data.floating) appendSwatch(append(key, "li"), "#1f77b4", "path of the base");
 const [force, moment] = (data.wrench ?? []).map((size) => size > 1e-9 && format(size, 3)); // less is rounding
 if (force) appendSwatch(append(key, "li"), "#e63840", `base force, up to ${force} N`);
@@ -69,22 +74,13 @@ if (data.feet) appendSwatch(append(key, "li"), "#1aa64d", `force on a foot, up t
 if (data.feet) appendSwatch(append(key, "li"), "#1f59cc", "edge of the support");
 if (data.feet) appendSwatch(append(key, "li"), "#f28c0d", "centre of pressure");
 if (data.plots.phases.length) {
-  const names = data.plots.phases.map(({ name }) => name).join(", ");
-  appendSwatch(append(key, "li"), "#b9dcc4", `bands behind the plots: stance of ${names}, from the top`);
+  appendSwatch(append(key, "li"), "#b9dcc4", "bands behind the plots: each foot's stance");
 }
 
 try {
   window.viewer = startViewer();
 } catch (error) {
   report("The 3D view needs WebGL", error);
-}
-
-function switchLayer(name, isOn) {
-  const bodies = Array.from({ length: data.bodies }, (_, i) => ["robot", String(i + 1), name]);
-  for (const path of name === "com" ? [[name]] : bodies) {
-    window.viewer.scene_tree.find(["meshcat", "hodyn", ...path]).object.visible = isOn;
-  }
-  window.viewer.set_dirty();
 }
 
 scrub.max = data.duration;
@@ -99,20 +95,17 @@ scrub.onkeydown = (event) => {
 
 if (window.viewer) {
   const { animator } = window.viewer;
-  for (const [name, checked] of Object.entries(data.layers)) {
-    const label = append(document.getElementById("layers"), "label");
-    const box = Object.assign(append(label, "input"), { type: "checkbox", name, checked });
-    label.append(name === "com" ? " centre of mass" : ` ${name}`);
-    box.onchange = () => switchLayer(name, box.checked);
-  }
+  addSwitches(window.viewer, data);
+  addOrbitKeys(window.viewer, pane);
   speed.onchange = () => (animator.mixer.timeScale = Number(speed.value));
   play.onclick = () => (animator.playing ? animator.pause() : animator.play());
   (function follow() {
-    scrub.value = animator.time;
-    clock.textContent = `${(data.start + animator.time).toFixed(2)} s`;
+    showTime(animator.time);
     const action = animator.playing ? "Pause" : "Play";
     if (play.textContent !== action) play.textContent = action;
-    plots?.moveCursor(animator.time);
     requestAnimationFrame(follow);
   })();
+} else {
+  play.hidden = speed.hidden = true;
+  showTime(0);
 }

@@ -41,6 +41,7 @@ class Plots {
   constructor(data, seek) {
     Object.assign(this, data.plots, { start: data.start, span: data.duration || 1, seek, time: 0 });
     const breaches = (data.verdict?.reasons ?? []).filter(({ breach }) => breach);
+    this.chosen = null; // the place of the reason that was clicked last
     this.breaches = breaches.map(({ text, breach }) => ({ ...breach, text }));
     if (data.motors.length) {
       const names = data.motors.map(({ name }) => name);
@@ -55,9 +56,13 @@ class Plots {
     new ResizeObserver(() => this.draw()).observe(document.getElementById("charts"));
   }
 
-  showBreach({ joint, quantity }) {
+  showPlace(place) {
+    const { joint, quantity } = (this.chosen = place);
     const group = this.groups.find(({ names, quantities }) => names.includes(joint) && quantities.includes(quantity));
-    if (group) this.show(group); // which also brings back a hidden curve
+    if (!group) return null;
+    this.show(group); // which also brings back a hidden curve
+    this.tabs[this.groups.indexOf(group)].parentNode.scrollLeft = this.tabs[this.groups.indexOf(group)].offsetLeft - 60;
+    return (this.charts[group.quantities.indexOf(quantity)] ?? this.motors.find(({ name }) => name === joint))?.canvas;
   }
 
   show(group) {
@@ -74,9 +79,11 @@ class Plots {
       this.draw();
       return this.moveCursor(this.time);
     }
+    this.readouts = [];
     group.names.forEach((name, i) => {
-      const entry = append(legend, "button");
+      const pair = append(legend, "span", "", "entry"), entry = append(pair, "button");
       appendSwatch(entry, colourOf(i), name);
+      this.readouts.push(append(pair, "output"));
       entry.onpointerenter = () => this.draw(i);
       entry.onpointerleave = () => this.draw();
       entry.onclick = () => {
@@ -84,11 +91,13 @@ class Plots {
         this.draw();
       };
     });
-    if (group.dashed) append(legend, "span", `dashed: ${group.dashed.label}`);
-    if (group.unjudged.flat().length) {
-      append(legend, "span", " grey: not judged, and cut off at the report's peak; noise or an impact lifts the fit there");
-    }
-    if (group.limits.flat(2).length) append(legend, "span", " dotted: limits that are near");
+    const hints = [
+      group.orders.length > 1 && "value | rate at the cursor",
+      group.dashed && `dashed: ${group.dashed_label}`,
+      group.limits.flat(2).some(Number.isFinite) && "dotted: a near limit; red: beyond it",
+      group.unjudged.flat().length && "grey: not judged, as noise or an impact lifts the fit",
+    ];
+    append(legend, "div", hints.filter(Boolean).join(" · "), "hints");
     const unpacked = ({ scale, values }) => ({ scale, values: new Float32Array(bytesOf(values).buffer) });
     this.charts = group.orders.map((packed, order) => {
       const box = append(charts, "div", "", "chart");
@@ -97,7 +106,7 @@ class Plots {
         if (event.buttons) this.seek((x / (box.clientWidth - MARGIN.left - MARGIN.right)) * this.span);
       };
       const [canvas, cursor] = [append(box, "canvas"), append(box, "div", "", "cursor")];
-      const layers = [packed, ...(group.dashed && order === 0 ? [group.dashed] : [])].map(unpacked);
+      const layers = [packed, group.dashed?.[order]].filter(Boolean).map(unpacked);
       const marks = this.breaches
         .filter(({ joint, quantity }) => quantity === group.quantities[order] && group.names.includes(joint))
         .map((breach) => {
@@ -118,6 +127,24 @@ class Plots {
     for (const { cursor } of this.charts) {
       cursor.style.left = `calc(${MARGIN.left}px + ${width} * ${time / this.span})`;
     }
+    if (!this.charts.length) return;
+    const row = this.t.reduce((best, t, n) => (Math.abs(t - time) < Math.abs(this.t[best] - time) ? n : best), 0);
+    this.readouts.forEach((readout, i) => {
+      const values = this.charts.slice(0, 2).map(({ scale, values }) => scale * values[i * this.t.length + row]);
+      const text = values.map((x, k) => (Number.isNaN(x) ? "–" : format(Math.abs(x) < 1e-6 * this.charts[k].scale ? 0 : x, 3))).join(" | ");
+      if (readout.textContent !== text) readout.textContent = text;
+    });
+  }
+
+  // The limits are [lower, upper], and null stands for none.
+  spansOver(points, [lower, upper]) {
+    const spans = [], isOver = (value) => value > (upper ?? Infinity) + 1e-6 * Math.abs(value) || value < (lower ?? -Infinity) - 1e-6 * Math.abs(value);
+    points.forEach((value, n) => {
+      if (!isOver(value)) return;
+      if (!isOver(points[n - 1])) spans.push([this.t[n]]);
+      spans.at(-1)[1] = this.t[n];
+    });
+    return spans;
   }
 
   draw(highlighted) {
@@ -144,17 +171,21 @@ class Plots {
       const known = points.filter(Number.isFinite);
       [low, high] = [Math.min(low, ...known), Math.max(high, ...known)];
     }
+    const chosen = this.chosen?.quantity === this.group.quantities[order] && this.group.names.includes(this.chosen?.joint) ? this.chosen : null;
+    const places = [...marks.map(({ breach }) => breach), ...(chosen ? [chosen] : [])];
+    chart.band = chosen?.band ?? [];
     chart.limitLines = curves.flatMap(({ i, layer, points }) => {
       const reach = NEAR_LIMIT * Math.max(...points.map(Math.abs));
       const bounds = layer ? [] : (this.group.limits[order]?.[i] ?? []);
-      const named = marks.filter(({ breach }) => breach.joint === this.group.names[i]).map(({ breach }) => breach.limit);
-      return bounds.filter((bound) => Math.abs(bound) <= reach || named.includes(bound)).map((bound) => ({ i, bound }));
+      const named = places.filter(({ joint, limit }) => joint === this.group.names[i] && limit !== null && !layer).map(({ limit }) => limit);
+      const drawn = new Set([...bounds.filter((bound) => bound !== null && Math.abs(bound) <= reach), ...named]);
+      return [...drawn].map((bound) => ({ i, bound }));
     });
-    for (const value of [...chart.limitLines.map(({ bound }) => bound), ...marks.map(({ breach }) => breach.value)]) {
+    for (const value of [...chart.limitLines.map(({ bound }) => bound), ...places.map(({ value }) => value), ...chart.band]) {
       [low, high] = [Math.min(low, value), Math.max(high, value)];
     }
     const pad = 0.06 * (high - low) || 1;
-    [low, high] = [low - pad, high + pad];
+    [low, high] = chart.range = [low - pad, high + pad];
     const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
     const x = (t) => MARGIN.left + ((right - MARGIN.left) * t) / this.span;
     const y = (value) => bottom - ((bottom - MARGIN.top) * (value - low)) / (high - low);
@@ -170,6 +201,10 @@ class Plots {
       pen.fillRect(x(from) - 1, MARGIN.top, x(to) - x(from) + 2, bottom - MARGIN.top);
     }
 
+    pen.fillStyle = "#c6282826";
+    chart.spansOver = curves.flatMap(({ i, layer, points }) => (layer ? [] : this.spansOver(points, this.group.limits[order]?.[i] ?? [])));
+    for (const [from, to] of chart.spansOver) pen.fillRect(x(from) - 1, MARGIN.top, x(to) - x(from) + 2, bottom - MARGIN.top);
+
     pen.font = "11px system-ui, sans-serif";
     const label = (text, across, down, align) => {
       Object.assign(pen, { fillStyle: "#55616f", textAlign: align }).fillText(text, across, down);
@@ -179,6 +214,13 @@ class Plots {
       rule(MARGIN.left, Math.round(y(value)), right - MARGIN.left, 1);
       label(format(value), MARGIN.left - 6, y(value) + 4, "right");
     }
+    if (lane > 11) this.phases.forEach(({ name }, i) => label(name, right - 2, MARGIN.top + i * lane + 11, "right"));
+    if (chart.band.length) {
+      const [top, under] = chart.band.map(y).sort((a, b) => a - b);
+      pen.fillStyle = "#f0a00030";
+      pen.fillRect(MARGIN.left, top - 1, right - MARGIN.left, under - top + 2);
+      label(`${chosen.joint}: ${chart.band.map((value) => format(value)).join(" to ")}`, right, 15, "right");
+    }
     for (const t of ticks(this.start, this.start + this.span, width / 75)) {
       rule(Math.round(x(t - this.start)), MARGIN.top, 1, bottom - MARGIN.top);
       label(`${Number(t.toPrecision(14))} s`, x(t - this.start), height - 6, "center");
@@ -186,8 +228,8 @@ class Plots {
     const [unit, rate] = this.group.unit.split("/"), power = order + (rate ? Number(rate.split("^")[1] ?? 1) : 0);
     const perSecond = power ? `/s${power > 1 ? superscript(power) : ""}` : "";
     pen.font = "600 12px system-ui, sans-serif";
-    const quantity = this.group.quantities[order]?.replace("torque", unit === "N" ? "force" : "torque");
-    const title = quantity?.replaceAll("_", " ") ?? (order ? `order ${order}` : this.group.title);
+    const named = (k) => this.group.quantities[k]?.replace("torque", unit === "N" ? "force" : "torque").replaceAll("_", " ");
+    const title = named(order) ?? `${named(0) ?? this.group.title}${order ? `, derivative ${order}` : ""}`;
     label(`${title[0].toUpperCase()}${title.slice(1)}  (${unit}${perSecond})`, MARGIN.left, 15, "left");
     for (const { mark, breach } of marks) {
       Object.assign(mark.style, { left: `${x(breach.time)}px`, top: `${y(breach.value)}px` });

@@ -16,6 +16,7 @@ from hodyn_pin.motion.trajectories.loads import AppliedLoads
 
 Ranges = dict[str, dict[str, list[float]]]  # by quantity and name: the lower and the upper
 
+ROUNDING = 1e-9  # of the largest torque
 MOST_TABS = 8
 MOST_CURVES = 12  # in one tab; more are split by limb
 
@@ -32,11 +33,15 @@ def torque_curves(
         ("Base force", "N", np.flatnonzero(is_base & (units == "N"))),
         ("Base moment", "N m", np.flatnonzero(is_base & (units == "N m"))),
     ]
+
+    def is_rounding(entries: NDArray) -> bool:
+        return bool(np.abs(tau[:, 0, entries]).max() < ROUNDING * np.abs(tau[:, 0]).max())
+
     tabs = []
     for title, unit, entries in groups:
-        known = measured is not None and not np.isnan(measured[:, entries]).all()
-        dashed = measured[:, entries] if measured is not None and known else None
-        if len(entries):
+        known = measured is not None and not np.isnan(measured[..., entries]).all()
+        dashed = measured[..., entries] if measured is not None and known else None
+        if len(entries) and not (title.startswith("Base") and is_rounding(entries)):
             labels = [names[i] for i in entries]
             tabs.append(Curves(title, unit, labels, tau[..., entries], dashed, "measured", TORQUES))
     return tabs
@@ -80,8 +85,8 @@ def contact_curves(contacts: Contacts) -> list[Curves]:
     labels = [f"{name}.{part}" for name in names for part in ("fx", "fy")]
     level = forces[..., :2].reshape(*forces.shape[:2], -1)
     return [
-        Curves("Feet, z", "N", names, forces[..., 2]),
-        Curves("Feet, x and y", "N", labels, level),
+        Curves("Force on each foot, z", "N", names, forces[..., 2]),
+        Curves("Force on each foot, x and y", "N", labels, level),
     ]
 
 
@@ -116,12 +121,14 @@ def plot_data(
         group["orders"] = [_packed(rows[:, k].T) for k in range(rows.shape[1])]
         group["quantities"], group["unjudged"] = tab.quantities, unjudged
         group["limits"] = [
-            [[x for x in limits[quantity][name] if np.isfinite(x)] for name in tab.names]
+            [[x if np.isfinite(x) else None for x in limits[quantity][name]] for name in tab.names]
             for quantity in tab.quantities
             if quantity in limits
         ]
         if tab.dashed is not None:
-            group["dashed"] = _packed(thinned(t, tab.dashed)[1].T) | {"label": tab.dashed_label}
+            layers = thinned(t, tab.dashed)[1].transpose(1, 2, 0)
+            group["dashed"] = [None if np.isnan(x).all() else _packed(x) for x in layers]
+            group["dashed_label"] = tab.dashed_label
         groups.append(group)
     phases = []
     for name, stance in zip(contacts.frames, contacts.stance.T, strict=True) if contacts else ():

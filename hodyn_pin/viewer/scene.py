@@ -18,11 +18,13 @@ from hodyn_pin.viewer.parts import Cylinder, Part, material, shifted
 from hodyn_pin.viewer.poses import body_poses
 
 FIELD_OF_VIEW = 35.0  # degrees
+DISCRETE, LINEAR = 2300, 2301  # interpolations, as three.js codes them
 FOR_EVER = 10**9  # repetitions
 ARROWS = {"force": (0.9, 0.22, 0.25, 1.0), "moment": (0.5, 0.3, 0.85, 1.0)}
 FOOT_COLOUR, FLOOR_COLOUR = (0.1, 0.65, 0.3, 1.0), (0.93, 0.92, 0.89, 1.0)
 SUPPORT_COLOUR, CENTRE_COLOUR = (0.12, 0.35, 0.8, 1.0), (0.95, 0.55, 0.05, 1.0)
 LOAD_COLOURS = (0.85, 0.1, 0.6, 1.0), (0.0, 0.6, 0.65, 1.0)  # of a force, and of a moment
+JOINT_COLOURS = (0.45, 0.2, 0.1, 1.0), (0.75, 0.55, 0.0, 1.0)  # of a force, and of a moment
 PATH_COLOUR, GRID_COLOUR = 0x1F77B4, 0xC3CAD4
 
 
@@ -45,6 +47,7 @@ class Extras(NamedTuple):
     wrench: Array | None  # on the base: in the world's axes, force first
     feet: Feet | None
     loads: AppliedLoads | None
+    transmitted: Array | None  # (n, joint, 6): by each joint, in its own frame
     layers: Sequence[str]  # those that start switched on
 
 
@@ -55,13 +58,14 @@ class Tracks:
         self.times = _floats(t - t[0])
         self.clips: list[dict[str, Any]] = []
 
-    def add(self, path: str, **properties: Array) -> None:
+    def add(self, path: str, jumps: bool = False, **properties: Array) -> None:
         tracks = [
             {
                 "name": f".{name}",
                 "type": "quaternion" if name == "quaternion" else "vector3",
                 "times": self.times,
                 "values": _floats(values),
+                "interpolation": DISCRETE if jumps else LINEAR,
             }
             for name, values in properties.items()
         ]
@@ -85,7 +89,11 @@ def draw(
 
     The `camera` is that of a "page", of our "live" viewer, or of a "guest" viewer.
     """
-    poses, tracks, (wrench, feet, loads, shown) = body_poses(skeleton, q), Tracks(t), extras
+    poses, tracks, (wrench, feet, loads, transmitted, shown) = (
+        body_poses(skeleton, q),
+        Tracks(t),
+        extras,
+    )
     start = poses[0, 0, :3, 3] * (np.abs(poses[0, 0, :3, 3]).max() > 100)
     poses[..., :3, 3] -= start  # the browser has only single precision
     root.delete()
@@ -118,6 +126,8 @@ def draw(
     if loads:
         _draw_loads(root["loads"], tracks, loads, start, radius)
     draw_layers(root, tracks.add, skeleton, poses, radius, shown)
+    if transmitted is not None:
+        _draw_transmitted(root["robot"], tracks, transmitted, radius, "joint_wrenches" in shown)
     _draw_floor(root["floor"], base, floor, radius, is_solid=feet is not None)
     _aim_camera(viewer, root, tracks, base + (low + high) / 2, radius, camera)
     # Meshcat plays one animation, so it has to hold the clips of the other nodes too.
@@ -156,7 +166,7 @@ def _draw_arrow(
     node: Any,
     tracks: Tracks,
     colour: tuple[float, ...],
-    start: Array,
+    start: Array | None,
     vectors: Array,
     longest: float,
     full: float,
@@ -164,15 +174,17 @@ def _draw_arrow(
     sizes = np.hypot.reduce(vectors, axis=1)
     if sizes.max() < 1e-9:
         return
-    node["shaft"].set_object(Cylinder(0.85, 0.014), material(colour))
+    paint = material(colour, transparent=True, depthTest=False)  # it may start within a body
+    node["shaft"].set_object(Cylinder(0.85, 0.014), paint)
     node["shaft"].set_transform(shifted([0, 0, 0.425]))
-    node["head"].set_object(Cylinder(0.15, radiusTop=0.0, radiusBottom=0.045), material(colour))
+    node["head"].set_object(Cylinder(0.15, radiusTop=0.0, radiusBottom=0.045), paint)
     node["head"].set_transform(shifted([0, 0, 0.925]))
     x, y, z = vectors.T
     tilt, heading = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
     turns = Rotation.from_euler("ZYZ", np.column_stack([heading, tilt, -heading])).as_quat()
     scale = np.maximum(sizes / max(sizes.max(), full), 1e-6)[:, None] * np.full(3, longest)
-    tracks.add(node.path.lower(), position=start, quaternion=turns, scale=scale)
+    moves = {"quaternion": turns, "scale": scale} | ({} if start is None else {"position": start})
+    tracks.add(node.path.lower(), False, **moves)
 
 
 def _draw_loads(
@@ -185,6 +197,20 @@ def _draw_loads(
         for i in range(len(loads.frames)):
             where, vectors = loads.positions[:, i] - start, halves[:, i, half]
             _draw_arrow(node[f"{i}-{half}"], tracks, colour, where, vectors, 0.58 * radius, full)
+
+
+def _draw_transmitted(
+    bodies: Any, tracks: Tracks, wrenches: Array, radius: float, is_shown: bool
+) -> None:
+    """Draw each joint's force and moment on its body. All joints share one scale."""
+    halves = wrenches.reshape(*wrenches.shape[:2], 2, 3)
+    largest = np.linalg.norm(halves, axis=3).max(axis=(0, 1))
+    for i in range(wrenches.shape[1]):
+        node = bodies[str(i + 1)]["joint_wrenches"]
+        for half, colour in enumerate(JOINT_COLOURS):
+            arrow, vectors = node[str(half)], halves[:, i, half]
+            _draw_arrow(arrow, tracks, colour, None, vectors, 0.58 * radius, largest[half])
+        node.set_property("visible", is_shown)
 
 
 def _draw_support(
@@ -207,6 +233,7 @@ def _draw_support(
         scale = np.maximum(np.column_stack([lengths, lengths > 0, lengths > 0]), 1e-6)
         tracks.add(
             node[str(i)].path.lower(),
+            jumps=True,  # between two stances, the sides would drift apart
             position=corners[:, i],
             quaternion=turns.as_quat(),
             scale=scale,
@@ -214,7 +241,7 @@ def _draw_support(
     node["centre"].set_object(geometry.Sphere(radius / 30), material(CENTRE_COLOUR))
     centre, shown = np.nan_to_num(feet.centre - start), np.maximum(np.isfinite(feet.centre), 1e-6)
     centre[:, 2] = np.maximum(centre[:, 2], floor)
-    tracks.add(node["centre"].path.lower(), position=centre, scale=shown)
+    tracks.add(node["centre"].path.lower(), jumps=True, position=centre, scale=shown)
 
 
 def _draw_floor(node: Any, base: Array, height: float, radius: float, is_solid: bool) -> None:

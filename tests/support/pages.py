@@ -29,5 +29,10 @@ def plot_of(page, name, quantity):
         values = np.frombuffer(base64.b64decode(packed["values"]), "<f4")
         return packed["scale"] * values.reshape(len(group["names"]), -1)[i]
 
-    measured = unpacked(group["dashed"]) if "dashed" in group else None
-    return Plot(unpacked(group["orders"][k]), measured, group["unjudged"][k], group["limits"][k][i])
+    measured = unpacked(dashed) if (dashed := group.get("dashed", [None] * 2)[k]) else None
+    return Plot(
+        unpacked(group["orders"][k]),
+        measured,
+        group["unjudged"][k],
+        [x for x in group["limits"][k][i] if x is not None],
+    )

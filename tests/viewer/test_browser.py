@@ -1,10 +1,13 @@
 """Pages in a real headless Chromium."""
 
+import io
 import os
+import re
 
 import numpy as np
 import pinocchio as pin
 import pytest
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import hodyn_pin as hp
@@ -120,7 +123,7 @@ def test_names_stay_text(page, tmp_path):
     escaped = name.replace("<", "&lt;")
     robot = hp.load_urdf(urdf.chain((escaped,)).replace("sample", escaped).replace("l1", "a/../b"))
     page.goto(hp.animate(robot, html=tmp_path / "page.html").as_uri())
-    assert page.title() == page.inner_text("h1") == page.inner_text("#legend") == name
+    assert page.title() == page.inner_text("h1") == page.inner_text("#legend button") == name
     assert page.locator("img").count() == 0
     assert page.evaluate(PARTS)
 
@@ -208,3 +211,106 @@ def test_the_layers_are_where_pinocchio_puts_them_in_a_saved_notebook(page, tmp_
     assert frame.is_checked("[name=screws]") and not frame.evaluate(is_shown)
     frame.check("[name=com]")
     assert frame.evaluate(is_shown)
+
+
+def test_joint_wrenches_and_a_frames_path_are_pinocchios(page, tmp_path, arm):
+    t = np.linspace(0, 1, 9)
+    motion = hp.fit_trajectory(arm, t, np.outer(t**2, np.ones(7)))
+    page.goto(hp.animate(motion, html=tmp_path / "a.html", show="joint_wrenches").as_uri())
+    page.evaluate("seek(0.5)")
+    (q, v, a), data = motion(0.5), arm.model.createData()
+    pin.rnea(arm.model, data, q, v, a[0])
+    arrow = """(path) => {
+        const { position, quaternion, scale } = sceneNode(viewer, ...path);
+        return position.clone().set(0, 0, scale.z).applyQuaternion(quaternion).toArray();
+    }"""
+    for half, part in enumerate(("linear", "angular")):
+        paths = (["robot", str(i), "joint_wrenches", str(half)] for i in range(1, 8))
+        drawn = np.array([page.evaluate(arrow, path) for path in paths])
+        true = np.array([getattr(x, part) for x in data.f])[1:]
+        assert np.allclose(drawn / np.abs(drawn).max(), true / np.abs(true).max(), 0, 1e-4)
+    page.select_option("[name=path]", "tool")
+    points = page.evaluate(
+        "[...sceneNode(viewer, 'frame_path', '<object>').geometry.attributes.position.array]"
+    )
+    pin.framesForwardKinematics(arm.model, data, q)
+    true = data.oMf[arm.model.getFrameId("tool")].translation
+    assert np.allclose(np.reshape(points, (-1, 3))[100], true, 0, 1e-5)
+
+
+def test_each_number_of_a_reason_is_in_its_plot(page, tmp_path, arm):
+    t = np.arange(1500) / 500
+    noisy = np.random.default_rng(0).normal(np.sin(2 * t), 1e-4)
+    motion = hp.fit_trajectory(arm, t, {"elbow": noisy}, order=1, smooth="auto")
+    peak = hp.check(motion).peaks["elbow"]["torque_rate"]
+    limits = {"max_torque": {"elbow": 5}, "max_torque_rate": {"elbow": (peak.low + peak.high) / 2}}
+    report = hp.check(motion, hp.Limits(arm, max_velocity=9, **limits))
+    page.set_viewport_size({"width": 390, "height": 740})
+    page.goto(report.save_page(tmp_path / "page.html").as_uri())
+    reasons = page.locator("#verdict button").all()
+    assert len(reasons) > 2 and "also in doubt" in reasons[1].inner_text()
+    for reason in reasons:
+        reason.click()
+        text = re.sub(r"at \S+ s|\(and of .*?\)|: the log .*", "", reason.inner_text())
+        chart = f"plots.charts[{int('torque rate' in text)}]"
+        low, high = page.evaluate(f"{chart}.range")
+        for size in map(float, re.findall(r"(?<= )-?\d[\d.e+-]*", text)):
+            assert low < size < high or low < -size < high
+        for limit in re.findall(r"limit is -?([\d.]+)", text):
+            lines = np.abs(page.evaluate(f"{chart}.limitLines.map((x) => x.bound)"))
+            assert np.isclose(lines, float(limit), 1e-3).any()
+        box = page.evaluate(f"{chart}.canvas.getBoundingClientRect().toJSON()")
+        assert box["top"] > -1 and box["bottom"] < 741 and box["height"] > 200
+    is_over = np.abs(report.profile.tau[:, 0, 3]) > 5
+    spans = page.evaluate("plots.charts[0].spansOver")
+    assert len(spans) == np.sum(np.diff(is_over.astype(int), prepend=0) == 1) > 1
+    page.evaluate("seek(1)")
+    value = float(page.locator("#legend output").nth(3).inner_text().split("|")[0])
+    assert value == pytest.approx(report.profile.tau[500, 0, 3], 0.03)
+
+
+@pytest.mark.parametrize("source", ["mtl", "urdf"])
+def test_a_texture_is_drawn(page, tmp_path, source):
+    colours = np.array([[[255, 0, 0], [0, 255, 0]], [[0, 0, 255], [255, 255, 0]]], np.uint8)
+    Image.fromarray(colours.repeat(8, 0).repeat(8, 1)).save(tmp_path / "four.png")
+    (tmp_path / "a.mtl").write_text("newmtl m\nmap_Kd four.png\n")
+    corners = "".join(f"v {x} {y} 0\nvt {x} {y}\n" for x, y in ((0, 0), (1, 0), (1, 1), (0, 1)))
+    start = "mtllib a.mtl\nusemtl m\n" * (source == "mtl")
+    (tmp_path / "a.obj").write_text(f"{start}{corners}f 1/1 2/2 3/3 4/4\n")
+    material = '<material name="t"><texture filename="four.png"/></material>' * (source == "urdf")
+    visual = f'<visual><geometry><mesh filename="a.obj"/></geometry>{material}</visual>'
+    (tmp_path / "a.urdf").write_text(urdf.robot(urdf.link("a", extra=visual)))
+    robot = hp.load_urdf(tmp_path / "a.urdf", "fixed")
+    page.goto(hp.animate(robot, [0], [[]], html=tmp_path / "page.html").as_uri())
+    page.wait_for_function(
+        "sceneNode(viewer, 'robot', '0', '0', '<object>').material.map.image.width"
+    )
+    page.evaluate("viewer.render()")
+    pixels = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB"))
+    for colour in colours.reshape(-1, 3):
+        assert np.where(colour, pixels > 120, pixels < 60).all(axis=2).sum() > 1_000
+
+
+def test_the_keyboard_turns_the_view_and_steps_by_a_sample(page, tmp_path, arm):
+    t = np.arange(300) / 100
+    page.goto(hp.animate(arm, t, np.outer(t, np.ones(7)), html=tmp_path / "a.html").as_uri())
+    before = page.evaluate("viewer.camera.position.toArray()")
+    page.press("#meshcat-pane", "ArrowRight")
+    after = page.evaluate("viewer.camera.position.toArray()")
+    assert np.linalg.norm(after) == pytest.approx(np.linalg.norm(before))
+    assert np.arctan2(*after[::2]) - np.arctan2(*before[::2]) == pytest.approx(0.15)
+    page.evaluate("seek(1)")
+    page.press("#scrub", "ArrowRight")
+    assert page.inner_text("#clock") == "1.01 s"
+
+
+def test_the_slider_works_without_webgl(browser, tmp_path, arm):
+    page = browser.new_page()
+    page.add_init_script("""const own = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind) {
+            return kind === "2d" ? own.call(this, kind) : null;
+        };""")
+    page.goto(hp.animate(arm, html=tmp_path / "a.html").as_uri())
+    page.locator("#scrub").fill("2")
+    assert "WebGL" in page.inner_text("#notice") and page.inner_text("#clock") == "2.00 s"
+    page.close()

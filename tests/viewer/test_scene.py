@@ -9,6 +9,7 @@ import meshcat
 import numpy as np
 import pinocchio as pin
 import pytest
+import trimesh
 from PIL import Image
 
 import hodyn_pin as hp
@@ -194,7 +195,21 @@ def test_a_texture_outside_the_meshs_folder(tmp_path):
     faces = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0.5 0.5\nusemtl m\nf 1/1 2/1 3/1\n"
     (tmp_path / "meshes/a.obj").write_text("mtllib a.mtl\n" + faces)
     (surface,) = read_mesh(tmp_path / "meshes/a.obj")
-    assert np.allclose(surface.vertex_colours, [0, 1, 0])
+    assert surface.image.getpixel((2, 2)) == (0, 255, 0)
+
+
+def test_opacity_normals_and_gltfs_axes(tmp_path):
+    (tmp_path / "part.mtl").write_text("newmtl red\nKd 1 0 0\nd 0.3\n")
+    bent = "vn 0 0 1\nvn 0.6 0 0.8\nf 1//1 2//2 3//1"
+    (tmp_path / "a.obj").write_text(OBJ.replace("f 1 2 3", bent))
+    (part,) = robot_parts(with_mesh(tmp_path, "a.obj").skeleton, ())
+    assert (part.mesh.material.opacity, part.mesh.material.properties["flatShading"]) == (
+        0.3,
+        False,
+    )
+    assert np.allclose(np.sort(part.mesh.geometry.surface.normals[:, 0]), [0, 0, 0.6])
+    trimesh.creation.box([1, 4, 2]).export(tmp_path / "a.glb")
+    assert np.ptp(read_mesh(tmp_path / "a.glb")[0].vertices, axis=0).tolist() == [1, 2, 4]
 
 
 def test_a_file_url_with_a_drive_letter():

@@ -87,3 +87,16 @@ def test_the_notebook_has_no_outputs_and_runs():
             exec("".join(cell["source"][:-1]), names)
             last = eval(cell["source"][-1], names)
     assert "srcdoc" in last._repr_html_() and names["report"].ok
+
+
+def test_a_breach_by_gravity_alone_is_not_sent_to_retime(run):
+    said = run("dynamics arm7 arm7 --fixed-base --max-torque 30 --check", 1).out
+    assert "retime" not in said and "shoulder_lift needs -37.4" in said
+
+
+def test_a_walk_has_no_tab_of_rounding_and_bare_poses_give_wrenches(run, report, arm):
+    run("dynamics quadruped quadruped --contact *_foot --html a.html")
+    assert not [x for x in data_of(Path("a.html"))["plots"]["groups"] if "Base" in x["title"]]
+    poses = arm, report.profile.t, report.profile.q
+    fitted = data_of(hp.animate(*poses, html="b.html", show="joint_wrenches"))["transmitted"]
+    assert np.allclose(fitted, data_of(report.save_page("c.html"))["transmitted"], 0.02)

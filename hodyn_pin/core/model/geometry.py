@@ -36,4 +36,4 @@ def _visual(part: Any, njoints: int) -> Visual:
         corners = np.reshape(shape.vertices(), (-1, 3))[np.array(faces, int)]
         return Visual(*place, "mesh", (1.0, 1.0, 1.0), colour, triangles=corners)
     filename = os.path.abspath(part.meshPath) if part.meshPath else f"{part.name} ({kind})"
-    return Visual(*place, "mesh", scale, colour, filename)
+    return Visual(*place, "mesh", scale, colour, filename, texture=part.meshTexturePath)

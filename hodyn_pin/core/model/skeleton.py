@@ -161,6 +161,7 @@ class Visual:
     colour: tuple[float, ...] | None = None  # RGBA
     filename: str = ""
     triangles: Array | None = None  # (n, 3, 3), for a mesh that has no file
+    texture: str = ""  # the file of an image, for a mesh that has none of its own
 
 
 @dataclass(frozen=True, eq=False)

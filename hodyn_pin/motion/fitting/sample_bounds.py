@@ -127,8 +127,7 @@ def sample_bounds_of(
         )
     variances = np.maximum.reduceat(deviations, np.arange(0, len(even), FIT.block)) ** 2
     if noise is None:
-        rounding = FIT.double_rounding * np.abs(values).max()  # which would else prove a jerk
-        return SampleBounds(column, t[0], step, resampled, variances, rounding)
+        return SampleBounds(column, t[0], step, resampled, variances, 0.0)
     ripple = max(noise.quantum / 3, FIT.sensor_error * is_sensor)
     vibration = _vibration(resampled, step, noise.quantum)
     return SampleBounds(column, t[0], step, resampled, variances, ripple, vibration)

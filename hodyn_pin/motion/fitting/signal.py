@@ -110,7 +110,9 @@ class Signal:
     def sample_bounds(self, is_noisy: bool) -> SampleBounds:
         if is_noisy:
             return self._noisy_bounds
-        return sample_bounds_of(self.column, self.t, self.values, None, self.is_sensor)
+        # Counts that happen to lie on a line look exact, and their rounding would prove a jerk.
+        exact = sample_bounds_of(self.column, self.t, self.values, None, self.is_sensor)
+        return replace(exact, ripple=FIT.double_rounding * np.abs(self.values).max())
 
     @cached_property
     def _noisy_bounds(self) -> SampleBounds:

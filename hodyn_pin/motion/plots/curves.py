@@ -17,7 +17,7 @@ class Curves(NamedTuple):
     unit: str
     names: list[str]
     rows: Array  # (time, order, curve)
-    dashed: Array | None = None  # (time, curve): drawn over order 0
+    dashed: Array | None = None  # (time, order, curve): drawn over the first orders
     dashed_label: str = ""
     quantities: tuple[str, ...] = ()  # what the first orders are, for their limits and breaches
 

@@ -205,7 +205,7 @@ def profile_of(
     contacts = None
     if solver.contacts:
         contacts = _contacts(solver, elapsed, tau[:, 0], wrenches, stance, is_reshared)
-    return TorqueProfile(
+    profile = TorqueProfile(
         robot,
         t,
         q,
@@ -217,6 +217,8 @@ def profile_of(
         np.concatenate(friction) if friction else None,
         solver.loads and solver.loads.applied(robot, t, q),
     )
+    vars(profile)["_states"] = lambda rows: solver.motion(elapsed[rows], 0)  # for a page's wrenches
+    return profile
 
 
 def _contacts(

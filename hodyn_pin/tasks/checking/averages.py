@@ -111,7 +111,7 @@ def _bounds_within(
         ends = []
         for is_cut, way in zip(sensitivity.is_cut.tolist(), (1, -1), strict=True):
             from_end = average[:, ::way], stands_out[:, ::way], error[::way]
-            ends.append(_probes(*from_end, width, boost, is_cut, name in RATES))
+            ends.append(_probes(*from_end, width, boost, is_cut, name))
         high = (average + local + hidden).max(axis=1)
         best = low.argmax(axis=1)
         proof = low.max(axis=1), known[best], np.take_along_axis(average, best[:, None], 1)[:, 0]
@@ -126,13 +126,14 @@ def _probes(
     width: float,
     boost: float,
     is_cut: bool,
-    is_rate: bool,
+    name: str,
 ) -> list[EndProbe]:
     """Probe the first times: the outermost average, and the zone that the next width cannot see."""
+    is_rate = name in RATES
     outer, zone = slice(FIT.times_per_width), slice(3 * FIT.times_per_width)
     outermost, outer_error = average[:, outer].max(axis=1), error[outer].max(axis=0)
     peak = outermost + outer_error * (1.0 if is_cut and is_rate else TOLERANCES.typical)
-    if is_cut and not is_rate and average.shape[1] > FIT.times_per_width:
+    if is_cut and name == "acceleration" and average.shape[1] > FIT.times_per_width:
         # The outermost average lies two widths from the cut, and its trend goes on until there.
         rise = average[:, 0] - average[:, FIT.times_per_width]
         peak += 2 * np.maximum(rise - TOLERANCES.typical * outer_error, 0.0)

@@ -45,6 +45,7 @@ class Finding:
             "reconstruction" such as odometry.
         excess: The limit that it is about, if there is one.
         figures: What it adds to the report's JSON.
+        between: The two values that it gives for the peak in `excess`, if it gives a range.
     """
 
     claim: Claim
@@ -52,6 +53,7 @@ class Finding:
     basis: Basis = "samples"
     excess: Excess | None = None
     figures: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    between: tuple[float, float] | None = None
 
     @property
     def severity(self) -> Severity:

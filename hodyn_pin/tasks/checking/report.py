@@ -25,7 +25,8 @@ from hodyn_pin.tasks.checking.report_page import show_of
 from hodyn_pin.tasks.checking.report_text import reasons_of, text_of
 from hodyn_pin.tasks.checking.rotor_demand import demand_along
 from hodyn_pin.tasks.checking.verdict import findings_of
-from hodyn_pin.viewer.animate import Show, display, display_times
+from hodyn_pin.viewer.animate import display
+from hodyn_pin.viewer.show import Show, display_times
 
 
 @stored("BoundedPeak")

@@ -10,7 +10,7 @@ from hodyn_pin.support.errors import listing
 from hodyn_pin.support.printing import printable, table
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.facts import Facts
-from hodyn_pin.tasks.checking.findings import Excess, Finding
+from hodyn_pin.tasks.checking.findings import Finding
 from hodyn_pin.tasks.checking.quantities import LimitedQuantity
 from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS
 from hodyn_pin.tasks.checking.verdict import verdict_of
@@ -41,15 +41,18 @@ def text_of(view: CheckedView, findings: Sequence[Finding], facts: Facts) -> str
     return printable("\n\n".join(filter(None, sections)))
 
 
-def reasons_of(findings: Sequence[Finding]) -> list[tuple[str, Excess | None]]:
-    """Return a line for each finding, with the limit that it breaks. The worst breach is first."""
+def reasons_of(findings: Sequence[Finding]) -> list[tuple[str, Finding | None]]:
+    """Return a line for each finding, beside that finding. The worst breach is first."""
+
+    def depth(finding: Finding) -> float:
+        if not (excess := finding.excess) or finding.severity != "fail":
+            return -1.0
+        return abs(excess.value - excess.limit) / max(abs(excess.limit), 1e-3)
+
     verdict = verdict_of(findings)
-    breaches = [(x.text, x.excess) for x in findings if x.excess and x.severity == "fail"]
-    breaches.sort(key=lambda x: -abs(x[1].value - x[1].limit) / max(abs(x[1].limit), 1e-3))
     labels = {"undecided": "also in doubt: " * (verdict == "fail"), "note": "note: ", "fail": ""}
-    others = [labels[x.severity] + x.text for x in findings if not x.excess or x.severity != "fail"]
-    others = ["no limit is exceeded"] * (verdict == "pass") + others
-    return [*breaches, *((text, None) for text in others)]
+    lines = [(labels[x.severity] + x.text, x) for x in sorted(findings, key=depth, reverse=True)]
+    return [*[("no limit is exceeded", None)] * (verdict == "pass"), *lines]
 
 
 def unlimited_text(facts: Facts) -> str:
@@ -66,22 +69,25 @@ def clock_text(start: float) -> str:
     return text if round(start, 3) else ""
 
 
+def wide_peaks(facts: Facts, limited: LimitedQuantity, quantity: str) -> list[tuple[str, int]]:
+    """Describe each large peak that the samples leave much in doubt, beside its entry."""
+    peaks, parts = [facts["peaks"][name][quantity] for name in limited.names], []
+    largest = max((abs(peak["value"]) for peak in peaks), default=0.0)
+    for i in sorted(range(len(peaks)), key=lambda i: -abs(peaks[i]["value"]))[:MOST_RANGES]:
+        low, high = peaks[i]["low"], peaks[i]["high"]
+        if high is None:
+            parts.append((f"{limited.names[i]} at least {low:.3g} {limited.units[i]}", i))
+        elif high - low > WIDE * largest:
+            parts.append((f"{limited.names[i]} {low:.3g} to {high:.3g} {limited.units[i]}", i))
+    return parts
+
+
 def ranges_text(facts: Facts, limited: dict[str, LimitedQuantity]) -> str:
-    """Say where the samples leave a large torque or rate much in doubt."""
-    lines = []
-    for quantity in (x for x in TORQUES if x in limited):
-        described, parts = limited[quantity], []
-        peaks = [facts["peaks"][name][quantity] for name in described.names]
-        largest = max((abs(peak["value"]) for peak in peaks), default=0.0)
-        for i in sorted(range(len(peaks)), key=lambda i: -abs(peaks[i]["value"]))[:MOST_RANGES]:
-            low, high = peaks[i]["low"], peaks[i]["high"]
-            if high is None:
-                parts.append(f"{described.names[i]} at least {low:.3g} {described.units[i]}")
-            elif high - low > WIDE * largest:
-                parts.append(f"{described.names[i]} {low:.3g} to {high:.3g} {described.units[i]}")
-        if parts:
-            lines.append(f"the true peak {quantity.replace('_', ' ')}: {', '.join(parts)}")
-    return "\n".join(lines)
+    return "\n".join(
+        f"the true peak {quantity.replace('_', ' ')}: {', '.join(text for text, _ in parts)}"
+        for quantity in TORQUES
+        if quantity in limited and (parts := wide_peaks(facts, limited[quantity], quantity))
+    )
 
 
 class _Sections:

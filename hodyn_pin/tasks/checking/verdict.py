@@ -3,6 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.motion.limits.quantities import TORQUES
 from hodyn_pin.tasks.checking import criteria
 from hodyn_pin.tasks.checking.checked_view import CheckedView
@@ -66,4 +69,31 @@ def _closing_notes(view: CheckedView, found: list[Finding]) -> Iterator[Finding]
     exceeded = {x.excess.quantity for x in found if x.excess and x.severity == "fail"}
     is_plain = not (view.inputs.contacts or view.inputs.loops or view.inputs.rotors)
     if exceeded and "position" not in exceeded and is_plain:
-        yield Finding("note", "`retime`, with the same limits, looks for a timing within them")
+        advice = "`retime`, with the same limits, looks for a timing within them"
+        yield Finding("note", ("torque" in exceeded and _too_heavy(view)) or advice)
+
+
+def _too_heavy(view: CheckedView) -> str | None:
+    """Say where the robot could not even rest, since `retime` refuses such a path."""
+    rows = slice(None, None, len(view.profile.q) // 2_000 + 1)
+    q, times, (names, units, limits) = (
+        view.profile.q[rows],
+        view.curve.elapsed[rows],
+        view.quantities["torque"],
+    )
+    still, loads = np.zeros((len(q), 1, view.robot.nv)), view.solver.loads
+    held = inverse_dynamics(
+        view.robot,
+        q,
+        still[:, 0],
+        still,
+        **(loads.keywords(view.profile.t[rows], 0) if loads else {}),
+    )[:, 0]
+    over = np.maximum(held - limits[1], limits[0] - held)
+    row, i = np.unravel_index(over.argmax(), over.shape)
+    if over[row, i] <= 0:
+        return None
+    return (
+        f"a slower timing cannot help: only to hold still at {times[row]:.3f} s, {names[i]} needs "
+        f"{held[row, i]:.4g} {units[i]}"
+    )

@@ -18,7 +18,8 @@ from hodyn_pin.motion.plots.curves import Curves
 from hodyn_pin.support.files import PathLike
 from hodyn_pin.support.notebook import summary
 from hodyn_pin.support.printing import printable, table
-from hodyn_pin.viewer.animate import Show, display
+from hodyn_pin.viewer.animate import display
+from hodyn_pin.viewer.show import Show
 
 
 @stored("Identification")

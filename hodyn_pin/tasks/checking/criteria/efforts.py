@@ -34,21 +34,22 @@ def judge_efforts(view: CheckedView) -> Iterator[Finding]:
             proof, difference = measured[quantity], differences[quantity]
             yield from _witnessed(view, quantity, entry, proof, difference)
             _, units, limits = view.quantities[quantity]
-            margin = (SIDES[:, 0] * limits[:, entry] - view.bounds[quantity].high[:, entry]).min()
+            margins = SIDES[:, 0] * limits[:, entry] - view.bounds[quantity].high[:, entry]
+            margin = margins.min()
             if view.solver.bearing_efforts is not None and quantity == "torque":
                 # They bear the weight, so they are torques: on feet, the better witness of the two.
                 yield from _near_limit(view, entry, proof)
             elif 0 <= margin < (apart := (difference.low + 2 * difference.error).max()):
                 contradictions[apart - margin] = (
                     f"{quantity.replace('_', ' ')} of {view.robot.velocity_names[entry]} by "
-                    f"{apart:.3g} {units[entry]}, and its margin to the limit is only {margin:.3g}"
+                    f"{apart:.3g} {units[entry]}, and its margin to the limit is only {margin:.3g}",
+                    view.excess(quantity, int(margins.argmin()), entry),
                 )
     if contradictions:
         source = "log" if efforts.is_measured else "controller's model"
-        worst = contradictions[max(contradictions)]
-        yield Finding(
-            "doubt", f"the {source} contradicts the model's {worst}; {_remedy(view)}", "sensor"
-        )
+        worst, excess = contradictions[max(contradictions)]
+        text = f"the {source} contradicts the model's {worst}; {_remedy(view)}"
+        yield Finding("doubt", text, "sensor", excess)
 
 
 def _remedy(view: CheckedView) -> str:
@@ -77,6 +78,8 @@ def _near_limit(view: CheckedView, entry: int, proof: Proof) -> Iterator[Finding
             f"{proof.low[side]:.4g} and {highs[side]:.4g} {units[entry]}, and its limit is "
             f"{room[side]:.4g}",
             "sensor",
+            view.excess("torque", side, entry),
+            between=(proof.low[side], highs[side]),
         )
 
 
@@ -108,7 +111,9 @@ def _witnessed(
         f"by the model {excess.text(start)}, but the log's own efforts show only "
         f"{proof.low.max():.4g}; {_remedy(view)}"
     )
-    return [Finding("refutation", text, "sensor", excess)]
+    return [
+        Finding("refutation", text, "sensor", excess, between=(proof.low.max(), abs(excess.value)))
+    ]
 
 
 def _blank_spans(view: CheckedView) -> Iterator[Finding]:

@@ -55,7 +55,7 @@ def _judge_quantity(view: CheckedView, quantity: str) -> Iterator[Finding]:
             yield breach(excess.text(curve.times[0]), view.basis_of(quantity), excess)
     is_open = ~(bounds.high <= limits).all(axis=0) & ~is_breached  # a NaN stays open too
     if is_open.any():
-        yield Finding("doubt", _doubt(view, quantity, np.flatnonzero(is_open).tolist()))
+        yield _doubt(view, quantity, np.flatnonzero(is_open).tolist())
     rows_comply = (SIDES * view.extremes.at_rows[quantity] <= limits + 1e-9 * np.abs(limits)).all()
     if (
         is_breached.any()
@@ -86,7 +86,7 @@ def _assumed_at_zero(view: CheckedView, entry: int) -> str | None:
     )
 
 
-def _doubt(view: CheckedView, quantity: str, entries: list[int]) -> str:
+def _doubt(view: CheckedView, quantity: str, entries: list[int]) -> Finding:
     """Describe the worst of the entries whose limit lies between the bounds."""
     bounds, limited = view.bounds[quantity], view.quantities[quantity]
     limits = SIDES * limited.limits
@@ -97,7 +97,7 @@ def _doubt(view: CheckedView, quantity: str, entries: list[int]) -> str:
     others = f" (and of {len(entries) - 1} more)" if entries[1:] else ""
     what = f"the {quantity.replace('_', ' ')} of {limited.names[i]}{others}"
     if high == np.inf:
-        return f"{what} has no upper bound: the log has too few samples in a row"
+        return Finding("doubt", f"{what} has no upper bound: the log has too few samples in a row")
     amplitude, frequency = max((x.vibration for x in view.curve.sample_bounds), default=(0, 0))
     cause = (
         f"the log resolves it only over about {1e3 * bounds.resolution[side, i]:.0f} ms; one "
@@ -116,10 +116,11 @@ def _doubt(view: CheckedView, quantity: str, entries: list[int]) -> str:
             f"the log has a vibration of {amplitude:.1e} at about {frequency / 2 / np.pi:.0f} "
             "Hz, which may be motion or an artefact of the sensor"
         )
-    return (
+    text = (
         f"{what} peaks between {low:.4g} and {high:.4g} {limited.units[i]}, and its limit is "
         f"{limits[side, i]:.4g}: {cause}"
     )
+    return Finding("doubt", text, excess=view.excess(quantity, side, i), between=(low, high))
 
 
 def _lost_by_smoothing(view: CheckedView) -> str | None:
