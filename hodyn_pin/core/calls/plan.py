@@ -114,6 +114,8 @@ class Plan:
             shapes=shapes,
             gravity=(x, y, z),
             order=settings.order,
+            nq=robot.nq,
+            nv=robot.nv,
             blocks=blocks,
             scratch=scratch_block * self._per_block,
             unknowns=unknowns,

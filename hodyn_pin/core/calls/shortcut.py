@@ -20,7 +20,7 @@ def remember(call: Call, settings: tuple[Any, ...], plan: Plan, f_ext: Any = Non
     # A NaN in a wrench on the world would not show in the result.
     if not call.batch and (f_ext is None or (type(f_ext) is dict and plan.tree.frames[:, 1].all())):
         key = settings if f_ext is None else (settings, *f_ext)
-        call.robot._shortcuts[key, call.q.shape, call.v.shape, call.shape] = plan
+        call.robot._shortcuts[key, call.shape] = plan
 
 
 def recall(robot: Any, settings: tuple[Any, ...], q: Any, v: Any, a: Any) -> Any:
@@ -29,7 +29,8 @@ def recall(robot: Any, settings: tuple[Any, ...], q: Any, v: Any, a: Any) -> Any
         q.dtype is v.dtype is a.dtype is FLOAT or _are_floats(q, v, a)
     ):
         try:
-            return robot._shortcuts[settings, q.shape, v.shape, a.shape]
+            if q.shape == (robot.nq,) and v.shape == (robot.nv,):
+                return robot._shortcuts[settings, a.shape]
         except (AttributeError, LookupError, TypeError):
             pass
     return None
@@ -44,51 +45,48 @@ def run_again(plan: Plan, q: Any, v: Any, a: Any, *others: Any) -> bool:
     return True
 
 
-def repeat(
-    robot: Any,
-    settings: tuple[Any, ...],
-    q: Any,
-    v: Any,
-    a: Any,
-    tau: Any = None,
-    f_ext: Any = None,
-) -> Any:
+def repeat(robot: Any, settings: Any, q: Any, v: Any, a: Any, tau: Any, f_ext: Any) -> Any:
     """The result of a remembered call of the three dynamics, or None.
 
     Inverse dynamics gives only `a`; forward dynamics gives its torques as both `a` and `tau`.
+    Their kernels test the arrays' types, and the lengths of q and v.
     """
-    if not (
-        type(q) is type(v) is type(a) is ndarray
-        and (q.dtype is v.dtype is a.dtype is FLOAT or _are_floats(q, v, a))
-    ):
-        return None
-    shape, loads = a.shape, NO_WRENCHES
     try:
+        if type(a) is list:
+            a, tau = _rows(a, tau)
+        shape, loads = a.shape, NO_WRENCHES
         if f_ext is not None:
-            settings = (settings, *f_ext)
-        plan = robot._shortcuts[settings, q.shape, v.shape, shape]
-        if f_ext is not None:
-            loads = _stacked(f_ext, shape)
+            settings, loads = (settings, *f_ext), _stacked(f_ext, shape)
+        plan = robot._shortcuts[settings, shape]
         memory = plan.idle.pop()
-    except (AttributeError, LookupError, TypeError):
+    except (AttributeError, LookupError, TypeError, ValueError):
         return None
-    result: Any = empty(shape)
-    rows, out = (a, result) if len(shape) > 1 else (a[None], result[None])
     kernel, tree = plan.entry_point, plan.packed
-    if not plan.completes and tau is None:
-        failed = kernel(tree, memory, q, v, rows, loads, out)
-    elif not plan.completes:
-        failed = kernel(tree, memory, q, v, rows, rows, loads, out, out)
-    elif type(tau) is ndarray and tau.dtype == FLOAT and tau.shape == shape:
-        result = result, empty(shape)
-        tau, tau_out = (tau, result[1]) if len(shape) > 1 else (tau[None], result[1][None])
-        failed = kernel(tree, memory, q, v, rows, tau, loads, out, tau_out)
-    else:
+    result: Any = empty(shape)
+    try:
+        if not plan.completes and tau is None:
+            failed = kernel(tree, memory, q, v, a, loads, result)
+        elif not plan.completes:
+            failed = kernel(tree, memory, q, v, a, a, loads, result, result)
+        elif getattr(tau, "shape", None) == shape:
+            result = result, empty(shape)
+            failed = kernel(tree, memory, q, v, a, tau, loads, *result)
+        else:
+            raise TypeError
+    except TypeError:  # the kernel did not start
         failed, result = False, None
     if failed:
         return None
     plan.idle.append(memory)
     return result
+
+
+def _rows(a: list[Any], tau: Any) -> tuple[Any, Any]:
+    """Stack a list such as `[a, jerk]`. Raises TypeError unless its rows are plain arrays."""
+    for row in a:
+        if type(row) is not ndarray:
+            raise TypeError
+    return array(a), _rows(tau, None)[0] if type(tau) is list and tau is not a else tau
 
 
 def _stacked(f_ext: Any, shape: tuple[int, ...]) -> Any:

@@ -23,18 +23,20 @@ from hodyn_pin.core.kernels.kinematics import (
     carry_screws,
     extend_screw,
     extend_twists,
+    fits,
     move_with_root,
     place_bodies,
     read_accelerations,
 )
 from hodyn_pin.core.kernels.mimic import accelerate_leaders, factor_leaders, try_sweep
 from hodyn_pin.core.simd.arrays import load, state_count, store
-from hodyn_pin.core.simd.jit import inlined, routine
+from hodyn_pin.core.simd.jit import checking_arrays, inlined, routine
 from hodyn_pin.core.simd.lanes import always_less, entry
 from hodyn_pin.core.simd.layout import BAD_NUMBER, FACTORIAL, INVERSE_FACTORIAL, LANES, OK, Tree
 from hodyn_pin.core.simd.workspace import Record, Workspace, blocks, convolve, workspace, zero
 
 
+@checking_arrays
 def hybrid(
     tree: Tree,
     memory: NDArray,
@@ -47,6 +49,8 @@ def hybrid(
     tau_out: NDArray,
 ) -> int:
     """Fill `a_out`, and `tau_out` if `tree.completes`, for one state or a batch."""
+    if not fits(tree, q, v):
+        return BAD_NUMBER
     for first in range(0, state_count(q), LANES):
         work = workspace(tree, memory, q, first)
         status = start_hybrid(tree, work, q, v, a, tau)

@@ -8,12 +8,13 @@ from hodyn_pin.core.kernels.kinematics import (
     extend_inertia,
     extend_point,
     extend_twists,
+    fits,
     move_with_root,
     place_inertia,
     read_motion,
 )
 from hodyn_pin.core.simd.arrays import state_count, store
-from hodyn_pin.core.simd.jit import inlined, routine
+from hodyn_pin.core.simd.jit import checking_arrays, inlined, routine
 from hodyn_pin.core.simd.lanes import always_less, formula, if_less
 from hodyn_pin.core.simd.layout import BAD_NUMBER, FACTORIAL, LANES, OK, Tree
 from hodyn_pin.core.simd.workspace import (
@@ -29,10 +30,13 @@ from hodyn_pin.core.simd.workspace import (
 NO_FRICTION = 1e-300
 
 
+@checking_arrays
 def inverse(
     tree: Tree, memory: NDArray, q: NDArray, v: NDArray, a: NDArray, f_ext: NDArray, tau: NDArray
 ) -> int:
     """Fill `tau`, for one state or a batch."""
+    if not fits(tree, q, v):
+        return BAD_NUMBER
     for first in range(0, state_count(q), LANES):
         work = workspace(tree, memory, q, first)
         usable = body_wrenches(tree, work, q, v, a, f_ext)

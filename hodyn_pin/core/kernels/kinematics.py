@@ -45,6 +45,12 @@ from hodyn_pin.core.simd.layout import (
 from hodyn_pin.core.simd.workspace import Record, Series, Workspace, blocks, convolve
 
 
+@inlined
+def fits(tree: Tree, q: NDArray, v: NDArray) -> bool:
+    """Whether they have the robot's lengths. A repeated call leaves that test to the kernel."""
+    return q.shape[-1] == tree.nq and v.shape[-1] == tree.nv
+
+
 @routine
 def place_bodies(tree: Tree, work: Workspace, q: NDArray, v: NDArray) -> bool:
     """Order 0: F = F_parent exp([Y] q), and S = Ad(F) Y. Returns whether q is usable."""

@@ -14,6 +14,8 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
 from hodyn_pin.core.simd.cache import VerifiedFile, cache_key
+from hodyn_pin.core.simd.checked_arrays import CheckedArray
+from hodyn_pin.core.simd.lanes import Function
 
 # Without reference counts, passing an array is free; in exchange, kernels cannot allocate.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -54,11 +56,22 @@ class _AtStart(event.Listener):
         pass
 
 
-def _type_of(argument: Any) -> Any:
-    kind = numba.typeof(argument)
-    if isinstance(kind, numba.types.Array):
+def _signature(function: FunctionType, arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    def type_of(argument: Any) -> Any:
+        kind = numba.typeof(argument)
+        if not isinstance(kind, numba.types.Array):
+            return kind
+        if getattr(function, "checks_arrays", False):
+            return CheckedArray(kind.ndim)
         return numba.types.Array(kind.dtype, kind.ndim, "A")  # any strides
-    return kind
+
+    return tuple(map(type_of, arguments))
+
+
+def checking_arrays(function: Function) -> Function:
+    """Mark a kernel whose entry point refuses all but plain arrays of float64."""
+    vars(function)["checks_arrays"] = True
+    return function
 
 
 @_jit_enabled()
@@ -70,10 +83,10 @@ def compile_kernel(
 ) -> Callable[..., Any]:
     """Compile `function` for arguments like these, and return its raw entry point.
 
-    The entry point checks no types: later arguments must have the same dtypes and dimensions.
+    Later arguments must have the same dtypes and dimensions, unless it is `checking_arrays`.
     `between_passes` is called wherever it is safe to raise an exception.
     """
-    signature = tuple(map(_type_of, arguments))
+    signature = _signature(function, arguments)
     kernel, path = _with_cache(function, signature)
     if path is None:
         logging.getLogger("hodyn_pin").info("no writable folder for a cache: set NUMBA_CACHE_DIR")
@@ -92,7 +105,7 @@ def compile_kernel(
 @_jit_enabled()
 def cache_file(function: FunctionType, arguments: tuple[Any, ...]) -> Path | None:
     """Where `compile_kernel` keeps the machine code, if there is a folder that it can write to."""
-    return _with_cache(function, tuple(map(_type_of, arguments)))[1]
+    return _with_cache(function, _signature(function, arguments))[1]
 
 
 def _with_cache(function: FunctionType, signature: tuple[Any, ...]) -> tuple[Any, Path | None]:

@@ -101,6 +101,8 @@ class Tree(NamedTuple):
     shapes: NDArray[np.void]  # in the order of `DENSE`
     gravity: tuple[float, float, float]
     order: int
+    nq: int
+    nv: int
     blocks: int  # the blocks that hold nodes; frames and scratch come after them
     scratch: int  # the record of a spare block, after which the dense arrays lie
     unknowns: int  # driven mimic leaders
