@@ -32,9 +32,7 @@ LOOP(forward)
 
 
 def robots() -> dict[str, hp.Robot]:
-    floating = named_robots()
-    ur5 = hp.load_urdf(REAL / "ur_description/urdf/ur5_robot.urdf", "fixed")
-    return {"UR5": ur5, "Solo": floating["Solo"], "Talos": floating["Talos"]}
+    return {x: robot for x, robot in named_robots().items() if x in ("UR5", "Solo", "Talos")}
 
 
 def exported_c() -> str:

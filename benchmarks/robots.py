@@ -10,6 +10,7 @@ import hodyn_pin as hp
 
 REAL = Path(sysconfig.get_path("purelib")) / "cmeel.prefix/share/example-robot-data/robots"
 TALOS = REAL / "talos_data/robots/talos_reduced.urdf"
+UR5 = REAL / "ur_description/urdf/ur5_robot.urdf"
 
 
 def _link(name: str, mass: float, drop: float, xx: float, zz: float) -> str:
@@ -38,6 +39,7 @@ def tree_urdf(length: int, branches: int = 5) -> str:
 
 def named_robots() -> dict[str, hp.Robot]:
     return {
+        "UR5": hp.load_urdf(UR5, "fixed"),
         "TiltHex": hp.load_urdf(hp.bundled_urdf("tilthex")),
         "Solo": hp.load_urdf(REAL / "solo_description/robots/solo12.urdf"),
         "Talos": hp.load_urdf(TALOS),

@@ -42,6 +42,8 @@ from hodyn_pin.core.model.stored import _restore as _restore  # what pickles nam
 from hodyn_pin.core.simd.layout import MAX_ORDER
 from hodyn_pin.export.casadi_function import casadi_function
 from hodyn_pin.export.export_c import export_c
+from hodyn_pin.export.jax_function import jax_function
+from hodyn_pin.export.torch_function import torch_function
 from hodyn_pin.loading.load import load_urdf
 from hodyn_pin.loading.mjcf.load import from_mujoco, load_mjcf
 from hodyn_pin.loading.mjcf.states import state_from_mujoco
@@ -144,6 +146,7 @@ __all__ = [
     "identify",
     "inverse_dynamics",
     "inverse_dynamics_partials",
+    "jax_function",
     "joint_wrenches",
     "load_mjcf",
     "load_urdf",
@@ -155,6 +158,7 @@ __all__ = [
     "retime",
     "simulate",
     "state_from_mujoco",
+    "torch_function",
     "torque_profile",
     "trajectory_from_motion",
     "validate",

@@ -7,6 +7,8 @@ import numpy as np
 
 import hodyn_pin as hp
 from hodyn_pin.cli.output import say
+from hodyn_pin.export.differentiable import Differentiable
+from hodyn_pin.export.task import task_of
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -55,5 +57,6 @@ def _motions(drone: hp.Robot, linkage: hp.Robot) -> None:
     hp.motion_from_frames(drone, *rest, {"rotor_1": np.zeros((3, 3))})
     rotors = hp.Rotors(drone, ["rotor_1"], 1.0, 0.0)
     rotors.speeds(rotors.wrench([1.0]))
+    Differentiable(task_of(drone, "inverse", 0)).values(rest, float)
     t = np.linspace(0, 1, 100)
     hp.retime(hp.fit_trajectory(drone, t, {"elbow": t + 1e-4 * np.sin(1e4 * t**2)}, smooth=True))

@@ -1,11 +1,13 @@
-"""Write a robot's inverse and forward dynamics as plain C."""
+"""Write a robot's dynamics and kinematics as plain C."""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import hodyn_pin as hp
 from hodyn_pin.cli import common
 from hodyn_pin.cli.output import say
 from hodyn_pin.core.simd.layout import CONVENTIONS
+from hodyn_pin.export.task import KERNELS
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -15,6 +17,17 @@ def configure(parser: ArgumentParser) -> None:
     add("--name", help="of the files, and the start of the functions' (default: the robot's)")
     about = "for the base's velocity and wrench (default local, as Pinocchio's)"
     add("--convention", choices=CONVENTIONS, default="local", help=about)
+    several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+    add(
+        "--functions",
+        choices=KERNELS,
+        metavar="F",
+        help=f"of {', '.join(KERNELS)} (default: the first two)",
+        **several,
+    )
+    add("--frames", metavar="FRAME", help="those on which wrenches act", **several)
+    add("--frame", help="for frame_motion")
+    add("--prescribed", metavar="JOINT", help="for hybrid: those whose motion is given", **several)
     add("-o", "--output", required=True, metavar="FOLDER", help="for NAME.h and NAME.c")
 
 
@@ -26,6 +39,10 @@ def run(arguments: Namespace) -> int:
         arguments.order,
         name=arguments.name,
         convention=arguments.convention,
+        functions=arguments.functions or ("inverse", "forward"),
+        frames=arguments.frames,
+        frame=arguments.frame,
+        prescribed=arguments.prescribed,
     )
     base = "floating" if robot.floating else "fixed"
     say(f"wrote {header} and {source}: a {base} base, nq {robot.nq}, nv {robot.nv}")

@@ -24,14 +24,19 @@ LONGEST_EXPRESSION = 200  # characters: C99 promises only 63 levels of brackets
 
 
 class CFunction:
-    """`int NAME(q, v, given, result)`, after the tables and the static parts that it calls."""
+    """`int NAME(arguments, results)`, after the tables and the static parts that it calls."""
 
-    def __init__(self, name: str, found: Traced, given: str, result: str) -> None:
-        self.name, self.given, self.result = name, given, result
-        self.width = max(found.graph.width, 1)
-        self.values = list(found.results[result].flat) if found.results else []
+    def __init__(self, name: str, found: Traced, results: tuple[str, ...]) -> None:
+        """`results` names them, since a robot that is always singular traces none."""
+        self.name, self.width = name, max(found.graph.width, 1)
+        self.given = list(dict.fromkeys(x.flat[0].operands[0] for x in found.arguments.values()))
+        titles = {x: f"{x}_out" if x in self.given else x for x in results}
+        self.results = {
+            titles[x]: list(found.results[x].flat) if found.results else [] for x in results
+        }
         self.failure = sum(found.graph.failures) if found.results else 1.0
-        kept = [x for x in (*self.values, self.failure) if isinstance(x, Symbol)]
+        values = [x for result in self.results.values() for x in result]
+        kept = [x for x in (*values, self.failure) if isinstance(x, Symbol)]
         symbols = found.graph.needed_for(kept)
         self.schedule, self.kept = Schedule(symbols, kept), set(kept)
         self.tables = {x: i for i, x in enumerate(x for x in symbols if x.operation == "table")}
@@ -39,8 +44,11 @@ class CFunction:
 
     @property
     def signature(self) -> str:
-        given = ", ".join(f"const double *{x}" for x in ("q", "v", self.given))
-        return f"int {self.name}({given}, double *{self.result})"
+        return f"int {self.name}({self._parameters('*')})"
+
+    def _parameters(self, pointer: str) -> str:
+        given = [f"const double {pointer}{x}" for x in self.given]
+        return ", ".join([*given, *(f"double {pointer}{x}" for x in self.results)])
 
     @property
     def stack_bytes(self) -> int:
@@ -58,7 +66,7 @@ class CFunction:
         lines = table if rows else []
         for index, part in enumerate(self.schedule.parts):
             lines += self._part(index, part)
-        arguments = f"(q, v, {self.given}, {self.result}, row, cell)"
+        arguments = f"({', '.join([*self.given, *self.results])}, row, cell)"
         calls = [f"{self.name}_{i}{arguments}" for i in range(len(self.schedule.parts))]
         lines += [
             self.signature,
@@ -67,8 +75,11 @@ class CFunction:
             f"    double cell[{self.schedule.cells}];",
             *(f"    {call};" for call in calls[:-1]),
             f"    int failed = {calls[-1]};",
-            f"    for (int i = 0; i < {len(self.values)}; i++)",
-            f"        failed |= !(fabs({self.result}[i]) < HUGE_VAL);",
+            *(
+                f"    for (int i = 0; i < {len(values)}; i++)\n"
+                f"        failed |= !(fabs({name}[i]) < HUGE_VAL);"
+                for name, values in self.results.items()
+            ),
             "    return failed;",
             "}",
         ]
@@ -80,14 +91,14 @@ class CFunction:
         if part.is_loop:
             body = [f"for (int i = 0; i < {self.width}; i++) {{", *(f"    {x}" for x in body), "}"]
         if is_last := index == len(self.schedule.parts) - 1:
-            body += [f"{self.result}[{i}] = {self._text(x)};" for i, x in enumerate(self.values)]
+            for name, values in self.results.items():
+                body += [f"{name}[{i}] = {self._text(x)};" for i, x in enumerate(values)]
             body.append(f"return {self._text(self.failure)} > 0.0;")
-        names = "q", "v", self.given, self.result, "row", "cell"
+        names = *self.given, *self.results, "row", "cell"
         return [
             f"static APART {'int' if is_last else 'void'} {self.name}_{index}(",
-            f"    {', '.join(f'const double *restrict {x}' for x in names[:3])},",
-            f"    double *restrict {self.result}, double (*restrict row)[{self.width}], "
-            "double *restrict cell)",
+            f"    {self._parameters('*restrict ')},",
+            f"    double (*restrict row)[{self.width}], double *restrict cell)",
             "{",
             f"    {' '.join(f'(void){x};' for x in names)}",
             *(f"    {line}" for line in body),

@@ -1,4 +1,4 @@
-"""`casadi_function`: the dynamics as a graph of CasADi's SX."""
+"""`casadi_function`: an algorithm as a graph of CasADi's SX."""
 
 from __future__ import annotations
 
@@ -8,16 +8,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from hodyn_pin.core.algorithms.dynamics import as_selection
-from hodyn_pin.core.calls.call import status_error
-from hodyn_pin.core.model.frame_keys import frame_key
 from hodyn_pin.core.model.robot import Robot
-from hodyn_pin.core.simd.layout import OK
-from hodyn_pin.core.tracing.graph import Symbol, TooLargeError
-from hodyn_pin.export.traced import ALGORITHMS, Traced, generic_status, plan_of, traced
-from hodyn_pin.support.errors import HodynError, InputError, import_advice, listing
-
-MOST_SYMBOLS = 3_000_000  # about 2 GB, and a minute
+from hodyn_pin.core.tracing.graph import Symbol
+from hodyn_pin.export.task import task_of
+from hodyn_pin.export.traced import Traced, traced_for_gradients
+from hodyn_pin.support.errors import HodynError, InputError, import_advice
 
 
 def casadi_function(
@@ -28,52 +23,50 @@ def casadi_function(
     convention: str = "local",
     frames: Iterable[str | int] = (),
     prescribed: Iterable[str] | ArrayLike = (),
+    frame: str | int | None = None,
+    reference: str = "local",
+    f_ext_convention: str = "local",
+    name: str | None = None,
+    friction_speed: float | None = None,
 ) -> Any:
     """A `casadi.Function` of SX that computes what the numeric function does.
 
-    It checks no values: a singular inertia gives it numbers that are huge or not finite.
+    It checks no values: a singular inertia gives it numbers that are huge or not finite. It
+    normalises each quaternion, and takes one of zeros, an optimiser's first guess, for no turn.
 
     Args:
-        algorithm: "inverse", "forward" or "hybrid".
-        order: The highest time derivative.
+        robot: The robot.
+        algorithm: "inverse", "forward", "hybrid", "frame_motion" or "centroidal".
+        order: The highest time derivative r.
         convention: As for `inverse_dynamics`.
-        frames: Those on which wrenches act, each in its own axes and linear first.
+        frames: For the three dynamics, those on which wrenches act.
         prescribed: For "hybrid", the joints whose motion is given.
+        frame: For "frame_motion", the frame.
+        reference: The convention of that frame's twist.
+        f_ext_convention: That of the wrenches.
+        name: The function's; by default the algorithm's.
+        friction_speed: With it, dry friction is f tanh(v / friction_speed), and no step.
 
     Returns:
-        A function of `q`, `v`, then `a`, `tau` or both as `(order + 1, nv)`, then `(order + 1, 6)`
-        for each of `frames`. It gives `tau`, `a`, or `a` and `tau`.
+        A function of `q`, `v`, then `a`, `tau` or both as `(r + 1, nv)`, then `(r + 1, 6)` for
+        each of `frames`. The dynamics give `tau`, `a`, or `a` and `tau`. "frame_motion" gives
+        `position` `(r + 3, 3)`, `rotation` `(3, 3)` and `twist` `(r + 2, 6)`. "centroidal" gives
+        `com` `(r + 3, 3)` and `momentum` `(r + 2, 6)`.
 
     Raises:
         InputError: For what cannot be traced: contacts and closed loops.
         SingularInertiaError: If a joint that is not prescribed moves no inertia.
     """
-    if not (isinstance(algorithm, str) and algorithm in ALGORITHMS):
-        raise InputError(f"{algorithm!r} cannot be traced; expected {listing(ALGORITHMS)}")
-    selection = as_selection(prescribed)
-    if selection and algorithm != "hybrid":
-        raise InputError(f"prescribed is for 'hybrid' dynamics, not for {algorithm!r}")
-    keys = tuple(map(frame_key, frames if _is_several(frames) else [frames]))
-    plan = plan_of(
-        robot, algorithm, order, convention, keys, selection if algorithm == "hybrid" else None
-    )
+    options = convention, frames, prescribed, frame, reference, f_ext_convention, friction_speed
+    task = task_of(robot, algorithm, order, *options)
     try:
         import casadi
     except ImportError as error:
         raise HodynError(f"to use CasADi, {import_advice(error, 'casadi')}") from None
-    if (status := generic_status(robot, plan)) > OK:
-        raise status_error(robot, plan, status)
-    try:
-        found = traced(robot, plan, MOST_SYMBOLS)
-    except TooLargeError:
-        raise InputError(
-            f"order {order} of this robot takes over {MOST_SYMBOLS:,} operations; ask for less"
-        ) from None
-    return _function(casadi, algorithm, found)
-
-
-def _is_several(frames: object) -> bool:
-    return isinstance(frames, Iterable) and not isinstance(frames, str)
+    name = algorithm if name is None else name
+    if not (isinstance(name, str) and casadi.Function.check_name(name)):
+        raise InputError(f"CasADi takes no function named {name!r}: give letters, digits and _")
+    return _function(casadi, name, traced_for_gradients(task))
 
 
 def _function(casadi: Any, name: str, found: Traced) -> Any:
@@ -84,7 +77,7 @@ def _function(casadi: Any, name: str, found: Traced) -> Any:
         "divide": operator.truediv,
         "negate": operator.neg,
         "if_less": lambda a, b, x, y: casadi.if_else(a < b, x, y),
-    } | {x: getattr(casadi, x) for x in ("fabs", "sqrt", "sin", "cos", "atan2")}
+    } | {x: getattr(casadi, x) for x in ("fabs", "sqrt", "sin", "cos", "tanh", "atan2")}
     made: dict[Symbol, Any] = {}
     arguments = [casadi.SX.sym(title, *x.shape) for title, x in found.arguments.items()]
     for matrix, symbols in zip(arguments, found.arguments.values(), strict=True):

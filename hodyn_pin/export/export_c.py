@@ -1,23 +1,35 @@
-"""`export_c`: inverse and forward dynamics as a header and a file of plain C99."""
+"""`export_c`: the algorithms as a header and a file of plain C99."""
 
 from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
-from hodyn_pin.core.calls.call import status_error
+from numpy.typing import ArrayLike
+
+from hodyn_pin.core.algorithms.dynamics import as_selection
 from hodyn_pin.core.model.robot import Robot, require_robot
-from hodyn_pin.core.simd.layout import OK
 from hodyn_pin.core.tracing.graph import TooLargeError
 from hodyn_pin.export.c_function import CFunction
 from hodyn_pin.export.c_header import header
-from hodyn_pin.export.traced import generic_status, plan_of, traced
+from hodyn_pin.export.task import (
+    RESULTS,
+    USED_BY,
+    Task,
+    as_tuple,
+    require_algorithm,
+    require_used,
+    task_of,
+)
+from hodyn_pin.export.traced import singularity, traced_for_c
 from hodyn_pin.support.arguments import whole
 from hodyn_pin.support.errors import InputError, UrdfWarning, warn
 from hodyn_pin.support.files import PathLike, atomic_write, require_writable
 
-MOST_OPERATIONS = 150_000  # in both functions: about a minute of gcc or clang at -O2
+MOST_OPERATIONS = 150_000  # in all the functions: about a minute of gcc or clang at -O2
 MOST_SYMBOLS = 1_500_000  # tracing stops here, far past that limit
 # With its folder on the include path, a header of one of these names would hide the system's.
 SYSTEM_HEADERS = re.compile(
@@ -68,16 +80,25 @@ def export_c(
     *,
     name: str | None = None,
     convention: str = "local",
+    functions: Iterable[str] = ("inverse", "forward"),
+    frames: Iterable[str | int] = (),
+    frame: str | int | None = None,
+    prescribed: Iterable[str] | ArrayLike = (),
 ) -> tuple[Path, Path]:
-    """Write `NAME.h` and `NAME.c`, with the functions `NAME_inverse` and `NAME_forward`.
+    """Write `NAME.h` and `NAME.c`, with functions such as `NAME_inverse` and `NAME_forward`.
 
     They need only `<math.h>`, use no heap and keep no state. The header describes their arrays.
 
     Args:
+        robot: The robot.
         folder: It is made if it is missing.
         order: The highest time derivative.
         name: A C identifier. By default it is made from the robot's name.
         convention: As for `inverse_dynamics`.
+        functions: Any of "inverse", "forward", "hybrid", "frame_motion" and "centroidal".
+        frames: Those on which wrenches act. The three dynamics then take an array `f_ext`.
+        frame: For "frame_motion", the frame.
+        prescribed: For "hybrid", the joints whose motion is given.
 
     Returns:
         The paths of the header and of the source.
@@ -95,10 +116,12 @@ def export_c(
     for path in paths if target.is_dir() else ():
         require_writable(path)
         _require_ours(path)
-    inverse, forward = _functions(robot, name, order, convention)
+    options = {"frames": as_tuple(frames), "frame": frame, "prescribed": as_selection(prescribed)}
+    tasks = _tasks(robot, order, convention, functions, options)
+    made = _functions(name, tasks)
     texts = {
-        ".h": header(robot, name, order, convention, inverse, forward),
-        ".c": "\n".join([PREAMBLE.format(name=name), inverse.source(), forward.source()]),
+        ".h": header(name, tasks, made),
+        ".c": "\n".join([PREAMBLE.format(name=name), *(x.source() for x in made)]),
     }
     try:
         target.mkdir(parents=True, exist_ok=True)
@@ -121,24 +144,39 @@ def _require_ours(path: Path) -> None:
                 )
 
 
-def _functions(robot: Robot, name: str, order: int, convention: str) -> list[CFunction]:
+def _tasks(
+    robot: Robot, order: int, convention: str, functions: Any, options: dict[str, Any]
+) -> list[Task]:
+    if not (algorithms := as_tuple(functions)):
+        raise InputError("functions is empty, so there is nothing to export")
+    for algorithm in algorithms:
+        require_algorithm(algorithm)
+    require_used(options, algorithms)
+    return [
+        task_of(
+            robot, x, order, convention, **{k: y for k, y in options.items() if x in USED_BY[k]}
+        )
+        for x in dict.fromkeys(algorithms)
+    ]
+
+
+def _functions(name: str, tasks: list[Task]) -> list[CFunction]:
     too_large = InputError(
-        f"order {order} of this robot takes over {MOST_OPERATIONS:,} operations, and a compiler "
-        "would need minutes for them. Ask for a lower order, or fix the joints that you do not use"
+        f"order {tasks[0].settings.order} of this robot takes over {MOST_OPERATIONS:,} operations, "
+        "and a compiler would need minutes for them. Ask for a lower order or fewer functions, or "
+        "fix the joints that you do not use"
     )
     functions = []
-    for algorithm, given, result in (("inverse", "a", "tau"), ("forward", "tau", "a")):
-        plan = plan_of(robot, algorithm, order, convention)
+    for task in tasks:
         try:
-            found = traced(robot, plan, MOST_SYMBOLS, is_wide=True)
+            found = traced_for_c(task, MOST_SYMBOLS)
         except TooLargeError:
             raise too_large from None
-        functions.append(CFunction(f"{name}_{algorithm}", found, given, result))
+        functions.append(CFunction(f"{name}_{task.algorithm}", found, RESULTS[task.algorithm]))
         if sum(x.size for x in functions) > MOST_OPERATIONS:
             raise too_large
-        if (status := generic_status(robot, plan)) > OK:
-            cause = status_error(robot, plan, status)
-            warn(f"{name}_{algorithm} will return 1: {cause}", UrdfWarning)
+        if cause := singularity(task):
+            warn(f"{functions[-1].name} will return 1: {cause}", UrdfWarning)
     return functions
 
 

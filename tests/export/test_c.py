@@ -193,13 +193,47 @@ def test_names_stay_text_and_two_robots_link_from_cpp(arm):
     shell("./a.out")
 
 
+def test_chosen_functions_with_loads():
+    model = random_model(4, ["revolute", "prismatic", "revolute"])
+    robot, names = hp.from_pinocchio(model), ["inverse", "hybrid", "frame_motion", "centroidal"]
+    mask, (q, v, a) = np.arange(robot.nv) > 6, state(robot, 1)
+    loads = dict(zip(["f2", "f0"], np.random.default_rng(0).normal(size=(2, 2, 6)), strict=True))
+    options = {"functions": names, "frames": list(loads), "frame": "f1", "prescribed": mask}
+    header, source = hp.export_c(robot, "c", 1, name="robot", **options)
+    shell(program("gcc"), *STRICT, "-O2", "-fPIC", "-shared", source, "-o", "robot.so", "-lm")
+    library, true = ctypes.CDLL(str(Path("robot.so").resolve())), Reference(model, q, v, a)
+    tau, f_ext, (pose, twist) = (
+        true.torques("local", loads),
+        [*loads.values()],
+        true.frame("f1", "local"),
+    )
+    cases = [
+        ([a, f_ext], [tau]),
+        ([a * mask, tau * ~mask, f_ext], [a, tau]),
+        ([a], [pose[:, :3, 3], pose[0, :3, :3], twist]),
+        ([a], true.centroidal()),
+    ]
+    for name, (given, expected) in zip(names, cases, strict=True):
+        results = [np.full(np.shape(x), np.nan) for x in expected]
+        arrays = [*(np.array(x, float) for x in (q, v, *given)), *results]
+        assert library[f"robot_{name}"](*(x.ctypes.data_as(ctypes.c_void_p) for x in arrays)) == 0
+        for ours, theirs in zip(results, expected, strict=True):
+            assert_rows(ours, theirs, 1e-10)
+    assert "robot_forward" not in header.read_text() and '"f2", "f0"' in header.read_text()
+
+
 def test_the_command(run):
     assert "c/arm7.c: a fixed base, nq 7" in run("export arm7 --fixed-base --order 1 -o c").out
     header = Path("c/arm7.h").read_text()
     assert "#define arm7_ORDER 1" in header and " *     3  elbow\n" in header
     run("export tilthex --order 0 --name drone --convention spatial --armature 0.1 -o c")
     header = " ".join(Path("c/drone.h").read_text().replace("*", "").split())
-    assert "at the world's origin" in header and "include armature." in header
+    assert "angular first, at the world's origin" in header and "include armature." in header
+    assert re.search(r"0 \S+\.wx 1 \S+\.wy 2 \S+\.wz 3 \S+\.vx", header)
+    run(
+        "export arm7 --order 0 -o c --functions hybrid frame_motion --frame tool --prescribed elbow"
+    )
+    assert "It reads a for elbow" in Path("c/arm7.h").read_text()
 
 
 @pytest.mark.parametrize(
@@ -208,6 +242,7 @@ def test_the_command(run):
         ("arm7 --order 1 --name 2fast -o c", "cannot start a C function's"),
         ("arm7 --order 1 --name ../up -o c", "cannot start a C function's"),
         ("arm7 --order 1 --name math -o c", "would hide C's own math.h"),
+        ("arm7 --order 1 --frame tool -o c", "frame is for 'frame_motion'"),
         ("arm7 --order -1 -o c", "order"),
         ("quadruped --order 24 -o c", "a compiler would need minutes"),
         ("fourbar --fixed-base --order 1 -o c", "closed loops cannot be traced"),

@@ -1,5 +1,6 @@
 """CasADi's functions, against the extended-precision reference and our own partials."""
 
+import math
 import sys
 
 import casadi
@@ -86,6 +87,11 @@ def test_its_derivatives_are_our_partials(arm, algorithm):
         ("arm7", ("inverse", 1.5), {}, "order"),
         ("arm7", ("inverse", 41), {}, "the limit is 40"),
         ("arm7", ("inverse", 1), {"prescribed": ["elbow"]}, "prescribed is for 'hybrid'"),
+        ("arm7", ("frame_motion", 1), {}, "needs a frame"),
+        ("arm7", ("inverse", 1), {"frame": "tool"}, "frame is for 'frame_motion'"),
+        ("arm7", ("centroidal", 1), {"frames": ["tool"]}, "frames is for"),
+        ("arm7", ("inverse", 1), {"friction_speed": 0}, "above zero"),
+        ("arm7", ("inverse", 1), {"name": "a b"}, "no function named"),
         ("arm7", ("inverse", 1), {"frames": ["hnad"]}, "hnad"),
         ("arm7", ("inverse", 1), {"convention": "body"}, "convention"),
     ],
@@ -105,3 +111,52 @@ def test_the_error_names_the_extra(arm, monkeypatch):
     monkeypatch.setitem(sys.modules, "casadi", None)
     with pytest.raises(hp.HodynError, match=r"hodyn-pin\[casadi\]"):
         hp.casadi_function(arm, "inverse", 0)
+
+
+@pytest.mark.parametrize("reference", CONVENTIONS)
+def test_kinematics_and_wrenches_in_each_convention(reference):
+    model = random_model(4, ["revolute", "prismatic"])
+    robot = hp.from_pinocchio(model)
+    q, v, a = state(robot, 2)
+    true = Reference(model, q, v, a)
+    of_frame = hp.casadi_function(
+        robot, "frame_motion", 2, frame="f2", reference=reference, name="f"
+    )
+    pose, twist = true.frame("f2", reference)
+    expected = [pose[:, :3, 3], pose[0, :3, :3], twist, *true.centroidal()]
+    found = [*of_frame(q, v, a), *hp.casadi_function(robot, "centroidal", 2)(q, v, a)]
+    for ours, theirs in zip(found, expected, strict=True):
+        assert_rows(ours.full(), theirs, 1e-12)
+    assert (of_frame.name(), of_frame.name_out()) == ("f", ["position", "rotation", "twist"])
+    load = np.random.default_rng(0).normal(size=(3, 6))
+    tau = true.torques("local", {"f2": load}, reference)
+    assert_all_three(robot, q, v, a, tau, load, frames="f2", f_ext_convention=reference)
+
+
+def test_smooth_friction_and_its_derivatives():
+    rubbing = urdf.mimic("a", -2, 0.1) + '<dynamics friction="0.3"/>'
+    text = urdf.chain(("a",), ("b", "revolute", "1 0 0", rubbing), ("c",))
+    robots = [hp.load_urdf(text, "fixed", mimic=True, friction=x) for x in ({"c": 0.7}, True)]
+    q, v, a = state(robots[0], 3)
+    free = Reference(hp.load_urdf(text, "fixed").model, q, v, a, {"b": ("a", -2, 0.1)}).torques()
+    t = casadi.SX.sym("t")
+    speeds = v + sum(row * t ** (k + 1) / math.factorial(k + 1) for k, row in enumerate(a))
+    of_joint = casadi.vertcat(0, 0.7 * casadi.tanh(speeds[1] / 0.8))
+    of_follower = casadi.vertcat(-2 * 0.3 * casadi.tanh(-2 * speeds[0] / 0.8), 0)
+    for each, friction in zip(robots, (of_joint, of_follower), strict=True):
+        tau = np.array(free, float)
+        for row in tau:
+            row += casadi.evalf(casadi.substitute(friction, t, 0)).full().ravel()
+            friction = casadi.jacobian(friction, t)
+        assert_all_three(each, q, v, a, tau, friction_speed=0.8)
+
+
+@pytest.mark.parametrize("algorithm", ["inverse", "forward", "centroidal"])
+def test_a_first_guess_of_zeros_is_the_neutral_pose(algorithm):
+    robot = hp.load_urdf(urdf.ARM)  # it has a quaternion and a cos-sin pair
+    function, (_, *rest) = hp.casadi_function(robot, algorithm, 1), state(robot, 1)
+    symbols = function.sx_in()
+    cost = casadi.sumsqr(function.call(symbols)[0])
+    both = casadi.Function("both", symbols, [cost, casadi.hessian(cost, symbols[0])[0]])
+    value, curvature = both(np.zeros(robot.nq), *rest)
+    assert value == both(robot.neutral(), *rest)[0] and np.isfinite(curvature.full()).all()

@@ -29,7 +29,9 @@ def plot_of(page, name, quantity):
         values = np.frombuffer(base64.b64decode(packed["values"]), "<f4")
         return packed["scale"] * values.reshape(len(group["names"]), -1)[i]
 
-    measured = unpacked(dashed) if (dashed := dict(enumerate(group.get("dashed", []))).get(k)) else None
+    measured = (
+        unpacked(dashed) if (dashed := dict(enumerate(group.get("dashed", []))).get(k)) else None
+    )
     return Plot(
         unpacked(group["orders"][k]),
         measured,

@@ -1,5 +1,6 @@
-"""Programs that some tests need, and that a developer may lack."""
+"""Programs and libraries that some tests need, and that a developer may lack."""
 
+import importlib
 import os
 import shutil
 
@@ -13,3 +14,10 @@ def program(*names):
         stop = pytest.fail if os.environ.get("HODYN_REQUIRE_PROGRAMS") else pytest.skip
         stop(f"{names[0]} is not on PATH")
     return path
+
+
+def library(name):
+    """A large one, which `make test` does not download. In CI, its absence is a failure."""
+    if os.environ.get("HODYN_REQUIRE_PROGRAMS"):
+        return importlib.import_module(name)
+    return pytest.importorskip(name, reason=f"{name} is not installed")

@@ -16,9 +16,9 @@ from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.core.model.stored import stored
 from hodyn_pin.support.errors import InputError
 
-_MOTION = Kernel("frame_motion", "frame_motion", patience=3)
+FRAME_MOTION = Kernel("frame_motion", "frame_motion", patience=3)
 _JACOBIAN = Kernel("frame_motion", "frame_jacobian")
-_CENTROIDAL = Kernel("centroidal", "centroidal", patience=2)
+CENTROIDAL = Kernel("centroidal", "centroidal", patience=2)
 
 
 @stored("FrameMotion")
@@ -54,7 +54,7 @@ def frame_motion(
     (linear first), or "spatial" (angular first). The other arguments are those of
     `inverse_dynamics`.
     """
-    settings = (_MOTION, frame, type(frame), reference, convention, threads)
+    settings = (FRAME_MOTION, frame, type(frame), reference, convention, threads)
     if plan := recall(robot, settings, q, v, a):
         pose, twist = (
             np.zeros((plan.settings.order + 3, 4, 4)),
@@ -65,7 +65,7 @@ def frame_motion(
     call = Call(robot, q, v, a)
     pose, twist = call.zeros(3, 4, 4), call.zeros(2, 6)
     frames = (frame_key(frame),)
-    plan = call.run(_MOTION, (call.rows, pose, twist), convention, threads, frames, reference)
+    plan = call.run(FRAME_MOTION, (call.rows, pose, twist), convention, threads, frames, reference)
     remember(call, settings, plan)
     return FrameMotion(pose, twist)
 
@@ -105,7 +105,7 @@ def centroidal(
     As in Pinocchio, links that are fixed to the world do not count. The arguments are those of
     `inverse_dynamics`.
     """
-    settings = (_CENTROIDAL, convention, threads)
+    settings = (CENTROIDAL, convention, threads)
     if plan := recall(robot, settings, q, v, a):
         com, momentum = (
             np.empty((plan.settings.order + 3, 3)),
@@ -117,5 +117,5 @@ def centroidal(
     if not np.any(robot._nodes.constants["mass"]):
         raise InputError(f"robot {robot.name!r} has no moving mass, so no centre of mass")
     com, momentum = call.zeros(3, 3), call.zeros(2, 6)
-    remember(call, settings, call.run(_CENTROIDAL, (call.rows, com, momentum), convention, threads))
+    remember(call, settings, call.run(CENTROIDAL, (call.rows, com, momentum), convention, threads))
     return Centroidal(com, momentum)

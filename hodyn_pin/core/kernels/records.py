@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 LEVER = 0.1  # m: a moment over this counts as a force, and a turn times this as a gap
@@ -82,3 +83,12 @@ class Samples(NamedTuple):
     a: NDArray
     tau: NDArray
     filled: NDArray
+
+
+# A step of `replay` is scale * x * y + weight * z, or another operation on x, y, z and w.
+REPLAYED = ("sum", "divide", "fabs", "sqrt", "sin", "cos", "tanh", "atan2", "if_less")
+STEP = np.dtype(
+    [("scale", np.float64), ("weight", np.float64)]
+    + [(name, np.int32) for name in ("kind", "target", "x", "y", "z", "w")],
+    align=True,
+)

@@ -9,8 +9,8 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from hodyn_pin.core.simd.lanes import INDEX, merge, numbers, pack, primitive, split, unpack
-from hodyn_pin.core.simd.layout import LANES
+from hodyn_pin.core.simd.lanes import INDEX, WIDE, merge, numbers, pack, primitive, split, unpack
+from hodyn_pin.core.simd.layout import BUNDLE, LANES
 from hodyn_pin.core.simd.workspace import INTEGER
 
 AHEAD = INTEGER(16)  # entries
@@ -74,3 +74,27 @@ def state_count(context: Any, builder: Any, signature: Any, values: Any) -> ir.V
         return INTEGER(1)
     q = context.make_array(signature.args[0])(context, builder, values[0])
     return builder.extract_value(q.shape, 0)
+
+
+def _bundle_pointers(context: Any, builder: Any, signature: Any, values: Any) -> list[ir.Value]:
+    array = context.make_array(signature.args[0])(context, builder, values[0])
+    row = context.cast(builder, values[1], signature.args[1], types.int64)
+    start = builder.gep(array.data, [builder.mul(row, INTEGER(BUNDLE))])
+    first = builder.bitcast(start, WIDE.as_pointer())
+    return [builder.gep(first, [INTEGER(i)]) for i in range(BUNDLE // LANES)]
+
+
+@primitive(lambda array, row: numbers(BUNDLE // LANES, True))
+def bundle(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
+    """`bundle(array, i)`: row i of a contiguous array of `BUNDLE` columns, in registers."""
+    pointers = _bundle_pointers(context, builder, signature, values)
+    return pack(builder, signature.return_type, [builder.load(x, align=8) for x in pointers])
+
+
+@primitive(lambda array, row, value: types.none)
+def set_bundle(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
+    """`set_bundle(array, i, value)`: write such a row."""
+    parts = cgutils.unpack_tuple(builder, values[2])
+    for part, x in zip(parts, _bundle_pointers(context, builder, signature, values), strict=True):
+        builder.store(part, x, align=8)
+    return context.get_dummy_value()

@@ -52,7 +52,9 @@ def _unbox(kind: CheckedArray, value: ir.Value, unboxing: Any) -> NativeValue:
 
     array = unboxing.context.make_array(kind)(unboxing.context, builder)
     is_refused = cgutils.alloca_once_value(builder, cgutils.true_bit)
-    ndarray = builder.module.globals.get(NDARRAY) or ir.GlobalVariable(builder.module, BYTE, NDARRAY)
+    ndarray = builder.module.globals.get(NDARRAY) or ir.GlobalVariable(
+        builder.module, BYTE, NDARRAY
+    )
     with builder.if_then(builder.icmp_unsigned("==", field(value, TYPE, pointer), ndarray), True):
         ndim, dtype = field(value, NDIM, INT), field(value, DTYPE, pointer)
         is_whole = builder.icmp_signed("==", ndim, INT(kind.ndim))

@@ -15,6 +15,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "sqrt": np.sqrt,
     "sin": np.sin,
     "cos": np.cos,
+    "tanh": np.tanh,
     "atan2": np.arctan2,
     "if_less": lambda a, b, x, y: np.where(a < b, x, y),
 }
@@ -80,6 +81,9 @@ class Number:
 
     def cos(self) -> Any:
         return self.apply("cos", self)
+
+    def tanh(self) -> Any:
+        return self.apply("tanh", self)
 
     def arctan2(self, x: Any) -> Any:
         return self.apply("atan2", self, x)
