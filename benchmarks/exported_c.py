@@ -12,7 +12,7 @@ import numpy as np
 import pinocchio as pin
 
 import hodyn_pin as hp
-from benchmarks.robots import REAL, motion, named_robots
+from benchmarks.robots import motion, named_robots
 from benchmarks.timing import markdown, microseconds, race
 
 STATES = 1_024

@@ -98,6 +98,8 @@ def generated_peer() -> str:
         rows.append([name])
         for order in range(3):
             with tempfile.TemporaryDirectory() as folder:
-                ours, theirs = race(_contenders(hp.load_urdf(path, "fixed"), order, folder)).values()
+                ours, theirs = race(
+                    _contenders(hp.load_urdf(path, "fixed"), order, folder)
+                ).values()
             rows[-1].append(f"**{ours / theirs:.2f}** ({microseconds(ours / STATES)})")
     return markdown(["fixed base", "order 0", "order 1", "order 2"], rows)

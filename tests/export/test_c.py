@@ -202,7 +202,7 @@ def test_chosen_functions_with_loads():
     header, source = hp.export_c(robot, "c", 1, name="robot", **options)
     shell(program("gcc"), *STRICT, "-O2", "-fPIC", "-shared", source, "-o", "robot.so", "-lm")
     library, true = ctypes.CDLL(str(Path("robot.so").resolve())), Reference(model, q, v, a)
-    tau, f_ext, (pose, twist) = (
+    tau, f_ext, (pose, twist, _) = (
         true.torques("local", loads),
         [*loads.values()],
         true.frame("f1", "local"),

@@ -122,7 +122,7 @@ def test_kinematics_and_wrenches_in_each_convention(reference):
     of_frame = hp.casadi_function(
         robot, "frame_motion", 2, frame="f2", reference=reference, name="f"
     )
-    pose, twist = true.frame("f2", reference)
+    pose, twist, _ = true.frame("f2", reference)
     expected = [pose[:, :3, 3], pose[0, :3, :3], twist, *true.centroidal()]
     found = [*of_frame(q, v, a), *hp.casadi_function(robot, "centroidal", 2)(q, v, a)]
     for ours, theirs in zip(found, expected, strict=True):

@@ -1,6 +1,7 @@
 """The algebra of screws, poses and inertias, as plain NumPy formulas that kernels can call."""
 
 import math
+from itertools import zip_longest
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -148,11 +149,12 @@ def apply_symmetric(matrix: Vector, twist: Vector) -> Vector:
     return symmetric(matrix) @ twist
 
 
-def _polynomial(x: Number, coefficients: list[float]) -> Number:
-    value = coefficients[-1]
-    for coefficient in reversed(coefficients[:-1]):
-        value = value * x + coefficient
-    return value
+def _polynomial(x: Number, coefficients: list[Number]) -> Number:
+    """By Estrin's scheme, whose chain of dependent steps is a third as long as Horner's."""
+    if len(coefficients) == 1:
+        return coefficients[0]
+    pairs = zip_longest(coefficients[::2], coefficients[1::2], fillvalue=0.0)
+    return _polynomial(x * x, [low + high * x for low, high in pairs])
 
 
 @formula

@@ -55,6 +55,7 @@ class Graph:
         self.most_symbols, self.width = most_symbols, width
         self.symbols: dict[tuple, Symbol] = {}
         self.failures: list[Symbol] = []  # each is 1 if a state is to be refused, else 0
+        self._zero_lanes: dict[Symbol, np.ndarray] = {}  # of each wide symbol
 
     def inputs(self, name: str, *shape: int) -> np.ndarray:
         entries = [
@@ -77,9 +78,9 @@ class Graph:
         first = lanes[0]
         if all(x == first for x in lanes):
             return first
-        if getattr(first, "operation", "") == "lane":
-            whole = first.operands[0]
-            if all(x is y for x, y in zip(lanes, self.lanes_of(whole), strict=False)):
+        if lane := next((x for x in lanes if getattr(x, "operation", "") == "lane"), None):
+            whole = lane.operands[0]
+            if all(x == y for x, y in zip(lanes, self.lanes_of(whole), strict=False)):
                 return whole
         filled = (*lanes, *[lanes[-1]] * (self.width - len(lanes)))
         is_table = not any(isinstance(x, Symbol) for x in lanes)
@@ -90,7 +91,10 @@ class Graph:
             return [number] * self.width
         if number.operation in ("table", "join"):
             return list(number.operands)
-        return [self._symbol("lane", (number, i), False) for i in range(self.width)]
+        is_zero = self._zero_lanes[number]
+        return [
+            0.0 if x else self._symbol("lane", (number, i), False) for i, x in enumerate(is_zero)
+        ]
 
     def needed_for(self, results: Iterable[Any]) -> list[Symbol]:
         """These symbols and all that they come from, in order."""
@@ -105,8 +109,20 @@ class Graph:
         if key not in self.symbols:
             if len(self.symbols) >= self.most_symbols:
                 raise TooLargeError
-            self.symbols[key] = Symbol(self, operation, operands, is_wide)
+            self.symbols[key] = symbol = Symbol(self, operation, operands, is_wide)
+            if is_wide:
+                self._zero_lanes[symbol] = self._find_zeros(operation, operands)
         return self.symbols[key]
+
+    def _find_zeros(self, operation: str, operands: tuple) -> np.ndarray:
+        """The lanes that the model's zeros make zero. A sweep along the tree then skips them."""
+        if operation in ("table", "join"):
+            return np.array([x == 0 for x in operands])
+        none = np.zeros(self.width, bool)
+        of_operands = [self._zero_lanes.get(x, none) for x in operands]
+        if operation == "multiply":
+            return np.any(of_operands, axis=0)
+        return np.all(of_operands, axis=0) if operation in ("add", "subtract", "negate") else none
 
 
 def _is_constant(number: Any) -> bool:
