@@ -1,4 +1,4 @@
-"""CasADi's Opti finds a move of least time, under a limit on the torque rate."""
+"""CasADi's Opti takes a tool between two poses, round an obstacle, in the least time."""
 
 import casadi
 import matplotlib.pyplot as plt
@@ -8,48 +8,69 @@ from scipy.interpolate import BSpline
 import hodyn_pin as hp
 
 robot = hp.load_urdf(hp.bundled_urdf("arm7"), base="fixed")
-START, GOAL = np.array([[-1, 1.2, 0, 0.3, 0, 0.4, 0], [0, 0.3, 0.5, 1.2, 0.4, -0.4, 0.8]])
-MAX_TORQUE_RATE = 300.0  # N m/s
-MARGIN = 0.98  # the limits are imposed at instants, and must hold between them too
-DEGREE, FREE_POINTS, INSTANTS = 5, 6, 60
+# The tool points straight down at the start and at the goal.
+PLACES, DOWN = np.array([[0.45, -0.35, 0.25], [0.45, 0.35, 0.25]]), np.diag([-1.0, 1.0, -1.0])
+BALL, RADIUS = np.array([0.55, 0.0, 0.22]), 0.15  # m: the obstacle
+MAX_TORQUE, MAX_TORQUE_RATE = 60.0, 300.0  # N m, N m/s
+MARGIN = 0.97  # the limits are imposed at instants, and must hold between them too
+DEGREE, POINTS, INSTANTS = 5, 7, 50
+
+dynamics = hp.casadi_function(robot, "inverse", order=1)
+tool = hp.casadi_function(robot, "frame_motion", order=0, frame="tool")
+limits = hp.Limits(robot, max_torque=MAX_TORQUE, max_torque_rate=MAX_TORQUE_RATE)
+model, rest = robot.model, np.zeros((1, robot.nv))
 
 # The motion is a spline of s = t / duration. Three equal points at each end make it rest there.
-knots = np.pad(np.linspace(0, 1, FREE_POINTS + 2), DEGREE, "edge")
-basis = BSpline(knots, np.eye(FREE_POINTS + 6), DEGREE)
-straight = np.linspace(START, GOAL, FREE_POINTS + 2)[1:-1]
-
+repeated = np.eye(POINTS)[np.pad(range(POINTS), 2, "edge")]
+basis = BSpline(np.pad(np.linspace(0, 1, POINTS), DEGREE, "edge"), repeated, DEGREE)
 opti = casadi.Opti()
-duration, inner = opti.variable(), opti.variable(FREE_POINTS, robot.nv)
-points = casadi.vertcat(np.tile(START, (3, 1)), inner, np.tile(GOAL, (3, 1)))
-dynamics, model = hp.casadi_function(robot, "inverse", order=1), robot.model
+duration, points = opti.variable(), opti.variable(POINTS, robot.nv)
+
+for end, place in zip((0, -1), PLACES, strict=True):
+    position, rotation, _ = tool(points[end, :], rest, rest)
+    opti.subject_to(place == position[0, :].T)
+    opti.subject_to(casadi.inv_skew(DOWN.T @ rotation) == 0)
 for s in np.linspace(0, 1, INSTANTS):
     q, v, a, jerk = (casadi.mtimes(basis([s], k), points) / duration**k for k in range(4))
     tau = dynamics(q, v, casadi.vertcat(a, jerk))  # row 0: torque, row 1: its rate
-    bounded = (v, model.velocityLimit), (tau[0, :], model.effortLimit), (tau[1, :], MAX_TORQUE_RATE)
-    for value, limit in bounded:
+    for value, limit in (
+        (v, model.velocityLimit),
+        (tau[0, :], MAX_TORQUE),
+        (tau[1, :], MAX_TORQUE_RATE),
+    ):
         opti.subject_to(opti.bounded(-MARGIN, value.T / limit, MARGIN))
-# A spline stays within the range of its points.
-for i in range(FREE_POINTS):
-    opti.subject_to(opti.bounded(model.lowerPositionLimit, inner[i, :].T, model.upperPositionLimit))
+    opti.subject_to(casadi.sumsqr(tool(q, v, a)[0][0, :].T - BALL) >= (RADIUS / MARGIN) ** 2)
+for i in range(POINTS):  # a spline stays within the range of its points
+    opti.subject_to(
+        opti.bounded(model.lowerPositionLimit, points[i, :].T, model.upperPositionLimit)
+    )
+
+guess = np.linspace([-0.6, 0.8, 0, 1.3, 0, 1.0, -0.6], [0.6, 0.8, 0, 1.3, 0, 1.0, 0.6], POINTS)
 opti.subject_to(duration >= 0.1)
-opti.minimize(duration + 0.01 * casadi.sumsqr(inner - straight))  # no detour without a gain
+opti.minimize(duration + 0.02 * casadi.sumsqr(points - guess))  # no detour without a gain
 opti.set_initial(duration, 2.0)
-opti.set_initial(inner, straight)
+opti.set_initial(points, guess)
 opti.solver("ipopt", {"print_time": False}, {"print_level": 0, "sb": "yes"})
 solution = opti.solve()
 
 seconds = solution.value(duration)
 t = np.linspace(0, seconds, 1000)
 angles = basis(t / seconds) @ solution.value(points)
-motion = hp.fit_trajectory(robot, t, dict(zip(robot.joint_names, angles.T, strict=True)))
-report = hp.check(motion, hp.Limits(robot, max_torque_rate=MAX_TORQUE_RATE))
-print(f"{seconds:.3f} s; the verdict is {report.verdict}")
+motion = hp.fit_trajectory(robot, t, angles)
+report, poses = hp.check(motion, limits), hp.frame_motion(robot, *motion(), "tool").pose[:, 0]
+clearance = np.linalg.norm(poses[:, :3, 3] - BALL, axis=1).min() - RADIUS
+print(
+    f"{seconds:.3f} s, {1e3 * clearance:.0f} mm from the obstacle; the verdict is {report.verdict}"
+)
 
-figure, (above, below) = plt.subplots(2, figsize=(8, 6), sharex=True, layout="constrained")
-above.plot(t, angles, label=robot.joint_names)
-above.set_ylabel("angle (rad)")
-above.legend(fontsize="small", ncols=2)
-below.plot(report.profile.t, report.profile.tau[:, 1])
-below.hlines([-MAX_TORQUE_RATE, MAX_TORQUE_RATE], 0, seconds, "black", "dashed")
-below.set(xlabel="time (s)", ylabel="torque rate (N m/s)")
+figure, (path, torques, rates) = plt.subplots(1, 3, figsize=(13, 4), layout="constrained")
+path.add_patch(plt.Circle(BALL[1::-1], RADIUS, color="0.8"))
+path.plot(poses[:, 1, 3], poses[:, 0, 3])
+path.set(aspect="equal", xlabel="y (m)", ylabel="x (m)", title="the tool, seen from above")
+panels = [(torques, MAX_TORQUE, "torque (N m)"), (rates, MAX_TORQUE_RATE, "torque rate (N m/s)")]
+for k, (panel, limit, label) in enumerate(panels):
+    panel.plot(t, report.profile.tau[:, k], label=robot.joint_names)
+    panel.hlines([-limit, limit], 0, seconds, "black", "dashed")
+    panel.set(xlabel="time (s)", ylabel=label)
+torques.legend(fontsize="small", ncols=2)
 figure.savefig("least_time.png")

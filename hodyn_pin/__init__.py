@@ -80,7 +80,7 @@ from hodyn_pin.viewer.animate import animate
 
 migration.install()
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "MAX_ORDER",
     "BodySeries",

@@ -14,6 +14,7 @@ import pytest
 
 import hodyn_pin as hp
 from hodyn_pin.cli.main import main
+from tests.support.programs import library
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
@@ -42,7 +43,14 @@ CLAIMS = {
         x["results"]["exact"].fun == pytest.approx(x["results"]["differences"].fun, 1e-2)
         and x["results"]["exact"].fun < 0.6 * x["cost"](x["guess"])
     ),
-    "least_time": lambda x: x["report"].ok and np.abs(x["report"].profile.tau[:, 1]).max() > 290,
+    "least_time": lambda x: (
+        x["report"].ok
+        and np.abs(x["report"].profile.tau[:, 1]).max() > 290
+        and 0 < x["clearance"] < 0.01
+        and np.allclose(x["poses"][[0, -1], :3, :3], x["DOWN"], 0, 1e-6)
+        and np.allclose(x["poses"][[0, -1], :3, 3], x["PLACES"], 0, 1e-6)
+    ),
+    "gradient_descent": lambda x: x["sizes"]["smoothed"] < x["sizes"]["given"] / 3,
     "real_arm": lambda x: [y < 91 for y in x["peaks"].values()] == [False, True],
     "closed_loop": lambda x: x["errors"][0] > 20 * x["errors"][1] > 400 * x["errors"][2],
 }
@@ -56,6 +64,8 @@ def elsewhere(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", CLAIMS)
 def test_example(name, tmp_path):
+    if name == "gradient_descent":
+        library("torch")
     assert CLAIMS[name](runpy.run_path(str(ROOT / f"examples/{name}.py")))
     assert (tmp_path / f"{name}.png").stat().st_size > 10_000
 
@@ -101,6 +111,8 @@ def test_the_code_and_the_links_of_a_page(page, capsys):
         if filename:
             Path(filename).write_text(code)
         elif language == "python":
+            for name in re.findall(r"(?m)^import (torch|jax)$", code):
+                library(name)
             exec(code, names)
         elif language == "console":
             assert_console(code, capsys)

@@ -7,6 +7,7 @@ import numpy as np
 import hodyn_pin as hp
 from hodyn_pin.cli import common
 from hodyn_pin.cli.output import say
+from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.motion.trajectories.demo_motions import paper_motion, sweep
 from hodyn_pin.support.printing import table
 from hodyn_pin.viewer.show import Show, states_of
@@ -20,8 +21,9 @@ def configure(parser: ArgumentParser) -> None:
     common.add_display(parser, "-o", "--html", default=PAGE)
 
 
+@compiling_late()
 def run(arguments: Namespace) -> int:
-    arguments.html = arguments.html or PAGE
+    arguments.html, arguments.show = arguments.html or PAGE, arguments.show or ["screws"]
     common.check_outputs(arguments)
     robot = common.load_robot(arguments)
     report = hp.validate(robot, order=ORDER)

@@ -10,6 +10,7 @@ from hodyn_pin.cli.loads import add_loads, load_keywords
 from hodyn_pin.cli.motion import add_motion, load_motion
 from hodyn_pin.cli.output import say
 from hodyn_pin.cli.rotors import add_rotors, load_rotors
+from hodyn_pin.cli.short_help import add_short_help
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.simd.layout import CONVENTIONS
 from hodyn_pin.motion.plots.figure import is_figure_path, pyplot, save_figure
@@ -17,6 +18,22 @@ from hodyn_pin.tasks.checking.check import require_order
 from hodyn_pin.tasks.checking.report import report_show
 from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS
 from hodyn_pin.viewer.animate import display
+
+EXAMPLES = """\
+Find the torques and their derivatives along a motion, and judge it by limits.
+
+examples:
+  hodyn-pin dynamics arm7 arm7 --fixed-base --order 2 -o torques.csv
+  hodyn-pin dynamics arm7 arm7 --fixed-base --max-torque-rate 1000 --check
+  hodyn-pin dynamics quadruped quadruped --contact '*_foot' --html walk.html"""
+COMMON_FLAGS = {
+    "the robot": "--fixed-base --package-dir --payload --parameters --contact",
+    "the motion": "--order --degrees --map --rate --partial --recorded --planned",
+    "limits, as a number, a list with commas, or JOINT=NUMBER": (
+        "--limits --max-velocity --max-acceleration --max-torque --max-torque-rate"
+    ),
+    "results": "--check --output --html --json",
+}
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -41,6 +58,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     add("--json", action="store_true", help="print the verdict and the peaks as JSON")
     common.add_display(parser, "--html")
+    add_short_help(parser, EXAMPLES, COMMON_FLAGS)
 
 
 @compiling_late()

@@ -9,6 +9,15 @@ from hodyn_pin.motion.limits.quantities import QUANTITIES, TOOL_UNITS
 
 OF_JOINTS = (*QUANTITIES[1:], "rms_torque")
 
+UNITS = {
+    "velocity": "rad/s or m/s",
+    "acceleration": "rad/s^2 or m/s^2",
+    "jerk": "rad/s^3 or m/s^3",
+    "torque": "N m or N",
+    "torque_rate": "N m/s or N/s",
+    "rms_torque": "N m or N",
+}
+
 
 def add_limits(parser: ArgumentParser) -> None:
     about = (
@@ -20,8 +29,8 @@ def add_limits(parser: ArgumentParser) -> None:
     about = "MoveIt's joint_limits.yaml, which may also give each joint a torque_speed curve"
     add("--limits", "--joint-limits", action="append", default=[], metavar="FILE.yaml", help=about)
     for quantity in OF_JOINTS:
-        flag = f"--max-{quantity.replace('_', '-')}"
-        add(flag, type=per_joint, action="append", default=[], metavar="LIMIT")
+        flag, about = f"--max-{quantity.replace('_', '-')}", f"in {UNITS[quantity]}"
+        add(flag, type=per_joint, action="append", default=[], metavar="LIMIT", help=about)
     for quantity, unit in TOOL_UNITS.items():
         flag, about = f"--max-{quantity.replace('_', '-')}", f"of the frame's origin, in {unit}"
         add(flag, type=per_joint, action="append", default=[], metavar="FRAME=NUMBER", help=about)

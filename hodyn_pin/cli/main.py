@@ -28,6 +28,7 @@ from hodyn_pin.cli.joint_values import with_bare_flags_spelt_out
 from hodyn_pin.cli.output import complain
 from hodyn_pin.support.errors import HodynError, MotionWarning, UrdfWarning
 from hodyn_pin.support.options import naming_flags
+from hodyn_pin.validation.oracle import running_pinocchio
 
 COMMANDS = (demo, info, validate, dynamics, identify, retime, simulate, animate, export, compile)
 
@@ -39,7 +40,10 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="Exit codes: 0 success, 1 a failed validation or check, 2 bad input. "
         "Expanding a xacro file runs the code in it.",
     )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {hp.__version__}")
+    about = "show this release, and the Pinocchio that it runs on"
+    parser.add_argument(
+        "--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help=about
+    )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in COMMANDS:
         name = module.__name__.rpartition(".")[2]
@@ -47,6 +51,12 @@ def build_parser() -> argparse.ArgumentParser:
         module.configure(command)
         command.set_defaults(run=module.run)
     return parser
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print(f"{parser.prog} {hp.__version__}\n{running_pinocchio()}")
+        parser.exit()
 
 
 class _Notices(logging.Handler):

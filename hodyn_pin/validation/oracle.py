@@ -1,5 +1,6 @@
 """Pinocchio's answers at orders 0 and 1, for a robot with mimic joints and damping too."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,11 @@ from hodyn_pin.core.model.skeleton import Array, Joint
 
 # Pinocchio's derivatives hold only for joints whose motion subspace is constant.
 _VARYING_SUBSPACE = ("spherical_zyx", "universal", "composite")
+
+
+def running_pinocchio() -> str:
+    """Name the one that is imported. Under conda or ROS, pip may list another."""
+    return f"Pinocchio {pin.__version__}, from {Path(pin.__file__).parent}"
 
 
 class Oracle:

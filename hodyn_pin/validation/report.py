@@ -35,10 +35,17 @@ class Check:
 @stored("Report")
 @dataclass(frozen=True)
 class ValidationReport:
-    """The checks on one robot. Printing it gives a table."""
+    """The checks on one robot. Printing it gives a table.
+
+    Attributes:
+        robot: Its name.
+        checks: Each comparison.
+        pinocchio: The release of Pinocchio that answered, and its folder.
+    """
 
     robot: str
     checks: tuple[Check, ...]
+    pinocchio: str = ""
 
     @property
     def ok(self) -> bool:
@@ -51,12 +58,16 @@ class ValidationReport:
     def as_dict(self) -> dict[str, Any]:
         """The report as plain data, for JSON."""
         checks = [vars(check) | {"status": check.status} for check in self.checks]
-        return {"robot": self.robot, "ok": self.ok, "checks": checks}
+        return {"robot": self.robot, "ok": self.ok, "checks": checks, "pinocchio": self.pinocchio}
 
     def _repr_html_(self) -> str:
         rows = [[x.name, x.error, x.tolerance, x.skipped or x.status] for x in self.checks]
         heading = f"{'ok' if self.ok else 'FAILED'}: {self.robot}"
-        return summary(heading, rows=[["check", "error", "tolerance", ""], *rows])
+        return summary(
+            heading,
+            filter(None, [self.pinocchio]),
+            rows=[["check", "error", "tolerance", ""], *rows],
+        )
 
     def __str__(self) -> str:
         width = max(len(check.name) for check in self.checks)
@@ -67,4 +78,4 @@ class ValidationReport:
             else:
                 figures = f"{check.error:7.1e}  {check.tolerance:9.1e}"
                 lines.append(f"{check.name:{width}}  {figures}  {check.status}")
-        return "\n".join(lines)
+        return "\n".join(lines + [f"against {self.pinocchio}"] * bool(self.pinocchio))

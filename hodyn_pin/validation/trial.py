@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from hodyn_pin.core.algorithms.dynamics import forward_dynamics, hybrid_dynamics, inverse_dynamics
 from hodyn_pin.core.algorithms.partials import InversePartials, inverse_dynamics_partials
+from hodyn_pin.core.calls.interpreted import is_compiling_late
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.validation.oracle import Oracle
@@ -38,7 +39,9 @@ class Trial:
         self.tau = self.each(inverse_dynamics, self.a)
 
     def each(self, algorithm: Callable[..., object], *arrays: NDArray) -> Array:
-        # State by state, so that validation compiles no kernel for batches.
+        """State by state, as a control loop calls it. A job that compiles late takes a batch."""
+        if is_compiling_late():
+            return np.array(algorithm(self.robot, self.q, self.v, *arrays))
         states = zip(self.q, self.v, *arrays, strict=True)
         return np.array([algorithm(self.robot, *state) for state in states])
 
@@ -86,6 +89,9 @@ class Trial:
     def _partials(self, order: int) -> list[InversePartials]:
         if self.robot.nv > MOST_DATA:
             raise CannotRun(f"the matrices need too much memory past {MOST_DATA} joints")
+        if is_compiling_late():
+            found = inverse_dynamics_partials(self.robot, self.q, self.v, self.a[:, : order + 1])
+            return list(map(InversePartials, *found))
         states = zip(self.q, self.v, self.a[:, : order + 1], strict=True)
         return [inverse_dynamics_partials(self.robot, *state) for state in states]
 
@@ -122,6 +128,8 @@ class Trial:
         masks = np.array([self.rng.permutation(size) < share * size for _ in self.q])
         if not share:
             a, tau = self.each(forward_dynamics, self.tau), self.tau
+        elif is_compiling_late():
+            a, tau = hybrid_dynamics(self.robot, self.q, self.v, self.a, self.tau, masks[0])
         else:
             a, tau = self.each(hybrid_dynamics, self.a, self.tau, masks).swapaxes(0, 1)
         residual = np.abs(self.each(inverse_dynamics, a) - tau).max(axis=2)

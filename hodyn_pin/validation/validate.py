@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from hodyn_pin.core.simd.layout import MAX_ORDER
 from hodyn_pin.loading.mjcf.states import MujocoWitness
 from hodyn_pin.support.arguments import whole
 from hodyn_pin.support.errors import InputError, SingularInertiaError
+from hodyn_pin.validation.higher_orders import HIGHEST, HigherOrders
 from hodyn_pin.validation.loops import LoopTrial
+from hodyn_pin.validation.oracle import running_pinocchio
 from hodyn_pin.validation.report import Check, ValidationReport
 from hodyn_pin.validation.trial import PARTIAL_ORDER, CannotRun, Outcome, Trial
 
@@ -20,7 +23,7 @@ from hodyn_pin.validation.trial import PARTIAL_ORDER, CannotRun, Outcome, Trial
 def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -> ValidationReport:
     """Check the algorithms on a robot, and on its closed loops, at seeded random states.
 
-    Orders 0 and 1 are compared with Pinocchio; all orders, by the residuals of round trips. A
+    Orders 0 to 5 are compared with Pinocchio; all orders, by the residuals of round trips. A
     check that cannot run is skipped, with its reason. Edits to `robot.model` make no difference.
 
     Args:
@@ -44,6 +47,10 @@ def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -
         "partials, order 0, against RNEA derivatives": trial.partials,
         f"partials, orders 0 to {highest}, against the next row": trial.higher_partials,
     }
+    higher = HigherOrders(trial, np.random.default_rng([seed, 1]))
+    for name, check in ("inverse", higher.inverse), ("forward", higher.forward):
+        for k in range(2, min(order, HIGHEST) + 1):
+            checks[f"{name}, order {k}, against pin.rnea along a path"] = partial(check, k)
     if witness := robot.skeleton.mujoco:
         checks["as its file has it, against mujoco.mj_inverse"] = lambda: _against_mujoco(witness)
     if robot.loops:
@@ -51,9 +58,8 @@ def validate(robot: Robot, *, order: int = 5, samples: int = 8, seed: int = 0) -
         checks["loops close, by pin.forwardKinematics (m)"] = loops.closure
         checks["loops, forward, against pin.rnea and its frames"] = loops.forward
         checks[f"loops, inverse round trip, orders 0 to {order}"] = loops.round_trip
-    return ValidationReport(
-        robot.name, tuple(_run(robot, name, check) for name, check in checks.items())
-    )
+    outcomes = tuple(_run(robot, name, check) for name, check in checks.items())
+    return ValidationReport(robot.name, outcomes, running_pinocchio())
 
 
 def _against_mujoco(witness: MujocoWitness) -> Outcome:

@@ -20,7 +20,7 @@ from hodyn_pin.support.errors import InputError
 
 INVERSE = Kernel("inverse", "inverse", patience=4)
 HYBRID = Kernel("hybrid", "hybrid", patience=6)
-_JOINT_WRENCHES = Kernel("joint_wrenches", "joint_wrenches")
+_JOINT_WRENCHES = Kernel("joint_wrenches", "joint_wrenches", patience=4)
 _NAME_OR_FLAG = (str, bool, np.bool_)
 
 

@@ -24,7 +24,7 @@ from hodyn_pin.support.errors import InputError
 MOST_NUMBERS = 250_000_000  # in a result: 2 GB
 JOINT_TYPES = ("revolute", "continuous", "prismatic", "planar", "spherical", "floating", "mimic")
 
-_PARTIALS = Kernel("partials", "inverse_partials", "turned_wrench")
+_PARTIALS = Kernel("partials", "inverse_partials", "turned_wrench", patience=6)
 _INVERT = Kernel("compliance", "invert")
 
 

@@ -31,6 +31,10 @@ def compiling_late() -> Iterator[None]:
         _is_allowed.reset(token)
 
 
+def is_compiling_late() -> bool:
+    return _is_allowed.get()
+
+
 class Ledger:
     """The seconds spent on interpreting a kernel: a line for each batch, beside its cache file."""
 
