@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 OLD := .venv/oldest/bin
 
-.PHONY: demo test test-oldest lint bench trials
+.PHONY: demo test test-oldest docs lint bench trials
 
 demo: .venv/installed
 	$(BIN)/hodyn-pin demo
@@ -10,14 +10,19 @@ demo: .venv/installed
 test: .venv/installed-test
 	$(BIN)/pytest -n 2
 
-# As under ROS. PyPI's Pinocchio asks for NumPy 2, so the older one is forced afterwards; and its
-# 3.9 does not bound the two libraries that it was linked with. Newer SciPy and pyarrow need NumPy 2.
+# As under ROS. PyPI's Pinocchio asks for NumPy 2, so the oldest NumPy is forced afterwards, with
+# the libraries that need it. Its 3.9 does not bound the two libraries that it was linked with.
 test-oldest:
 	test -x $(OLD)/pip || $(PYTHON) -m venv .venv/oldest
-	$(OLD)/pip install --quiet --editable ".[test]" "pin==3.9.*" "cmeel-urdfdom<5" "cmeel-tinyxml2<11" \
-		"scipy<1.18" "pyarrow<26"
-	$(OLD)/pip install --quiet --no-deps "numpy==1.26.*"
+	$(PYTHON) scripts/requirements.py --oldest > .venv/oldest/all.txt
+	grep -vE '^(numpy|matplotlib|pyarrow)=' .venv/oldest/all.txt > .venv/oldest/first.txt
+	$(OLD)/pip install --quiet --editable ".[test]" -c .venv/oldest/first.txt \
+		"cmeel-urdfdom<5" "cmeel-tinyxml2<11"
+	$(OLD)/pip install --quiet --no-deps -r .venv/oldest/all.txt
 	$(OLD)/pytest -n 2
+
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build --strict
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

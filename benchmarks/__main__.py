@@ -7,11 +7,13 @@ from importlib.metadata import version
 
 from benchmarks.against_casadi import casadi
 from benchmarks.against_jax import taylor_mode
-from benchmarks.against_pinocchio import batches, chain_rule, targets
+from benchmarks.against_pinocchio import batches, chain_rule, lists_and_sizes, targets
 from benchmarks.body_frames import body_frames
 from benchmarks.constraints import constraints
 from benchmarks.control_step import control_step
 from benchmarks.exported_c import exported_c
+from benchmarks.generated_peer import generated_peer
+from benchmarks.gradients import gradients
 from benchmarks.motor_curves import motor_curves
 from benchmarks.pages import fill_in
 from benchmarks.partials import partials
@@ -41,6 +43,7 @@ def hardware() -> str:
             "scipy",
             "casadi",
             "jax",
+            "torch",
             "copp-py",
             "toppra",
             "ruckig",
@@ -58,7 +61,10 @@ def main() -> None:
         processors,
         targets,
         profile,
+        lists_and_sizes,
         exported_c,
+        generated_peer,
+        gradients,
         chain_rule,
         control_step,
         constraints,

@@ -1,6 +1,5 @@
 """The paper's baseline: order-0 dynamics as a CasADi graph, differentiated by repeated `jtimes`."""
 
-import time
 from collections.abc import Iterator
 from functools import partial
 
@@ -10,11 +9,9 @@ import pinocchio as pin
 
 import hodyn_pin as hp
 from benchmarks.robots import motion, tree_urdf
-from benchmarks.timing import markdown, microseconds, race
+from benchmarks.timing import markdown, race
 
-MOST_ORDER = 8
-BUILD_SECONDS = 60  # the next order takes about three times as long as the last
-MOST_INSTRUCTIONS = 12e6  # and three times the memory
+MOST_ORDER = 5  # each order takes about three times the time and the memory of the last
 
 
 def _sparse(matrix: np.ndarray) -> ca.SX:
@@ -96,9 +93,8 @@ def casadi() -> str:
         ("inverse", hp.inverse_dynamics, a),
         ("forward", hp.forward_dynamics, tau),
     ):
-        start, results = time.perf_counter(), []
+        results, cells = [], []
         for order, function in enumerate(_derivatives(robot.model, algorithm)):
-            built = time.perf_counter() - start
             state = ca.DM(np.concatenate([gravity, q[7:], v, *rows[: order + 1]]))
             calls = {
                 "ours": partial(ours, robot, q, v, rows[: order + 1]),
@@ -109,19 +105,8 @@ def casadi() -> str:
             motion_rows = a[: order + 1] if algorithm == "inverse" else results
             torques = results[-1] if algorithm == "inverse" else tau[order]
             expected = hp.inverse_dynamics(robot, q, v, motion_rows)[-1]
-            difference = np.abs(torques - expected).max() / np.abs(expected).max()
-            if not difference < 1e-11:
-                raise AssertionError(
-                    f"CasADi is off by {difference:.1e}: {algorithm}, order {order}"
-                )
+            np.testing.assert_allclose(torques, expected, 0, 1e-11 * np.abs(expected).max())
             times = race(calls, rounds=9)
-            figures = [f"{difference:.0e}", f"{built:.1f}", *map(microseconds, times.values())]
-            table.append(
-                [algorithm, str(order), *figures, f"**{times['casadi'] / times['ours']:,.0f}**"]
-            )
-            if built > BUILD_SECONDS or function.n_instructions() > MOST_INSTRUCTIONS:
-                break
-            start = time.perf_counter()
-    return markdown(
-        ["101 bodies", "order", "difference", "build (s)", "ours", "CasADi", "ratio"], table
-    )
+            cells.append(f"**{times['casadi'] / times['ours']:,.0f}**")
+        table.append([algorithm, *cells])
+    return markdown(["gain at order", *map(str, range(MOST_ORDER + 1))], table)

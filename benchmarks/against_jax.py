@@ -8,7 +8,7 @@ import numpy as np
 
 import hodyn_pin as hp
 from benchmarks.robots import motion, tree_urdf
-from benchmarks.timing import markdown, microseconds, race
+from benchmarks.timing import markdown, race
 from hodyn_pin.core.model.screws import skew
 
 BRANCHES, LENGTH, BATCH = 5, 20, 256
@@ -96,6 +96,8 @@ def taylor_mode() -> str:
             "theirs": lambda f=compiled, x=on_device: f(*x).block_until_ready(),
         }
         ours, theirs = (x / np.prod(batch) for x in race(calls, 11).values())
-        cells = f"{difference:.0e}", f"{seconds:.0f}", microseconds(ours), microseconds(theirs)
-        table.append([f"{order}{', batch' * bool(batch)}", *cells, f"**{theirs / ours:.0f}**"])
-    return markdown(["order", "difference", "compiling (s)", "ours", "JAX", "ratio"], table)
+        assert difference < 1e-11
+        title = f"order {order}{', batch' * bool(batch)}"
+        table.append([title, f"**{theirs / ours:.0f}**", f"{seconds:.0f}"])
+    titles, gains, waits = zip(*table, strict=True)
+    return markdown(["", *titles], [["gain", *gains], ["JAX compiles for (s)", *waits]])

@@ -7,7 +7,7 @@ import numpy as np
 import pinocchio as pin
 
 import hodyn_pin as hp
-from benchmarks.robots import motion, named_robots
+from benchmarks.robots import motion, named_robots, tree_urdf
 from benchmarks.timing import markdown, microseconds, race
 
 BATCH, LARGE_BATCH = 4_096, 16_384
@@ -38,20 +38,43 @@ def order_0_peers(robot: hp.Robot) -> dict[str, Callable]:
 
 
 def targets() -> str:
+    cases = {f"order {k}": (k, ()) for k in (0, 1, 5)} | {"order 5, batch": (5, (BATCH,))}
     rows = []
     for name, robot in named_robots().items():
-        cases = {"order 0": (0, ()), "order 5": (5, ()), "order 5, batch": (5, (BATCH,))}
-        for case, (order, batch) in cases.items():
-            times = race(
-                order_0_peers(robot) | our_calls(robot, order, batch, 1 if batch else None)
-            )
-            cells = []
-            for algorithm, peer in zip(ALGORITHMS, ("rnea", "aba", "aba"), strict=True):
-                seconds = times[algorithm] / np.prod(batch)
-                cells.append(f"**{seconds / times[peer]:.2f}** ({microseconds(seconds)})")
-            peers = [microseconds(times[peer]) for peer in ("rnea", "aba")]
-            rows.append([name, case, *cells, *peers])
-    return markdown(["robot", "case", *ALGORITHMS, "`rnea`", "`aba`"], rows)
+        rows.append([name])
+        for order, batch in cases.values():
+            ours = our_calls(robot, order, batch, 1 if batch else None)
+            times = race(order_0_peers(robot) | ours)
+            pairs = zip(ALGORITHMS, ("rnea", "aba", "aba"), strict=True)
+            ratios = (times[x] / np.prod(batch) / times[peer] for x, peer in pairs)
+            rows[-1].append("**{:.2f}**, {:.2f}, {:.2f}".format(*ratios))
+        rows[-1].append(", ".join(microseconds(times[peer]) for peer in ("rnea", "aba")))
+    return markdown(["robot", *cases, "`rnea`, `aba`"], rows)
+
+
+def lists_and_sizes() -> str:
+    arm = named_robots()["UR5"]
+    q, v, a, _ = motion(arm, 1)
+    array, rows = race(
+        {i: partial(hp.inverse_dynamics, arm, q, v, x) for i, x in enumerate([a, [*a]])}
+    ).values()
+    small, large = (hp.load_urdf(tree_urdf(x)) for x in (4, 40))
+    calls = [
+        our_calls(x, 5, batch, 1)["forward"]
+        for x, batch in [(small, (512,)), (large, (512,)), (large, ())]
+    ]
+    of_small, of_large, single = race(dict(enumerate(calls))).values()
+    return markdown(
+        ["", "ratio"],
+        [
+            ["UR5: a list `[a, jerk]`, over an array", f"**{rows / array:.2f}**"],
+            [
+                "A forward batch at order 5, per body: 201 bodies over 21",
+                f"**{of_large / 201 / (of_small / 21):.2f}**",
+            ],
+            ["On 201 bodies, that batch over single calls", f"**{of_large / 512 / single:.2f}**"],
+        ],
+    )
 
 
 def chain_rule() -> str:
@@ -61,20 +84,9 @@ def chain_rule() -> str:
         for algorithm, call in theirs.items():
             np.testing.assert_allclose(ours[algorithm]()[1], call(), rtol=0, atol=1e-6)
         times = race(ours | {f"pin {algorithm}": call for algorithm, call in theirs.items()})
-        pairs = [(times[algorithm], times[f"pin {algorithm}"]) for algorithm in theirs]
-        rows.append(
-            [
-                name,
-                *(
-                    x
-                    for a, b in pairs
-                    for x in (microseconds(a), microseconds(b), f"**{b / a:.1f}**")
-                ),
-            ]
-        )
-    return markdown(
-        ["robot", "inverse", "chain rule", "ratio", "forward", "chain rule", "ratio"], rows
-    )
+        rows.append([name, *(f"**{times[f'pin {x}'] / times[x]:.1f}**" for x in theirs)])
+    names, *gains = zip(*rows, strict=True)
+    return markdown(["gain", *names], [[x, *y] for x, y in zip(ALGORITHMS, gains, strict=False)])
 
 
 def _chain_rules(robot: hp.Robot) -> dict[str, Callable]:

@@ -13,9 +13,9 @@ import pinocchio as pin
 
 import hodyn_pin as hp
 from benchmarks.robots import motion, named_robots
-from benchmarks.timing import markdown, microseconds, race
+from benchmarks.timing import markdown, race
 
-STATES = 1_024
+STATES, ORDERS = 1_024, (0, 1, 2, 5)
 LOOP = """
 #include "robot.h"
 #define ROWS ((robot_ORDER + 1) * robot_NV)
@@ -38,11 +38,14 @@ def robots() -> dict[str, hp.Robot]:
 def exported_c() -> str:
     rows = []
     for name, robot in robots().items():
-        for order in (0, 1, 2, 5):
-            rows.append([name, str(order), *measured(robot, order, "gcc")])
-        rows.append([f"{name}, clang", "1", *measured(robot, 1, "clang")])
-    heading = ["inverse", "forward", "source (kB)", "machine code (kB)", "compiling (s)"]
-    return markdown(["robot", "order", *heading], rows)
+        cells = [measured(robot, order, "gcc") for order in ORDERS]
+        rows.append([name, *(x for x, _ in cells), measured(robot, 1, "clang")[0], cells[-1][1]])
+    heading = [
+        *(f"order {k}" for k in ORDERS),
+        "order 1, clang",
+        "order 5: machine code, compiling",
+    ]
+    return markdown(["robot", *heading], rows)
 
 
 def measured(robot: hp.Robot, order: int, compiler: str) -> list[str]:
@@ -53,13 +56,10 @@ def measured(robot: hp.Robot, order: int, compiler: str) -> list[str]:
         start = time.perf_counter()
         subprocess.run([*command, "-o", "robot.so"], cwd=folder, check=True)
         seconds = time.perf_counter() - start
-        sizes = [f"{x.stat().st_size / 1e3:,.0f}" for x in (source, source.with_suffix(".so"))]
+        size = source.with_suffix(".so").stat().st_size
         times = race(_contenders(robot, order, ctypes.CDLL(f"{folder}/robot.so")))
-    ratios = [
-        f"**{times[ours] / times[peer]:.2f}** ({microseconds(times[ours] / STATES)})"
-        for ours, peer in (("inverse", "rnea"), ("forward", "aba"))
-    ]
-    return [*ratios, *sizes, f"{seconds:.1f}"]
+    ratios = f"**{times['inverse'] / times['rnea']:.2f}**, {times['forward'] / times['aba']:.2f}"
+    return [ratios, f"{size / 1e3:.0f} kB, {seconds:.0f} s"]
 
 
 def _contenders(robot: hp.Robot, order: int, library: ctypes.CDLL) -> dict[str, Callable]:

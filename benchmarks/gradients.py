@@ -1,8 +1,6 @@
 """The value and the gradient of a loss on the torque rate, in a batch, on one thread."""
 
-import jax
 import numpy as np
-import torch
 
 import hodyn_pin as hp
 from benchmarks.robots import motion, named_robots
@@ -12,6 +10,11 @@ BATCH = 256
 
 
 def _times(robot: hp.Robot) -> dict[str, float]:
+    import jax
+    import torch
+
+    torch.set_num_threads(1)
+    jax.config.update("jax_enable_x64", True)
     state = motion(robot, 1, (BATCH,))[:3]
     in_torch, in_jax = (x(robot, "inverse", 1) for x in (hp.torch_function, hp.jax_function))
     tensors = [torch.tensor(x, requires_grad=True) for x in state]
@@ -33,8 +36,6 @@ def _times(robot: hp.Robot) -> dict[str, float]:
 
 
 def gradients() -> str:
-    torch.set_num_threads(1)
-    jax.config.update("jax_enable_x64", True)
     rows = []
     for name in ("UR5", "Solo", "Talos"):
         partials, *ours = (x / BATCH for x in _times(named_robots()[name]).values())

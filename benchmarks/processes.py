@@ -54,11 +54,9 @@ def processes() -> str:
         warm = np.median(
             [_run(FIRST_RESULT, folder, NUMBA_CACHE_DIR=f"{folder}/first")[0] for _ in range(5)]
         )
-        demo = _run(_command("demo"), folder, NUMBA_CACHE_DIR=f"{folder}/demo")[0]
         rows = [
             ["first result of a new process, warm cache", f"{warm:.2f} s"],
             ["first `inverse_dynamics`, cold cache", f"{cold:.1f} s"],
-            ["`hodyn-pin demo`, cold cache", f"{demo:.1f} s"],
             [
                 "a million TiltHex states at order 5, beyond input and output",
                 f"{float(_run(MILLION, folder)[2][0]):.0f} MB",
@@ -97,6 +95,7 @@ def processes() -> str:
 
 def first_runs() -> str:
     lines = [
+        "demo",
         "dynamics arm7 arm7 --fixed-base --check",
         "retime arm7 arm7 --fixed-base --max-torque-rate 1000",
         "dynamics quadruped quadruped --contact *_foot --check",

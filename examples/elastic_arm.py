@@ -1,55 +1,72 @@
-"""An arm with elastic joints tracks a motion, with and without the higher-order feedforward."""
+"""What jerk and snap buy: an elastic arm in MuJoCo, with and without `elastic_feedforward`."""
 
 import matplotlib.pyplot as plt
+import mujoco
 import numpy as np
 
 import hodyn_pin as hp
 
 STIFFNESS = np.array([3000, 3000, 1500, 1500, 300, 300, 50.0])  # N m / rad
 MOTOR_INERTIA = np.array([1.0, 1.0, 0.5, 0.5, 0.1, 0.1, 0.05])  # kg m^2
-KP, KD = 900 * MOTOR_INERTIA, 60 * MOTOR_INERTIA  # the same motor feedback in both runs
+KP, KD = 900 * MOTOR_INERTIA, 60 * MOTOR_INERTIA  # the same motor feedback in every run
+STEP, ORDER = 0.0005, 3
 robot = hp.load_urdf(hp.bundled_urdf("arm7"), base="fixed")
 
+t, k, rate = np.arange(0, 3, STEP), np.arange(ORDER + 3)[:, None], 4.0
+angles = 0.5 * rate**k * np.sin(rate * t[:, None, None] + np.arange(7) + k * np.pi / 2)
+q, v, a = hp.motion_from_coordinates(robot, angles)
 
-def planned(t):
-    k, rate = np.arange(9)[:, None], 4.0
-    return hp.motion_from_coordinates(
-        robot, 0.5 * rate**k * np.sin(rate * t + np.arange(7) + k * np.pi / 2)
-    )
-
-
-def elastic(t):
-    """Rows of the motors' angles and of their torques, from jerk, snap and beyond."""
-    feedforward = hp.elastic_feedforward(robot, *planned(t), STIFFNESS, MOTOR_INERTIA)
-    return feedforward.motor_angle, feedforward.motor_torque
-
-
-def rigid(t):
-    """The same, as if there were no springs."""
-    q, v, a = planned(t)
-    return [q, v], hp.inverse_dynamics(robot, q, v, a) + MOTOR_INERTIA * a
+# Each feedforward is the motors' angles and speeds, then their torques and the rates of those.
+elastic = hp.elastic_feedforward(robot, q, v, a, STIFFNESS, MOTOR_INERTIA)
+tau = hp.inverse_dynamics(robot, q, v, a[:, :2])
+FEEDFORWARDS = {
+    "rigid, with the springs' deflection": (
+        np.stack([q + tau[:, 0] / STIFFNESS, v], axis=1),
+        tau + MOTOR_INERTIA * a[:, :2],
+    ),
+    "elastic_feedforward": (elastic.motor_angle[:, :2], elastic.motor_torque),
+}
 
 
-def track(feedforward):
-    def controller(t, q, v, motor_angle, motor_speed):
-        wanted, torque = feedforward(t)
-        torque[0] += KP * (wanted[0] - motor_angle) + KD * (wanted[1] - motor_speed)
-        return torque
+def real_arm(error):
+    """Each link gets a motor on a spring. Its masses are more than the model's by `error`."""
+    spec = mujoco.MjSpec.from_file(str(hp.bundled_urdf("arm7")))
+    spec.option.timestep, spec.option.integrator = STEP, mujoco.mjtIntegrator.mjINT_RK4
+    spec.option.disableflags = mujoco.mjtDisableBit.mjDSBL_CONSTRAINT
+    for body in spec.bodies:
+        body.mass, body.fullinertia = (1 + error) * body.mass, (1 + error) * body.fullinertia
+    for name, stiffness, inertia in zip(robot.joint_names, STIFFNESS, MOTOR_INERTIA, strict=True):
+        motor = spec.worldbody.add_body(mass=1, inertia=[inertia] * 3, ipos=[0, 0, 0])
+        motor.add_joint(name=f"{name}_motor")
+        spring = spec.add_tendon(stiffness=stiffness)
+        spring.wrap_joint(name, 1.0)
+        spring.wrap_joint(f"{name}_motor", -1.0)
+    model = spec.compile()
+    model.dof_damping[:] = 0.0
+    return model
 
-    (q, v, _), (angle, speed) = planned(0), elastic(0)[0][:2]
-    springs = {"stiffness": STIFFNESS, "motor_inertia": MOTOR_INERTIA}
-    motors = {"motor_angle": angle, "motor_speed": speed}
-    return hp.simulate(robot, q, v, 2.0, controller=controller, period=0.002, **springs, **motors)
+
+def track(model, wanted, torques):
+    """Return the largest error of a link, at each time."""
+    data, errors = mujoco.MjData(model), []
+    data.qpos, data.qvel = np.hstack([[q[0], v[0]], elastic.motor_angle[0, :2]])
+    for link, (angle, speed), (torque, torque_rate) in zip(q, wanted, torques, strict=True):
+        errors.append(np.abs(data.qpos[:7] - link).max())
+        feedback = KP * (angle - data.qpos[7:]) + KD * (speed - data.qvel[7:])
+        data.qfrc_applied[7:] = torque + torque_rate * STEP / 2 + feedback  # it is held for a step
+        mujoco.mj_step(model, data)
+    return np.array(errors)
 
 
-errors = {}
-figure, panel = plt.subplots(layout="constrained")
-for feedforward in (rigid, elastic):
-    run = track(feedforward)
-    error = np.abs(run.q - [planned(time).q for time in run.t]).max(axis=1)
-    errors[feedforward.__name__] = error.max()
-    print(f"{feedforward.__name__} feedforward: the links err by up to {error.max():.1e} rad")
-    panel.semilogy(run.t[1:], error[1:], label=f"{feedforward.__name__} feedforward")
-panel.set(xlabel="time (s)", ylabel="largest link error (rad)")
-panel.legend()
+figure, panels = plt.subplots(1, 2, figsize=(10, 4), sharey=True, layout="constrained")
+results = {}
+for panel, error in zip(panels, (0.0, 0.1), strict=True):
+    for label, feedforward in FEEDFORWARDS.items():
+        errors = 1e3 * track(real_arm(error), *feedforward)
+        results[error, label] = size = np.sqrt(np.mean(errors[t > 1] ** 2))
+        print(f"masses {error:.0%} off, {label}: {size:.2g} mrad RMS")
+        panel.semilogy(t[20:], errors[20:], label=label)
+    panel.set(xlabel="time (s)", title=f"masses {error:.0%} above the model's")
+panels[0].set_ylabel("largest error of a link (mrad)")
+panels[1].legend(loc="lower right")
 figure.savefig("elastic_arm.png")

@@ -29,16 +29,13 @@ duration, points = opti.variable(), opti.variable(POINTS, robot.nv)
 for end, place in zip((0, -1), PLACES, strict=True):
     position, rotation, _ = tool(points[end, :], rest, rest)
     opti.subject_to(place == position[0, :].T)
-    opti.subject_to(casadi.inv_skew(DOWN.T @ rotation) == 0)
+    turn = casadi.mtimes(DOWN.T, rotation)
+    opti.subject_to(casadi.vertcat(turn[0, 1], turn[0, 2], turn[1, 2]) == 0)
 for s in np.linspace(0, 1, INSTANTS):
     q, v, a, jerk = (casadi.mtimes(basis([s], k), points) / duration**k for k in range(4))
     tau = dynamics(q, v, casadi.vertcat(a, jerk))  # row 0: torque, row 1: its rate
-    for value, limit in (
-        (v, model.velocityLimit),
-        (tau[0, :], MAX_TORQUE),
-        (tau[1, :], MAX_TORQUE_RATE),
-    ):
-        opti.subject_to(opti.bounded(-MARGIN, value.T / limit, MARGIN))
+    shares = v.T / model.velocityLimit, tau[0, :].T / MAX_TORQUE, tau[1, :].T / MAX_TORQUE_RATE
+    opti.subject_to(opti.bounded(-MARGIN, casadi.vertcat(*shares), MARGIN))
     opti.subject_to(casadi.sumsqr(tool(q, v, a)[0][0, :].T - BALL) >= (RADIUS / MARGIN) ** 2)
 for i in range(POINTS):  # a spline stays within the range of its points
     opti.subject_to(
@@ -58,15 +55,15 @@ t = np.linspace(0, seconds, 1000)
 angles = basis(t / seconds) @ solution.value(points)
 motion = hp.fit_trajectory(robot, t, angles)
 report, poses = hp.check(motion, limits), hp.frame_motion(robot, *motion(), "tool").pose[:, 0]
-clearance = np.linalg.norm(poses[:, :3, 3] - BALL, axis=1).min() - RADIUS
+gaps = np.linalg.norm(poses[:, :3, 3] - BALL, axis=1) - RADIUS
+clearance = gaps.min()
 print(
     f"{seconds:.3f} s, {1e3 * clearance:.0f} mm from the obstacle; the verdict is {report.verdict}"
 )
 
 figure, (path, torques, rates) = plt.subplots(1, 3, figsize=(13, 4), layout="constrained")
-path.add_patch(plt.Circle(BALL[1::-1], RADIUS, color="0.8"))
-path.plot(poses[:, 1, 3], poses[:, 0, 3])
-path.set(aspect="equal", xlabel="y (m)", ylabel="x (m)", title="the tool, seen from above")
+path.plot(t, gaps)
+path.set(xlabel="time (s)", ylabel="from the tool to the obstacle (m)", ylim=0)
 panels = [(torques, MAX_TORQUE, "torque (N m)"), (rates, MAX_TORQUE_RATE, "torque rate (N m/s)")]
 for k, (panel, limit, label) in enumerate(panels):
     panel.plot(t, report.profile.tau[:, k], label=robot.joint_names)

@@ -23,7 +23,8 @@ CLAIMS = {
     "passive_arm": lambda x: (
         np.allclose(x["tau"][:, 0], x["run"].tau, 0, 1e-5) and x["run"].q[:, -3].std() > 0.1
     ),
-    "elastic_arm": lambda x: x["errors"]["elastic"] < 1e-7 < 1e-3 < x["errors"]["rigid"],
+    "elastic_arm": lambda x: np.allclose([*x["results"].values()], [3.4, 0, 5.8, 4.9], 0.03, 1e-3),
+    "lagging_rotors": lambda x: np.allclose([*x["results"].values()], [5.3, 0, 1.1], 0.05, 0.02),
     "circle_on_a_wall": lambda x: x["report"].ok and 400 < x["speeds"][:, 0].mean() < 900,
     "mujoco_rollout": lambda x: (
         x["report"].ok and np.allclose(x["report"].profile.tau[:, 0], x["applied"], 0, 0.05)
@@ -130,6 +131,8 @@ def test_the_code_and_the_links_of_a_page(page, capsys):
         assert f"def {test}(" in next((ROOT / "tests").rglob(file)).read_text()
 
 
-def test_the_api_page_lists_every_public_name():
-    text = (ROOT / "docs/api.md").read_text("utf-8")
-    assert [name for name in hp.__all__ if not re.search(rf"`{name}\b", text)] == []
+def test_every_public_name_has_a_docstring_for_the_api_page():
+    owners = {name: getattr(hp, name) for name in hp.__all__}
+    # Python makes one up for a named tuple or a dataclass, which starts with its name.
+    made_up = [x for x, y in owners.items() if callable(y) and (y.__doc__ or x).startswith(x)]
+    assert made_up == []

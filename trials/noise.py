@@ -77,9 +77,7 @@ def trial(seed: int, is_exact: bool = False) -> Outcome:
 
 def noise(seeds: Sequence[int]) -> str:
     outcomes = each(trial, seeds)
-    groups = {
-        name: [x for x in outcomes if name in (x.sensor, x.shape)] for name in (*SENSORS, *SHAPES)
-    }
+    groups = {name: [x for x in outcomes if x.sensor == name] for name in SENSORS}
     groups["17 bits or better"] = [x for x in outcomes if x.sensor in PRECISE]
     groups["all"] = outcomes
     groups["the same moves, with no noise"] = each(partial(trial, is_exact=True), seeds)

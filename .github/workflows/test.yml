@@ -22,5 +22,5 @@ jobs:
         with:
           python-version: "3.11"
       - run: make demo
-      - run: make lint
+      - run: make lint docs
       - run: make test

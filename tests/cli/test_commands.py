@@ -115,3 +115,18 @@ def test_compile_reaches_every_kernel():
         "and not x._variants])"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).endswith("\n[]\n")
+
+
+def test_the_short_help_fits_a_screen_and_its_examples_run(run, capsys):
+    texts = []
+    for flag in ("--help", "--help-all"):
+        with pytest.raises(SystemExit, match="0"):
+            run(f"dynamics {flag}")
+        texts.append(capsys.readouterr().out)
+    assert (
+        len(texts[0].splitlines()) <= 70 and "--no-ned" in texts[1] and "--no-ned" not in texts[0]
+    )
+    examples = [x for x in texts[0].splitlines() if x.startswith("  hodyn-pin ")]
+    assert len(examples) == 3
+    for line in examples:
+        run(line.removeprefix("  hodyn-pin ").replace("'", ""))

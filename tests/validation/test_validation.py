@@ -1,8 +1,12 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pinocchio as pin
 import pytest
 
 import hodyn_pin as hp
+from hodyn_pin.cli.main import main
 from tests.support import urdf
 from tests.support.robots import REAL_ROBOTS, assert_rows, bundled, load_quietly, placement, state
 
@@ -15,7 +19,8 @@ def assert_valid(robot, path):
     report = hp.validate(robot, samples=4)
     assert report.ok, str(report)
     assert all((check.error or 0) < 1e-11 for check in report.checks[:2])
-    skipped = [check for check in report.checks if check.skipped]
+    # Light fingers amplify the rounding of Pinocchio's path, which forward dynamics starts from.
+    skipped = [x for x in report.checks if x.skipped and not re.match("forward.*path", x.name)]
     if path.stem in MASSLESS_HANDS:
         assert [check.name.split()[0].strip(",") for check in skipped][:3] == ["forward"] * 3
         assert all("massless" in check.skipped for check in skipped)
@@ -110,11 +115,47 @@ def test_a_wrong_high_order_fails_the_round_trip(tilthex, monkeypatch):
     assert failed == ["forward round trip, orders 0 to 5"]
 
 
+@pytest.mark.parametrize("order", [2, 3, 4, 5])
+def test_a_fault_that_both_ways_share_fails_only_against_pinocchio(order):
+    """One row of the torques is 0.1% off both ways, so their round trip still holds."""
+
+    def scales(rows):
+        return 1 + 1e-3 * (np.arange(len(rows)) == order)[:, None]
+
+    def inverse(robot, q, v, a):
+        return hp.inverse_dynamics(robot, q, v, a) * scales(a)
+
+    def forward(robot, q, v, tau):
+        return hp.forward_dynamics(robot, q, v, tau / scales(tau))
+
+    with pytest.MonkeyPatch.context() as patch:
+        for module in ("trial", "higher_orders"):
+            patch.setattr(f"hodyn_pin.validation.{module}.inverse_dynamics", inverse)
+            patch.setattr(f"hodyn_pin.validation.{module}.forward_dynamics", forward)
+        report = hp.validate(bundled("tilthex"))
+    failed = [x.name for x in report.checks if x.status == "FAILED"]
+    assert {
+        f"{x}, order {order}, against pin.rnea along a path" for x in ("inverse", "forward")
+    } <= set(failed)
+    assert not {
+        "forward round trip, orders 0 to 5",
+        "inverse, order 1, against RNEA derivatives",
+    } & set(failed)
+
+
+def test_the_pinocchio_that_runs_is_named(tilthex, capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    named = f"Pinocchio {pin.__version__}, from {Path(pin.__file__).parent}"
+    assert capsys.readouterr().out == f"hodyn-pin {hp.__version__}\n{named}\n"
+    assert str(hp.validate(tilthex, order=1)).endswith(named)
+
+
 def test_a_large_robot_skips_what_needs_pinocchios_data():
     report = hp.validate(hp.load_urdf(urdf.branches(5, 199)), samples=2)
     assert [check.status for check in report.checks] == ["skipped"] * 4 + ["ok"] * 3 + [
         "skipped"
-    ] * 2
+    ] * 10
     assert "memory" in report.checks[0].skipped
 
 

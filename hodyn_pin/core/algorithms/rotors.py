@@ -29,6 +29,7 @@ from hodyn_pin.support.arguments import (
     without_overflow,
 )
 from hodyn_pin.support.errors import InfeasibleWrenchError, InputError, MotionWarning, warn
+from hodyn_pin.support.nonnegative import nonnegative_solution
 
 State = tuple[ArrayLike, ArrayLike, ArrayLike]
 
@@ -123,7 +124,8 @@ class Rotors:
         """The speeds and their derivatives that give a base wrench, such as `tau[..., :6]`.
 
         The shapes and keywords are those of `wrench`. Redundant rotors share the load by least
-        squares, but none goes below zero speed. `times`, one for each state of a batch, is used in
+        squares; one that would have to pull is stopped, if the others can do without it.
+        `times`, one for each state of a batch, is used in
         errors. `tolerance` is the share of a row's size that may lie in directions that the rotors
         do not span, as a planner's rounding does; that part is dropped.
 
@@ -170,14 +172,10 @@ class Rotors:
 
     def _with_some_stopped(self, wrench: Array, squares: Array) -> Array:
         """The least squared speeds with none negative, if any give the wrench; else `squares`."""
-        from scipy.optimize import nnls
-
         count, size = len(self.frames), np.abs(self.allocation).max()
         # The faint second block picks the least of the solutions; it only finds who must stop.
         problem = np.vstack([self.allocation / size, 1e-6 * np.eye(count)])
-        turning = (
-            nnls(problem, np.append(wrench[0] / size, np.zeros(count)), maxiter=100 * count)[0] > 0
-        )
+        turning = nonnegative_solution(problem, np.append(wrench[0] / size, np.zeros(count))) > 0
         shared = wrench @ np.linalg.pinv(self.allocation * turning, ROUNDING).T * turning
         shortfall = np.abs((shared - squares) @ self.allocation.T).max()
         return shared if shortfall <= ROUNDING * np.abs(wrench).max() else squares

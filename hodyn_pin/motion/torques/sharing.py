@@ -10,6 +10,7 @@ import numpy as np
 
 from hodyn_pin.core.kernels.records import LEVER
 from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.support.nonnegative import nonnegative_solution
 
 EDGES = 8
 MOST_FRICTION = 1.5  # no common floor has more
@@ -55,14 +56,6 @@ def edge_wrenches(arms: Array, edges: Array) -> Array:
     return np.stack(parts, axis=-3).reshape(*arms.shape[:-2], 6, -1)
 
 
-def nearest(matrix: Array, target: Array) -> Array:
-    from scipy.optimize import nnls
-
-    if not matrix.shape[1]:
-        return np.zeros(0)
-    return np.asarray(nnls(matrix, target, maxiter=50 * matrix.shape[1])[0])
-
-
 def balance_scales() -> Array:
     return np.repeat([1.0, 1 / MOMENT_ARM], 3)
 
@@ -90,7 +83,7 @@ def shared(
         trust = EFFORTS_TRUST / reach
         matrix = np.vstack([matrix, trust * relief])
         target = np.append(target, trust * (load.torques - efforts))
-    weights = nearest(matrix, target)
+    weights = nonnegative_solution(matrix, target)
     if efforts is None and bounds is not None:
         torques = load.torques - relief @ weights
         if ((torques < bounds[0]) | (torques > bounds[1])).any():
@@ -108,4 +101,4 @@ def _within(
     limits = np.hstack([-signs[:, None] * relief[joints], np.eye(len(joints))])
     room = signs * (WITHIN * bounds[sides, joints] - torques[joints])
     matrix = np.vstack([np.pad(matrix, [(0, 0), (0, len(joints))]), cost * limits])
-    return nearest(matrix, np.append(target, cost * room))[: relief.shape[1]]
+    return nonnegative_solution(matrix, np.append(target, cost * room))[: relief.shape[1]]

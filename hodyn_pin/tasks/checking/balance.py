@@ -22,11 +22,11 @@ from hodyn_pin.motion.torques.sharing import (
     cone_edges,
     edge_wrenches,
     level_axes,
-    nearest,
 )
 from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.motion.trajectories.curve import is_outside
 from hodyn_pin.support.files import chunks
+from hodyn_pin.support.nonnegative import nonnegative_solution
 
 STEPS = 12  # in a span
 PER_SPAN = 3  # spans that begin within one
@@ -129,7 +129,7 @@ class Spans:
             )
         matrix = edge_wrenches(points - middle, edges) if len(points) else np.zeros((6, 0))
         scales = balance_scales()
-        needed -= matrix @ nearest(matrix * scales[:, None], needed * scales)
+        needed -= matrix @ nonnegative_solution(matrix * scales[:, None], needed * scales)
         # A body in flight has no support to tip over: its moment counts at the reach of a leg.
         lever = np.linalg.norm(needed[3:]) * (
             1.0 if len(points) else MOMENT_ARM / self.ground.reach
