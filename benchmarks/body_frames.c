@@ -91,7 +91,8 @@ INLINE void outwards(int j, const Body *body, const Number *rate) {
 
 INLINE void inwards(int j, const Body *body) {
     const int parent = body->parent;
-    EACH(k, parent ? TERMS : 0) {
+    if (!parent) return;
+    EACH(k, TERMS) {
         const Vector force = times(body->turn, turned(j, records[j].force, k, 1), 1, 3);
         const Vector moment = times(body->turn, turned(j, records[j].moment, k, 1), 1, 3);
         Vector *sum = &records[parent].moment[k];
