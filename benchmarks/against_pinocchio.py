@@ -105,21 +105,9 @@ def _chain_rules(robot: hp.Robot) -> dict[str, Callable]:
 
 
 def batches() -> str:
-    robot, rows = named_robots()["101 bodies"], []
-    q, v, a, tau = (
-        np.asfortranarray(x.reshape(LARGE_BATCH, -1).T) for x in motion(robot, 0, (LARGE_BATCH,))
-    )
-    pool, calls = pin.ModelPool(robot.model, 2), {}
-    for threads in (1, 2):
-        calls["`rneaInParallel`", threads] = partial(pin.rneaInParallel, threads, pool, q, v, a)
-        calls["`abaInParallel`", threads] = partial(pin.abaInParallel, threads, pool, q, v, tau)
-        for order in (0, 5):
-            ours = our_calls(robot, order, (LARGE_BATCH,), threads)
-            calls |= {(f"{name}, order {order}", threads): ours[name] for name in ALGORITHMS[:2]}
-    # OpenMP's idle threads spin for a while, so Pinocchio runs after us, not between our turns.
-    times = race({key: call for key, call in calls.items() if "order" in key[0]}, rounds=21)
-    times |= race({key: call for key, call in calls.items() if "order" not in key[0]}, rounds=11)
-    for name in (name for name, threads in calls if threads == 1):
-        one, two = times[name, 1] / LARGE_BATCH, times[name, 2] / LARGE_BATCH
-        rows.append([name, microseconds(one), microseconds(two), f"**{one / two:.2f}**"])
-    return markdown(["101 bodies, per state", "one thread", "two threads", "gain"], rows)
+    robot, cells = named_robots()["101 bodies"], []
+    for name in ALGORITHMS[:2]:
+        calls = {n: our_calls(robot, 5, (LARGE_BATCH,), n)[name] for n in (1, 2)}
+        one, two = race(calls, rounds=21).values()
+        cells.append(f"**{one / two:.2f}**")
+    return markdown(["101 bodies, order 5", *ALGORITHMS[:2]], [["gain from two threads", *cells]])

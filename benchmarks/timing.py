@@ -2,7 +2,7 @@
 
 import time
 import timeit
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -30,8 +30,9 @@ def race(contenders: Mapping[Key, Callable[[], object]], rounds: int = 41) -> di
     return dict(zip(contenders, np.median(times, axis=0).tolist(), strict=True))
 
 
-def markdown(heading: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [heading, ["---"] * len(heading), *rows])
+def markdown(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    first, *others = (f"| {' | '.join(map(str, row))} |" for row in [heading, *rows])
+    return "\n".join([first, "|" + "---|" * len(heading), *others])
 
 
 def microseconds(seconds: float) -> str:

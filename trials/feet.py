@@ -10,8 +10,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import hodyn_pin as hp
+from benchmarks.timing import markdown
 from trials.legged import ROBOTS, STEP, Poser, robot_of, simulate
-from trials.tables import each, markdown
+from trials.tables import each
 
 REAL = ("standing", "swaying", "shifting weight", "trotting", "jumping", "hopping")
 IMPOSSIBLE = ("too fast", "off balance", "tipping by 20 mm", "slipping", "levitating")

@@ -9,9 +9,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import hodyn_pin as hp
+from benchmarks.timing import markdown
 from trials import robots
 from trials.moves import sines
-from trials.tables import each, markdown
+from trials.tables import each
 
 STEP, LENGTH = 1e-3, 5.0  # s
 DRONES = {

@@ -9,9 +9,10 @@ import mujoco
 import numpy as np
 
 import hodyn_pin as hp
+from benchmarks.timing import markdown
 from trials import robots
 from trials.moves import SENSORS, SHAPES, move
-from trials.tables import each, markdown, share
+from trials.tables import each, share
 
 QUANTITIES = ("torque_rate", "jerk", "torque", "acceleration")
 RATES = (125, 250, 500, 1_000)  # Hz

@@ -9,9 +9,10 @@ import mujoco
 import numpy as np
 
 import hodyn_pin as hp
+from benchmarks.timing import markdown
 from trials import robots
 from trials.moves import sines
-from trials.tables import each, markdown
+from trials.tables import each
 
 STEP, EVERY = 5e-4, 4  # s, and steps from one sample to the next
 KINDS = ("as modelled", "Stribeck", "growing with load")

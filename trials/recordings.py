@@ -11,10 +11,11 @@ import numpy as np
 from scipy.signal import butter, filtfilt
 
 import hodyn_pin as hp
+from benchmarks.timing import markdown
 from trials import feet, flights, robots
 from trials.legged import HARD, ROBOTS, STEP, robot_of, simulate
 from trials.moves import sines
-from trials.tables import each, markdown
+from trials.tables import each
 
 POSE = ["x", "y", "z", "qx", "qy", "qz", "qw"]
 UNDER = 0.8  # of the true peak

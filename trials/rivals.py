@@ -8,8 +8,9 @@ from functools import partial
 import numpy as np
 
 import hodyn_pin as hp
+from benchmarks.timing import markdown
 from trials import real_arms, robots
-from trials.tables import each, markdown
+from trials.tables import each
 
 TILT = np.radians(5)
 # The true gravity, the unit of the efforts in N m, and the option that `identify` should ask for.

@@ -1,4 +1,4 @@
-"""Running trials side by side, and printing their tables."""
+"""Running trials side by side, and counting their verdicts."""
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -14,8 +14,3 @@ def each(trial: Callable[[int], Result], seeds: Iterable[int]) -> list[Result]:
 
 def share(verdicts: Sequence[str], wanted: str) -> str:
     return f"{verdicts.count(wanted) / max(len(verdicts), 1):.0%}"
-
-
-def markdown(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [heading, ["---"] * len(heading), *rows]
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)

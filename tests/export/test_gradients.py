@@ -83,13 +83,13 @@ def test_against_differences_of_the_reference(joint_type):
 def test_each_algorithm_against_casadis_own_reverse_mode(small, algorithm):
     core = Differentiable(task_of(small, algorithm, 1, **OPTIONS[algorithm]))
     function = hp.casadi_function(small, algorithm, 1, **OPTIONS[algorithm])
-    given, symbols = arguments_of(small, algorithm, (19,)), function.sx_in()
+    given, symbols = arguments_of(small, algorithm, (35,)), function.sx_in()
     cost = sum(casadi.sumsqr(x) / 2 for x in function.call(symbols))
     slopes = casadi.Function("slopes", symbols, [casadi.gradient(cost, x) for x in symbols])
     with ThreadPoolExecutor(2) as pool:
         *_, results = pool.map(core.values, [given] * 4, [float] * 4)
     gradients = core.gradients([*given, *results], float)
-    for i in (0, 15, 18):  # past a whole bundle of states
+    for i in (0, 31, 34):  # past a whole bundle of states
         row = [x[i] for x in given]
         for ours, theirs in zip(
             [*results, *gradients], [*function.call(row), *slopes.call(row)], strict=True

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from hodyn_pin.core.simd.processor import register_width
 
 LANES = register_width()
-BUNDLE = 16  # states that a traced graph is run on at a time
+BUNDLE = 32  # states that a traced graph is run on at a time
 MAX_ORDER = 40
 FACTORIAL = np.array([float(math.factorial(k)) for k in range(MAX_ORDER + 4)])
 INVERSE_FACTORIAL = 1.0 / FACTORIAL
