@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 OLD := .venv/oldest/bin
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 # for each of several processes
 
 .PHONY: demo test test-oldest docs lint bench trials
 
@@ -8,7 +9,7 @@ demo: .venv/installed
 	$(BIN)/hodyn-pin demo
 
 test: .venv/installed-test
-	$(BIN)/pytest -n 2
+	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist worksteal
 
 # As under ROS. PyPI's Pinocchio asks for NumPy 2, so the oldest NumPy is forced afterwards, with
 # the libraries that need it. Its 3.9 does not bound the two libraries that it was linked with.
@@ -19,7 +20,7 @@ test-oldest:
 	$(OLD)/pip install --quiet --editable ".[test]" -c .venv/oldest/first.txt \
 		"cmeel-urdfdom<5" "cmeel-tinyxml2<11"
 	$(OLD)/pip install --quiet --no-deps -r .venv/oldest/all.txt
-	$(OLD)/pytest -n 2
+	$(ONE_THREAD) $(OLD)/pytest -n 2 --dist worksteal
 
 docs: .venv/installed-docs
 	$(BIN)/mkdocs build --strict
@@ -33,7 +34,7 @@ bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
 
 trials: .venv/installed-test
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m trials
+	$(ONE_THREAD) $(BIN)/python -m trials
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

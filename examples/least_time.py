@@ -47,7 +47,11 @@ opti.subject_to(duration >= 0.1)
 opti.minimize(duration + 0.02 * casadi.sumsqr(points - guess))  # no detour without a gain
 opti.set_initial(duration, 2.0)
 opti.set_initial(points, guess)
-opti.solver("ipopt", {"print_time": False}, {"print_level": 0, "sb": "yes"})
+opti.solver(
+    "ipopt",
+    {"print_time": False},
+    {"print_level": 0, "sb": "yes", "tol": 1e-4, "mu_strategy": "adaptive"},
+)
 solution = opti.solve()
 
 seconds = solution.value(duration)

@@ -134,5 +134,7 @@ def test_the_code_and_the_links_of_a_page(page, capsys):
 def test_every_public_name_has_a_docstring_for_the_api_page():
     owners = {name: getattr(hp, name) for name in hp.__all__}
     # Python makes one up for a named tuple or a dataclass, which starts with its name.
-    made_up = [x for x, y in owners.items() if callable(y) and (y.__doc__ or x).startswith(x)]
+    made_up = [
+        x for x, y in owners.items() if callable(y) and (y.__doc__ or f"{x}(").startswith(f"{x}(")
+    ]
     assert made_up == []

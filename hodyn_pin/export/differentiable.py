@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from hodyn_pin.core.calls.program import Program
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.core.tracing.program import Program
 from hodyn_pin.core.tracing.reverse import pulled_back
 from hodyn_pin.export.task import Task
 from hodyn_pin.export.traced import traced_for_gradients

@@ -10,7 +10,7 @@ import hodyn_pin as hp
 
 def test_demo(run, tmp_path):
     out, _ = run("demo -o page.html")
-    assert out.count(" ok\n") == 9
+    assert out.count(" ok\n") == 17
     errors = [float(line.split()[2]) for line in out.splitlines() if line[:1].isdigit()]
     assert len(errors) == 6
     assert 0 < max(errors) < 1e-9
@@ -35,7 +35,7 @@ def test_validate_goes_on_past_a_bad_file(run):
         False,
         True,
     ]
-    assert len(json.loads(run("validate quadruped --json").out)["checks"]) == 9
+    assert len(json.loads(run("validate quadruped --json").out)["checks"]) == 17
 
 
 def test_a_mismatch_exits_with_1(run, monkeypatch):

@@ -29,7 +29,7 @@ def test_gepettos_description(tmp_path, encoding):
     robot = pickle.loads(pickle.dumps(load(tmp_path, YAML, encoding).with_payload("rod", 1)))
     assert robot.loops == (hp.Constraint("tip_a", to="tip_b"),)
     assert (robot.passive, mobility(robot)) == (("elbow", "pivot"), 1)
-    assert [check.status for check in hp.validate(robot).checks] == ["ok"] * 12
+    assert [check.status for check in hp.validate(robot).checks] == ["ok"] * 20
 
 
 def test_joint_replacements(tmp_path):

@@ -151,7 +151,8 @@ def _expand(
     for first in range(0, len(a), 2 if len(state.stiffness) else len(a)):
         load_springs(state, first)
         if closure is None:
-            status = _hybrid(tree, memory, q, v, a, tau, f_ext, state.a, state.tau)
+            links = q[: tree.nq], v[: tree.nv]  # any motors come after them
+            status = _hybrid(tree, memory, *links, a, tau, f_ext, state.a, state.tau)
         else:
             # Rounding that outgrows the high rows only shortens the step, so it is not refused.
             work, wrenches = workspace(tree, memory, q, 0), closure.wrenches
