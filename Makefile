@@ -11,15 +11,13 @@ demo: .venv/installed
 test: .venv/installed-test
 	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist worksteal
 
-# As under ROS. PyPI's Pinocchio asks for NumPy 2, so the oldest NumPy is forced afterwards, with
-# the libraries that need it. Its 3.9 does not bound the two libraries that it was linked with.
+# As under ROS. PyPI's Pinocchio asks for NumPy 2, so no resolver finds the oldest releases: they are
+# forced afterwards. Its 3.9 does not bound the two libraries that it was linked with.
 test-oldest:
 	test -x $(OLD)/pip || $(PYTHON) -m venv .venv/oldest
-	$(PYTHON) scripts/requirements.py --oldest > .venv/oldest/all.txt
-	grep -vE '^(numpy|matplotlib|pyarrow)=' .venv/oldest/all.txt > .venv/oldest/first.txt
-	$(OLD)/pip install --quiet --editable ".[test]" -c .venv/oldest/first.txt \
+	$(OLD)/pip install --quiet --editable ".[test]" "pin==3.9" "numba==0.62" \
 		"cmeel-urdfdom<5" "cmeel-tinyxml2<11"
-	$(OLD)/pip install --quiet --no-deps -r .venv/oldest/all.txt
+	$(OLD)/pip install --quiet --no-deps $$($(PYTHON) scripts/requirements.py --oldest)
 	$(ONE_THREAD) $(OLD)/pytest -n 2 --dist worksteal
 
 docs: .venv/installed-docs

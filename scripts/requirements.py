@@ -4,12 +4,12 @@ import re
 import sys
 from pathlib import Path
 
-NOT_IN_THE_TESTS = {"hatchling", "jax", "mkdocs", "torch"}
+NOT_FORCED = {"example-robot-data", "hatchling", "jax", "mkdocs", "torch"}  # data, tools, or large
 
 text = (Path(__file__).parents[1] / "pyproject.toml").read_text()
 if sys.argv[1:] == ["--oldest"]:
     for name, version in dict(re.findall(r'"([\w-]+)>=([\d.]+)', text)).items():
-        if name not in NOT_IN_THE_TESTS:
+        if name not in NOT_FORCED:
             print(f"{name}=={version}")
 else:
     needed = text.partition("\ndependencies = [")[2].partition("\n]")[0]
