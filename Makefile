@@ -12,10 +12,12 @@ test: .venv/installed-test
 	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist worksteal
 
 # As under ROS. PyPI's Pinocchio asks for NumPy 2, so no resolver finds the oldest releases: they are
-# forced afterwards. Its 3.9 does not bound the two libraries that it was linked with.
+# forced afterwards, but for four whose own libraries must match.
+# Pinocchio 3.9 does not bound the two libraries that it was linked with.
 test-oldest:
 	test -x $(OLD)/pip || $(PYTHON) -m venv .venv/oldest
-	$(OLD)/pip install --quiet --editable ".[test]" "pin==3.9" "numba==0.62" \
+	$(OLD)/pip install --quiet --editable ".[test]" \
+		$$($(PYTHON) scripts/requirements.py --oldest | grep -E "^(pin|numba|mujoco|rosbags)=") \
 		"cmeel-urdfdom<5" "cmeel-tinyxml2<11"
 	$(OLD)/pip install --quiet --no-deps $$($(PYTHON) scripts/requirements.py --oldest)
 	$(ONE_THREAD) $(OLD)/pytest -n 2 --dist worksteal
