@@ -30,7 +30,6 @@ def start(tmp_path):
     def start(batch=(), before="", **variables):
         program = (before + PROGRAM).format(urdf=str(hp.bundled_urdf("tilthex")), batch=batch)
         inherited = {name: value for name, value in os.environ.items() if "NUMBA_" not in name}
-        inherited["NUMBA_OPT"] = "0"  # it compiles sooner, and is cached alike
         environment = inherited | {"PYTHONPATH": str(Path(__file__).parents[3])} | variables
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         return subprocess.Popen(
