@@ -46,8 +46,6 @@ def page(browser):
     """A tab that fails the test on a script error or a request past its own page."""
     page, faults = browser.new_page(viewport={"width": 900, "height": 500}), []
     page.set_default_timeout(90_000)
-    # With no graphics card, every frame takes a core.
-    page.add_init_script("window.requestAnimationFrame = (draw) => setTimeout(draw, 250)")
     page.on("pageerror", faults.append)
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     local = ("file:", "data:", "blob:", "http://127.0.0.1")

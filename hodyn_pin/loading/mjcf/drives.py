@@ -120,7 +120,8 @@ def not_carried_over(source: Any) -> tuple[str, ...]:
     def has(*names: str) -> bool:
         return any(np.any(getattr(source, name, 0)) for name in names)
 
-    is_loop = source.eq_active0 & np.isin(source.eq_type, (CONNECT, WELD))
+    is_active = source.eq_active0.astype(bool)  # bytes in older releases
+    is_loop = is_active & np.isin(source.eq_type, (CONNECT, WELD))
     ends = np.array([source.eq_obj1id[is_loop], source.eq_obj2id[is_loop]])
     ends = np.where(
         source.eq_objtype[is_loop] == SITE,
@@ -139,6 +140,6 @@ def not_carried_over(source: Any) -> tuple[str, ...]:
         "flexes or plugins": has("nflex", "nplugin"),
         "the ranges of ball joints": source.jnt_limited[source.jnt_type == BALL].any(),
         "equalities that are no mimics or loops": couplings(source)[1]
-        or (source.eq_active0 & (source.eq_type > COUPLING)).any(),
+        or (is_active & (source.eq_type > COUPLING)).any(),
     }
     return tuple(name for name, is_there in parts.items() if is_there)
