@@ -1,6 +1,6 @@
 """What the averages of the samples over one width say of each quantity's peaks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -58,9 +58,12 @@ class WidthBounds(NamedTuple):
 
 
 def bounds_by_width(
-    curve: MotionCurve, sensitivity: Sensitivity, measure: Measure
+    curve: MotionCurve, sensitivity: Sensitivity, measure: Measure, faults: Sequence[float]
 ) -> Iterator[tuple[float, dict[str, WidthBounds]]]:
-    """Yield ever larger widths, each with its bounds on every quantity."""
+    """Yield ever larger widths, each with its bounds on every quantity.
+
+    An average across one of the clock's `faults` proves nothing, but still raises the upper bound.
+    """
     samples, count, overlap = curve.sample_bounds, sensitivity.count, 2 * FIT.times_per_width
     start = max(0.0, *(x.start for x in samples))
     end = min(curve.elapsed[-1], *(x.end for x in samples))
@@ -70,10 +73,11 @@ def bounds_by_width(
         spans = [(a - reach, b + reach) for a, b in curve.breaks]
         spans += [(-np.inf, start + reach - step), (end - reach + step, np.inf)]
         is_known, parts = is_outside(spans, times), []
+        is_proof = is_outside([(x - reach - step, x + reach + step) for x in faults], times)
         for first in range(0, max(len(times) - overlap, 1), PIECE):
             rows = slice(first, first + PIECE + overlap)
             if is_known[rows].any():
-                piece = times[rows], is_known[rows]
+                piece = times[rows], is_known[rows], is_proof[rows]
                 parts.append(_bounds_within(curve, *piece, width, sensitivity, measure))
         if parts:
             yield width, {name: _joined([x[name] for x in parts]) for name in parts[0]}
@@ -83,6 +87,7 @@ def _bounds_within(
     curve: MotionCurve,
     times: Array,
     is_known: Mask,
+    is_proof: Mask,
     width: float,
     sensitivity: Sensitivity,
     measure: Measure,
@@ -113,6 +118,7 @@ def _bounds_within(
             from_end = average[:, ::way], stands_out[:, ::way], error[::way]
             ends.append(_probes(*from_end, width, boost, is_cut, name))
         high = (average + local + hidden).max(axis=1)
+        low[:, ~is_proof[is_known]] = -np.inf
         best = low.argmax(axis=1)
         proof = low.max(axis=1), known[best], np.take_along_axis(average, best[:, None], 1)[:, 0]
         found[name] = WidthBounds(*proof, shown.max(axis=1), high, *ends)

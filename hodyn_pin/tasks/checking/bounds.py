@@ -6,6 +6,7 @@ acceleration takes some time to change, unless the samples show otherwise. Then 
 has blurred still stands out from its sides, and the sharper it may be, the more is added for that.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,7 +35,9 @@ class PeakBounds:
     average: Array | float = 0.0  # that proves `low`: an estimate which needs no fit
 
 
-def bounds_of(extremes: Extremes, names: list[str], measure: Measure) -> dict[str, PeakBounds]:
+def bounds_of(
+    extremes: Extremes, names: list[str], measure: Measure, faults: Sequence[float]
+) -> dict[str, PeakBounds]:
     """Bound these quantities. For an exact motion, and for positions, the bounds are the fit's."""
     trajectory = extremes.solver.trajectory
     curve, exact = trajectory.curve, {}
@@ -43,9 +46,9 @@ def bounds_of(extremes: Extremes, names: list[str], measure: Measure) -> dict[st
         exact[name] = PeakBounds(sizes, sizes, extremes.elapsed[name], np.zeros(sizes.shape))
     count = curve.row_count(min(trajectory.order, 1))
     if curve.sample_bounds:
-        return exact | _from_samples(curve, count, exact, measure)
+        return exact | _from_samples(curve, count, exact, measure, faults)
     if samples := samples_if_ringing(curve, count - 1):
-        proved = _from_samples(replace(curve, sample_bounds=samples), count, exact, measure)
+        proved = _from_samples(replace(curve, sample_bounds=samples), count, exact, measure, ())
         is_resolved = 2 * TOLERANCES.blur * samples[0].step < TOLERANCES.quickest_change
         for name, bounds in proved.items():
             fitted = exact[name].high  # its owner may run the spline itself, so that must pass too
@@ -55,7 +58,11 @@ def bounds_of(extremes: Extremes, names: list[str], measure: Measure) -> dict[st
 
 
 def _from_samples(
-    curve: MotionCurve, count: int, exact: dict[str, PeakBounds], measure: Measure
+    curve: MotionCurve,
+    count: int,
+    exact: dict[str, PeakBounds],
+    measure: Measure,
+    faults: Sequence[float],
 ) -> dict[str, PeakBounds]:
     """Keep the tightest bounds that any width gives, from the finest width to the coarsest."""
     found = {
@@ -66,7 +73,7 @@ def _from_samples(
     shown_by_finer = {name: bounds.low for name, bounds in found.items()}
     probes: dict[str, list[EndProbe]] = {name: [] for name in found}
     sensitivity = Sensitivity(curve, count, list(found), measure)
-    for width, by_name in bounds_by_width(curve, sensitivity, measure):
+    for width, by_name in bounds_by_width(curve, sensitivity, measure, faults):
         for name, at_width in by_name.items():
             bounds = found[name]
             is_better = at_width.low > bounds.low

@@ -7,11 +7,13 @@ import numpy as np
 
 from hodyn_pin.core.algorithms.rotors import Rotors
 from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.fitting.logger_faults import clock_faults
 from hodyn_pin.motion.limits.quantities import MOTIONS, ONE_WAY, TORQUES
 from hodyn_pin.motion.torques.profile import profile_of
 from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
 from hodyn_pin.motion.view.motion_view import MotionView
 from hodyn_pin.support.options import OPTIONS, either
+from hodyn_pin.tasks.checking.averages import TOLERANCES as AVERAGES
 from hodyn_pin.tasks.checking.bounds import SIDES, PeakBounds, bounds_of
 from hodyn_pin.tasks.checking.extremes import Extremes
 from hodyn_pin.tasks.checking.findings import Basis, Excess
@@ -75,7 +77,7 @@ class CheckedView(MotionView):
         on_feet = bounds_on_feet(self.extremes, self.profile) if solver.contacts else {}
         joined = ["power", *[WITH_DROOP] * bool(on_feet)]  # bounded by their factors' bounds
         others = [x for x in self.quantities if x not in (*on_feet, *joined)]
-        found = bounds_of(self.extremes, others, measure) | on_feet
+        found = bounds_of(self.extremes, others, measure, list(self.clock_faults)) | on_feet
         found = bounds_of_products(self.extremes, found["torque"], self.inputs.limits) | found
         if (rotors := self.inputs.rotors) and order and self.curve.sample_bounds:
             # Near a standstill, noise gives a rotor any acceleration. Only its thrust proves one.
@@ -97,6 +99,12 @@ class CheckedView(MotionView):
         if rotors and self.flight and self.curve.is_recording:
             self._widen_thrusts(found, rotors, self.flight)
         return found
+
+    @cached_property
+    def clock_faults(self) -> dict[float, str]:
+        """When a recording skips a cycle or repeats a row. In a slow log, that could be motion."""
+        quick = [x for x in self.curve.sample_bounds if 2 * x.step < AVERAGES.quickest_change]
+        return dict(y for x in quick for y in clock_faults(x)) if self.curve.is_recording else {}
 
     @cached_property
     def flight(self) -> Explanation | None:

@@ -84,8 +84,10 @@ def test_a_skipped_cycle_proves_no_breach_and_is_named(tmp_path, with_velocities
     assert hp.check(skipping(tmp_path, with_velocities, False), limits).verdict == "fail"
 
 
-def test_a_breach_that_the_logged_velocities_show_too_fails(tmp_path):
-    (excess,) = hp.check(skipping(tmp_path, True), hp.Limits(one(), max_velocity=1.8)).exceeded
+@pytest.mark.parametrize("with_velocities", [False, True])
+def test_a_true_breach_beside_a_skipped_cycle_fails_at_its_true_size(tmp_path, with_velocities):
+    log = skipping(tmp_path, with_velocities)
+    (excess,) = hp.check(log, hp.Limits(one(), max_velocity=1.8)).exceeded
     assert abs(excess.value) == pytest.approx(2, 0.01)
 
 

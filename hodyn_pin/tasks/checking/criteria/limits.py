@@ -92,7 +92,8 @@ def _doubt(view: CheckedView, quantity: str, entries: list[int]) -> Finding:
     limits = SIDES * limited.limits
     shares = np.minimum(bounds.high, 1e300) / np.maximum(limits, 1e-6)
     i = max(entries, key=lambda entry: shares[:, entry].max())
-    side = int(shares[:, i].argmax())
+    is_open = ~(bounds.high[:, i] <= limits[:, i])
+    side = int(np.where(is_open, np.maximum(bounds.low[:, i], 0) - limits[:, i], -np.inf).argmax())
     low, high = max(bounds.low[side, i], 0.0), bounds.high[side, i]
     others = f" (and of {len(entries) - 1} more)" if entries[1:] else ""
     what = f"the {quantity.replace('_', ' ')} of {limited.names[i]}{others}"
@@ -104,7 +105,11 @@ def _doubt(view: CheckedView, quantity: str, entries: list[int]) -> Finding:
         "with more samples or finer encoders would settle it"
     )
     error = view.robot.skeleton.torque_errors[i] if quantity == "torque" else 0.0
-    if error and high - error <= limits[side, i]:
+    peak_time = view.extremes.elapsed[quantity][side, i]
+    fault = min(view.clock_faults, key=lambda time: abs(time - peak_time), default=np.inf)
+    if abs(fault - peak_time) <= bounds.resolution[side, i]:
+        cause = f"the log has {view.clock_faults[fault]} at {fault:.3f} s, and proves nothing there"
+    elif error and high - error <= limits[side, i]:
         cause = f"`identify` left {error:.3g} {limited.units[i]} of its log unexplained"
     elif bounds.high_if_uncut is not None and bounds.high_if_uncut[side, i] <= limits[side, i]:
         cause = (
