@@ -44,6 +44,7 @@ class MotionCurve:
         recorded: What the user said: True if a robot did it, False if it is a proposal.
         looks_filtered: Whether its samples seem to be measurements that someone has smoothed.
         efforts_lack_gravity: Whether the user said that its log's efforts do.
+        effort_scales: What the user multiplied those efforts by, if anything; laid out as v.
         logged_speeds: The log's own velocities at `times`, by column of the chart.
     """
 
@@ -70,6 +71,7 @@ class MotionCurve:
     recorded: bool | None = None
     looks_filtered: bool = False
     efforts_lack_gravity: bool = False
+    effort_scales: Array | None = None
     logged_speeds: dict[int, Array] | None = None
 
     @property

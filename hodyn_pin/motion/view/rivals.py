@@ -1,8 +1,10 @@
 """Rival explanations of a log's efforts: another gravity, another unit, or no gravity in them.
 
 Each rival is a linear fit with a free payload and free friction, and with one thing more set free.
+No fit may take more mass away than the payload's body has, or a wrong unit would hide in that.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +13,7 @@ import numpy as np
 from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
 from hodyn_pin.core.model.robot import Robot, frictionless, with_gravity
 from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.loading.parameters import body_mass
 from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
 from hodyn_pin.motion.view.motion_view import MotionView
 from hodyn_pin.support.options import option
@@ -18,14 +21,12 @@ from hodyn_pin.support.options import option
 
 @dataclass(frozen=True)
 class Tolerances:
-    #: A rival must cut the error by this factor. On real arms, wrong ones cut it by about 1.1.
+    #: A rival must cut the error by this factor. On real arms, wrong ones cut it by 1 to 1.48.
     far_better: float = 1.5
     #: An error under this share of the efforts leaves nothing to explain.
     explained: float = 1e-3
     #: A gravity or a scale that differs by less than this share is the same.
     same: float = 0.01
-    #: A gravity under this share of the model's is none.
-    weightless: float = 0.1
     #: Real friction builds up over this share of a joint's top speed, which the fits leave out.
     slow: float = 0.05
     #: Chance leaves at most so many standard deviations.
@@ -36,9 +37,8 @@ class Tolerances:
 
 TOLERANCES = Tolerances()
 ROUNDS = 8  # of the fit of gravity, which the payload multiplies
-_PLACES = 0.1 * np.vstack(
-    [np.zeros(3), np.eye(3), -np.eye(3), 1 - np.eye(3)]
-)  # m; they span a load
+# In metres. Point masses at these places, of either sign, add up to any load.
+_PLACES = 0.1 * np.vstack([np.zeros(3), np.eye(3), -np.eye(3), 1 - np.eye(3)])
 
 
 class Rival(NamedTuple):
@@ -63,7 +63,8 @@ class Explanations:
         curve, rows = view.curve, view.efforts.rows()
         rows = rows[:: len(rows) // TOLERANCES.probes + 1]
         self.robot, (q, v, a) = frictionless(view.robot), curve.at(curve.elapsed[rows], 0)
-        self.is_told = curve.efforts_lack_gravity
+        self.is_told, self.body_mass = curve.efforts_lack_gravity, body_mass(self.robot, frame)
+        self.scales = curve.effort_scales
         floats = with_gravity(self.robot, np.zeros(3))
         self.moving, self.load_moving = _torques(floats, frame, q, v, a[:, 0])
         falls = [_torques(with_gravity(floats, x), frame, q, 0 * v, 0 * v) for x in np.eye(3)]
@@ -78,8 +79,11 @@ class Explanations:
     def load(self, gravity: Array) -> Array:
         return np.asarray(self.load_moving + self.load_weights @ gravity)
 
-    def fit(self, left: Array, columns: Array) -> tuple[float, Array]:
-        """Fit `(n, nv, k)` columns beside each joint's own terms; return the error and factors."""
+    def fit(self, left: Array, columns: Array, masses: Sequence[float] = ()) -> tuple[float, Array]:
+        """Fit `(n, nv, k)` columns beside each joint's own terms; return the error and factors.
+
+        The first columns add these `masses` to the payload's body, and each other one adds 1 kg.
+        """
         parts = []
         for j, rows in enumerate(self.is_used.T):
             both, terms = (
@@ -89,6 +93,10 @@ class Explanations:
             parts.append(both - terms @ np.linalg.lstsq(terms, both, 1e-9)[0])
         matrix = np.vstack(parts)
         factors = np.linalg.lstsq(matrix[:, :-1], matrix[:, -1], 1e-6)[0]
+        added = np.append(masses, np.ones(len(factors) - len(masses)))
+        if added @ factors < -self.body_mass:  # a heavy equation holds the body at no mass
+            held = np.vstack([matrix, np.linalg.norm(matrix) * np.append(added, -self.body_mass)])
+            factors = np.linalg.lstsq(held[:, :-1], held[:, -1], 1e-6)[0]
         left = matrix[:, -1] - matrix[:, :-1] @ factors
         # Noise averages out of the products of neighbouring rows, but for what chance leaves.
         chance = TOLERANCES.deviations * (left @ left) / np.sqrt(max(len(left), 1))
@@ -111,49 +119,39 @@ class Explanations:
         if not plain > least:
             return None
         found: list[tuple[float, str, str, object]] = []
-        error, factors = self.fit(
-            self.efforts, np.dstack([model, self.load(gravity), *[self.load_moving] * self.is_told])
-        )
-        if factors[0] > 0 and abs(factors[0] - 1) > TOLERANCES.same:
-            found.append((error, "another unit", "effort_scale", float(f"{1 / factors[0]:.3g}")))
+        columns = np.dstack([model, self.load(gravity), *[self.load_moving] * self.is_told])
+        error, (excess, *_) = self.fit(self.efforts - model, columns, [self.body_mass])
+        is_vouched_for = self.scales is not None and (self.scales == 1).all()
+        if excess > -1 and abs(excess) > TOLERANCES.same and not is_vouched_for:
+            found.append((error, "another unit", "effort_scale", self._scale(1 + excess)))
         if not self.is_told:
-            found.append(
-                (
-                    self.without_gravity()[0],
-                    "a controller that takes gravity out",
-                    "efforts_without_gravity",
-                    None,
-                )
-            )
+            cause = "a controller that takes gravity out"
+            found.append((self.without_gravity()[0], cause, "efforts_without_gravity", None))
             error, other = self._other_gravity()
-            size = np.linalg.norm(gravity) or 9.81
-            if (
-                np.linalg.norm(other) > TOLERANCES.weightless * size
-                and np.linalg.norm(other - gravity) > TOLERANCES.same * size
-            ):
-                found.append(
-                    (
-                        error,
-                        "another direction of gravity",
-                        "gravity",
-                        tuple((other.round(2) + 0.0).tolist()),
-                    )
-                )
+            if np.linalg.norm(other - gravity) > TOLERANCES.same * np.linalg.norm(other):
+                value = tuple((other.round(2) + 0.0).tolist())
+                found.append((error, "another direction of gravity", "gravity", value))
         if not found or TOLERANCES.far_better * (best := min(found, key=lambda x: x[0]))[0] > plain:
             return None
         return Rival(plain / max(best[0], 1e-3 * least), *best[1:])
 
+    def _scale(self, too_large_by: float) -> float | tuple[float, ...]:
+        """Return the scale to give, in place of any that the user gave."""
+        given = [1.0] if self.scales is None else self.scales
+        scales = tuple(float(f"{x / too_large_by:.3g}") for x in given)
+        return scales[0] if len(set(scales)) == 1 else scales
+
     def _other_gravity(self) -> tuple[float, Array]:
-        """By Gauss-Newton steps."""
+        """By Gauss-Newton steps. A mount turns gravity, and leaves its size."""
         gravity, load = self.robot.gravity, np.zeros(len(_PLACES))
         for _ in range(ROUNDS):
             slopes = self.weights + np.einsum("njkg,k->njg", self.load_weights, load)
             left = self.efforts - self.moving - self.weights @ gravity
-            error, factors = self.fit(left, np.dstack([slopes, self.load(gravity)]))
+            factors = self.fit(left, np.dstack([slopes, self.load(gravity)]), [0, 0, 0])[1]
             gravity, load = gravity + factors[:3], factors[3:]
-        size, known = np.linalg.norm(gravity), np.linalg.norm(self.robot.gravity)
-        if abs(size - known) < TOLERANCES.weightless * known:  # a mount changes only its direction
-            gravity = gravity * known / size
+        size = np.linalg.norm(self.robot.gravity) or 9.81
+        gravity = gravity * size / (np.linalg.norm(gravity) or size)
+        error = self.fit(self.efforts - self.moving - self.weights @ gravity, self.load(gravity))[0]
         return error, gravity * (np.abs(gravity) > 0.002 * np.linalg.norm(gravity))  # else noise
 
 

@@ -50,7 +50,12 @@ def equations_of(view: MotionView, frame: str) -> Equations:
     robot, curve, rows = view.robot, view.curve, _rows_with_efforts(view)
     explanations = Explanations(view, frame)
     if rival := explanations.rival():
-        raise InputError(f"the model does not explain this log; {rival}: give {rival.advice()}")
+        # A URDF's wrong masses, or the losses in gears, can look a little like a unit.
+        is_unsure = rival.option == "effort_scale" and rival.gain < 2
+        other = "\nIf the efforts are surely in N m, make that scale 1." * is_unsure
+        raise InputError(
+            f"the model does not explain this log; {rival}: give {rival.advice()}{other}"
+        )
     if view.efforts.remark:
         warn(f"the log: {view.efforts.remark}", MotionWarning)
     rows = rows[:: max(round(STEP / np.median(np.diff(curve.elapsed))), 1)]

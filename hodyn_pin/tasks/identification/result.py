@@ -71,7 +71,10 @@ class Identification:
             entries = ", ".join(f"{x:.3g}" for x in entries_of(self.inertia))
             lines.append(f"its inertia, as ixx, iyy, izz, ixy, ixz, iyz: {entries} kg m^2")
         if mass < -2 * deviations["mass"]:
-            lines.append("it is negative: the model is heavier than the robot")
+            lines.append(
+                "it is negative: the model is heavier than the robot, or the efforts are not in "
+                "N m, or the base is not level"
+            )
         names = (*JOINT_VALUES, "offset")
         rows = [["joint", *names, "RMS error before", "after"]]
         for i, joint in enumerate(self.robot.velocity_names):

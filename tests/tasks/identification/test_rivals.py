@@ -48,6 +48,28 @@ def test_a_rival_is_refused_and_its_advice_finds_the_payload(run, truth, flag):
     assert not np.any(found["inertia"])
 
 
+@pytest.mark.parametrize(
+    ("truth", "given"), [(1.8, "3"), (1.8 * np.array([2, 2, 2, 2, 1, 1, 1]), "2,2,2,2,1,1,1")]
+)
+def test_the_advised_scale_replaces_a_wrong_one_that_was_given(run, truth, given):
+    write_log(scale=truth)
+    refusal = run(f"identify arm7 log.csv --effort-scale {given}", 2).err
+    (advice,) = re.findall(r"give --effort-scale (.*)", refusal)
+    assert np.allclose(json.loads(f"[{advice}]"), truth, 0.01)
+
+
+def test_a_narrow_win_of_another_unit_can_be_overruled(run):
+    write_log(scale=1.25, more=0.35 * np.sin(9 * T)[:, None])
+    assert "make that scale 1" in run("identify arm7 log.csv", 2).err
+    assert "payload at" in run("identify arm7 log.csv --effort-scale 1").out
+
+
+def test_advice_turns_gravity_and_never_weakens_it(run):
+    write_log(gravity=(8, 0, 0))  # as on a wall, with a URDF that is too heavy
+    (advice,) = re.findall(r"give --gravity (.*)", run("identify arm7 log.csv", 2).err)
+    assert np.allclose(json.loads(f"[{advice}]"), [9.81, 0, 0], 0, 0.05)
+
+
 def test_check_names_the_same_rival(run):
     write_log(gravity=(9.81, 0, 0))
     line = "dynamics arm7 log.csv --fixed-base --max-torque 75 --max-velocity 9"
