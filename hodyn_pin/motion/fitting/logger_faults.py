@@ -68,7 +68,8 @@ def clock_faults(samples: SampleBounds) -> list[tuple[float, str]]:
     moves = np.diff(samples.values)
     usual = median_filter(moves, 9, mode="nearest")
     scatter = median_filter(np.abs(moves - usual), 9, mode="nearest")
-    # Well above the neighbours' scatter, and above one count of an encoder.
+    scatter = np.maximum(scatter, np.sqrt(2 * np.median(samples.variances)))
+    # Well above the neighbours' scatter and the noise, and above one count of an encoder.
     is_steady = np.abs(usual) > np.maximum(8 * scatter, 4 * samples.ripple) + 1e-12
     cycles = np.where(is_steady, moves / np.where(is_steady, usual, 1.0), 1.0)
     is_lone = np.convolve(np.abs(cycles - 1) > 0.5, np.ones(3), "same") <= 2

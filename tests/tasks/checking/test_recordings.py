@@ -8,6 +8,7 @@ import pytest
 from scipy.signal import butter, filtfilt
 
 import hodyn_pin as hp
+from hodyn_pin.motion.fitting.logger_faults import clock_faults
 from tests.support.robots import bundled
 from tests.tasks.checking.test_every_limit import one
 from trials import recordings
@@ -89,6 +90,14 @@ def test_a_true_breach_beside_a_skipped_cycle_fails_at_its_true_size(tmp_path, w
     log = skipping(tmp_path, with_velocities)
     (excess,) = hp.check(log, hp.Limits(one(), max_velocity=1.8)).exceeded
     assert abs(excess.value) == pytest.approx(2, 0.01)
+
+
+@pytest.mark.parametrize("noise", [1e-5, 1e-4, 3e-4])
+def test_noise_is_not_taken_for_a_fault_of_the_clock(noise):
+    t = np.arange(5000) / 1000
+    angles = np.random.default_rng(0).normal(np.sin(2 * t), noise)
+    (samples,) = hp.fit_trajectory(one(), t, {"j": angles}, smooth="auto").curve.sample_bounds
+    assert clock_faults(samples) == []
 
 
 @pytest.mark.parametrize("fault", ["skipped cycles", "late flags", "wind"])
