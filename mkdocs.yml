@@ -21,6 +21,7 @@ plugins:
             show_root_toc_entry: false
             show_source: false
 
+extra_css: [site.css]
 nav:
   - index.md
   - Tutorial: [installing.md, tutorial.md, from-pinocchio.md]
