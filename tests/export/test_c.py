@@ -3,6 +3,7 @@
 import ctypes
 import re
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -244,13 +245,19 @@ def test_the_command(run):
         ("arm7 --order 1 --name math -o c", "would hide C's own math.h"),
         ("arm7 --order 1 --frame tool -o c", "frame is for 'frame_motion'"),
         ("arm7 --order -1 -o c", "order"),
-        ("quadruped --order 24 -o c", "a compiler would need minutes"),
         ("fourbar --fixed-base --order 1 -o c", "closed loops cannot be traced"),
         ("arm7 --order 0 -o bad.urdf", "cannot make the folder"),
     ],
 )
 def test_refusals_write_nothing(run, line, message):
     assert message in run(f"export {line}", 2).err
+    assert not Path("c").exists()
+
+
+@pytest.mark.parametrize("limit", ["MOST_SYMBOLS", "MOST_OPERATIONS"])
+def test_too_much_code_is_refused(run, monkeypatch, limit):
+    monkeypatch.setattr(sys.modules[hp.export_c.__module__], limit, 2_000)
+    assert "a compiler would need minutes" in run("export quadruped --order 1 -o c", 2).err
     assert not Path("c").exists()
 
 

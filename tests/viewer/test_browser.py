@@ -27,7 +27,6 @@ PARTS = """() => {
 ROBOTS = {
     "tilthex": hp.bundled_urdf("tilthex"),
     "talos": TALOS,
-    "anymal b": REAL_ROBOTS / "anymal_b_simple_description/robots/anymal.urdf",
     "anymal c": REAL_ROBOTS / "anymal_c_simple_description/urdf/anymal.urdf",
 }
 

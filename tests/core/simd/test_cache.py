@@ -13,12 +13,13 @@ import hodyn_pin as hp
 from hodyn_pin.core.simd.cache import VerifiedFile
 from tests.support.robots import state
 
+# By default it runs `centroidal`, whose kernel is quick to compile.
 PROGRAM = """
 import logging, numpy as np, hodyn_pin as hp
 from tests.support.robots import state
 logging.basicConfig(level=logging.INFO)
 robot = hp.load_urdf({urdf!r})
-print(hp.inverse_dynamics(robot, *state(robot, 2, batch={batch})).ravel()[2])
+print(hp.{algorithm}(robot, *state(robot, 2, batch={batch}))[-1].ravel()[2])
 """
 
 
@@ -27,8 +28,9 @@ def start(tmp_path):
     ignored = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(hp.__file__).parent, tmp_path / "hodyn_pin", ignore=ignored)
 
-    def start(batch=(), before="", **variables):
-        program = (before + PROGRAM).format(urdf=str(hp.bundled_urdf("tilthex")), batch=batch)
+    def start(batch=(), before="", algorithm="centroidal", **variables):
+        urdf = str(hp.bundled_urdf("tilthex"))
+        program = (before + PROGRAM).format(urdf=urdf, batch=batch, algorithm=algorithm)
         inherited = {name: value for name, value in os.environ.items() if "NUMBA_" not in name}
         environment = inherited | {"PYTHONPATH": str(Path(__file__).parents[3])} | variables
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -45,6 +47,10 @@ def finish(process):
     return float(out), "compiling" in err
 
 
+def printed(robot, batch=(), algorithm=hp.centroidal):
+    return algorithm(robot, *state(robot, 2, batch=batch))[-1].ravel()[2]
+
+
 def assert_bad_files_are_replaced(start, tmp_path, expected):
     single, batched = sorted(tmp_path.rglob("*.nbc"), key=lambda path: path.stat().st_size)
     sound = {path: path.read_bytes() for path in (single, batched)}
@@ -58,9 +64,7 @@ def assert_bad_files_are_replaced(start, tmp_path, expected):
 
 
 def test_two_processes_compile_at_once_and_an_edit_is_noticed(start, tmp_path, tilthex):
-    expected = [
-        hp.inverse_dynamics(tilthex, *state(tilthex, 2, batch=x)).ravel()[2] for x in ((), (3,))
-    ]
+    expected = [printed(tilthex, x) for x in ((), (3,))]
     for is_cold in (True, False):
         results = [finish(process) for process in [start(), start((3,))]]
         assert results == [(pytest.approx(x, rel=1e-13), is_cold) for x in expected]
@@ -75,10 +79,9 @@ def test_two_processes_compile_at_once_and_an_edit_is_noticed(start, tmp_path, t
 def test_nowhere_to_write_a_cache_on_a_generic_processor(start, tmp_path, tilthex):
     blocked = tmp_path / "hodyn_pin/core/kernels/__pycache__"
     blocked.write_text("a file here stops even root from making the folder")
-    value, _ = finish(
-        start(HOME=str(blocked), XDG_CACHE_HOME=str(blocked), NUMBA_CPU_NAME="generic")
-    )
-    assert value == pytest.approx(hp.inverse_dynamics(tilthex, *state(tilthex, 2))[0, 2], rel=1e-13)
+    homes = {"HOME": str(blocked), "XDG_CACHE_HOME": str(blocked)}
+    value, _ = finish(start(algorithm="inverse_dynamics", NUMBA_CPU_NAME="generic", **homes))
+    assert value == pytest.approx(printed(tilthex, algorithm=hp.inverse_dynamics), rel=1e-13)
 
 
 def test_each_processor_has_its_own_file_even_with_the_jit_disabled(start, tmp_path):
@@ -92,7 +95,7 @@ INTERRUPT_THEN_FORK = """
 import os, signal, sys, threading, time, hodyn_pin as hp
 arm = hp.load_urdf({urdf!r}, "fixed")
 def call():
-    return hp.inverse_dynamics(arm, *[[0.0] * 6] * 3)
+    return hp.centroidal(arm, *[[0.0] * 6] * 3).momentum[0]
 
 class Interrupter:
     def find_spec(self, name, *_):
@@ -118,4 +121,4 @@ assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 6
 
 def test_an_interrupted_import_and_a_fork_while_compiling(start, tilthex):
     value, _ = finish(start(before=INTERRUPT_THEN_FORK))
-    assert value == pytest.approx(hp.inverse_dynamics(tilthex, *state(tilthex, 2))[0, 2], rel=1e-13)
+    assert value == pytest.approx(printed(tilthex), rel=1e-13)

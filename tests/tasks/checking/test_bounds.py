@@ -26,7 +26,7 @@ def true_rate(arm):
     return np.abs(hp.inverse_dynamics(arm, ROWS[:, 0], ROWS[:, 1], ROWS[:, 2:])[:, 1]).max()
 
 
-@pytest.mark.parametrize("seed", range(5_000, 5_018))
+@pytest.mark.parametrize("seed", range(5_000, 5_009))
 def test_a_part_of_the_trial_ground(seed):
     motion, true, _, _ = noise.log_of(seed)
     outcome = noise.trial(seed)

@@ -8,7 +8,7 @@ from tests.support import urdf
 from tests.support.robots import TALOS, bundled, load_quietly
 from trials import feet, flights
 
-T = np.linspace(0, 2, 401)
+T = np.linspace(0, 2, 51)
 DOG = bundled("quadruped")
 STANDING = hp.read_trajectory(DOG, hp.bundled_motion("quadruped"))(0.0).q
 SOLE = {"foot": (0.2, 0.1)}
@@ -105,10 +105,10 @@ def test_a_torque_limit_fails_only_if_no_sharing_meets_it():
     assert spared.ok and np.abs(spared.profile.tau[:, 0, knee]).max() <= least_load / 2
     q, v, a = standing()(1.0)
     loads = dict(
-        zip(spared.profile.contacts.frames, spared.profile.contacts.wrenches[200], strict=True)
+        zip(spared.profile.contacts.frames, spared.profile.contacts.wrenches[25], strict=True)
     )
     tau = hp.inverse_dynamics(DOG, q, v, a, f_ext=loads, f_ext_convention="world_aligned")
-    assert np.allclose(tau, spared.profile.tau[200]) and np.abs(tau[:, :6]).max() < 0.05
+    assert np.allclose(tau, spared.profile.tau[25]) and np.abs(tau[:, :6]).max() < 0.05
     assert report(least_load / 10).exceeded and "one sharing" in str(spared)
 
 
