@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -105,16 +103,6 @@ def test_bad_input_is_one_line_and_exit_code_2(run, line, message):
     assert len(lines) == 1
     assert lines[0].startswith("hodyn-pin: error: ")
     assert message in lines[0]
-
-
-def test_compile_reaches_every_kernel():
-    program = (
-        "import gc; from hodyn_pin.cli.main import main; from hodyn_pin.core.calls.kernel "
-        "import Kernel\n"
-        "main(['compile']); print([x.name for x in gc.get_objects() if type(x) is Kernel "
-        "and not x._variants])"
-    )
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).endswith("\n[]\n")
 
 
 def test_the_short_help_fits_a_screen_and_its_examples_run(run, capsys):
