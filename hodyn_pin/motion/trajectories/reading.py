@@ -178,8 +178,11 @@ def read_trajectory(
     by_name = dict(zip(robot.velocity_names, -scales if flip_efforts else scales, strict=True))
     given = [name for name, is_given in options.items() if is_given]
     signals, blanks = other_signals(logs, curve.times - logs.start, by_name, given)
-    curve = replace(curve, efforts_lack_gravity=options["efforts_without_gravity"])
-    curve = replace(curve, effort_scales=None if effort_scale is None else scales)
+    curve = replace(
+        curve,
+        efforts_lack_gravity=options["efforts_without_gravity"],
+        effort_scales=scales if options["effort_scale"] else None,
+    )
     extent = f"{len(curve.times):,} samples over {curve.elapsed[-1]:.4g} s"
     if curve.waypoints is not None:
         extent = f"{len(curve.waypoints):,} waypoints"
