@@ -163,10 +163,10 @@ def save_table(
                 [block[chunk].reshape(len(block[chunk]), -1) for block in blocks]
             )
             # Its shortest exact digits come ten times faster than Python's.
-            nested = orjson.dumps(
-                np.ascontiguousarray(numbers, float), option=orjson.OPT_SERIALIZE_NUMPY
-            )
-            file.write(nested[2:-2].replace(b"],[", b"\n") + b"\n")
+            listed = orjson.dumps(numbers.astype(float).ravel(), option=orjson.OPT_SERIALIZE_NUMPY)
+            text, width = np.frombuffer(listed[1:-1] + b",", np.uint8).copy(), numbers.shape[1]
+            text[np.flatnonzero(text == ord(","))[width - 1 :: width]] = ord("\n")
+            file.write(text.data)
 
 
 def chunks(count: int, label: str, progress: bool) -> Iterator[slice]:

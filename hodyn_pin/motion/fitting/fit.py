@@ -117,12 +117,16 @@ def _noise_levels(
     }
 
 
-def _each(work: Callable[[Signal], Any], signals: list[Signal]) -> list[Any]:
-    """Long signals go two at a time; more would take much memory."""
-    if not signals or len(signals[0].t) < FIT.long_signal:
-        return list(map(work, signals))
+def in_pairs(work: Callable[[Any], Any], items: list[Any], samples: int) -> list[Any]:
+    """Work on each item; two at a time if the log is long. More would take much memory."""
+    if samples < FIT.long_signal:
+        return list(map(work, items))
     with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(work, signals))
+        return list(pool.map(work, items))
+
+
+def _each(work: Callable[[Signal], Any], signals: list[Signal]) -> list[Any]:
+    return in_pairs(work, signals, len(signals[0].t) if signals else 0)
 
 
 def _names(signals: "list[Signal] | dict[Signal, float]") -> str:

@@ -67,19 +67,18 @@ def clock_faults(samples: SampleBounds) -> list[tuple[float, str]]:
 
     moves = np.diff(samples.values)
     usual = median_filter(moves, 9, mode="nearest")
-    scatter = median_filter(np.abs(moves - usual), 9, mode="nearest")
-    scatter = np.maximum(scatter, np.sqrt(2 * np.median(samples.variances)))
-    # Well above the neighbours' scatter and the noise, and above one count of an encoder.
-    is_steady = np.abs(usual) > np.maximum(8 * scatter, 4 * samples.ripple) + 1e-12
-    cycles = np.where(is_steady, moves / np.where(is_steady, usual, 1.0), 1.0)
-    is_lone = np.convolve(np.abs(cycles - 1) > 0.5, np.ones(3), "same") <= 2
-    rows = np.flatnonzero((np.abs(cycles - 1) > 0.7) & (cycles > -0.3) & is_lone)
+    off, noise = np.abs(moves - usual), np.sqrt(2 * np.median(samples.variances))
+    # A steady speed is well above the noise, one count of an encoder, and its neighbours' scatter.
+    is_steady = np.abs(usual) > max(8 * noise, 4 * samples.ripple) + 1e-12
+    rows = np.flatnonzero(is_steady & (off > 0.5 * np.abs(usual)))
+    scatter = np.median(off.take(rows[:, None] + np.arange(-4, 5), mode="clip"), axis=1)
+    rows = rows[np.abs(usual[rows]) > 8 * scatter + 1e-12]
+    is_lone = ~(np.isin(rows - 1, rows) & np.isin(rows + 1, rows))
+    times, cycles = samples.start + (rows + 0.5) * samples.step, moves[rows] / usual[rows]
     return [
-        (
-            samples.start + (i + 0.5) * samples.step,
-            "a skipped cycle" if cycles[i] > 1 else "a stale row",
-        )
-        for i in rows.tolist()
+        (time, "a skipped cycle" if count > 1 else "a stale row")
+        for time, count in zip(times[is_lone].tolist(), cycles[is_lone], strict=True)
+        if count > 1.7 or abs(count) < 0.3
     ]
 
 

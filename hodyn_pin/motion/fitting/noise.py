@@ -99,13 +99,12 @@ def busiest(y: Array) -> slice:
 def printing_steps(y: Array) -> Array:
     """The step to which each value is rounded, as a single or to some significant digits; or 0."""
     some = np.unique(y[:: len(y) // 500 + 1])
-    decades = 10.0 ** np.floor(np.log10(np.maximum(np.abs(y), 1e-30)))
     steps = np.zeros(len(y))
     if len(some) < 4 * FIT.noise_order:  # waypoints are round numbers too
         return steps
     digits = max(len(f"{abs(x):.14e}".partition("e")[0].rstrip("0")) - 1 for x in some)
     if digits < 14:
-        steps = decades * 10.0 ** (1 - digits)
+        steps = 10.0 ** np.floor(np.log10(np.maximum(np.abs(y), 1e-30))) * 10.0 ** (1 - digits)
     single = np.spacing(np.abs(some).astype(np.float32))
     if np.mean(np.abs(some - some.astype(np.float32)) < single / 10) > 0.8:
         steps = np.maximum(steps, np.spacing(np.abs(y).astype(np.float32)))

@@ -72,20 +72,23 @@ class SampleBounds:
         return rows, np.sqrt(np.outer(gains, variances).T + worst**2) / width**orders
 
     def warranted_peaks(self) -> Array:
-        """The most that the finest width which resolves them leaves likely, of derivatives 2, 3."""
-        peaks, is_open = np.full(2, np.inf), np.ones(2, bool)
+        """Return the likely peaks of derivatives 2 and 3, at the finest width that resolves each.
+
+        Where a finer width proves more, as of a brief bump, nothing is known to limit the peak.
+        """
+        peaks, proved, is_open = np.full(2, np.inf), np.zeros(2), np.ones(2, bool)
         for width, times in ladder(self.start, self.end, self.step, reach=2):
             rows, errors = (x[:, 2:] for x in self.averages(times, width, 4))
             sizes = np.abs(rows + sharpness(rows)).max(axis=0)
-            ends = (
-                3 * rows[[0, -1]] - 2 * rows[[FIT.times_per_width, -1 - FIT.times_per_width]]
-            )  # the trend goes on
+            inner = [FIT.times_per_width, -1 - FIT.times_per_width]
+            ends = 3 * rows[[0, -1]] - 2 * rows[inner]  # the trend goes on
             least = FIT.resolved_share * errors.min(axis=0)  # samples that rest do not prove rest
             peaks[is_open] = np.max([sizes, *np.abs(ends), least], axis=0)[is_open]
+            proved = np.maximum(proved, (np.abs(rows) - errors).max(axis=0))
             is_open &= (errors > FIT.resolved_share * np.abs(rows)).all(axis=0)
             if not is_open.any():
                 break
-        return peaks
+        return np.where(proved > peaks, np.inf, peaks)
 
 
 def ladder(start: float, end: float, step: float, reach: float) -> Iterator[tuple[float, Array]]:

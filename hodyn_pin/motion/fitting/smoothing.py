@@ -44,11 +44,11 @@ def smoothed(
     The last of `observed` decides where the knots go. Also returns the band of its equations.
     """
     smooth = Cuts(np.array([0, len(t) - 1]), t, end, degree, {})
-    smooth, spline = _refined(smooth, observed, is_scouting=True)
+    smooth, spline = _refined(smooth, observed, may_scout=True)
     corners = find_corners(t, observed[0].values, observed[0].noise, spline) if top < degree else []
     cuts = smooth.with_corners(corners)
     if cuts.corners:
-        cuts = _refined(cuts, observed, is_scouting=False)[0]
+        cuts = _refined(cuts, observed, may_scout=False)[0]
     at_corner = np.isin(cuts.rows, [*cuts.corners])
     knots = cuts.halved(~(at_corner[:-1] | at_corner[1:])).knots()
     band, right = _normal_equations(knots, degree, t, observed)
@@ -89,10 +89,13 @@ def held_within(spline: Spline, band: Array, peaks: Array) -> Spline:
     return held
 
 
-def _refined(
-    cuts: Cuts, observed: Sequence[Observations], is_scouting: bool
-) -> tuple[Cuts, Spline]:
-    """Halve spans until the residuals are noise. Scouting looks at only some of the samples."""
+def _refined(cuts: Cuts, observed: Sequence[Observations], may_scout: bool) -> tuple[Cuts, Spline]:
+    """Halve spans until the residuals are noise.
+
+    Scouting looks at only some of the samples. They may all miss a swing, so it resumes after any
+    pass that finds one.
+    """
+    is_scouting = may_scout
     while True:
         stride = max(int(np.diff(cuts.rows).min()) // FIT.scouting_samples, 1) if is_scouting else 1
         t, knots = cuts.t[::stride], cuts.knots()
@@ -102,7 +105,7 @@ def _refined(
         finer = cuts.halved(worst > 1)
         if finer is cuts and stride == 1:
             return cuts, spline
-        cuts, is_scouting = finer, is_scouting and finer is not cuts
+        cuts, is_scouting = finer, may_scout and finer is not cuts
 
 
 def _normal_equations(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array, Mask
+from hodyn_pin.motion.fitting.fit import in_pairs
 from hodyn_pin.motion.fitting.sample_bounds import ladder, sharpness
 from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
@@ -93,20 +94,25 @@ def _bounds_within(
     measure: Measure,
 ) -> dict[str, WidthBounds]:
     known, count = times[is_known], sensitivity.count
-    rows = curve.splines.rows(known, count)
     column_errors = np.zeros((len(known), count, len(curve.sample_bounds)))
-    for i, samples in enumerate(curve.sample_bounds):
+    needs_fit = len(curve.sample_bounds) < curve.robot.skeleton.chart_slices[-1].stop
+    rows = curve.splines.rows(known, count) if needs_fit else np.empty(column_errors.shape)
+
+    def fill(i: int) -> None:
+        samples = curve.sample_bounds[i]
         rows[..., samples.column], column_errors[..., i] = samples.averages(known, width, count)
-    averages, found = measure(known, rows), {}
-    for name in sensitivity.squares:
+
+    in_pairs(fill, list(range(len(curve.sample_bounds))), len(curve.elapsed))
+    averages, errors = measure(known, rows), sensitivity.errors(known, column_errors)
+
+    def bound(name: str) -> WidthBounds:
         # Dry friction steps, as is known: that is no blurred peak.
         steps = averages.get("friction", 0.0) if name == "torque" else 0.0
-        smooth = np.full((len(times), averages[name].shape[1]), np.nan)
+        smooth, error = np.full((len(times), averages[name].shape[1]), np.nan), errors[name]
         smooth[is_known] = averages[name] - steps
         # Time runs along the memory, which makes each `max` over it many times as quick.
-        both = averages[name], np.nan_to_num(sharpness(smooth)[is_known])
+        both = averages[name], np.nan_to_num(sharpness(smooth)[is_known], copy=False)
         average, stands_out = ((x.T.copy() * SIDES[..., None]).swapaxes(1, 2) for x in both)
-        error = sensitivity.error(name, known, column_errors)
         # A pulse of the rate that lasts T is blurred to 2 T / 3 h of its height, and then stands
         # out by T / 2 h of it.
         boost = max(2 * width / TOLERANCES.quickest_change - 4 / 3, 1.0) if name in RATES else 1.0
@@ -121,8 +127,9 @@ def _bounds_within(
         low[:, ~is_proof[is_known]] = -np.inf
         best = low.argmax(axis=1)
         proof = low.max(axis=1), known[best], np.take_along_axis(average, best[:, None], 1)[:, 0]
-        found[name] = WidthBounds(*proof, shown.max(axis=1), high, *ends)
-    return found
+        return WidthBounds(*proof, shown.max(axis=1), high, *ends)
+
+    return dict(zip(errors, in_pairs(bound, list(errors), len(curve.elapsed)), strict=True))
 
 
 def _probes(

@@ -40,15 +40,15 @@ class Sensitivity:
             squares = ((values[:, 1:] - values[:, :1]) / NUDGE) ** 2
             self.squares[name] = np.maximum(squares[1:], squares[:-1])
 
-    def error(self, name: str, times: Array, errors: Array) -> Array:
-        """Return a quantity's errors, `(time, entry)`, from the columns' independent ones."""
-        variances = errors.reshape(len(times), -1) ** 2
+    def errors(self, times: Array, of_columns: Array) -> Series:
+        """Return each quantity's errors, `(time, entry)`, from the columns' independent ones."""
+        variances = of_columns.reshape(len(times), -1) ** 2
         edges = np.searchsorted(times, [-np.inf, *self.times[1:-1], np.inf])
-        found = np.empty((len(times), self.squares[name].shape[2]), order="F")
-        for span in np.flatnonzero(np.diff(edges)):
-            rows = slice(edges[span], edges[span + 1])
-            found[rows] = variances[rows] @ self.squares[name][span]
-        return np.sqrt(found)
+        spans, every = np.flatnonzero(np.diff(edges)), self.squares.values()
+        squares = np.concatenate([x[spans] for x in every], axis=2)
+        found = np.vstack([*map(np.matmul, np.split(variances, edges[spans[1:]]), squares)])
+        starts = np.cumsum([x.shape[2] for x in every])[:-1]
+        return dict(zip(self.squares, np.hsplit(np.sqrt(found, order="F"), starts), strict=True))
 
     def to_vibration(self, name: str) -> Array:
         """Return what tones that were taken for noise would add, if they are motion."""

@@ -237,3 +237,12 @@ def test_a_few_long_stairs_are_no_peak(capsys, arm):
     facts, _, _ = check(capsys, arm, np.arange(130) / 100, values)
     peak = abs(facts["peaks"]["elbow"]["position"]["value"])
     assert peak < 1.3e-3
+
+
+@pytest.mark.parametrize("noise", [1e-8, 1e-6])
+def test_a_bump_whose_jerk_no_width_resolves_keeps_its_acceleration(arm, noise):
+    t, name = np.arange(1000) / 500, arm.joint_names[0]
+    bump = 3 * (0.03 / np.pi) ** 2 * np.sin(np.pi * np.clip((t - 0.7) / 0.06, 0, 1)) ** 4
+    angles = np.random.default_rng(0).normal(bump, noise)
+    motion = hp.fit_trajectory(arm, t, {name: angles}, order=1, smooth="auto")
+    assert np.abs(motion(t).a[:, 0]).max() == pytest.approx(3, 0.2)
