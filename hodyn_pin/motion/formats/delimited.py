@@ -172,9 +172,9 @@ def _parsed_as_json(cells: str, count: int, width: int) -> Array | None:
     if any(sign in cells for sign in 'ul[{"'):  # as in true, false, null, a list or a text
         return None
     end = -1e308  # marks each line's end, since one flat list is quicker to build than many
-    flat = f"{cells}\n".replace("\n", f",{end},").replace(NO_NUMBER, "null")
+    flat = f"[{cells},{end}]".replace("\n", f",{end},").replace(NO_NUMBER, "null")
     try:
-        rows = np.array(orjson.loads(f"[{flat[:-1]}]"), float).reshape(count, width + 1)
+        rows = np.array(orjson.loads(flat), float).reshape(count, width + 1)
     except ValueError:
         return None
     return rows[:, :-1] if (rows[:, -1] == end).all() else None

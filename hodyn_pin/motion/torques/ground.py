@@ -151,6 +151,13 @@ class Ground:
     def legs(self) -> list[int]:
         return leg_entries(self.robot, self.contacts)
 
+    def standing_entries(self) -> Mask:
+        """(n, nv): the legs' entries, where no foot of theirs is about to land or lift."""
+        stands = running_means(self.t, self.pushes.astype(float), 2 * LATE_FLAG) > 1 - 1e-9
+        entries = np.arange(self.robot.nv)
+        legs = np.array([np.isin(entries, leg_entries(self.robot, (x,))) for x in self.contacts])
+        return np.asarray(legs.any(axis=0) & ~(~stands @ legs))
+
     @cached_property
     def weight(self) -> float:
         """Without gravity, what the robot would weigh on Earth."""

@@ -13,6 +13,7 @@ from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.criteria.rotors import unmet_share
 from hodyn_pin.tasks.checking.findings import Finding
 from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS
+from hodyn_pin.tasks.checking.torques_on_feet import unbalanced_shares
 from hodyn_pin.tasks.checking.verdict import verdict_of
 
 Facts = dict[str, Any]
@@ -95,10 +96,9 @@ def _unlimited(view: CheckedView) -> dict[str, list[str]]:
 
 
 def _base_remainder(view: CheckedView) -> Facts:
-    """Return what the feet leave on the base at one row. A moment counts at a leg's reach."""
-    ground = view.solver.ground
-    assert ground
-    shares = (base_load(view.profile) / [1.0, ground.reach]).max(axis=1) / max(ground.weight, 1e-9)
+    """Return what the feet leave on the base at one row."""
+    assert view.solver.ground
+    shares = unbalanced_shares(view.solver.ground, view.profile)
     time, duration = view.profile.t[shares.argmax()], np.mean(shares > MATERIAL)
     return {"share": float(shares.max()), "time": float(time), "duration": float(duration)}
 

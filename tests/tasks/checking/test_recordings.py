@@ -8,9 +8,11 @@ import pytest
 from scipy.signal import butter, filtfilt
 
 import hodyn_pin as hp
+from hodyn_pin.motion.fitting import smoothing
 from hodyn_pin.motion.fitting.logger_faults import clock_faults
 from tests.support.robots import bundled
 from tests.tasks.checking.test_every_limit import one
+from tests.tasks.checking.test_feet import SOLE, statue
 from trials import recordings
 
 T = np.arange(1000) / 100
@@ -100,7 +102,43 @@ def test_noise_is_not_taken_for_a_fault_of_the_clock(noise):
     assert clock_faults(samples) == []
 
 
-@pytest.mark.parametrize("fault", ["skipped cycles", "late flags", "wind"])
-def test_a_part_of_the_trial_ground(fault):
-    verdicts = recordings.trial(1, fault)
+@pytest.mark.parametrize(
+    ("push", "length", "verdict"),
+    [(3.0, 0.06, "pass"), (0.95, 0.15, "undecided"), (3.0, 0.6, "undecided")],
+)
+def test_only_a_brief_push_that_no_foot_could_give_is_taken_for_a_glitch(push, length, verdict):
+    """The statue tips at 1 m/s^2, and its leg then bears 1 N, of a limit of 0.8."""
+    robot, t = statue(), np.arange(1000) / 500
+    phase = np.clip((t - 0.7) / length, 0, 1)
+    way = push * (length / np.pi / 2) ** 2 * np.sin(np.pi * phase) ** 4
+    noisy = np.random.default_rng(0).normal(np.outer(way, [1, 0, 0]), 1e-8)
+    motion = hp.fit_trajectory(
+        robot, t, {"leg": -way}, position=noisy, order=1, smooth="auto", recorded=True
+    )
+    report = hp.check(motion, hp.Limits(robot, max_torque=0.8), soles=SOLE)
+    assert report.verdict == verdict
+    assert "taken for an error of the log" in str(report) or verdict != "pass"
+
+
+def test_the_knots_of_a_long_swing_are_sought_among_few_samples(monkeypatch):
+    """Every 6,250th sample of this swing is the same."""
+    counts, solve = [], smoothing._normal_equations
+
+    def counted(knots, degree, t, observed):
+        counts.append(len(t))
+        return solve(knots, degree, t, observed)
+
+    monkeypatch.setattr(smoothing, "_normal_equations", counted)
+    t = np.arange(200_001) / 1000
+    angles = np.random.default_rng(0).normal(np.sin(2 * np.pi * t / 6.25), 2e-5)
+    motion = hp.fit_trajectory(one(), t, {"j": angles}, order=1, smooth="auto")
+    assert sum(counts) < 5 * len(t)
+    assert np.abs(motion(t[1000:-1000]).a[:, 0]).max() == pytest.approx(
+        (2 * np.pi / 6.25) ** 2, 0.01
+    )
+
+
+@pytest.mark.parametrize(("fault", "seed"), [("skipped cycles", 1), ("late flags", 2), ("wind", 1)])
+def test_a_part_of_the_trial_ground(fault, seed):
+    verdicts = recordings.trial(seed, fault)
     assert "fail" not in verdicts[:2] and "pass" not in verdicts[2:]

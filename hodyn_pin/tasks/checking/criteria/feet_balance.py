@@ -14,6 +14,7 @@ from hodyn_pin.tasks.checking.balance import TOLERANCES, Imbalance, Spans
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.findings import Finding, breach
 from hodyn_pin.tasks.checking.remainders import Extent, extent_of, judged
+from hodyn_pin.tasks.checking.torques_on_feet import LONG, glitches
 
 
 def judge_balance(view: CheckedView) -> Iterator[Finding]:
@@ -24,6 +25,7 @@ def judge_balance(view: CheckedView) -> Iterator[Finding]:
         support: dict[str, Any] = {}
         yield from _judge_spans(view, support)
         yield Finding("note", _how_shared(view, ground), figures={"support": support})
+        yield from _note_glitches(view, ground)
     elif friction and (needed := max(x.friction for x in contacts.feet().values())) > friction:
         text = f"the contacts would need a friction of {needed:.3g}; there is {friction:g}"
         yield breach(text, view.pose_basis)
@@ -46,6 +48,21 @@ def _how_shared(view: CheckedView, ground: Ground) -> str:
         said += "; stance is guessed on one level floor"
         said += f", and columns such as {guessed[0]}.contact would give it"
     return said
+
+
+def _note_glitches(view: CheckedView, ground: Ground) -> Iterator[Finding]:
+    """Say so, if the fit passes a limit where only its mean is judged."""
+    names, units, limits = view.quantities["torque"]
+    tau = view.profile.tau[:, 0]
+    over = np.maximum(tau - limits[1], limits[0] - tau).clip(0) * glitches(ground, view.profile)
+    if view.curve.is_recording and over.any():
+        row, i = np.unravel_index(over.argmax(), over.shape)
+        yield Finding(
+            "note",
+            f"the fit asks {tau[row, i]:.4g} {units[i]} of {names[i]} at {ground.t[row]:.3f} s, "
+            "but no forces on the feet give that instant; it is taken for an error of the log, "
+            f"and the torque is judged by its mean over {LONG:g} s",
+        )
 
 
 def _judge_spans(view: CheckedView, support: dict[str, Any]) -> Iterator[Finding]:
