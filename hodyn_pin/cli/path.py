@@ -9,8 +9,7 @@ import hodyn_pin as hp
 from hodyn_pin.cli.motion import load_motion
 from hodyn_pin.motion.fitting.fit import TooFewRowsError
 from hodyn_pin.motion.fitting.tolerances import FIT
-from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import UntimedError
+from hodyn_pin.motion.formats.log import MotionKind, UntimedError
 from hodyn_pin.motion.trajectories.path import TOLERANCE
 
 

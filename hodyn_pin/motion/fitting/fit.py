@@ -15,7 +15,7 @@ from hodyn_pin.motion.fitting.logger_faults import mended
 from hodyn_pin.motion.fitting.sample_bounds import SampleBounds
 from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.fitting.tolerances import FIT
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.splines.bspline import Spline, bridged, hermite
 from hodyn_pin.motion.splines.curves import (
     SplineGroup,

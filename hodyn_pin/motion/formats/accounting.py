@@ -1,11 +1,9 @@
 """The one place that decides what follows from the parts of a file that no reader used."""
 
 import re
-from collections.abc import Collection, Iterable
-from fnmatch import fnmatchcase
-from typing import NamedTuple
+from collections.abc import Collection
 
-from hodyn_pin.motion.formats.log import Leftover, Nature, Request
+from hodyn_pin.motion.formats.log import Leftover, Log, Nature, Request
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import argument, either
 
@@ -14,42 +12,45 @@ STILL = 1e-3  # rad or m: what moves less is at rest
 # A joint with such a name would carry the robot, and so add to its accelerations.
 CARRIER = re.compile(r"(?i)rail|track|slide|linear|gantry|lift|torso|turntable|base|odom|virtual")
 GRIPPER = re.compile(r"(?i)finger|gripper|knuckle|jaw|thumb")
+# Rates, commands, other sensors and bookkeeping: the motion is known without them.
+IRRELEVANT = re.compile(
+    r"(?<![a-z])("
+    r"[vwaj][xyz]?|d+q|qd+|vel\w*|speed|twist|omega|rates?|acc\w*|jerk|snap|gyro\w*"
+    r"|d|u|des|desired|cmd|command\w*|ref|reference|target|setpoint|goal|actions?|err|error"
+    r"|tau|torques?|efforts?|forces?|wrench|thrust|rpm|pwm|currents?|volt\w*|temp\w*|battery|power"
+    r"|time\w*|stamp|sec|nsec|nanosec|dt|duration|seq|index|idx|id|row|frame|step|count\w*|sample"
+    r"|mode|status|flag|cov\w*|std|bias|rewards?|done|unnamed|note|comment"
+    r")(?![a-z])"
+)
 
 
-class Account(NamedTuple):
-    warnings: list[str]
-    doubts: list[str]  # they could change the verdict
-    joints: list[str]  # the file's own joints that move, and that the robot lacks
+def account(log: Log, given: Collection[str], request: Request, label: str) -> list[str]:
+    """Warn of the leftovers, or doubt. Return the file's joints that move and the robot lacks.
 
-
-def account(leftovers: Iterable[Leftover], given: Collection[str], request: Request) -> Account:
-    """`given` names the columns that were read, from all the files."""
+    `given` names the columns that were read, from all the files.
+    """
     moving: dict[Nature, list[Leftover]] = {nature: [] for nature in Nature}
-    locked: list[Leftover] = []
-    for part in dict.fromkeys(leftovers):
-        if not is_ignored(part.name, request) and part.travel > STILL:
-            is_locked = part.name.removesuffix(".position") in request.locked
-            (locked if is_locked else moving[part.nature]).append(part)
+    advice = f"does not matter, give {either('ignore')}"
+    for part in dict.fromkeys(log.leftovers):
+        if request.ignores(part.name) or part.travel <= STILL:
+            continue
+        if part.name.removesuffix(".position") in request.locked:
+            text = f"joint {part.name!r} is locked, but moves by {part.travel:.3g} in the file"
+            log.doubts.append(f"{label}: {text}; if that {advice}")
+        else:
+            moving[part.nature].append(part)
     resting = [x for x in request.joints if x not in given]
     has_turn = "base.qw" in given or "base.yaw" in given
     lacks_base = request.floating and not ("base.x" in given and has_turn)
-    result = Account([], [], [x.name for x in moving[Nature.JOINT]])
-    for name, _, travel in locked:
-        result.doubts.append(
-            f"joint {name!r} is locked, but moves by {travel:.3g} in the file; if that does not "
-            f"matter, give {either('ignore')}"
-        )
     for nature, parts in moving.items():
         names = [part.name for part in parts]
         text, matters = _judged(nature, names, resting, lacks_base, request)
         if parts and text:
             travel = max(part.travel for part in parts)
             extent = f", which moves by {travel:.3g}," if travel < float("inf") else ""
-            message = f"{listing(names, 6)}{extent} is left out: {text}"
-            (result.doubts if matters else result.warnings).append(
-                f"{message}; if it does not matter, give {either('ignore')}"
-            )
-    return result
+            message = f"{label}: {listing(names, 6)}{extent} is left out: {text}; if it {advice}"
+            (log.doubts if matters else log.warnings).append(message)
+    return [part.name for part in moving[Nature.JOINT]]
 
 
 def _judged(
@@ -81,17 +82,13 @@ def _judged(
     return "", False
 
 
-def is_ignored(name: str, request: Request) -> bool:
-    return any(name == pattern or fnmatchcase(name, pattern) for pattern in request.ignored)
-
-
-def require_effect(request: Request, given: Collection[str], holds: list[str]) -> None:
+def require_effect(request: Request, given: Collection[str], holds: list[str], label: str) -> None:
     """Refuse an option that no reader has used: its giver believes something that is not so."""
     for topic in request.topics:
         if topic not in request.heeded:
             raise InputError(
-                f"{argument('topic')} {topic!r} has no effect: no joints or base are read from "
-                f"it. The file holds {listing(holds, 40)}"
+                f"{label}: {argument('topic')} {topic!r} has no effect: no joints or base are read "
+                f"from it. The file holds {listing(holds, 40)}"
             )
     has_base = any(name.startswith("base.") for name in given)
     idle = {
@@ -102,4 +99,4 @@ def require_effect(request: Request, given: Collection[str], holds: list[str]) -
     }
     for name, cause in idle.items():
         if cause and name not in request.heeded:
-            raise InputError(f"{argument(name)} has no effect: {cause}")
+            raise InputError(f"{label}: {argument(name)} has no effect: {cause}")

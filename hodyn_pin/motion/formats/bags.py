@@ -10,17 +10,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from hodyn_pin.motion.formats.log import (
-    Leftover,
-    Log,
-    Nature,
-    Request,
-    needs_extra,
-    require_size,
-    unless_damaged,
-)
+from hodyn_pin.motion.formats.log import Log, Nature, Request, require_size, unless_damaged
 from hodyn_pin.motion.formats.messages import Collector
-from hodyn_pin.motion.formats.topics import NOT_A_BASE, is_wanted
+from hodyn_pin.motion.formats.topics import NOT_A_BASE
 from hodyn_pin.support.errors import InputError, unknown_name
 
 KINDS = {".bag": "a ROS 1 bag", ".db3": "a ROS 2 bag (SQLite)", ".mcap": "a ROS 2 bag (MCAP)"}
@@ -38,13 +30,11 @@ _MAY_BE_A_POSE = re.compile(r"(?i)pose|odom|mocap|rigid_?bod|model_?states|attit
 def read_bag(path: Path, suffix: str, request: Request) -> Log:
     """A file whose content is that of `suffix`, or with no suffix a ROS 2 bag's folder."""
     kind, collector = KINDS.get(suffix, "a ROS 2 bag"), Collector(request)
-    try:
-        from rosbags.highlevel import AnyReader
-        from rosbags.typesys import Stores, get_typestore
-    except ImportError as error:
-        raise needs_extra(kind, error) from None
     topics: dict[str, str] = {}
     with unless_damaged(kind), tempfile.TemporaryDirectory() as scratch:
+        from rosbags.highlevel import AnyReader
+        from rosbags.typesys import Stores, get_typestore
+
         for part in _parts(path, suffix, Path(scratch)):
             with AnyReader([part], default_typestore=get_typestore(Stores.ROS2_HUMBLE)) as bag:
                 topics |= {x.topic: x.msgtype for x in bag.connections}
@@ -52,13 +42,14 @@ def read_bag(path: Path, suffix: str, request: Request) -> Log:
     for topic in request.topics:
         if topic.strip("/") not in (x.strip("/") for x in topics):
             raise InputError(unknown_name("topic", topic, topics))
-    unread = [x.name for x in collector.leftovers if x.nature is Nature.UNREAD]
+    unread = [x.name for x in collector.log.leftovers if x.nature is Nature.UNREAD]
     collector.holds = [
         f"{topic} ({name}{', with no definition: record it as MCAP' * (topic in unread)})"
         for topic, name in topics.items()
     ]
-    collector.leftovers += [Leftover(x.name, Nature.SEQUEL) for x in _sequels(path, request)]
-    return collector.log(kind)
+    for sequel in _sequels(path, request):
+        collector.log.leave(sequel.name, Nature.SEQUEL)
+    return collector.finish(kind)
 
 
 def _collect(bag: Any, collector: Collector) -> None:
@@ -70,26 +61,24 @@ def _collect(bag: Any, collector: Collector) -> None:
     joints = of_types(*JOINTS)
     poses = of_types(*POSES, *PX4) if request.floating else of_types("Odometry")
     others = of_types(*LAST_RESORTS) if request.floating else []
-    is_named = any(is_wanted(x.topic, request) for x in others)
+    is_named = any(request.wants(x.topic) for x in others)
     if is_named or all(NOT_A_BASE.search(x.topic) for x in poses):  # they are slow to decode
         poses += others
     useful = []
     for family in (joints, poses):
-        named = [x for x in family if is_wanted(x.topic, request)]
+        named = [x for x in family if request.wants(x.topic)]
         useful += named + [x for x in family if "tf_static" in x.topic] if named else family
     for connection in bag.connections:
         topic, is_known = connection.topic, connection in (*joints, *poses, *others)
-        may_be_base = _MAY_BE_A_POSE.search(topic + connection.msgtype) and not NOT_A_BASE.search(
-            topic
-        )
+        may_be_base = request.floating and _MAY_BE_A_POSE.search(topic + connection.msgtype)
         if connection in useful and connection.msgtype not in bag.typestore.types:
             useful.remove(connection)
-            collector.leftovers.append(Leftover(topic, Nature.UNREAD))
-        elif request.floating and may_be_base and not is_known:
-            collector.leftovers.append(Leftover(topic, Nature.BASE))
+            collector.log.leave(topic, Nature.UNREAD)
+        elif may_be_base and not (is_known or NOT_A_BASE.search(topic)):
+            collector.log.leave(topic, Nature.BASE)
     require_size(max((x.msgcount for x in useful), default=0))
     for connection, arrival, content in bag.messages(useful) if useful else ():
-        collector.add(connection.topic, bag.deserialize(content, connection.msgtype), arrival)
+        collector.add(bag.deserialize(content, connection.msgtype), connection.topic, arrival)
 
 
 def _parts(path: Path, suffix: str, scratch: Path) -> Iterator[Path]:

@@ -69,8 +69,7 @@ def chart_columns(robot: Robot, q: Array) -> tuple[list[str], Array]:
     for _, primitive, in_q, _ in robot.skeleton.layout:
         entries = q[:, in_q]
         if primitive.kind.unit_size == 2:
-            entries = np.column_stack(
-                [entries[:, :-2], np.unwrap(np.arctan2(entries[:, -1], entries[:, -2]))]
-            )
+            angles = np.unwrap(np.arctan2(entries[:, -1], entries[:, -2]))
+            entries = np.column_stack([entries[:, :-2], angles])
         values.append(entries)
     return titles, np.hstack(values)

@@ -6,8 +6,7 @@ The layout is that of Crazyswarm's `uav_trajectory.py`, and the meaning that of 
 
 import numpy as np
 
-from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import Log, Pieces, require_size
+from hodyn_pin.motion.formats.log import Log, MotionKind, Pieces, require_size
 from hodyn_pin.motion.formats.table import Table
 from hodyn_pin.support.errors import InputError
 
@@ -28,16 +27,10 @@ def read_pieces(table: Table) -> Log:
     table.read(columns, (), ())
     for column in columns:
         table.require_numbers(column)
-    durations, *coefficients = (table.values[column] for column in columns)
+    durations, *powers = (table.values[column] for column in columns)
     for row in np.flatnonzero(durations <= 0)[:1]:
         raise table.cell_error(row, 0, "a duration must be above zero")
     require_size(int(min(durations.sum() * RATE, 1e18)))
-    pieces = Pieces(
-        np.append(0, durations.cumsum()), np.transpose(coefficients).reshape(-1, count, 4)
-    )
-    return Log(
-        "Crazyflie's polynomial pieces",
-        notes=[f"{len(durations)} pieces"],
-        kind=MotionKind.PLAN,
-        pieces=pieces,
-    )
+    pieces = Pieces(np.append(0, durations.cumsum()), np.transpose(powers).reshape(-1, count, 4))
+    notes = [f"{len(durations)} pieces"]
+    return Log("Crazyflie's polynomial pieces", notes=notes, kind=MotionKind.PLAN, pieces=pieces)

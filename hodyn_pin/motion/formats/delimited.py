@@ -13,7 +13,7 @@ import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.header import Header, find_header, split_cells
-from hodyn_pin.motion.formats.table import Table
+from hodyn_pin.motion.formats.table import Indices, Table
 from hodyn_pin.support.errors import InputError
 
 PIECE = 4_000_000  # characters
@@ -46,9 +46,7 @@ class TextTable(Table):
     def glimpse(self, column: int) -> list[Any]:
         return [cells[column].strip() for cells in self._glimpsed if column < len(cells)]
 
-    def read(
-        self, numbers: Collection[int], clocks: Collection[int], words: Collection[int]
-    ) -> None:
+    def read(self, numbers: Indices, clocks: Indices, words: Indices) -> None:
         count, filled = self.line_count + 1, 0
         self.lines = np.empty(count, np.int64)
         self.values = {column: np.empty(count) for column in {*numbers, *clocks, *words}}

@@ -7,7 +7,7 @@ guide, libfranka's `log.cpp`, PlotJuggler's CSV exporter, and the TUM and EuRoC 
 import re
 from typing import NamedTuple
 
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 
 
 class Dialect(NamedTuple):
@@ -39,6 +39,14 @@ def _entry(field: str, index: int) -> str:
     return rf"{field}(?:\[{index}]|\.0?{index})"
 
 
+def _rtde(source: str, note: str) -> Dialect:
+    parts = {f"{source}_q": "", f"{source}_qd": ".velocity", "target_moment": ".computed_effort"}
+    parts[f"{source}_current_as_torque"] = ".effort"
+    names = tuple((rf"{title}_(\d)", rf"#\1{part}") for title, part in parts.items())
+    name = "a Universal Robots RTDE log"
+    return Dialect(name, (f"{source}_q_0",), names, time_unit="s", is_closed=True, note=note)
+
+
 _PX4_FIELDS = (
     *((_entry("q", i), f"base.q{part}") for i, part in enumerate("wxyz")),
     *((_entry("delta_q_reset", i), f"base.delta.q{part}") for i, part in enumerate("wxyz")),
@@ -63,13 +71,7 @@ PX4 = Dialect(
 )
 _PLOTJUGGLER = Dialect("PlotJuggler's export", ("__time",), time_unit="s", is_sparse=True)
 DIALECTS = (
-    Dialect(
-        "rostopic echo -p",
-        ("%time", r"field\..*"),
-        clocks=("%time",),
-        time_unit="ns",
-        is_sparse=True,
-    ),
+    Dialect("rostopic echo -p", ("%time", r"field\..*"), time_unit="ns", is_sparse=True),
     _PLOTJUGGLER._replace(
         name="PlotJuggler's export of PX4's topics",
         signs=(f"{_UORB}(x|{_entry('q', 0)})",),
@@ -86,31 +88,8 @@ DIALECTS = (
         time_unit="ms",
         is_closed=True,
     ),
-    Dialect(
-        "a Universal Robots RTDE log",
-        (r"actual_q_0",),
-        (
-            (r"actual_q_(\d)", r"#\1"),
-            (r"actual_qd_(\d)", r"#\1.velocity"),
-            (r"actual_current_as_torque_(\d)", r"#\1.effort"),
-            (r"target_moment_(\d)", r"#\1.computed_effort"),
-        ),
-        time_unit="s",
-        is_closed=True,
-        note="actual_q, as measured",
-    ),
-    Dialect(
-        "a Universal Robots RTDE log",
-        (r"target_q_0",),
-        (
-            (r"target_q_(\d)", r"#\1"),
-            (r"target_qd_(\d)", r"#\1.velocity"),
-            (r"target_moment_(\d)", r"#\1.computed_effort"),
-        ),
-        time_unit="s",
-        is_closed=True,
-        note="target_q, as commanded: it has no actual_q",
-    ),
+    _rtde("actual", "actual_q, as measured"),
+    _rtde("target", "target_q, as commanded: it has no actual_q"),
     PX4,
     PX4._replace(signs=("timestamp", "x", "xy_valid|ref_timestamp|xy_reset_counter")),
     Dialect(

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import Log, Request
+from hodyn_pin.motion.formats.log import Log, MotionKind, Request
 from hodyn_pin.motion.formats.messages import Collector
 from hodyn_pin.motion.formats.plan_text import plan_from_yaml
 from hodyn_pin.motion.formats.table import ArrayTable
@@ -31,13 +30,13 @@ def read_yaml_messages(path: Path, encoding: str, request: Request) -> Log:
         if fault:
             raise fault
         try:  # Ctrl-C leaves the last message cut short
-            text = re.sub(r"array\('d'(?:, (\[.*]))?\)", _as_list, text)
-            collector.add("", plan_from_yaml(text) or parse_yaml(text))
+            text = re.sub(r"array\('d'(?:, (\[.*]))?\)", lambda found: found[1] or "[]", text)
+            collector.add(plan_from_yaml(text) or parse_yaml(text))
         except InputError as error:
             fault = error
     if fault and not collector.has_series:
         raise fault
-    return collector.log("rostopic's YAML" if not collector.plans else "YAML")
+    return collector.finish("rostopic's YAML" if not collector.plans else "YAML")
 
 
 def read_echoed_csv(path: Path, encoding: str, request: Request) -> Log:
@@ -57,12 +56,8 @@ def read_echoed_csv(path: Path, encoding: str, request: Request) -> Log:
             message["position"] = values[:count]
             if len(values) == 3 * count:  # of two arrays, the second could be either
                 message |= {"velocity": values[count : 2 * count], "effort": values[2 * count :]}
-            collector.add("", message)
-    return collector.log("ros2 topic echo --csv")
-
-
-def _as_list(found: re.Match[str]) -> str:
-    return found[1] or "[]"
+            collector.add(message)
+    return collector.finish("ros2 topic echo --csv")
 
 
 def _documents(path: Path, encoding: str) -> Iterator[str]:
@@ -102,8 +97,8 @@ def read_json(path: Path, encoding: str, request: Request) -> Log:
         return _clip(documents[0], request)
     collector = Collector(request)
     for document in documents:
-        collector.add("", document)
-    return collector.log("JSON")
+        collector.add(document)
+    return collector.finish("JSON")
 
 
 def _clip(clip: dict[str, Any], request: Request) -> Log:
@@ -112,9 +107,8 @@ def _clip(clip: dict[str, Any], request: Request) -> Log:
         _, width = frames.shape
         step = 1 / request.rate if request.rate else float(clip["FrameDuration"])
     except (ValueError, TypeError, KeyError):
-        raise InputError(
-            f"a clip needs 'Frames' of equal length, and 'FrameDuration' or {option('rate')}"
-        ) from None
+        clock = f"'FrameDuration' or {option('rate')}"
+        raise InputError(f"a clip needs 'Frames' of equal length, and {clock}") from None
     if not (0 < step < np.inf and np.isfinite(frames).all()):
         raise InputError("a clip's 'Frames' must be finite, and its 'FrameDuration' above zero")
     if not request.columns:
@@ -122,7 +116,6 @@ def _clip(clip: dict[str, Any], request: Request) -> Log:
             f"this is a clip whose {width} columns have no names, and clips differ in the order of "
             f"their legs; name them, as in {option('columns', 'x,y,z,qx,qy,qz,qw,joints,...')}"
         )
-    table = ArrayTable({str(i + 1): column for i, column in enumerate(frames.T)}, is_named=False)
-    log = read_table(table, replace(request, rate=1 / step))
+    log = read_table(ArrayTable(frames), replace(request, rate=1 / step))
     log.format, log.kind = "a clip of motion capture", MotionKind.LOG
     return log

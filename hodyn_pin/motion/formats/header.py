@@ -23,11 +23,7 @@ UNITS = {
 TIME_NAMES = (
     *("t", "time", "time_s", "timestamp", "__time", "time_from_start", "stamp", "time_stamp"),
     *("times", "timestamps", "ts"),
-    *(
-        f"{name}_{unit}"
-        for name in ("t", "time", "timestamp")
-        for unit in ("s", "sec", "ms", "us", "ns")
-    ),
+    *(f"{x}_{unit}" for x in ("t", "time", "timestamp") for unit in ("s", "sec", "ms", "us", "ns")),
 )
 
 _WITH_UNIT = re.compile(r"(?s)(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
@@ -62,9 +58,8 @@ def find_header(file: IO[str], expected: Collection[str]) -> Header:
             titles = _titles(line, delimiter)
             keys = {key for title in titles for key in keys_of(title)}
             if keys & set(TIME_NAMES):
-                candidates.append(
-                    ((len(keys & known), _fits(lines, index, delimiter)), index, delimiter)
-                )
+                rank = len(keys & known), _fits(lines, index, delimiter)
+                candidates.append((rank, index, delimiter))
     if candidates and max(candidates)[0] > (0, False):
         _, index, delimiter = max(candidates, key=lambda candidate: candidate[0])
         return _with_units(lines, index, delimiter)
@@ -80,37 +75,27 @@ def find_header(file: IO[str], expected: Collection[str]) -> Header:
     if candidates:
         return _with_units(lines, *candidates[0][1:])
     first = next(filter(str.strip, lines), None)
-    if first is not None and _is_number(first):
-        raise InputError(
-            "it has one number on each line; make it a table, with a row for each time"
-        )
-    raise InputError(
-        f"it is no table of numbers; it starts with {first[:60]!r}" if first else "it is empty"
-    )
+    if not first:
+        raise InputError("it is empty")
+    if _is_number(first):
+        raise InputError("it has one number on each line; make it a table, with a row per time")
+    raise InputError(f"it is no table of numbers; it starts with {first[:60]!r}")
 
 
 def _fits(lines: list[str], index: int, delimiter: str) -> bool:
     """Whether one of the next lines is a row with as many cells as this one has titles."""
     count = len(_titles(lines[index].rstrip(delimiter), delimiter))
-    below = [split_cells(line, delimiter) for line in lines[index + 1 :] if line.strip(delimiter)][
-        :2
-    ]
+    rows = [line for line in lines[index + 1 :] if line.strip(delimiter)]
+    below = [split_cells(line, delimiter) for line in rows[:2]]
     return count > 1 and any(0 <= len(x) - count <= 1 and any(map(_is_number, x)) for x in below)
 
 
 def _with_units(lines: list[str], index: int, delimiter: str) -> Header:
     titles = _titles(lines[index], delimiter)
     below = next((i for i in range(index + 1, len(lines)) if lines[i].strip(delimiter)), index)
-    units = [
-        cell.strip("()[]# ") for cell in split_cells(lines[below].removeprefix("# "), delimiter)
-    ]
-    is_known = [any(unit.casefold() in x for x in UNITS.values()) for unit in units]
-    if (
-        any(is_known)
-        and len(units) == len(titles)
-        and not any(map(_is_number, units))
-        and below > index
-    ):
+    units = [x.strip("()[]# ") for x in split_cells(lines[below].removeprefix("# "), delimiter)]
+    has_unit = any(unit.casefold() in x for x in UNITS.values() for unit in units)
+    if has_unit and below > index and len(units) == len(titles) and not any(map(_is_number, units)):
         titles = [f"{x} ({unit})" if unit else x for x, unit in zip(titles, units, strict=True)]
         index = below
     return Header(titles, delimiter, index + 1, True)

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import Enum
+from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,8 +16,9 @@ import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array, Joint
 from hodyn_pin.motion.formats.columns import Group
-from hodyn_pin.motion.formats.kinds import MotionKind
 from hodyn_pin.support.errors import HodynError, InputError, import_advice
+
+Clock = tuple[float, Array]  # the first time, and the times since then
 
 RATES = ("velocity", "acceleration", "jerk", "snap")
 EFFORT = "effort"
@@ -78,6 +80,25 @@ class Request:
         in_text = [name for name in self.file_order if name in self.quantities]
         return in_text if order == "file" and len(in_text) == len(self.joints) else self.joints
 
+    def wants(self, name: str) -> list[str]:
+        """Return the caller's topics that name this topic, or the title within one."""
+        return [x for x in self.topics if f"{name.strip('/')}/".startswith(f"{x.strip('/')}/")]
+
+    def heed(self, name: str) -> None:
+        """Note that this topic, or a title within one, is read."""
+        self.heeded.update(self.wants(name))
+
+    def ignores(self, name: str) -> bool:
+        return any(name == pattern or fnmatchcase(name, pattern) for pattern in self.ignored)
+
+
+class MotionKind(Enum):
+    """A reader gives TABLE where its format does not tell; `trajectories/kind.py` then decides."""
+
+    PLAN = "plan"  # what a controller will run, with polynomials between the rows
+    LOG = "log"  # what sensors measured
+    TABLE = "table"  # samples of a smooth motion, of unknown origin
+
 
 class Stream(NamedTuple):
     """Columns that share a clock. Times may repeat; a value that is missing is NaN."""
@@ -110,7 +131,7 @@ class Leftover(NamedTuple):
 
     name: str
     nature: Nature
-    travel: float = float("inf")  # the range of its values, if they were seen
+    travel: float  # the range of its values; infinite if they were not seen
 
 
 @dataclass
@@ -132,51 +153,31 @@ class Log:
     is_base_sure: bool = True  # that the pose which was read is the base's
     pieces: Pieces | None = None
 
+    def leave(self, name: str, nature: Nature, values: Array | None = None) -> None:
+        """Name a part that is not used, with its rows of values if they were seen."""
+        ranges = np.inf if values is None else np.fmax.reduce(values) - np.fmin.reduce(values)
+        self.leftovers.append(Leftover(name, nature, np.fmax.reduce(ranges, None, initial=0.0)))
 
-def require_size(samples: int) -> None:
+
+def require_size(samples: int = 0, size: int = 0) -> None:
+    """Refuse too many samples, or too many bytes once unpacked."""
     if samples > MOST_SAMPLES:
         raise InputError(f"it has more samples than the limit of {MOST_SAMPLES:,}; split it")
-
-
-def require_bytes(size: int) -> None:
     if size > MOST_BYTES:
         raise InputError(f"it is larger than the limit of {MOST_BYTES // 10**9} GB; split it")
 
 
 @contextmanager
 def unless_damaged(kind: str) -> Iterator[None]:
-    """Turn the many ways in which a library's parser fails on a damaged file into one error."""
+    """Turn the many ways in which a parser fails, or is not installed, into one error."""
     try:
         yield
     except (HodynError, MemoryError):
         raise
+    except ImportError as error:
+        raise InputError(f"this is {kind}; to read it, {import_advice(error, 'logs')}") from None
     except Exception as error:
         raise InputError(f"this is {kind}, but it cannot be read: {error}") from None
-
-
-def joint_columns(
-    log: Log, joints: Mapping[str, str], parts_by_name: Mapping[str, Mapping[str, Array]]
-) -> dict[str, Array]:
-    """Return the columns of the robot's joints, and note the file's other joints as left over.
-
-    Args:
-        joints: The file's name for each of the robot's joints.
-        parts_by_name: For each of the file's names, its values by suffix; "" is the position.
-    """
-    for name, parts in parts_by_name.items():
-        if name and name not in joints.values():
-            positions = parts[""][np.isfinite(parts[""])]
-            travel = float(np.ptp(positions)) if len(positions) else 0.0
-            log.leftovers.append(Leftover(name, Nature.JOINT, travel))
-    return {
-        joint + suffix: values
-        for joint, name in joints.items()
-        for suffix, values in parts_by_name.get(name, {}).items()
-    }
-
-
-def needs_extra(kind: str, error: ImportError) -> InputError:
-    return InputError(f"this is {kind}; to read it, {import_advice(error, 'logs')}")
 
 
 class UntimedError(InputError):

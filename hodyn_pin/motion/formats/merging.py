@@ -3,7 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,8 +11,7 @@ import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.accounting import account, require_effect
-from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import Log, Pieces, Request, Stream, require_size
+from hodyn_pin.motion.formats.log import Log, MotionKind, Request, Stream, require_size
 from hodyn_pin.motion.formats.recognition import read_log
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.files import PathLike
@@ -37,78 +36,55 @@ class FileNotes(NamedTuple):
     notes: list[str]
 
 
-@dataclass
-class MergedLogs:
+@dataclass(kw_only=True)
+class MergedLogs(Log):
+    """Its columns take the place of the files' streams, and its messages name their file."""
+
     label: str
-    files: list[FileNotes]
     start: float
     columns: dict[str, Column]
-    titles: list[str]
-    warnings: list[str]
-    doubts: list[str]
-    kind: MotionKind
-    pieces: Pieces | None
-    cautions: list[str]
-    remarks: list[str]
-    rest: dict[str, float]
-    left_out: list[str]  # the files' joints that move, and that the robot lacks
-    is_base_sure: bool
+    files: list[FileNotes] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # moving joints that the robot lacks
 
 
 def read_logs(paths: Sequence[PathLike], request: Request) -> MergedLogs:
-    logs: dict[str, Log] = {}
-    for path in paths:
-        label = os.fspath(path)
-        try:
-            log = logs[label] = read_log(Path(path).expanduser(), request)
-            log.streams = [part for stream in log.streams for part in _tidied(stream, log)]
-        except InputError as error:
-            raise type(error)(f"{label}: {error}") from None
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"{label}: cannot be read: {getattr(error, 'strerror', error)}"
-            ) from None
-        if log.is_ned if request.ned is None else request.ned:
-            _turn_from_ned(log)
-        elif log.pieces or any(x.startswith("base.") for s in log.streams for x in s.columns):
-            log.notes.append("z up")
+    logs = {os.fspath(path): _read(os.fspath(path), request) for path in paths}
     label, first = ", ".join(logs), next(iter(logs.values()))
     if len(logs) > 1 and any(log.pieces for log in logs.values()):
         raise InputError(f"{label}: polynomial pieces cannot be merged with another file")
-    _require_one_source(logs)
-    _align(logs)
-    start, columns = _joined([stream for log in logs.values() for stream in log.streams], label)
-    files = [
-        FileNotes(x, log.format, list(dict.fromkeys(filter(None, log.notes))))
-        for x, log in logs.items()
-    ]
-    titles = [title for log in logs.values() for title in log.titles]
+    _align(logs, _spans(logs))
+    start, columns = _joined([stream for log in logs.values() for stream in log.streams])
+    merged = MergedLogs("", label=label, start=start, columns=columns, pieces=first.pieces)
+    merged.kind = first.kind if len({log.kind for log in logs.values()}) == 1 else MotionKind.LOG
+    for path, log in logs.items():
+        merged.files.append(FileNotes(path, log.format, [x for x in dict.fromkeys(log.notes) if x]))
+        merged.warnings += [f"{path}: {text}" for text in dict.fromkeys(log.warnings)]
+        merged.doubts += [f"{path}: {text}" for text in log.doubts]
+        for name in ("titles", "leftovers", "cautions", "remarks"):
+            getattr(merged, name).extend(getattr(log, name))
+        merged.rest |= log.rest
+        merged.is_base_sure &= log.is_base_sure
     given = ["base.x", "base.yaw"] if first.pieces else list(columns)
-    try:
-        require_effect(request, given, titles)
-    except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+    require_effect(request, given, merged.titles, label)
     if request.floating and not any(name.startswith("base.") for name in given):
-        files[-1].notes.append("it has no pose, so the floating base rests at the origin")
-    left = account([x for log in logs.values() for x in log.leftovers], given, request)
-    warnings = [f"{x}: {text}" for x, log in logs.items() for text in dict.fromkeys(log.warnings)]
-    doubts = [f"{x}: {text}" for x, log in logs.items() for text in log.doubts]
-    return MergedLogs(
-        label=label,
-        files=files,
-        start=start,
-        columns=columns,
-        titles=titles,
-        warnings=warnings + [f"{label}: {text}" for text in left.warnings],
-        doubts=doubts + [f"{label}: {text}" for text in left.doubts],
-        kind=first.kind if len({log.kind for log in logs.values()}) == 1 else MotionKind.LOG,
-        pieces=first.pieces,
-        cautions=[text for log in logs.values() for text in log.cautions],
-        remarks=[text for log in logs.values() for text in log.remarks],
-        rest={joint: x for log in logs.values() for joint, x in log.rest.items()},
-        left_out=left.joints,
-        is_base_sure=all(log.is_base_sure for log in logs.values()),
-    )
+        merged.files[-1].notes.append("it has no pose, so the floating base rests at the origin")
+    merged.left_out = account(merged, given, request, label)
+    return merged
+
+
+def _read(path: str, request: Request) -> Log:
+    try:
+        log = read_log(Path(path).expanduser(), request)
+        log.streams = [part for stream in log.streams for part in _tidied(stream, log)]
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
+    except (OSError, ValueError, OverflowError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    if log.is_ned if request.ned is None else request.ned:
+        _turn_from_ned(log)
+    elif log.pieces or any(x.startswith("base.") for s in log.streams for x in s.columns):
+        log.notes.append("z up")
+    return log
 
 
 def _tidied(stream: Stream, log: Log) -> list[Stream]:
@@ -122,9 +98,8 @@ def _tidied(stream: Stream, log: Log) -> list[Stream]:
     for known, names in by_rows.values():
         rows = slice(None) if known.all() else np.flatnonzero(known)
         elapsed, kept = _rising(stream.elapsed[rows], log)
-        parts.append(
-            Stream(stream.start, elapsed, {x: stream.columns[x][rows][kept] for x in names})
-        )
+        columns = {name: stream.columns[name][rows][kept] for name in names}
+        parts.append(Stream(stream.start, elapsed, columns))
     return parts
 
 
@@ -134,10 +109,8 @@ def _rising(elapsed: Array, log: Log | None = None) -> tuple[Array, slice | np.n
     if (steps > 0).all():
         return elapsed, slice(None)
     if log and steps.min() < -DISORDER:
-        raise InputError(
-            f"its clock goes back by {-steps.min():.3g} s at sample {steps.argmin() + 2}; "
-            "split it there"
-        )
+        size, sample = -steps.min(), steps.argmin() + 2
+        raise InputError(f"its clock goes back by {size:.3g} s at sample {sample}; split it there")
     order = np.argsort(elapsed, kind="stable")
     lasts = np.flatnonzero(np.append(np.diff(elapsed[order]) > 0, True))
     # Under a coarse clock, the last stamp's rows stop early, so their last one is not as late.
@@ -160,30 +133,23 @@ def _turn_from_ned(log: Log) -> None:
         log.pieces.coefficients[..., 1:] *= -1
 
 
-def _require_one_source(logs: dict[str, Log]) -> None:
-    """A column may go on in another file, but two may not give it for the same time."""
+def _spans(logs: dict[str, Log]) -> dict[str, list[float]]:
+    """When each column's parts begin and end. It may go on in another file, but not overlap."""
     seen: dict[str, list[tuple[str, float, float]]] = defaultdict(list)
     for label, log in logs.items():
-        for stream in log.streams:
+        for name, stream in ((name, x) for x in log.streams for name in x.columns):
             first, last = stream.start + stream.elapsed[[0, -1]]
-            for name in stream.columns:
-                for other, begins, ends in seen[name]:
-                    if other != label and min(last, ends) > max(first, begins):
-                        raise InputError(
-                            f"{other} and {label} both give {name!r}, at the same times"
-                        )
-                seen[name].append((label, first, last))
+            for other, begins, ends in seen[name]:
+                if other != label and min(last, ends) > max(first, begins):
+                    raise InputError(f"{other} and {label} both give {name!r}, at the same times")
+            seen[name].append((label, first, last))
+    return {name: [time for _, *span in parts for time in span] for name, parts in seen.items()}
 
 
-def _align(logs: dict[str, Log]) -> None:
+def _align(logs: dict[str, Log], spans: dict[str, list[float]]) -> None:
     """Columns whose clocks never meet were stamped by different machines: start them together."""
-    everything = [(log, i, stream) for log in logs.values() for i, stream in enumerate(log.streams)]
-    spans: dict[str, list[float]] = defaultdict(list)
-    for _, _, stream in everything:
-        for name in stream.columns:
-            spans[name] += list(stream.start + stream.elapsed[[0, -1]])
     first = next(iter(spans.values()), [])
-    for log, i, stream in everything:
+    for log, i, stream in [(x, *place) for x in logs.values() for place in enumerate(x.streams)]:
         span = spans[next(iter(stream.columns))]
         if min(span) > max(first) or max(span) < min(first):
             log.streams[i] = stream._replace(start=stream.start - min(span) + min(first))
@@ -193,15 +159,13 @@ def _align(logs: dict[str, Log]) -> None:
             )
 
 
-def _joined(streams: list[Stream], label: str) -> tuple[float, dict[str, Column]]:
+def _joined(streams: list[Stream]) -> tuple[float, dict[str, Column]]:
     start = min((stream.start for stream in streams), default=0.0)
     clocks: list[Array] = []
 
     def shared(elapsed: Array) -> Array:
         for clock in clocks:
-            if clock is elapsed or (
-                clock.shape == elapsed.shape and np.array_equal(clock, elapsed)
-            ):
+            if np.array_equal(clock, elapsed):
                 return clock
         clocks.append(elapsed)
         return elapsed
@@ -217,7 +181,6 @@ def _joined(streams: list[Stream], label: str) -> tuple[float, dict[str, Column]
         if len(pieces) > 1:  # a recording in several files, or messages that carry different joints
             elapsed, rows = _rising(np.concatenate([part.elapsed for part in pieces]))
             require_size(len(elapsed))
-            columns[name] = Column(
-                shared(elapsed), np.concatenate([x.values for x in pieces])[rows]
-            )
+            values = np.concatenate([part.values for part in pieces])
+            columns[name] = Column(shared(elapsed), values[rows])
     return start, columns

@@ -13,12 +13,12 @@ def get(message: Any, *names: str) -> Any:
     return next((fields[name] for name in names if name in fields), None)
 
 
-def entries(message: Any, name: str) -> Any:
+def entries(message: Any, *names: str) -> Any:
     """A field that is an array; empty if it is missing."""
-    found = get(message, name)
+    found = get(message, *names)
     if isinstance(found, list) and found and isinstance(found[-1], str) and found[-1] == "...":
         raise InputError(
-            f"its {name!r} is cut short after {len(found) - 1} entries; print it again with "
+            f"its {names[0]!r} is cut short after {len(found) - 1} entries; print it again with "
             "ros2 topic echo --full-length"
         )
     return [] if found is None else found

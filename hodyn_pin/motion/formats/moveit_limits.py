@@ -24,6 +24,7 @@ _QUANTITIES |= {x + rate: "torque" + rate for x in ("effort", "torque") for rate
 _QUANTITIES |= dict.fromkeys(("rms_effort", "rms_torque"), "rms_torque")
 _FRANKA = {"lower": "min_position", "upper": "max_position"}
 _FRANKA |= {"velocity": "max_velocity", "effort": "max_effort"}
+_UNCHECKED = "not understood, and so not checked"
 _OFF = ("false", "no", "off", "0")
 _MOVEIT = re.compile(r"(?P<block>(?:.*\.)?joint_limits)\.(?P<joint>.+?)\.(?P<key>[^.]+)")
 _DESCRIPTION = re.compile(rf"(?P<block>.*\.)?(?P<joint>[^.]+)\.limit\.(?P<key>{'|'.join(_FRANKA)})")
@@ -54,10 +55,8 @@ def read_joint_limits(
     """The limits of these joints. The file's scaling factors are a planner's wish, not limits."""
     blocks, others = _blocks(read_yaml(path))
     if not blocks:
-        raise InputError(
-            f"{path}: it has no 'joint_limits' that maps joints to their limits; it holds "
-            f"{listing(others)}"
-        )
+        cause = "it has no 'joint_limits' that maps joints to their limits"
+        raise InputError(f"{path}: {cause}; it holds {listing(others)}")
     found = LimitsFile([], [], [], {})
     try:
         names = _robots_names(list(dict.fromkeys(x for _, x in blocks)), joints, frames, found)
@@ -67,9 +66,7 @@ def read_joint_limits(
                 if "torque_speed" in fields:
                     found.curves[names[name]] = fields["torque_speed"]
                 if unknown := _unknown_limits(fields):
-                    found.doubts.append(
-                        f"joint {name!r}: not understood, and so not checked: {listing(unknown)}"
-                    )
+                    found.doubts.append(f"joint {name!r}: {_UNCHECKED}: {listing(unknown)}")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     # What a merge key has brought into a joint is accounted for there.
@@ -78,8 +75,7 @@ def read_joint_limits(
     strays = [x for x in strays if _LIKE_A_LIMIT.search(x) and not _HARMLESS.search(x)]
     if strays:
         is_a_joints = any(part in joints for key in strays for part in key.split("."))
-        message = f"not understood, and so not checked: {listing(strays)}"
-        (found.doubts if is_a_joints else found.warnings).append(message)
+        (found.doubts if is_a_joints else found.warnings).append(f"{_UNCHECKED}: {listing(strays)}")
     return found
 
 
@@ -140,24 +136,18 @@ def _robots_names(
 
 def _prefixes(name: str, joint: str) -> tuple[str, str] | None:
     """What each has before the end that they share, if that is all of one of them."""
-    words, other = re.split(r"(?<=[_/])", name), re.split(r"(?<=[_/])", joint)
-    shared = 0
-    while shared < min(len(words), len(other)) and words[-1 - shared] == other[-1 - shared]:
-        shared += 1
-    if shared < min(len(words), len(other)):
-        return None
-    return "".join(words[:-shared]), "".join(other[:-shared])
+    shorter, longer = sorted((name, joint), key=len)
+    is_end = f"_{longer}".endswith((f"_{shorter}", f"/{shorter}"))
+    return (name.removesuffix(shorter), joint.removesuffix(shorter)) if is_end else None
 
 
 def _entries(joint: str, fields: Fields) -> Iterator[Entry]:
     def value_of(key: str) -> float | None:
-        try:
-            if key not in fields:
-                return None
+        if key not in fields:
+            return None
+        with suppress(TypeError, ValueError):
             if not math.isnan(value := number(fields[key])):
                 return value
-        except (TypeError, ValueError):
-            pass
         raise InputError(f"joint {joint!r}: {key} must be a number, got {str(fields[key])[:40]!r}")
 
     for name, quantity in _QUANTITIES.items():

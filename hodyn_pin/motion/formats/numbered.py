@@ -8,13 +8,13 @@ import numpy as np
 from hodyn_pin.motion.formats.accounting import GRIPPER
 from hodyn_pin.motion.formats.columns import POSITION, QUATERNION
 from hodyn_pin.motion.formats.header import split_unit
-from hodyn_pin.motion.formats.log import Log
+from hodyn_pin.motion.formats.joint_lists import assumed_joints
 from hodyn_pin.motion.formats.table import Table
-from hodyn_pin.motion.formats.titles import WORDS, Matching, joints_in_order, other_order, plain
+from hodyn_pin.motion.formats.titles import FAMILIES, WORDS, Matching, plain
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import either, option
 
-Stems = dict[str, dict[int, int]]  # for each name, the column of each number
+Stems = dict[str, dict[int, int]]  # for each name, the column of each number, in order
 
 POSE = len(POSITION + QUATERNION)
 UPRIGHT = 0.5  # the cosine of the largest tilt of a robot that stands or flies level
@@ -60,32 +60,29 @@ def match_numbered(matching: Matching) -> None:
     if named:  # then they go in the order of the named columns
         joints, skipped = sorted(named, key=matching.found.__getitem__), 0
     elif "" in families and request.joints:
-        joints, skipped = _match_positions(matching, families[""])
+        joints, skipped = _match_positions(matching, list(by_stem[families[""]].values()))
     else:
         return
     numbers = {column: number for of_stem in by_stem.values() for number, column in of_stem.items()}
-    for stem, of_stem in by_stem.items():
-        if (part := part_of(stem)) and not any(joint + part in matching.found for joint in joints):
-            places = {numbers.get(matching.found[joint]): joint for joint in joints}
-            if not skipped and of_stem.keys() < places.keys():  # some joints lack theirs
-                for number, column in of_stem.items():
-                    matching.assign(places[number] + part, column)
-            elif part not in families:
-                matching.warnings.append(
-                    f"its columns {stem!r} are left out, since their numbers are not the joints'"
-                )
-    for part, columns in families.items():
-        if part and not any(joint + part in matching.found for joint in joints):
-            extra = len(columns) - len(joints)
-            if extra == 0 or (skipped and extra == 6):  # a base has six entries of v
-                for joint, column in zip(joints, columns[extra:], strict=True):
-                    matching.assign(joint + part, column)
-                matching.taken.update(columns)
-            else:
-                matching.warnings.append(
-                    f"its {len(columns)} columns from {matching.titles[columns[0]]!r} on are left "
-                    f"out, since there are {len(joints)} joints"
-                )
+    places = {numbers.get(matching.found[joint]): joint for joint in joints}
+    for stem, of_stem in sorted(by_stem.items(), key=lambda x: len(x[1]), reverse=True):
+        part = next((x for x in families if families[x] == stem), part_of(stem))
+        if not part or any(joint + part in matching.found for joint in joints):
+            continue
+        columns = list(of_stem.values())
+        extra = len(columns) - len(joints)
+        if families.get(part) == stem and extra in (0, 6 * bool(skipped)):  # a base has 6 in v
+            for joint, column in zip(joints, columns[extra:], strict=True):
+                matching.assign(joint + part, column)
+            matching.taken.update(columns)
+        elif not skipped and of_stem.keys() < places.keys():  # some joints lack theirs
+            for number, column in of_stem.items():
+                matching.assign(places[number] + part, column)
+        elif families.get(part, stem) == stem:
+            matching.log.warnings.append(
+                f"its {len(columns)} columns from {matching.titles[columns[0]]!r} on are left "
+                f"out, since their numbers are not those of the {len(joints)} joints"
+            )
 
 
 def _by_stem(matching: Matching) -> Stems:
@@ -95,12 +92,12 @@ def _by_stem(matching: Matching) -> Stems:
         is_free = column not in matching.taken or column == matching.found.get("base.qw")
         if found and is_free and "/" not in split_unit(title)[0]:
             by_stem["_".join(filter(None, found.group(1, 3)))][int(found[2])] = column
-    return by_stem
+    return {stem: dict(sorted(columns.items())) for stem, columns in by_stem.items()}
 
 
 def _match_base(matching: Matching, by_stem: Stems) -> None:
-    for stem, of_stem in list(by_stem.items()):
-        columns = [column for _, column in sorted(of_stem.items())]
+    for stem, of_stem in by_stem.items():
+        columns = list(of_stem.values())
         if len(columns) == 3 and _PLACE.fullmatch(stem) and "base.x" not in matching.found:
             for entry, column in zip(POSITION, columns, strict=True):
                 matching.assign(f"base.{entry}", column)
@@ -112,32 +109,26 @@ def _match_base(matching: Matching, by_stem: Stems) -> None:
                 _match_quaternion(matching, columns)
 
 
-def _families(matching: Matching, by_stem: Stems) -> dict[str, list[int]]:
-    """For each part, its columns in the order of their numbers."""
+def _families(matching: Matching, by_stem: Stems) -> dict[str, str]:
+    """The name of the columns that hold each part of the joints."""
     parts = {stem: part_of(stem) for stem in by_stem}
     if "a" in parts and "" not in parts.values():  # KUKA's axes
         parts["a"] = ""
-    for part in WORDS:
-        if (stem := matching.request.mapping.get(f"joints{part}")) is not None:
+    for key, part in FAMILIES.items():
+        if (stem := matching.request.mapping.get(key)) is not None:
             if plain(stem) not in by_stem:
-                raise InputError(
-                    f"{option('mapping', {f'joints{part}': stem})}: no numbered columns have "
-                    f"that name, only {listing(by_stem)}"
-                )
-            parts = {x: named_part for x, named_part in parts.items() if named_part != part} | {
-                plain(stem): part
-            }
+                cause = f"no numbered columns have that name, only {listing(by_stem)}"
+                raise InputError(f"{option('mapping', {key: stem})}: {cause}")
+            parts = {x: other for x, other in parts.items() if other != part} | {plain(stem): part}
     families = {}
-    for part in WORDS:
+    for key, part in FAMILIES.items():
         stems = [x for x in parts if parts[x] == part and _is_whole(by_stem[x], x, matching)]
         stems = [x for x in stems if _QUALIFIERS & set(x.split("_"))] or stems
         if len(stems) > 1:
-            raise InputError(
-                f"the numbered columns {listing(stems)} could each be the joints'; choose with "
-                f"{option('mapping', {f'joints{part}': stems[0]})}"
-            )
+            cause = f"the numbered columns {listing(stems)} could each be the joints'"
+            raise InputError(f"{cause}; choose with {option('mapping', {key: stems[0]})}")
         if stems:
-            families[part] = [column for _, column in sorted(by_stem[stems[0]].items())]
+            families[part] = stems[0]
     return families
 
 
@@ -161,29 +152,25 @@ def _match_positions(matching: Matching, columns: list[int]) -> tuple[list[str],
     columns = columns[skipped:]
     span = f"{matching.titles[columns[0]]} to {matching.titles[columns[-1]]}"
     naming = f"name each with {option('mapping', {request.joints[0]: matching.titles[columns[0]]})}"
-    is_qpos = plain(matching.titles[columns[0]]).startswith("qpos")
-    order, what = (
-        request.joint_order or ("file" if is_qpos else "info"),
-        f"{span} are {len(columns)} joints, but",
-    )
-    joints = joints_in_order(request, len(columns), what, naming, order)
+    order = "file" if plain(matching.titles[columns[0]]).startswith("qpos") else "info"
+    what = f"{span} are {len(columns)} joints, but"
+    joints, other = assumed_joints(request, len(columns), what, naming, order)
     is_short = any(not GRIPPER.search(x) for x in request.joints if x not in joints)
     for joint, column in zip(joints, columns, strict=True):
         matching.assign(joint, column)
-    other = other_order(request, joints, order)
     said = f"{span} are taken in the URDF's order, as {listing(joints, 40)}{other}"
     parents = [x.joint.parent for x in request.groups if x.prefix in joints]
     is_branched = len(set(parents)) < len(parents)  # programs order a tree's branches differently
     if is_short or ((other or is_branched) and not request.joint_order):
-        matching.warnings.append(f"{said}; {option('mapping')} names each")
+        matching.log.warnings.append(f"{said}; {option('mapping')} names each")
     else:
-        matching.notes.append(said)
+        matching.log.notes.append(said)
     return joints, skipped
 
 
-def order_quaternion(table: Table, matching: Matching, log: Log) -> None:
+def order_quaternion(table: Table, matching: Matching) -> None:
     """Four numbered columns do not say where w is. Take the order that keeps the robot upright."""
-    columns = [matching.found[f"base.{entry}"] for entry in QUATERNION]
+    log, columns = matching.log, [matching.found[f"base.{entry}"] for entry in QUATERNION]
     orders = {"last": columns, "first": columns[1:] + columns[:1]}
     uprightness = {
         name: float(np.nanmin(1 - 2 * (table.values[x] ** 2 + table.values[y] ** 2)))

@@ -10,17 +10,9 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.arrays import Arrays, read_arrays
 from hodyn_pin.motion.formats.header import split_unit
-from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import (
-    Log,
-    Request,
-    needs_extra,
-    require_bytes,
-    require_size,
-    unless_damaged,
-)
+from hodyn_pin.motion.formats.joint_lists import match_joints
+from hodyn_pin.motion.formats.log import Log, MotionKind, Request, require_size, unless_damaged
 from hodyn_pin.motion.formats.numbered import is_numbered, part_of
-from hodyn_pin.motion.formats.titles import match_joints
 from hodyn_pin.support.errors import InputError
 from hodyn_pin.support.yaml_text import MOST_BYTES
 
@@ -29,12 +21,11 @@ PAUSE = 10.0  # s between episodes, so that the fit sees a gap
 
 
 def read_parquet(path: Path, request: Request) -> Log:
-    try:
+    with unless_damaged(KIND):
         from pyarrow import parquet
-    except ImportError as error:
-        raise needs_extra(KIND, error) from None
-    with unless_damaged(KIND), parquet.ParquetFile(path) as file:
-        arrays = _arrays(file)
+
+        with parquet.ParquetFile(path) as file:
+            arrays = _arrays(file)
     if STATE not in arrays:
         return read_arrays(arrays, KIND, request)
     names = _state_names(path) or []
@@ -57,10 +48,9 @@ def _arrays(file: Any) -> Arrays:
         return any(getattr(types, f"is_{test}")(kind) for test in tests)
 
     about, names = file.metadata, [x.name for x in file.schema_arrow if is_wanted(x.type)]
-    require_size(about.num_rows)
     groups = map(about.row_group, range(about.num_row_groups))
     chunks = [group.column(i) for group in groups for i in range(group.num_columns)]
-    require_bytes(8 * sum(chunk.num_values for chunk in chunks))
+    require_size(about.num_rows, 8 * sum(chunk.num_values for chunk in chunks))
     arrays, table = {}, file.read(names)
     for name in names:
         cells, shape = table[name].combine_chunks(), [about.num_rows]
@@ -81,16 +71,13 @@ def _arrays(file: Any) -> Arrays:
 
 def _in_one_order(arrays: Arrays) -> Arrays:
     """Where each row lists its own names, put its values in the first row's order."""
-    for key, names in [
-        (x, y) for x, y in arrays.items() if y.dtype.kind == "U" and y.ndim == 2 and len(y)
-    ]:
+    lists = {x: y for x, y in arrays.items() if y.dtype.kind == "U" and y.ndim == 2 and len(y)}
+    for key, names in lists.items():
         order = np.argsort(names, axis=1)[:, np.argsort(np.argsort(names[0]))]
         if (np.take_along_axis(names, order, 1) != names[0]).any():
             raise InputError(f"the rows of column {key!r} hold different names")
-        alike = {
-            x: y for x, y in arrays.items() if y.shape == names.shape and part_of(x) is not None
-        }
-        arrays |= {x: np.take_along_axis(y, order, 1) for x, y in alike.items()} | {key: names[0]}
+        alike = [x for x, y in arrays.items() if y.shape == names.shape and part_of(x) is not None]
+        arrays |= {x: np.take_along_axis(arrays[x], order, 1) for x in alike} | {key: names[0]}
     return arrays
 
 

@@ -24,9 +24,8 @@ _START = "points:\n- positions: "
 
 
 def plan_as_yaml(message: dict[str, Any]) -> str:
-    text = (
-        orjson.dumps(message["points"]).decode().removeprefix('[{"positions":').removesuffix("}]")
-    )
+    text = orjson.dumps(message["points"]).decode()
+    text = text.removeprefix('[{"positions":').removesuffix("}]")
     for in_json, in_yaml in _MARKS.items():
         text = text.replace(in_json, in_yaml)
     # YAML 1.1 takes an exponent for a number only after a point, and with a sign.

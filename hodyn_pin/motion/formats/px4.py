@@ -1,40 +1,18 @@
-"""PX4's topics: their fields as streams, and undoing the resets that their estimator announces.
+"""Undoing the resets that PX4's estimator announces.
 
 What `delta_q_reset`, `delta_xy` and `delta_z` mean is taken from PX4's `EKF2Selector.cpp`.
 """
-
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.columns import QUATERNION
-from hodyn_pin.motion.formats.dialects import PX4
-from hodyn_pin.motion.formats.log import RESETS, Log, Request, Stream
-from hodyn_pin.motion.formats.titles import Matching
+from hodyn_pin.motion.formats.log import RESETS, Log
 
 _RESET_ENTRIES = {"quat": QUATERNION, "xy": ("x", "y"), "z": ("z",)}
 
 
-def add_topic(log: Log, topic: str, fields: Mapping[str, Any], request: Request) -> None:
-    """`fields` are titled as in a ULog."""
-    clock = "timestamp_sample" if np.any(fields.get("timestamp_sample", 0)) else "timestamp"
-    times, matching = np.asarray(fields[clock], np.int64), Matching(list(fields), request)
-    matching.match_dialect(PX4)
-    taken = {name for stream in log.streams for name in stream.columns}
-    columns = {
-        name: np.array(fields[matching.titles[i]], float)
-        for name, i in matching.found.items()
-        if name not in taken
-    }
-    log.streams.append(Stream(times[0] * 1e-6, (times - times[0]) * 1e-6, columns))
-    log.notes.append(f"{topic}, with time from {clock!r} in us")
-    log.is_ned = True
-    undo_resets(columns, log)
-
-
-def undo_resets(columns: dict[str, Array], log: Log) -> None:
+def undo_resets(columns: dict[str, Array], log: Log) -> dict[str, Array]:
     """Move what came before each reset, since the new estimate is the better one.
 
     A counter keeps only the resets whose size is not known, and the fit is cut at those.
@@ -57,8 +35,7 @@ def undo_resets(columns: dict[str, Array], log: Log) -> None:
             columns[name][rows] = column
         if undone:
             log.notes.append(f"{len(undone)} announced reset(s) of {group} undone")
-    for name in [name for name in columns if name.startswith("base.delta.")]:
-        del columns[name]
+    return {name: x for name, x in columns.items() if not name.startswith("base.delta.")}
 
 
 def _moved(values: Array, delta: Array) -> Array:

@@ -7,7 +7,7 @@ from pathlib import Path
 from hodyn_pin.motion.formats.arrays import read_matlab, read_numpy
 from hodyn_pin.motion.formats.bags import read_bag
 from hodyn_pin.motion.formats.documents import read_echoed_csv, read_json, read_yaml_messages
-from hodyn_pin.motion.formats.log import MOST_BYTES, Log, Request, require_bytes
+from hodyn_pin.motion.formats.log import MOST_BYTES, Log, Request, require_size
 from hodyn_pin.motion.formats.parquet import read_parquet
 from hodyn_pin.motion.formats.table_reader import read_text_table
 from hodyn_pin.motion.formats.ulog import read_ulog
@@ -51,13 +51,11 @@ def read_log(path: Path, request: Request) -> Log:
         if about.is_file() and re.search(rb"compression_format: *.?zstd", about.read_bytes()):
             return read_bag(path.parent, "", request)  # only that file says how to unpack it
         if path.suffix == ".zstd":
-            raise InputError(
-                "this is a compressed part of a bag; give the bag's folder, or unpack it"
-            )
+            raise InputError("this is a compressed part of a bag; give its folder, or unpack it")
     for mark, suffix in _BAGS.items():
         if head.startswith(mark):
             return read_bag(path, suffix, request)
-    require_bytes(path.stat().st_size)
+    require_size(size=path.stat().st_size)
     for mark, read in _READERS.items():
         if head.startswith(mark) and not re.match(rb"MATLAB \D|PAR1[,;\t ]", head):
             return read(path, request)

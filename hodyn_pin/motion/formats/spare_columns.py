@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from hodyn_pin.motion.formats.accounting import CARRIER, STILL, is_ignored
+from hodyn_pin.motion.formats.accounting import CARRIER, IRRELEVANT, STILL
 from hodyn_pin.motion.formats.columns import POSITION
-from hodyn_pin.motion.formats.log import Leftover, Log, Nature
+from hodyn_pin.motion.formats.log import Leftover, Nature
 from hodyn_pin.motion.formats.table import Table
 from hodyn_pin.motion.formats.titles import Matching, plain
 from hodyn_pin.motion.formats.topics import NOT_A_BASE
@@ -20,37 +20,24 @@ _ORIENTATION = re.compile(
     r"\b((q|r|quat|quaternion|orientation|rot|rotation) ?[xyzw0]|roll|pitch|yaw|heading)\b"
 )
 _POSITION = re.compile(r"\b(p|t|pos|position)?[xyz]\b|\b(pos|position) ?0\b")
-# Rates, commands, other sensors and bookkeeping: the motion is known without them.
-_IRRELEVANT = re.compile(
-    r"(?<![a-z])("
-    r"[vwaj][xyz]?|d+q|qd+|vel\w*|speed|twist|omega|rates?|acc\w*|jerk|snap|gyro\w*"
-    r"|d|u|des|desired|cmd|command\w*|ref|reference|target|setpoint|goal|actions?|err|error"
-    r"|tau|torques?|efforts?|forces?|wrench|thrust|rpm|pwm|currents?|volt\w*|temp\w*|battery|power"
-    r"|time\w*|stamp|sec|nsec|nanosec|dt|duration|seq|index|idx|id|row|frame|step|count\w*|sample"
-    r"|mode|status|flag|cov\w*|std|bias|rewards?|done|unnamed|note|comment"
-    r")(?![a-z])"
-)
 _OF_A_JOINT = re.compile(r"(?<![a-z])(joint|axis)(?![a-z])|.(_pos|_position|_angle)$")
 _OF_THE_BASE = re.compile(r"(^|_)(base|root|odom)_.*[xyz]$")
 
 
-def account_for_columns(table: Table, matching: Matching, log: Log) -> None:
-    request = matching.request
+def account_for_columns(table: Table, matching: Matching) -> None:
+    request, log = matching.request, matching.log
     spare = {
-        title: travel_of(table.glimpse(column))
+        title: _travel_of(table.glimpse(column))
         for column, title in enumerate(table.titles)
-        if title
-        and column not in matching.taken
-        and not (_IRRELEVANT.search(plain(title)) or is_ignored(title, request))
+        if title and column not in matching.taken
+        if not (IRRELEVANT.search(plain(title)) or request.ignores(title))
     }
     for names, message in list(_misnamed([x for x in spare if "/" not in x], matching)):
         is_moving = max(spare.pop(name, 0.0) for name in names) > STILL
         (log.doubts if is_moving else log.warnings).append(message)
-    robot_names = "|".join(
-        re.escape(plain(x)) for x in (*request.joints, *request.frames) if plain(x)
-    )
+    own_names = "|".join(filter(None, map(plain, (*request.joints, *request.frames))))
     for title, travel in spare.items():
-        if nature := _nature(title, robot_names):
+        if nature := _nature(title, own_names):
             log.leftovers.append(Leftover(title, nature, travel))
 
 
@@ -100,7 +87,7 @@ def _misnamed(spare: list[str], matching: Matching) -> Iterator[tuple[list[str],
         yield list(misspelt), f"column {listing(misspelt)} is ignored; did you mean {meant}?"
 
 
-def travel_of(values: Iterable[Any]) -> float:
+def _travel_of(values: Iterable[Any]) -> float:
     """The range of those cells that are numbers."""
     numbers = []
     for cell in values:

@@ -9,6 +9,8 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.support.errors import InputError
 
+Indices = Collection[int]  # of columns
+
 
 class Table:
     """`read` fills the attributes that follow `titles`.
@@ -34,9 +36,7 @@ class Table:
         """At most; known before `read`."""
         raise NotImplementedError
 
-    def read(
-        self, numbers: Collection[int], clocks: Collection[int], words: Collection[int]
-    ) -> None:
+    def read(self, numbers: Indices, clocks: Indices, words: Indices) -> None:
         raise NotImplementedError
 
     def glimpse(self, column: int) -> list[Any]:
@@ -60,7 +60,11 @@ class Table:
 class ArrayTable(Table):
     """Columns of numbers that are already in memory."""
 
-    def __init__(self, columns: Mapping[str, Any], is_named: bool = True) -> None:
+    def __init__(self, columns: Mapping[str, Any] | Array) -> None:
+        """The columns of a bare matrix have numbers for titles."""
+        is_named = isinstance(columns, Mapping)
+        if not isinstance(columns, Mapping):
+            columns = {str(i + 1): x for i, x in enumerate(columns.reshape(len(columns), -1).T)}
         super().__init__(list(columns), is_named)
         self._columns = list(columns.values())
 
@@ -68,9 +72,7 @@ class ArrayTable(Table):
     def row_count(self) -> int:
         return len(self._columns[0])
 
-    def read(
-        self, numbers: Collection[int], clocks: Collection[int], words: Collection[int]
-    ) -> None:
+    def read(self, numbers: Indices, clocks: Indices, words: Indices) -> None:
         if not self.row_count:
             raise InputError("it has no rows")
         self.lines = 1 + np.arange(self.row_count)
@@ -79,10 +81,8 @@ class ArrayTable(Table):
             if given.dtype.kind == "U":
                 if column not in words:
                     raise self.cell_error(0, column, f"{str(given[0])[:40]!r} is not a number")
-                given = np.array(
-                    [self.words.setdefault(x, len(self.words)) for x in given.tolist()]
-                )
-            if column in clocks:  # whole nanoseconds would lose their last digits as floats
+                given = [self.words.setdefault(x, len(self.words)) for x in given.tolist()]
+            elif column in clocks:  # whole nanoseconds would lose their last digits as floats
                 origin = given[0].item() if given.dtype.kind in "iu" else 0
                 self.origins[column] = Decimal(origin)
                 given = given.astype(np.int64) - origin if origin else given

@@ -2,7 +2,7 @@
 
 import re
 
-from hodyn_pin.motion.formats.log import Request
+from hodyn_pin.motion.formats.log import Log, Request
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import option
 
@@ -12,39 +12,24 @@ NOT_A_BASE = re.compile(
 )
 
 
-def is_wanted(name: str, request: Request) -> bool:
-    """Whether a topic, or a title within one, is among those that the caller named."""
-    return bool(_naming(name, request))
-
-
-def heed(name: str, request: Request) -> None:
-    """Note that this topic, or a title within one, is read."""
-    request.heeded.update(_naming(name, request))
-
-
-def _naming(name: str, request: Request) -> list[str]:
-    return [x for x in request.topics if f"{name.strip('/')}/".startswith(f"{x.strip('/')}/")]
-
-
-def choose_pose(topics: list[str], request: Request, warnings: list[str]) -> list[str]:
+def choose_pose(topics: list[str], request: Request, log: Log) -> list[str]:
     """The topic of the base's pose, if there is one."""
-    named = [x for x in topics if is_wanted(x, request)]
+    named = [x for x in topics if request.wants(x)]
     likely = named or [x for x in topics if not NOT_A_BASE.search(x)]
     if len(likely) > 1 and not named:
         rivals = likely
         for sign in ("odom", "ground.?truth"):
             likely = [x for x in likely if re.search(sign, x.lower())] or likely
         if len(likely) == 1:
-            warnings.append(
+            log.warnings.append(
                 f"of the poses in {listing(rivals, 4)}, {likely[0]!r} is taken for the base's; "
                 f"{option('topic')} chooses another"
             )
     if len(likely) > 1:
-        raise InputError(
-            f"{listing(likely)} all hold poses; choose the base's with {option('topic')}"
-        )
+        advice = f"choose the base's with {option('topic')}"
+        raise InputError(f"{listing(likely)} all hold poses; {advice}")
     if topics and not likely:
-        warnings.append(
+        log.warnings.append(
             f"the pose in {listing(topics)} is taken for a tool's or a goal's, and "
             f"ignored; if it is the base's, name it with {option('topic')}, and if the base is "
             f"fixed, give {option('fixed_base')}"
@@ -54,7 +39,7 @@ def choose_pose(topics: list[str], request: Request, warnings: list[str]) -> lis
 
 def choose_joint_topics(joints: dict[str, set[str]], request: Request) -> list[str]:
     """Of topics with these joints, all that add some; but only one for each joint."""
-    chosen = [x for x in joints if is_wanted(x, request)] or list(joints)
+    chosen = [x for x in joints if request.wants(x)] or list(joints)
     for is_better in (
         lambda x: not NOT_A_BASE.search(x),
         lambda x: not x.endswith(("controller_state", "/state")),
@@ -65,7 +50,6 @@ def choose_joint_topics(joints: dict[str, set[str]], request: Request) -> list[s
         chosen = [x for x in chosen if is_better(x) or not joints[x] & covered]
     for topic in chosen:
         if rivals := [x for x in chosen if x != topic and joints[x] & joints[topic]]:
-            raise InputError(
-                f"{listing([topic, *rivals])} hold the same joints; choose with {option('topic')}"
-            )
+            both = listing([topic, *rivals])
+            raise InputError(f"{both} hold the same joints; choose with {option('topic')}")
     return chosen

@@ -4,15 +4,17 @@ The tree is that of `tf2_msgs/TFMessage`. The meaning of a frame's suffix is tha
 """
 
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.formats.columns import POSITION, QUATERNION, QUATERNION_TOLERANCE
-from hodyn_pin.motion.formats.log import Leftover, Log, Nature, Request, Stream
+from hodyn_pin.motion.formats.log import Log, Nature, Request, Stream
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import either, option
+
+BASE = [f"base.{entry}" for entry in POSITION + QUATERNION]
 
 _HALF_TURN = np.diag([1.0, -1.0, -1.0, 1.0])
 # The pose of a frame with this suffix, in the frame without it.
@@ -22,7 +24,7 @@ _SUFFIXES = {
     "_optical_frame": np.array([[0, 0, 1, 0], [-1, 0, 0, 0], [0, -1, 0, 0], [0, 0, 0, 1.0]]),
 }
 _USUAL_BASES = ("base_link", "base", "body", "trunk", "pelvis", "base_footprint", "")
-_WORLDS = ("world", "universe", "map", "odom")
+_WORLDS = {"world", "universe", "map", "odom"}
 
 
 class Link(NamedTuple):
@@ -50,32 +52,27 @@ def add_base(log: Log, link: Link, request: Request, has_position: bool = True) 
         log.notes.append(f"carried from {link.child!r} in {link.parent!r} to the base")
     elif link.child:
         log.notes.append(f"{link.child!r} taken for the base")
-    columns = {f"base.{x}": y for x, y in zip(POSITION + QUATERNION, poses.T, strict=True)}
-    kept = list(columns)[0 if has_position else len(POSITION) :]
-    log.streams.append(Stream(link.start, link.elapsed, {x: columns[x] for x in kept}))
+    columns = list(zip(BASE, poses.T, strict=True))[0 if has_position else len(POSITION) :]
+    log.streams.append(Stream(link.start, link.elapsed, dict(columns)))
 
 
 def add_base_of_tree(log: Log, links: list[Link], request: Request) -> bool:
     """Compose the transforms above the base's frame. Returns whether there is such a frame."""
     by_child = {link.child: link for link in links}
-    outer = [x for x in links if not _is_the_robots(x.parent, request)]
+    own_frames = set(request.frames) - _WORLDS
+    outer = [x for x in links if _short(x.parent) not in own_frames]
     known = [x for x in outer if mount_of(x.child, request) is not None]
     moving = [x for x in outer if _travel(x) > 0]
     if not known and len(moving) != 1:
-        log.leftovers += [Leftover(x.child, Nature.BASE, _travel(x)) for x in moving]
+        for link in moving:
+            log.leave(link.child, Nature.BASE, link.poses)
         return False
     chain = [min(known or moving, key=lambda link: _rank(link.child, request))]
-    rank = _rank(chain[0].child, request)
-    rivals = dict.fromkeys(
-        x.child
-        for x in known
-        if _rank(x.child, request) == rank and _short(x.child) == _short(chain[0].child)
-    )
-    if len(rivals) > 1:
-        raise InputError(
-            f"its transforms have several robots, {listing(rivals)}; choose with "
-            f"{option('mapping', {'base': chain[0].child})}"
-        )
+    base = chain[0].child
+    rivals = dict.fromkeys(x.child for x in known if _short(x.child) == _short(base))
+    if len(rivals) > 1 and base != request.mapping.get("base"):
+        advice = f"choose with {option('mapping', {'base': base})}"
+        raise InputError(f"its transforms have several robots, {listing(rivals)}; {advice}")
     while (above := by_child.get(chain[-1].parent)) and all(above is not x for x in chain):
         if _short(above.child).startswith("odom") and _travel(above) and any(map(_travel, chain)):
             break  # REP 105 lets a map jump as it corrects the odometry, which is the smooth one
@@ -85,15 +82,12 @@ def add_base_of_tree(log: Log, links: list[Link], request: Request) -> bool:
         return False
     clock = max(changing, key=lambda link: len(link.elapsed))
     for link in changing:  # nothing is known past a step beyond either of its ends
-        times, step = (
-            clock.elapsed + (clock.start - link.start),
-            np.diff(link.elapsed).max(initial=0.0),
-        )
+        times = clock.elapsed + (clock.start - link.start)
+        step = np.diff(link.elapsed).max(initial=0.0)
         rows = (times >= link.elapsed.min() - step) & (times <= link.elapsed.max() + step)
         if not rows.all():
-            log.warnings.append(
-                f"it is cut to the time in which the transform to {link.child!r} is known"
-            )
+            text = f"it is cut to the time in which the transform to {link.child!r} is known"
+            log.warnings.append(text)
             clock = clock._replace(elapsed=clock.elapsed[rows], poses=clock.poses[rows])
     poses = clock.poses
     if len(chain) > 1:
@@ -103,8 +97,7 @@ def add_base_of_tree(log: Log, links: list[Link], request: Request) -> bool:
         poses = _as_poses(matrices)
     path = " > ".join([chain[-1].parent, *(link.child for link in reversed(chain))])
     log.notes.append(f"the base from the transforms {path}")
-    whole = Link(chain[-1].parent, chain[0].child, clock.start, clock.elapsed, poses)
-    add_base(log, whole, request)
+    add_base(log, Link(chain[-1].parent, base, clock.start, clock.elapsed, poses), request)
     return True
 
 
@@ -132,10 +125,6 @@ def _without_suffix(frame: str, request: Request) -> tuple[str, Array]:
     return re.sub("_(ned|frd)$", "", _short(frame)), np.eye(4)
 
 
-def _is_the_robots(frame: str, request: Request) -> bool:
-    return _short(frame) in request.frames and _short(frame) not in _WORLDS
-
-
 def _rank(frame: str, request: Request) -> tuple[bool, int]:
     """The caller's choice, then a usual name of a base, then any frame on it."""
     name = _short(frame)
@@ -157,20 +146,17 @@ def _at(link: Link, elapsed: Array) -> Array:
 
 
 def _as_matrices(poses: Array) -> Array:
+    from scipy.spatial.transform import Rotation
+
     if not (np.abs(np.linalg.norm(poses[:, 3:], axis=1) - 1) <= QUATERNION_TOLERANCE).all():
         raise InputError("the quaternion of a transform does not have length 1")
     matrices = np.tile(np.eye(4), (len(poses), 1, 1))
-    matrices[:, :3, :3] = _rotations().from_quat(poses[:, 3:]).as_matrix()
+    matrices[:, :3, :3] = Rotation.from_quat(poses[:, 3:]).as_matrix()
     matrices[:, :3, 3] = poses[:, :3]
     return matrices
 
 
 def _as_poses(matrices: Array) -> Array:
-    turns = _rotations().from_matrix(matrices[:, :3, :3]).as_quat()
-    return np.column_stack([matrices[:, :3, 3], turns])
-
-
-def _rotations() -> Any:
     from scipy.spatial.transform import Rotation
 
-    return Rotation
+    return np.hstack([matrices[:, :3, 3], Rotation.from_matrix(matrices[:, :3, :3]).as_quat()])

@@ -64,9 +64,8 @@ def write_plan(
     """
     q, v, a = motion
     titles, chart = chart_columns(robot, q)
-    for (_, primitive, _, _), columns in zip(
-        robot.skeleton.layout, robot.skeleton.chart_slices, strict=True
-    ):
+    layout, slices = robot.skeleton.layout, robot.skeleton.chart_slices
+    for (_, primitive, _, _), columns in zip(layout, slices, strict=True):
         if primitive.kind.unit_size == 2 and wound is not None:
             chart[:, columns.stop - 1] = wound[:, columns.stop - 1]
     owners = [x.joint.name for x in column_groups(robot) for _ in x.entries]
@@ -82,24 +81,19 @@ def write_plan(
         save_table(path, ["t", *titles, *rates], [t, chart, v[:, entries], a[:, entries]], {})
         return
     if names != titles:
-        raise InputError(
-            "a JointTrajectory holds only joints of one axis, and no base; write a .csv"
-        )
+        raise InputError("a JointTrajectory has only joints of one axis, and no base; write a .csv")
     points = [
         {
             "positions": chart[i].tolist(),
             "velocities": v[i, entries].tolist(),
             "accelerations": a[i, entries].tolist(),
-            "time_from_start": dict(
-                zip(("sec", "nanosec"), divmod(round(time * 1e9), 10**9), strict=True)
-            ),
+            "time_from_start": {"sec": stamp // 10**9, "nanosec": stamp % 10**9},
         }
-        for i, time in enumerate(t.tolist())
+        for i, stamp in enumerate(round(time * 1e9) for time in t.tolist())
     ]
     for text in ending_in_motion(v[-1, entries]):
         warn(text, MotionWarning)
     message = {"joint_names": names, "points": points}
+    text = json.dumps(message) + "\n" if suffix == ".json" else plan_as_yaml(message)
     with atomic_write(path) as file:
-        file.write(
-            (json.dumps(message) + "\n" if suffix == ".json" else plan_as_yaml(message)).encode()
-        )
+        file.write(text.encode())

@@ -11,7 +11,7 @@ from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.fitting.sample_bounds import SampleBounds
 from hodyn_pin.motion.fitting.tolerances import FIT
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.splines.curves import AnySplines
 from hodyn_pin.motion.trajectories.loads import Loads
 

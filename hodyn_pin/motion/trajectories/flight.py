@@ -7,8 +7,7 @@ import numpy as np
 from hodyn_pin.core.model.robot import Robot
 from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.formats.crazyflie import RATE
-from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import RATES, Pieces, Request
+from hodyn_pin.motion.formats.log import RATES, MotionKind, Pieces, Request
 from hodyn_pin.motion.splines.bspline import from_polynomials
 from hodyn_pin.motion.splines.curves import Splines
 from hodyn_pin.motion.trajectories.curve import MotionCurve

@@ -22,7 +22,7 @@ from hodyn_pin.core.model.frame_keys import JointFrame
 from hodyn_pin.core.model.from_screws import from_screws
 from hodyn_pin.core.model.robot import Robot, require_robot
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.splines.bspline import Spline, subdivided
 from hodyn_pin.motion.splines.curves import Splines, least_degree, through
 from hodyn_pin.motion.trajectories.branches import nearest_solution

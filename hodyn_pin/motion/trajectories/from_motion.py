@@ -9,7 +9,7 @@ from hodyn_pin.core.algorithms.charts import chart_along
 from hodyn_pin.core.calls.call import Call
 from hodyn_pin.core.calls.plan import convention_code
 from hodyn_pin.core.model.robot import Robot
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.splines.taylor_pieces import TaylorPieces
 from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.motion.trajectories.from_signals import MOST_ORDER

@@ -12,7 +12,7 @@ from hodyn_pin.motion.fitting.fit import Smooth, checked_smooth, fit_signals
 from hodyn_pin.motion.fitting.logger_faults import look_filtered
 from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.fitting.unwrapping import make_continuous, oddities
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.splines.curves import Splines, degree_for
 from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
 from hodyn_pin.support.arguments import flag

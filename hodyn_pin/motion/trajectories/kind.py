@@ -3,8 +3,7 @@
 from hodyn_pin.motion.fitting.gaps import find_gaps
 from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.fitting.tolerances import FIT
-from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import EFFORT
+from hodyn_pin.motion.formats.log import EFFORT, MotionKind
 from hodyn_pin.motion.formats.merging import MergedLogs
 from hodyn_pin.motion.splines.curves import through
 

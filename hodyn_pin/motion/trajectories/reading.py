@@ -19,8 +19,7 @@ from hodyn_pin.motion.fitting.fit import Smooth, TooFewRowsError
 from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.fitting.unwrapping import make_continuous
 from hodyn_pin.motion.formats.columns import column_groups
-from hodyn_pin.motion.formats.kinds import MotionKind
-from hodyn_pin.motion.formats.log import Request
+from hodyn_pin.motion.formats.log import MotionKind, Request
 from hodyn_pin.motion.formats.merging import MergedLogs, read_logs
 from hodyn_pin.motion.formats.titles import FAMILIES, WORDS
 from hodyn_pin.motion.trajectories.flight import (
@@ -295,7 +294,7 @@ def _full_names(mapping: object, request: Request) -> dict[str, str]:
             f"mapping must map joints to the file's names, got {type(mapping).__name__}"
         )
     known = ["t", *request.quantities, *(f"{frame}.contact" for frame in request.frames)]
-    known += [*FAMILIES, *(x + part for x in request.joints for part in WORDS)]
+    known += ["base", *FAMILIES, *(x + part for x in request.joints for part in WORDS)]
     full = {}
     for name, title in mapping.items():
         if name not in known and f"base.{name}" not in known:

@@ -22,7 +22,7 @@ from hodyn_pin.core.simd.layout import MAX_ORDER
 from hodyn_pin.motion.fitting.fit import Smooth
 from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.formats.columns import QUATERNION_TOLERANCE, column_groups
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.formats.writing import require_plan_path, row_times, write_plan
 from hodyn_pin.motion.splines.curves import splines_from_data
 from hodyn_pin.motion.trajectories.curve import MotionCurve

@@ -9,7 +9,7 @@ from hodyn_pin.core.algorithms.conventions import convert, converted_efforts
 from hodyn_pin.core.algorithms.rotors import Rotors
 from hodyn_pin.core.model.screws import skew
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.splines.means import running_means
 from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.motion.trajectories.curve import is_outside

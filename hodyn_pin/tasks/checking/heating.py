@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.splines.bspline import subdivided
 from hodyn_pin.motion.torques.profile import TorqueProfile
 from hodyn_pin.motion.trajectories.curve import MotionCurve

@@ -11,7 +11,7 @@ import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.fitting.tolerances import FIT
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.plots.curves import spans_of
 from hodyn_pin.support.options import either
 from hodyn_pin.tasks.checking.checked_view import CheckedView

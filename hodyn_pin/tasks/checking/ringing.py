@@ -6,7 +6,7 @@ from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.noise import differences
 from hodyn_pin.motion.fitting.sample_bounds import SampleBounds, sample_bounds_of
 from hodyn_pin.motion.fitting.tolerances import FIT
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.trajectories.curve import MotionCurve
 
 ROUGH = 0.2  # of a derivative's peak: a step bends it by half or more, from sample to sample

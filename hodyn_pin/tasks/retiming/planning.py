@@ -8,7 +8,7 @@ import numpy as np
 
 from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.model.stored import stored
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.formats.writing import row_times
 from hodyn_pin.motion.limits.limits import Limits
 from hodyn_pin.motion.splines.bspline import Spline

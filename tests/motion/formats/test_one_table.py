@@ -18,6 +18,7 @@ from tests.support import urdf
 T = np.arange(120) / 100
 Q = 0.3 * np.sin(np.outer(T, np.arange(1, 8)))
 SCALES = {"": 1, " (rad)": 1, " (deg)": 180 / np.pi}
+PREFIXES = ["", "", "main_", "left/"]
 
 
 def save(path, columns):
@@ -40,7 +41,8 @@ def save(path, columns):
 def test_shuffled_joints_units_and_spellings(arm, tmp_path, suffix, seed):
     rng = np.random.default_rng(seed)
     order, unit = rng.permutation(7), rng.choice(list(SCALES))
-    names = [rng.choice([str, str.upper])(arm.joint_names[i]) for i in order]
+    prefix = rng.choice(PREFIXES)
+    names = [prefix + rng.choice([str, str.upper])(arm.joint_names[i]) for i in order]
     time, scale = [("t", 1), ("time_ms", 1e3), ("Time (us)", 1e6)][rng.integers(3)]
     columns, values = {time: T * scale}, Q[:, order] * SCALES[unit]
     if suffix == ".csv" or seed % 2:
@@ -56,7 +58,8 @@ def test_shuffled_joints_units_and_spellings(arm, tmp_path, suffix, seed):
 def test_shuffled_joints_and_spellings_in_a_bag(arm, tmp_path, seed):
     """Each message has its own order. ROS fixes the units."""
     rng, store = np.random.default_rng(seed), get_typestore(Stores.ROS2_HUMBLE)
-    names = np.array([rng.choice([str, str.upper])(x) for x in arm.joint_names])
+    prefix = rng.choice(PREFIXES)
+    names = np.array([prefix + rng.choice([str, str.upper])(x) for x in arm.joint_names])
     kind = "sensor_msgs/msg/JointState"
     with rosbag2.Writer(tmp_path / "log", version=8) as writer:
         link = writer.add_connection("/joint_states", kind, typestore=store)
@@ -80,6 +83,21 @@ def test_names_with_the_universe_a_prefix_or_no_match(arm, tmp_path):
         assert np.allclose(read(given)().q, Q)
     with pytest.raises(hp.InputError, match="names 6 joints, but 'q' has 7 columns"):
         read(names[1:])
+
+
+@pytest.mark.parametrize("prefixes", [["cmd_"], ["target_"], ["left_", "right_"]])
+def test_a_command_or_one_of_two_arms_is_not_taken_for_the_joints(arm, tmp_path, prefixes):
+    columns = {x + name: Q[:, i] for x in prefixes for i, name in enumerate(arm.joint_names)}
+    with pytest.raises(hp.InputError, match="shoulder_pan"):
+        hp.read_trajectory(arm, save(tmp_path / "log.csv", {"t": T} | columns))
+
+
+def test_the_callers_rate_replaces_a_topics_stamps(arm, tmp_path):
+    columns = {"__time": T, "/joint_states/header/stamp": T + 5}
+    columns |= {f"/joint_states/{x}/position": Q[:, i] for i, x in enumerate(arm.joint_names)}
+    path = save(tmp_path / "log.csv", columns)
+    assert np.allclose(hp.read_trajectory(arm, path).times, T + 5)
+    assert np.allclose(hp.read_trajectory(arm, path, rate=50).times, 2 * T)
 
 
 def test_the_base_among_columns_and_among_bodies(tilthex, tmp_path):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hodyn_pin.core.model.followers import followers_of
-from hodyn_pin.motion.formats.kinds import MotionKind
+from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.support.errors import MotionWarning, warn
 from hodyn_pin.support.options import either
 from hodyn_pin.tasks.checking.bounds import SIDES
