@@ -15,7 +15,6 @@ from hodyn_pin.core.calls.interpreted import compiling_late
 from hodyn_pin.core.simd.layout import CONVENTIONS
 from hodyn_pin.motion.plots.figure import is_figure_path, pyplot, save_figure
 from hodyn_pin.tasks.checking.check import require_order
-from hodyn_pin.tasks.checking.report import report_show
 from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS
 from hodyn_pin.viewer.animate import display
 
@@ -88,7 +87,7 @@ def run(arguments: Namespace) -> int:
     elif arguments.output:
         report.save(arguments.output, progress=True)
     page = arguments.html and display(
-        report_show(report)._replace(layers=arguments.show), arguments.html
+        report._show()._replace(layers=arguments.show), arguments.html
     )
     if arguments.output:
         common.tell(arguments, f"wrote {arguments.output} ({len(report.profile.t)} samples)")
@@ -99,5 +98,5 @@ def run(arguments: Namespace) -> int:
     else:
         say(report)
     if arguments.serve:
-        common.serve(arguments, report_show(report))
+        common.serve(arguments, report._show())
     return int(arguments.check and not report.ok)

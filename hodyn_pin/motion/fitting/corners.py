@@ -84,11 +84,9 @@ def _corner_near(t: Array, values: Array, noise: Noise, row: int, side: int) -> 
             wider = attempt(edges[0], edges[1], corner.time, reach / 2) if growing[end] else None
             corner, growing[end] = wider or corner, bool(wider)
     # The widest sides reach a little past the next corner, which bends them.
-    start, stop = (
-        row + int(FIT.trusted_side * (x - row)) for x in (corner.rows.start, corner.rows.stop)
-    )
-    start, stop = min(start, row - FIT.least_side), max(stop, row + FIT.least_side)
-    return attempt(start, stop, corner.time, reach / 4)
+    sides = row - corner.rows.start, corner.rows.stop - row
+    before, after = (max(int(FIT.trusted_side * x), FIT.least_side) for x in sides)
+    return attempt(row - before, row + after, corner.time, reach / 4)
 
 
 def _fitted(
@@ -105,9 +103,8 @@ def _fitted(
     if misfit(values - values[0] - fitted, noise).max() > 1:
         return None
     sides = np.array([inverse[3], inverse[3] + inverse[FIT.corner_degree + 1]]) * (6 / width**3)
-    jerks = np.abs(sides @ triangle[:-1, -1]) - FIT.corner_deviations * np.linalg.norm(
-        sides, axis=1
-    )
+    errors = FIT.corner_deviations * np.linalg.norm(sides, axis=1)
+    jerks = np.abs(sides @ triangle[:-1, -1]) - errors
     rival = _triangles(polyvander(2 * (window.t - t[0]) / width - 1, FIT.rival_degree), window)
     return Corner(guess, rows, jerks.max(), rival[-1, -1] ** 2 - triangle[-1, -1] ** 2)
 

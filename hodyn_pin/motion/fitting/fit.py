@@ -16,19 +16,19 @@ from hodyn_pin.motion.fitting.sample_bounds import SampleBounds
 from hodyn_pin.motion.fitting.signal import Signal
 from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.formats.log import MotionKind
+from hodyn_pin.motion.splines import curves
 from hodyn_pin.motion.splines.bspline import Spline, bridged, hermite
-from hodyn_pin.motion.splines.curves import (
-    SplineGroup,
-    degree_for,
-    least_degree,
-    through,
-    with_even_knots,
-)
+from hodyn_pin.motion.splines.curves import SplineGroup, degree_for, least_degree, through
 from hodyn_pin.support.arguments import positive
 from hodyn_pin.support.errors import InputError, listing
 from hodyn_pin.support.options import option
 
 Smooth = bool | float | str
+
+PIECES = {  # of a plan, by how many derivatives it gives at each point
+    2: "cubic pieces through its velocities, with steps of acceleration",
+    3: "quintic pieces through its velocities and accelerations",
+}
 
 
 class TooFewRowsError(InputError):
@@ -88,14 +88,10 @@ def fit_signals(signals: list[Signal], order: int, smooth: Smooth, kind: MotionK
         )
     elif noise and not isinstance(smooth, float):
         columns = {signal.column for signal in noise}
-        spans = np.concatenate(
-            [np.diff(np.unique(x.knots)) for i, x in fit.groups if i[0] in columns]
-        )
-        low, high = np.percentile(2 * spans, [2, 98])
-        fit.notes.append(
-            f"noise of up to {max(noise.values()):.1e} smoothed, to time scales of "
-            f"{low:.2g} to {high:.2g} s"
-        )
+        spans = [np.diff(np.unique(x.knots)) for i, x in fit.groups if i[0] in columns]
+        low, high = np.percentile(2 * np.concatenate(spans), [2, 98])
+        scales = f"time scales of {low:.2g} to {high:.2g} s"
+        fit.notes.append(f"noise of up to {max(noise.values()):.1e} smoothed, to {scales}")
     return fit
 
 
@@ -147,19 +143,12 @@ class _Fitter:
     def run(self) -> None:
         self.t = self.signals[0].t
         planned = [x for x in self.signals if self._is_planned(x)]
-        for count in (2, 3):
+        for count, pieces in PIECES.items():
             if alike := [x for x in planned if (2 in x.rates) == (count == 3)]:
-                rows = [
-                    self._offsets(alike),
-                    *(np.column_stack([x.rates[k] for x in alike]) for k in range(1, count)),
-                ]
-                self._add(alike, hermite(self.t, np.stack(rows, axis=1)))
+                rates = [np.column_stack([x.rates[k] for x in alike]) for k in range(1, count)]
+                self._add(alike, hermite(self.t, np.stack([self._offsets(alike), *rates], axis=1)))
                 self.fit.has_steps |= count == 2
-                self.fit.notes.append(
-                    "quintic pieces through its velocities and accelerations"
-                    if count == 3
-                    else "cubic pieces through its velocities, with steps of acceleration"
-                )
+                self.fit.notes.append(pieces)
                 if self.order > FIT.plan_order:
                     self.fit.warnings.append(
                         f"a controller runs this plan as pieces of degree {2 * count - 1}, whose "
@@ -176,7 +165,8 @@ class _Fitter:
             )
         self.degree, self.parts = degree_for(self.order, len(self.t)), self._unbroken_parts(rest)
         if isinstance(self.smooth, float):
-            self._add(rest, with_even_knots(self.t, self._offsets(rest), self.degree, self.smooth))
+            offsets = self._offsets(rest)
+            self._add(rest, curves.with_even_knots(self.t, offsets, self.degree, self.smooth))
         else:
             noisy = [x for x in rest if x in self.noise and self.smooth]
             if exact := [x for x in rest if x not in noisy]:
@@ -241,13 +231,10 @@ class _Fitter:
         return bridged([signal.part(x).smoothed(*settings, self._end_of(x)) for x in self.parts])
 
     def _check_rates(self, signals: list[Signal]) -> None:
-        places = {
-            column: (x, i) for columns, x in self.fit.groups for i, column in enumerate(columns)
-        }
-        shares = {}
+        places = {y: (x, i) for columns, x in self.fit.groups for i, y in enumerate(columns)}
+        shares, longest = {}, max(self.parts, key=lambda part: len(self.t[part]))
         for signal in (x for x in signals if 1 in x.rates):
             spline, index = places[signal.column]
-            longest = max(self.parts, key=lambda part: len(self.t[part]))
             if share := signal.part(longest).contradiction(spline, 1, index):
                 shares[signal] = share
         if shares:

@@ -29,10 +29,8 @@ class Interruptions(NamedTuple):
         said += f" and {len(self.causes) - 3} more such" * (len(self.causes) > 3)
         if not self.is_left_out:
             return f"the fit runs across {said}"
-        return (
-            f"the motion is not known across {said}, which is left out; {either('start')} and "
-            f"{either('end')} choose a part"
-        )
+        advice = f"{either('start')} and {either('end')} choose a part"
+        return f"the motion is not known across {said}, which is left out; {advice}"
 
 
 def jump_in(name: str) -> str:
@@ -59,10 +57,8 @@ def find_jumps(t: Array, y: Array) -> NDArray[np.intp]:
     steps = np.diff(t)
     speeds = np.pad(np.pad(moves / steps, 1, "reflect"), 9, "edge")
     sides = speeds[rows + 9], speeds[rows + 11]
-    excess = np.abs(
-        moves[rows]
-        - steps[rows] * np.clip(speeds[rows + 10], np.minimum(*sides), np.maximum(*sides))
-    )
+    likely = np.clip(speeds[rows + 10], np.minimum(*sides), np.maximum(*sides))
+    excess = np.abs(moves[rows] - steps[rows] * likely)
     # A late stamp makes a speed wrong, but moves the coordinate no further than in a few steps.
     usual = np.maximum(steps[rows], np.median(steps))
     is_far = excess > np.maximum(FIT.least_jump, usual * np.minimum(*np.abs(sides)))

@@ -17,11 +17,8 @@ def mended(signals: list[Signal], notes: list[str]) -> list[Signal]:
         return signals
     if (fresh := _fresh_rows(signals)).sum() >= FIT.least_samples and not fresh.all():
         notes.append(f"{np.sum(~fresh)} sample(s) that repeat old values dropped")
-        t = signals[0].t[fresh]
-        signals = [
-            replace(x, t=t, values=x.values[fresh], rates={k: y[fresh] for k, y in x.rates.items()})
-            for x in signals
-        ]
+        t = signals[0].t[fresh]  # one array, by which they are known to share a clock
+        signals = [replace(x.part(fresh), t=t) for x in signals]
     t = signals[0].t
     even = np.linspace(t[0], t[-1], len(t))
     if 1e-6 < np.abs(t - even).max() / (even[1] - even[0]) < 1:
@@ -30,9 +27,8 @@ def mended(signals: list[Signal], notes: list[str]) -> list[Signal]:
             sum(roughness(clock[rows], y[rows], FIT.noise_order).max() for rows, y in parts)
             for clock in (t, even)
         )
-        if on_stamps > on_even * (
-            1 / FIT.smoother_clock if _is_rounding_of(even, t) else FIT.smoother_clock
-        ):
+        factor = 1 / FIT.smoother_clock if _is_rounding_of(even, t) else FIT.smoother_clock
+        if on_stamps > factor * on_even:
             notes.append("samples taken as evenly spaced, which is smoother than their stamps")
             signals = [replace(x, t=even) for x in signals]
     return signals
@@ -44,21 +40,14 @@ def look_filtered(signals: list[Signal]) -> bool:
     A plan's high differences are those of its slow motion, or its digits' rounding.
     """
     moving = [x.part(slice(FIT.screened_samples)) for x in signals if np.ptp(x.values) > 1e-6]
-    if len(moving) < 3 or any(
-        len(x.t) < FIT.many_samples or x.step > FIT.dense_step for x in moving
-    ):
-        return False
-    for signal in moving:
-        lower, higher = (np.median(np.abs(np.diff(signal.values, k))) for k in (4, 5))
-        rounding = max(
-            printing_steps(signal.values).max(), FIT.double_rounding * np.abs(signal.values).max()
-        )
-        if (
-            higher < 2**5 * rounding
-            or higher < 2 * np.sin(np.pi * FIT.tremor * signal.step) * lower
-        ):
-            return False
-    return True
+    is_dense = all(len(x.t) >= FIT.many_samples and x.step <= FIT.dense_step for x in moving)
+    return len(moving) >= 3 and is_dense and all(_trembles(x.values, x.step) for x in moving)
+
+
+def _trembles(values: Array, step: float) -> bool:
+    lower, higher = (np.median(np.abs(np.diff(values, k))) for k in (4, 5))
+    rounding = max(printing_steps(values).max(), FIT.double_rounding * np.abs(values).max())
+    return bool(higher >= max(2**5 * rounding, 2 * np.sin(np.pi * FIT.tremor * step) * lower))
 
 
 def clock_faults(samples: SampleBounds) -> list[tuple[float, str]]:
@@ -109,7 +98,6 @@ def _fresh_rows(signals: list[Signal]) -> Mask:
         return np.asarray(is_new | ~(is_short & is_steady).repeat(lengths))
     # The source is slower than its logger. So even the first row may be old, and most of a rest is.
     held, index = round(lengths[is_moving].mean()), np.arange(len(t))
-    is_kept = (lengths > FIT.longest_stale).repeat(lengths) & (
-        (index - rows.repeat(lengths)) % held == 0
-    )
+    is_due = (index - rows.repeat(lengths)) % held == 0
+    is_kept = (lengths > FIT.longest_stale).repeat(lengths) & is_due
     return np.asarray((is_new | is_kept) & (index > 0))

@@ -19,6 +19,7 @@ class Noise(NamedTuple):
     deviations: Array  # of each sample
     colour: float  # by how much a long mean is noisier than if the samples were independent
     quantum: float  # the step to which the values are rounded, or 0
+    printing_step: float  # the largest to which its digits are rounded, or 0
     is_flat: bool  # whether this is noise at all, and not motion that the samples hardly resolve
 
     @property
@@ -38,14 +39,12 @@ def differences(t: Array, y: Array, order: int) -> Array:
 
 def roughness(t: Array, y: Array, order: int) -> Array:
     """The size of the differences, scaled so that for white noise it is that of the noise."""
-    steps = np.diff(t)
+    steps, gain = np.diff(t), math.comb(2 * order, order) ** 0.5
     if np.ptp(steps) < 1e-6 * steps[0]:  # an even clock needs no division
-        return np.abs(np.diff(y, order)) / math.comb(2 * order, order) ** 0.5
+        return np.abs(np.diff(y, order)) / gain
     t = (t - t[0]) * (len(t) / (t[-1] - t[0]))
     alternating = differences(t, 1.0 - 2.0 * (np.arange(len(t)) % 2), order)
-    return np.abs(differences(t, y, order) / alternating) * (
-        2**order / math.comb(2 * order, order) ** 0.5
-    )
+    return np.abs(differences(t, y, order) / alternating) * (2**order / gain)
 
 
 def estimate_noise(t: Array, y: Array) -> Noise:
@@ -64,22 +63,19 @@ def estimate_noise(t: Array, y: Array) -> Noise:
     deviations = np.interp(np.arange(len(y)), middles, MEDIAN_TO_DEVIATION * local)
     deviations = np.maximum(deviations, max(typical, floor))
     # Jitter of the clock is noise in proportion to the speed.
-    speeds = np.abs(y[FIT.noise_order :] - y[: -FIT.noise_order]) / (
-        t[FIT.noise_order :] - t[: -FIT.noise_order]
-    )
+    later, earlier = slice(FIT.noise_order, None), slice(-FIT.noise_order)
+    speeds = np.abs(y[later] - y[earlier]) / (t[later] - t[earlier])
     fast = speeds > 0.5 * speeds.max()
     if fast.sum() > 2 * FIT.noise_order and np.ptp(y) > 100 * deviations.max():
         jitter = MEDIAN_TO_DEVIATION * np.median(high[fast] / speeds[fast])
         deviations = np.maximum(deviations, jitter * np.pad(speeds, FIT.noise_order // 2, "edge"))
     steps = printing_steps(y)  # but short decimals may be exact, and then leave no roughness
-    is_rounded = (
-        np.sum((high > steps[FIT.noise_order :] / 30) & (high < 3 * steps[FIT.noise_order :]))
-        > FIT.block
-    )
+    is_rounded = np.sum((high > steps[later] / 30) & (high < 3 * steps[later])) > FIT.block
     if is_rounded and steps.max() > max(typical, quantum):
         deviations = np.maximum(deviations, steps.max() / math.sqrt(12))
         typical, quantum, is_flat = deviations.min(), float(steps.max()), True
-    return Noise(deviations, _colour(t[some], y[some], max(typical, floor)), quantum, is_flat)
+    colour = _colour(t[some], y[some], max(typical, floor))
+    return Noise(deviations, colour, quantum, float(steps.max()), is_flat)
 
 
 def _typical(sizes: Array) -> float:
@@ -90,9 +86,8 @@ def _typical(sizes: Array) -> float:
 
 def busiest(y: Array) -> slice:
     """A long enough stretch, around the quickest move."""
-    start = np.clip(
-        np.abs(np.diff(y)).argmax() - FIT.noise_samples // 2, 0, max(len(y) - FIT.noise_samples, 0)
-    )
+    quickest = np.abs(np.diff(y)).argmax()
+    start = np.clip(quickest - FIT.noise_samples // 2, 0, max(len(y) - FIT.noise_samples, 0))
     return slice(start, start + FIT.noise_samples)
 
 
@@ -144,11 +139,8 @@ def _colour(t: Array, y: Array, deviation: float) -> float:
     ):
         t, y = (x[: len(x) // 2 * 2].reshape(-1, 2).mean(axis=1) for x in (t, y))
         size *= 2
-        level = (
-            MEDIAN_TO_DEVIATION
-            * float(np.median(roughness(t, y, FIT.noise_order)))
-            * math.sqrt(size)
-        )
+        typical = float(np.median(roughness(t, y, FIT.noise_order)))
+        level = MEDIAN_TO_DEVIATION * typical * math.sqrt(size)
         if level > FIT.motion_growth * levels[-1] or level > FIT.most_colour * deviation:
             break
         if level < FIT.levelling_growth * max(levels):

@@ -61,9 +61,10 @@ class SampleBounds:
         edges = np.clip(places + size / 2 * np.arange(-count, count + 1)[:, None], 0, None)
         whole = np.minimum(edges.astype(np.intp), len(self.values) - 1)
         sums = self._sums[whole] + (edges - whole) * (self.values[whole] - self.values[0])
-        rows = np.transpose(
-            [np.diff(sums[count - k - 1 : count + k + 2 : 2], k + 1, 0)[0] for k in range(count)]
-        ) / (size * width**orders)
+        steps = [
+            np.diff(sums[count - k - 1 : count + k + 2 : 2], k + 1, 0)[0] for k in range(count)
+        ]
+        rows = np.transpose(steps) / (size * width**orders)
         rows[:, 0] += self.values[0]
         near = uniform_filter1d(self.variances, 2 * int(size / FIT.block) + 1, mode="nearest")
         variances = np.interp(places / FIT.block - 0.5, np.arange(len(near)), np.abs(near))
@@ -94,24 +95,17 @@ class SampleBounds:
 def ladder(start: float, end: float, step: float, reach: float) -> Iterator[tuple[float, Array]]:
     """Ever larger widths, each with the times that lie `reach` widths within the samples."""
     size = max(math.ceil(FIT.times_per_width * (end - start) / step / FIT.most_times), 1)
-    is_first = True
-    while (is_first or size * step <= FIT.widest_average) and end - start > (
-        2 * reach + 2
-    ) * size * step:
-        width, margin = size * step, (reach * size - 0.5) * step
-        yield (
-            width,
-            np.arange(start + margin, end - margin + 1e-9 * step, width / FIT.times_per_width),
-        )
-        size, is_first = max(round(size * math.sqrt(2)), size + 1), False
+    widest = max(FIT.widest_average, size * step)
+    while (width := size * step) <= widest and end - start > (2 * reach + 2) * size * step:
+        margin, spacing = (reach * size - 0.5) * step, width / FIT.times_per_width
+        yield width, np.arange(start + margin, end - margin + 1e-9 * step, spacing)
+        size = max(round(size * math.sqrt(2)), size + 1)
 
 
 def sharpness(series: Array) -> Array:
     """By how much a series on a ladder's times stands out from itself a width earlier and later."""
-    found, inner = np.zeros(series.shape), slice(FIT.times_per_width, -FIT.times_per_width)
-    found[inner] = (
-        series[inner] - (series[: -2 * FIT.times_per_width] + series[2 * FIT.times_per_width :]) / 2
-    )
+    found, width = np.zeros(series.shape), FIT.times_per_width
+    found[width:-width] = series[width:-width] - (series[: -2 * width] + series[2 * width :]) / 2
     return found
 
 
@@ -125,9 +119,7 @@ def sample_bounds_of(
     if noise:
         # The largest of a block's differences is some 2.2 deviations; it also covers a lone spike.
         worst = np.pad(roughness(t, values, FIT.noise_order), FIT.noise_order // 2, "edge") / 2.2
-        deviations = deviations + np.interp(
-            even, t, np.maximum(noise.deviations * noise.colour, worst)
-        )
+        deviations += np.interp(even, t, np.maximum(noise.deviations * noise.colour, worst))
     variances = np.maximum.reduceat(deviations, np.arange(0, len(even), FIT.block)) ** 2
     if noise is None:
         return SampleBounds(column, t[0], step, resampled, variances, 0.0)
@@ -154,16 +146,11 @@ def _vibration(values: Array, step: float, quantum: float) -> tuple[float, float
     if len(values) < size + 2:
         return 0.0, 0.0
     taper, turns = np.hanning(size), 2 * np.pi * np.fft.rfftfreq(size)[size // 4 :]
-    spectra = np.abs(np.fft.rfft(view(np.diff(values, 2), size)[:: FIT.block] * taper))[
-        :, size // 4 :
-    ]
-    sizes = spectra * (2 / taper.sum()) / (2 * np.sin(turns / 2)) ** 2
+    spectra = np.abs(np.fft.rfft(view(np.diff(values, 2), size)[:: FIT.block] * taper))
+    sizes = spectra[:, size // 4 :] * (2 / taper.sum()) / (2 * np.sin(turns / 2)) ** 2
     # Rounding makes lines too: of up to an encoder's step, or the move in half a step of time.
     rounding = quantum + np.abs(values[size + 1 :] - values[: -size - 1])[:: FIT.block] / size / 2
-    least = np.maximum(
-        2 * FIT.sure_deviations * np.median(sizes, axis=1),
-        np.maximum(rounding, 3 * FIT.sensor_error),
-    )
-    sizes *= sizes > least[:, None]
+    least = np.maximum(2 * FIT.sure_deviations * np.median(sizes, axis=1), rounding)
+    sizes *= sizes > np.maximum(least, 3 * FIT.sensor_error)[:, None]
     window, line = np.unravel_index((sizes * turns**2).argmax(), sizes.shape)
     return float(sizes[window, line]), float(turns[line] / step)

@@ -6,15 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.fitting.gaps import find_jumps
-from hodyn_pin.motion.fitting.noise import (
-    Noise,
-    differences,
-    estimate_noise,
-    printing_steps,
-    roughness,
-)
+from hodyn_pin.motion.fitting.noise import Noise, differences, estimate_noise, roughness
 from hodyn_pin.motion.fitting.sample_bounds import SampleBounds, sample_bounds_of
 from hodyn_pin.motion.fitting.smoothing import Observations, held_within, peaks_of, smoothed
 from hodyn_pin.motion.fitting.tolerances import FIT
@@ -89,11 +83,8 @@ class Signal:
             is_noise &= level > FIT.plan_roughness * np.abs(self.rates[2]).max() * self.step**2
         if {1, 2} <= self.rates.keys():
             is_noise &= self._unexplained() > FIT.explained_share * level
-        return (
-            level
-            if is_noise and effect > max(FIT.harmless_share * self.peak(derivative), least)
-            else 0.0
-        )
+        is_harmful = is_noise and effect > max(FIT.harmless_share * self.peak(derivative), least)
+        return level if is_harmful else 0.0
 
     def _unexplained(self) -> float:
         """The RMS of what the rates leave of each step. Noise leaves its own size."""
@@ -101,8 +92,8 @@ class Signal:
         left = np.diff(self.values) - h * (v[1:] + v[:-1]) / 2 + h**2 * np.diff(a) / 12
         return float(np.sqrt(np.mean(left**2)))
 
-    def part(self, rows: slice) -> "Signal":
-        if rows == slice(None):
+    def part(self, rows: slice | Mask) -> "Signal":
+        if isinstance(rows, slice) and rows == slice(None):
             return self
         rates = {k: values[rows] for k, values in self.rates.items()}
         return replace(self, t=self.t[rows], values=self.values[rows], rates=rates)
@@ -119,29 +110,25 @@ class Signal:
         return sample_bounds_of(self.column, self.t, self.values, self.noise, self.is_sensor)
 
     def is_more_than_rounded(self) -> bool:
-        return bool(self.noise.level > 2 * printing_steps(self.values).max())
+        return bool(self.noise.level > 2 * self.noise.printing_step)
 
     def smoothed(self, origin: float, degree: int, top: int, end: float) -> Spline:
         """The spline near the values less `origin`, with no peak that they do not warrant."""
         sample_bounds = self.sample_bounds(is_noisy=True)
         peaks, noise = sample_bounds.warranted_peaks(), self.noise
-        settings = FIT.smoothing_degree, top, end
-        spline, band = self._near(Observations(0, self.values - origin, noise), *settings)
-        if (
-            peaks_of(spline) > FIT.peak_allowance * peaks
-        ).any() and 2 * sample_bounds.ripple > noise.quantum:
+        spline, band = self._near(Observations(0, self.values - origin, noise), top, end)
+        is_unwarranted = (peaks_of(spline) > FIT.peak_allowance * peaks).any()
+        if is_unwarranted and 2 * sample_bounds.ripple > noise.quantum:
             # It has followed an error of the sensor's that looks like motion.
             deviations = np.maximum(noise.deviations, sample_bounds.ripple)
             noise = noise._replace(deviations=deviations, quantum=2 * sample_bounds.ripple)
-            spline, band = self._near(Observations(0, self.values - origin, noise), *settings)
+            spline, band = self._near(Observations(0, self.values - origin, noise), top, end)
         spline = held_within(spline, band, peaks)
         return spline if degree <= FIT.smoothing_degree else with_degree(spline, degree)
 
-    def _near(
-        self, positions: Observations, degree: int, top: int, end: float
-    ) -> tuple[Spline, Array]:
+    def _near(self, positions: Observations, top: int, end: float) -> tuple[Spline, Array]:
         """Near the rates too, if the values allow it."""
-        t = self.t
+        t, degree = self.t, FIT.smoothing_degree
         plain = smoothed(t, [positions], degree, top, end)
         rates = [
             Observations(k, x, estimate_noise(t, x))
@@ -170,8 +157,7 @@ class Signal:
         width = int(np.clip(0.03 / np.median(np.diff(t)), 1, len(t)))
         error = np.convolve(given - fitted, np.ones(width) / width, "valid")
         size, error = np.sqrt(np.mean(fitted**2)), np.sqrt(np.mean(error**2))
-        noise = (
-            np.median(roughness(t, given, FIT.noise_order)) if len(t) >= FIT.least_samples else 0.0
-        )
+        has_noise = len(t) >= FIT.least_samples
+        noise = np.median(roughness(t, given, FIT.noise_order)) if has_noise else 0.0
         is_wrong = error > FIT.contradiction * size + 5 * noise / np.sqrt(width) + 5e-3
         return float(error / max(size, error)) if is_wrong else 0.0

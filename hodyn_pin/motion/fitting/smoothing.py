@@ -80,10 +80,8 @@ def held_within(spline: Spline, band: Array, peaks: Array) -> Spline:
             is_drawn = is_held[:, k]
             changes = np.clip(rows[is_drawn, k], -peaks[k], peaks[k]) - first[is_drawn, k]
             firmness = np.full(is_drawn.sum(), peaks[k] / FIT.stiffest**0.25)
-            room = room_for(spline.degree)
-            _ADD_SAMPLES(
-                spline.knots, int(k) + 2, times[is_drawn], changes, firmness, room, total, pull
-            )
+            samples = int(k) + 2, times[is_drawn], changes, firmness
+            _ADD_SAMPLES(spline.knots, *samples, room_for(spline.degree), total, pull)
         held = Spline(spline.knots, spline.coefficients + _solve(total, pull)[:, None])
         rows = _probed(held)[1]
     return held
@@ -136,9 +134,8 @@ def _shrunk(spline: Spline, band: Array, order: int) -> tuple[Spline, Array]:
     for k in range(1, order + 1):
         widths = knots[degree + 1 : len(knots) - k] - knots[k : len(free)]
         slopes = (degree - k + 1) / np.where(widths > 0, widths, np.inf)  # a corner costs nothing
-        stencils = slopes[:, None] * (
-            np.pad(stencils[1:], [(0, 0), (1, 0)]) - np.pad(stencils[:-1], [(0, 0), (0, 1)])
-        )
+        steps = np.pad(stencils[1:], [(0, 0), (1, 0)]) - np.pad(stencils[:-1], [(0, 0), (0, 1)])
+        stencils = slopes[:, None] * steps
     count, window = len(stencils), np.lib.stride_tricks.sliding_window_view
 
     def derivative(coefficients: Array) -> Array:

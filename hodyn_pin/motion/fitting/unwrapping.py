@@ -48,14 +48,12 @@ def oddities(skeleton: Skeleton, signals: list[Signal], smoothed: Splines | None
         of_joint = [x for x in signals if columns.start <= x.column < columns.stop]
         lower, upper = _limits(joint, primitive)
         for signal in of_joint:
-            values, rows = (
-                signal.values,
-                slice(None, None, len(signal.t) // FIT.checked_samples + 1),
-            )
+            values = signal.values
             if values.any() and not _within(values, lower, upper):
                 farthest = values[np.abs(values - np.clip(values, lower, upper)).argmax()]
                 outside[joint.name] = f"{farthest:.4g}, against {lower:.4g} to {upper:.4g}"
             if smoothed:
+                rows = slice(None, None, len(values) // FIT.checked_samples + 1)
                 fitted = smoothed.rows(signal.t[rows], 1)[:, 0, signal.column]
                 error = np.abs(fitted - values[rows]).max()
                 if error > FIT.poor_fit * max(np.ptp(x.values) for x in of_joint) + SLACK:

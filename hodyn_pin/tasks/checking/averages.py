@@ -10,11 +10,10 @@ from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.fitting.fit import in_pairs
 from hodyn_pin.motion.fitting.sample_bounds import ladder, sharpness
 from hodyn_pin.motion.fitting.tolerances import FIT
-from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
-from hodyn_pin.tasks.checking.quantities import RATES
-from hodyn_pin.tasks.checking.sensitivity import Measure, Sensitivity
+from hodyn_pin.motion.trajectories.curve import is_outside
+from hodyn_pin.tasks.checking.quantities import RATES, SIDES
+from hodyn_pin.tasks.checking.sensitivity import Sensitivity
 
-SIDES = np.array([[-1.0], [1.0]])  # the signs that make a quantity's least and largest into peaks
 PIECE = 20_000  # times that are measured at once, to bound the memory
 
 
@@ -59,13 +58,14 @@ class WidthBounds(NamedTuple):
 
 
 def bounds_by_width(
-    curve: MotionCurve, sensitivity: Sensitivity, measure: Measure, faults: Sequence[float]
+    sensitivity: Sensitivity, faults: Sequence[float]
 ) -> Iterator[tuple[float, dict[str, WidthBounds]]]:
     """Yield ever larger widths, each with its bounds on every quantity.
 
     An average across one of the clock's `faults` proves nothing, but still raises the upper bound.
     """
-    samples, count, overlap = curve.sample_bounds, sensitivity.count, 2 * FIT.times_per_width
+    curve, count, overlap = sensitivity.curve, sensitivity.count, 2 * FIT.times_per_width
+    samples = curve.sample_bounds
     start = max(0.0, *(x.start for x in samples))
     end = min(curve.elapsed[-1], *(x.end for x in samples))
     step = min(x.step for x in samples)
@@ -79,21 +79,15 @@ def bounds_by_width(
             rows = slice(first, first + PIECE + overlap)
             if is_known[rows].any():
                 piece = times[rows], is_known[rows], is_proof[rows]
-                parts.append(_bounds_within(curve, *piece, width, sensitivity, measure))
+                parts.append(_bounds_within(sensitivity, width, *piece))
         if parts:
             yield width, {name: _joined([x[name] for x in parts]) for name in parts[0]}
 
 
 def _bounds_within(
-    curve: MotionCurve,
-    times: Array,
-    is_known: Mask,
-    is_proof: Mask,
-    width: float,
-    sensitivity: Sensitivity,
-    measure: Measure,
+    sensitivity: Sensitivity, width: float, times: Array, is_known: Mask, is_proof: Mask
 ) -> dict[str, WidthBounds]:
-    known, count = times[is_known], sensitivity.count
+    curve, known, count = sensitivity.curve, times[is_known], sensitivity.count
     column_errors = np.zeros((len(known), count, len(curve.sample_bounds)))
     needs_fit = len(curve.sample_bounds) < curve.robot.skeleton.chart_slices[-1].stop
     rows = curve.splines.rows(known, count) if needs_fit else np.empty(column_errors.shape)
@@ -103,7 +97,7 @@ def _bounds_within(
         rows[..., samples.column], column_errors[..., i] = samples.averages(known, width, count)
 
     in_pairs(fill, list(range(len(curve.sample_bounds))), len(curve.elapsed))
-    averages, errors = measure(known, rows), sensitivity.errors(known, column_errors)
+    averages, errors = sensitivity.measure(known, rows), sensitivity.errors(known, column_errors)
 
     def bound(name: str) -> WidthBounds:
         # Dry friction steps, as is known: that is no blurred peak.
@@ -133,25 +127,18 @@ def _bounds_within(
 
 
 def _probes(
-    average: Array,
-    stands_out: Array,
-    error: Array,
-    width: float,
-    boost: float,
-    is_cut: bool,
-    name: str,
+    average: Array, excess: Array, error: Array, width: float, boost: float, is_cut: bool, name: str
 ) -> list[EndProbe]:
     """Probe the first times: the outermost average, and the zone that the next width cannot see."""
-    is_rate = name in RATES
     outer, zone = slice(FIT.times_per_width), slice(3 * FIT.times_per_width)
     outermost, outer_error = average[:, outer].max(axis=1), error[outer].max(axis=0)
-    peak = outermost + outer_error * (1.0 if is_cut and is_rate else TOLERANCES.typical)
+    peak = outermost + outer_error * (1.0 if is_cut and name in RATES else TOLERANCES.typical)
     if is_cut and name == "acceleration" and average.shape[1] > FIT.times_per_width:
         # The outermost average lies two widths from the cut, and its trend goes on until there.
         rise = average[:, 0] - average[:, FIT.times_per_width]
         peak += 2 * np.maximum(rise - TOLERANCES.typical * outer_error, 0.0)
     likely = outermost - TOLERANCES.at_one_place * outer_error
-    sharpened = (average[:, zone] + boost * np.maximum(stands_out[:, zone], 0)).max(axis=1)
+    sharpened = (average[:, zone] + boost * np.maximum(excess[:, zone], 0)).max(axis=1)
     gain = TOLERANCES.typical * (1 + boost * TOLERANCES.sharpness_error)
     return [
         EndProbe(width, is_cut, True, peak, outer_error, likely),
@@ -162,9 +149,6 @@ def _probes(
 def _joined(parts: list[WidthBounds]) -> WidthBounds:
     """Merge the bounds of pieces that follow each other in time."""
     proofs = np.array([(part.low, part.elapsed, part.average) for part in parts])
-    proof = np.take_along_axis(proofs, proofs[:, :1].argmax(axis=0)[None], axis=0)[0]
-    shown = np.max([part.shown for part in parts], axis=0)
-    high = np.max([part.high for part in parts], axis=0)
-    return WidthBounds(
-        proof[0], proof[1], proof[2], shown, high, parts[0].at_start, parts[-1].at_end
-    )
+    low, elapsed, average = np.take_along_axis(proofs, proofs[:, :1].argmax(axis=0)[None], 0)[0]
+    shown, high = np.max([(part.shown, part.high) for part in parts], axis=0)
+    return WidthBounds(low, elapsed, average, shown, high, parts[0].at_start, parts[-1].at_end)

@@ -5,7 +5,6 @@ the mean wrench over a span is known too, and the feet that were down within it 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,19 +13,14 @@ from hodyn_pin.core.algorithms.conventions import converted_efforts
 from hodyn_pin.core.algorithms.kinematics import centroidal
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.splines.means import interpolated, running_means
-from hodyn_pin.motion.torques.sharing import (
-    EDGES,
-    MOMENT_ARM,
-    MOST_FRICTION,
-    balance_scales,
-    cone_edges,
-    edge_wrenches,
-    level_axes,
-)
+from hodyn_pin.motion.torques import sharing
+from hodyn_pin.motion.torques.sharing import MOMENT_ARM, MOST_FRICTION, level_axes
 from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.motion.trajectories.curve import is_outside
 from hodyn_pin.support.files import chunks
 from hodyn_pin.support.nonnegative import nonnegative_solution
+
+Margin = tuple[float, float] | None  # m to the support's edge, and when
 
 STEPS = 12  # in a span
 PER_SPAN = 3  # spans that begin within one
@@ -78,6 +72,7 @@ class Spans:
 
     Attributes:
         lefts: `(span, 2)`: the force and the lever that the feet which are surely down leave.
+        excess: Those, as a multiple of what may pass.
     """
 
     def __init__(self, solver: TorqueSolver, allowance: Allowance) -> None:
@@ -101,13 +96,13 @@ class Spans:
         self._points: dict[bool, list[Array]] = {}
         lefts = [self.left(i, TOLERANCES.any_friction) for i in range(len(middles))]
         self.lefts = np.reshape(lefts, (-1, 2))
+        self.excess = self._excess(self.lefts, allowance.passes)
 
     def points(self, is_generous: bool) -> list[Array]:
         """Return, for each span, the points that may push: `(p, 3)`, from the centre of mass."""
         if is_generous not in self._points:
-            ground = self.ground
-            corners = ground.corners(ground.paths, is_generous)
-            pushes = ground.near if is_generous else ground.pushes
+            corners = self.ground.corners(self.ground.paths, is_generous)
+            pushes = self.ground.near if is_generous else self.ground.pushes
             self._points[is_generous] = [
                 _touching(corners[a : b + 1], pushes[a : b + 1]) - centre
                 for (a, b), centre in zip(self.rows, self.centres, strict=True)
@@ -119,52 +114,32 @@ class Spans:
         points, needed = self.points(is_generous)[i], self.needed[i].copy()
         middle = points.mean(axis=0) if len(points) else np.zeros(3)
         needed[3:] -= np.cross(middle, needed[:3])
-        count = 3 * EDGES if is_generous else EDGES
+        count = sharing.EDGES * (3 if is_generous else 1)
         widened = np.cos(np.pi / count) if is_generous else 1.0  # to enclose the cone
-        edges = cone_edges(self.ground.up, friction / widened, count)
+        edges = sharing.cone_edges(self.ground.up, friction / widened, count)
         if len(points) and friction < MOST_FRICTION:  # an edge just where it is needed
             sideways = needed[:3] - (needed[:3] @ self.ground.up) * self.ground.up
-            edges = np.vstack(
-                [edges, self.ground.up + friction * sideways / (np.linalg.norm(sideways) + 1e-300)]
-            )
-        matrix = edge_wrenches(points - middle, edges) if len(points) else np.zeros((6, 0))
-        scales = balance_scales()
+            edge = self.ground.up + friction * sideways / (np.linalg.norm(sideways) + 1e-300)
+            edges = np.vstack([edges, edge])
+        matrix = sharing.edge_wrenches(points - middle, edges) if len(points) else np.zeros((6, 0))
+        scales = sharing.balance_scales()
         needed -= matrix @ nonnegative_solution(matrix * scales[:, None], needed * scales)
         # A body in flight has no support to tip over: its moment counts at the reach of a leg.
-        lever = np.linalg.norm(needed[3:]) * (
-            1.0 if len(points) else MOMENT_ARM / self.ground.reach
-        )
-        return np.array([np.linalg.norm(needed[:3]), lever])
+        share = 1.0 if len(points) else MOMENT_ARM / self.ground.reach
+        return np.array([np.linalg.norm(needed[:3]), share * np.linalg.norm(needed[3:])])
 
-    def imbalance(self) -> Imbalance:
-        """Hold what the feet that are surely down leave against what may pass."""
-        return self._worst(self.lefts, self.allowance.passes)
-
-    @cached_property
-    def proved_lefts(self) -> Array:
-        """What any feet that might be down would leave."""
-        lefts = np.zeros(self.lefts.shape)
-        for i in np.flatnonzero(self._excess(self.lefts, self.allowance.passes) > 1).tolist():
-            lefts[i] = self.left(i, TOLERANCES.any_friction, is_generous=True)
-        return lefts
-
-    def proved_imbalance(self) -> Imbalance:
-        return self._worst(self.proved_lefts, self.allowance.fails)
-
-    def marks(self) -> tuple[Mask, Mask]:
-        """Tell in which spans too much is left for a pass, and in which a plan would fail."""
-        return (
-            self._excess(self.lefts, self.allowance.passes) > 1,
-            self._excess(self.proved_lefts, self.allowance.fails) > 1,
-        )
+    def imbalances(self) -> tuple[Imbalance, Imbalance, Mask]:
+        """Return the worst that the sure feet leave, that any feet would, and where plans fail."""
+        proved = np.zeros(self.lefts.shape)
+        for i in np.flatnonzero(self.excess > 1).tolist():
+            proved[i] = self.left(i, TOLERANCES.any_friction, is_generous=True)
+        excess = self._excess(proved, self.allowance.fails)
+        return self._worst(self.lefts, self.excess), self._worst(proved, excess), excess > 1
 
     def _excess(self, lefts: Array, allowed: tuple[float, float]) -> Array:
         return np.asarray(np.linalg.norm(lefts / (self.noise + allowed), axis=1))
 
-    def _worst(self, lefts: Array, allowed: tuple[float, float]) -> Imbalance:
-        excess = self._excess(lefts, allowed)
-        if not len(excess):
-            return Imbalance(0.0, 0.0, 0.0, 0.0, self.span)
+    def _worst(self, lefts: Array, excess: Array) -> Imbalance:
         i = int(excess.argmax())
         return Imbalance(excess[i], lefts[i, 0], lefts[i, 1], self.times[i], self.span)
 
@@ -181,9 +156,8 @@ class Spans:
         for i in np.argsort(-(sideways - allowed) / normal).tolist():
             low, high = friction, TOLERANCES.any_friction
             while high - low > 1e-3 * (1 + low):
-                tried = (
-                    low if high == TOLERANCES.any_friction and low == friction else (low + high) / 2
-                )
+                is_first = high == TOLERANCES.any_friction and low == friction
+                tried = low if is_first else (low + high) / 2
                 if np.linalg.norm(self.left(i, tried, is_generous) * scales) <= allowed[i]:
                     high = tried
                 else:
@@ -192,7 +166,7 @@ class Spans:
                 friction, time = high, float(self.times[i])
         return friction, time
 
-    def least_margin(self) -> tuple[float, float] | None:
+    def least_margin(self) -> Margin:
         """Return how near the centre of pressure comes to the support's edge, and when."""
         up, axes, found = self.ground.up, level_axes(self.ground.up), []
         directions = np.array([_DIRECTIONS.real, _DIRECTIONS.imag])
@@ -212,11 +186,7 @@ def _touching(corners: Array, pushes: Mask) -> Array:
     for foot in np.flatnonzero(pushes.any(axis=0)):
         of_foot = corners[pushes[:, foot], foot]
         has_moved = np.abs(of_foot[-1] - of_foot[0]).max() > 2e-3
-        points += (
-            [of_foot[0], of_foot[len(of_foot) // 2], of_foot[-1]]
-            if has_moved
-            else [of_foot[len(of_foot) // 2]]
-        )
+        points += list(of_foot[[0, len(of_foot) // 2, -1] if has_moved else [len(of_foot) // 2]])
     return np.vstack(points)
 
 

@@ -13,11 +13,9 @@ import numpy as np
 
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.tolerances import FIT
-from hodyn_pin.motion.trajectories.curve import MotionCurve
-from hodyn_pin.tasks.checking.averages import SIDES as SIDES
 from hodyn_pin.tasks.checking.averages import TOLERANCES, EndProbe, bounds_by_width
 from hodyn_pin.tasks.checking.extremes import Extremes
-from hodyn_pin.tasks.checking.quantities import RATES
+from hodyn_pin.tasks.checking.quantities import RATES, SIDES
 from hodyn_pin.tasks.checking.ringing import samples_if_ringing
 from hodyn_pin.tasks.checking.sensitivity import Measure, Sensitivity
 
@@ -34,23 +32,29 @@ class PeakBounds:
     high_if_uncut: Array | None = None  # without what such a cut may hide
     average: Array | float = 0.0  # that proves `low`: an estimate which needs no fit
 
+    def widen(self, error: Array | float) -> None:
+        self.low, self.high = self.low - error, self.high + error
+
+
+def exact_bounds(extremes: Extremes, name: str) -> PeakBounds:
+    sizes = SIDES * extremes.values[name]
+    return PeakBounds(sizes, sizes, extremes.elapsed[name], np.zeros(sizes.shape))
+
 
 def bounds_of(
     extremes: Extremes, names: list[str], measure: Measure, faults: Sequence[float]
 ) -> dict[str, PeakBounds]:
     """Bound these quantities. For an exact motion, and for positions, the bounds are the fit's."""
     trajectory = extremes.solver.trajectory
-    curve, exact = trajectory.curve, {}
-    for name in names:
-        sizes = SIDES * extremes.values[name]
-        exact[name] = PeakBounds(sizes, sizes, extremes.elapsed[name], np.zeros(sizes.shape))
+    curve, exact = trajectory.curve, {name: exact_bounds(extremes, name) for name in names}
     count = curve.row_count(min(trajectory.order, 1))
+    names = [name for name in names if name != "position"]
     if curve.sample_bounds:
-        return exact | _from_samples(curve, count, exact, measure, faults)
+        return exact | _from_samples(Sensitivity(curve, count, names, measure), exact, faults)
     if samples := samples_if_ringing(curve, count - 1):
-        proved = _from_samples(replace(curve, sample_bounds=samples), count, exact, measure, ())
+        sensitivity = Sensitivity(replace(curve, sample_bounds=samples), count, names, measure)
         is_resolved = 2 * TOLERANCES.blur * samples[0].step < TOLERANCES.quickest_change
-        for name, bounds in proved.items():
+        for name, bounds in _from_samples(sensitivity, exact, ()).items():
             fitted = exact[name].high  # its owner may run the spline itself, so that must pass too
             high = fitted if is_resolved else np.maximum(bounds.high, fitted)
             exact[name] = replace(bounds, low=np.minimum(bounds.low, fitted), high=high)
@@ -58,22 +62,15 @@ def bounds_of(
 
 
 def _from_samples(
-    curve: MotionCurve,
-    count: int,
-    exact: dict[str, PeakBounds],
-    measure: Measure,
-    faults: Sequence[float],
+    sensitivity: Sensitivity, exact: dict[str, PeakBounds], faults: Sequence[float]
 ) -> dict[str, PeakBounds]:
     """Keep the tightest bounds that any width gives, from the finest width to the coarsest."""
-    found = {
-        name: replace(x, low=np.full(x.low.shape, -np.inf), high=np.full(x.low.shape, np.inf))
-        for name, x in exact.items()
-        if name != "position"
-    }
+    found, count = {name: replace(exact[name]) for name in sensitivity.squares}, sensitivity.count
+    for bounds in found.values():
+        bounds.widen(np.inf)
     shown_by_finer = {name: bounds.low for name, bounds in found.items()}
     probes: dict[str, list[EndProbe]] = {name: [] for name in found}
-    sensitivity = Sensitivity(curve, count, list(found), measure)
-    for width, by_name in bounds_by_width(curve, sensitivity, measure, faults):
+    for width, by_name in bounds_by_width(sensitivity, faults):
         for name, at_width in by_name.items():
             bounds = found[name]
             is_better = at_width.low > bounds.low

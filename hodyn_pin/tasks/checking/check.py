@@ -94,10 +94,8 @@ def require_order(limits: Limits, rotor_limits: Iterable[str], order: int) -> No
     limited = [name for name, bounds in limits.bounds.items() if np.isfinite(bounds).any()]
     for name in (*limited, *rotor_limits):
         if order < 1 and name in RATES:
-            raise InputError(
-                f"a limit on the {name.replace('_', ' ')} needs order 1 or higher; give "
-                f"{option('order', 1)}"
-            )
+            cause = f"a limit on the {name.replace('_', ' ')} needs order 1 or higher"
+            raise InputError(f"{cause}; give {option('order', 1)}")
 
 
 def _require_sound(inputs: CheckInputs) -> None:
@@ -109,13 +107,10 @@ def _require_sound(inputs: CheckInputs) -> None:
             raise InputError(f"a limit on the rotors needs {option('rotors')}")
         return
     if not isinstance(inputs.rotors, Rotors):
-        raise InputError(
-            f"rotors must be hp.Rotors(robot, ...), got {type(inputs.rotors).__name__}"
-        )
+        given = type(inputs.rotors).__name__
+        raise InputError(f"rotors must be hp.Rotors(robot, ...), got {given}")
     if inputs.rotors._robot.velocity_names != inputs.trajectory.robot.velocity_names:
         raise InputError("the rotors are of another robot than the motion")
     if inputs.contacts:
-        raise InputError(
-            f"give {option('rotors')} or {option('contacts')}: nothing says how they would share "
-            "the load"
-        )
+        cause = "nothing says how they would share the load"
+        raise InputError(f"give {option('rotors')} or {option('contacts')}: {cause}")

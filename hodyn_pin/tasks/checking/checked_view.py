@@ -13,21 +13,17 @@ from hodyn_pin.motion.torques.profile import profile_of
 from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
 from hodyn_pin.motion.view.motion_view import MotionView
 from hodyn_pin.support.options import OPTIONS, either
+from hodyn_pin.tasks.checking import quantities
 from hodyn_pin.tasks.checking.averages import TOLERANCES as AVERAGES
-from hodyn_pin.tasks.checking.bounds import SIDES, PeakBounds, bounds_of
+from hodyn_pin.tasks.checking.bounds import PeakBounds, bounds_of
 from hodyn_pin.tasks.checking.extremes import Extremes
 from hodyn_pin.tasks.checking.findings import Basis, Excess
 from hodyn_pin.tasks.checking.flight import Explanation, explained_flight
 from hodyn_pin.tasks.checking.heating import RmsTorques, rms_torques
 from hodyn_pin.tasks.checking.inputs import CheckInputs
 from hodyn_pin.tasks.checking.products import bounds_of_products
-from hodyn_pin.tasks.checking.quantities import (
-    WITH_DROOP,
-    Series,
-    limited_quantities,
-    series_of_dynamics,
-    series_of_motion,
-)
+from hodyn_pin.tasks.checking.quantities import SIDES, WITH_DROOP, Series
+from hodyn_pin.tasks.checking.rotor_demand import thrust_factors
 from hodyn_pin.tasks.checking.torques_on_feet import bounds_on_feet
 
 
@@ -49,7 +45,7 @@ class CheckedView(MotionView):
 
     def __init__(self, inputs: CheckInputs, solver: TorqueSolver, progress: bool = False) -> None:
         super().__init__(solver)
-        self.inputs, self.quantities = inputs, limited_quantities(inputs)
+        self.inputs, self.quantities = inputs, quantities.limited_quantities(inputs)
         if solver.ground:  # the feet then share the load within the friction and the limits
             solver.ground.friction = inputs.friction or solver.ground.friction
             is_driven = not solver.is_passive.any()
@@ -60,8 +56,8 @@ class CheckedView(MotionView):
 
     def series(self, elapsed: Array, solution: Solution) -> Series:
         """Return every quantity at these times."""
-        found = series_of_motion(self.inputs, self.solver, elapsed, solution.motion)
-        return found | series_of_dynamics(self.inputs, solution)
+        found = quantities.series_of_motion(self.inputs, self.solver, elapsed, solution.motion)
+        return found | quantities.series_of_dynamics(self.inputs, solution)
 
     @cached_property
     def bounds(self) -> dict[str, PeakBounds]:
@@ -72,7 +68,7 @@ class CheckedView(MotionView):
             if not solver.contacts:
                 return self.series(elapsed, solver.solve(elapsed, order, chart))
             motion = solver.motion(elapsed, order, chart)
-            return series_of_motion(self.inputs, solver, elapsed, motion)
+            return quantities.series_of_motion(self.inputs, solver, elapsed, motion)
 
         on_feet = bounds_on_feet(self.extremes, self.profile) if solver.contacts else {}
         joined = ["power", *[WITH_DROOP] * bool(on_feet)]  # bounded by their factors' bounds
@@ -81,23 +77,15 @@ class CheckedView(MotionView):
         found = bounds_of_products(self.extremes, found["torque"], self.inputs.limits) | found
         if (rotors := self.inputs.rotors) and order and self.curve.sample_bounds:
             # Near a standstill, noise gives a rotor any acceleration. Only its thrust proves one.
-            slopes = (
-                2 * np.linalg.norm(rotors.allocation[:3], axis=0) * found["rotor_speed"].high[1]
-            )
+            slopes = 2 * thrust_factors(rotors) * found["rotor_speed"].high[1]
             rate, bounds = found["rotor_thrust_rate"], found["rotor_acceleration"]
             bounds.low, bounds.elapsed = rate.low / np.maximum(slopes, 1e-300), rate.elapsed
         errors = self.robot.skeleton.torque_errors
-        for name, error in (
-            ("torque", errors),
-            (WITH_DROOP, errors[list(self.inputs.limits.curves)]),
-        ):
-            if error.any():
-                found[name].low, found[name].high = (
-                    found[name].low - error,
-                    found[name].high + error,
-                )
+        found["torque"].widen(errors)
+        if curves := self.inputs.limits.curves:
+            found[WITH_DROOP].widen(errors[list(curves)])
         if rotors and self.flight and self.curve.is_recording:
-            self._widen_thrusts(found, rotors, self.flight)
+            self._widen_thrusts(found, rotors, self.flight.beyond_noise)
         return found
 
     @cached_property
@@ -110,17 +98,13 @@ class CheckedView(MotionView):
     def flight(self) -> Explanation | None:
         return explained_flight(self.solver, self.inputs.rotors) if self.inputs.rotors else None
 
-    def _widen_thrusts(
-        self, found: dict[str, PeakBounds], rotors: Rotors, flight: Explanation
-    ) -> None:
+    def _widen_thrusts(self, found: dict[str, PeakBounds], rotors: Rotors, share: float) -> None:
         """An error of the log, or a force, that leaves so much sideways may hide as much thrust."""
-        error = max(flight.beyond_noise, 0.0) * self.extremes.values["total_thrust"].max()
+        error = max(share, 0.0) * self.extremes.values["total_thrust"].max()
         if not self.curve.sample_bounds:  # its peaks are those of single rows, and no averages
             error = self.extremes.values["unmet"][1, 0]
-        thrusts, speeds = found["rotor_thrust"], found["rotor_speed"]
-        thrusts.low = thrusts.low - error / len(rotors.frames)
-        thrusts.high = thrusts.high + error / len(rotors.frames)
-        squares = error / len(rotors.frames) / np.linalg.norm(rotors.allocation[:3], axis=0)
+        found["rotor_thrust"].widen(error / len(rotors.frames))
+        speeds, squares = found["rotor_speed"], error / len(rotors.frames) / thrust_factors(rotors)
         speeds.low, speeds.high = speeds.low.copy(), speeds.high.copy()
         speeds.low[1] = np.sqrt(np.maximum(np.maximum(speeds.low[1], 0.0) ** 2 - squares, 0.0))
         speeds.high[1] = np.sqrt(speeds.high[1] ** 2 + squares)
@@ -160,15 +144,12 @@ class CheckedView(MotionView):
 
     def source_of(self, excess: Excess) -> str:
         """Say where the limit of a breach is from, if that is known."""
-        limits, quantity, side = (
-            self.inputs.limits,
-            excess.quantity,
-            int(excess.value > excess.limit),
-        )
+        limits, quantity = self.inputs.limits, excess.quantity
         if quantity == "torque_speed":
             return limits.curves[self.quantities["torque"].names.index(excess.joint)].source
         if quantity not in limits.sources:
             return either(f"max_{quantity}") if f"max_{quantity}" in OPTIONS else ""
+        side = int(excess.value > excess.limit)
         place = side, self.quantities["velocity"].names.index(excess.joint)
         if self.curve.is_recording and not np.isnan(limits.hard_bounds[quantity][place]):
             return self.robot.skeleton.limits_source

@@ -7,7 +7,7 @@ import numpy as np
 from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
 from hodyn_pin.support.files import chunks
-from hodyn_pin.tasks.checking.quantities import Series
+from hodyn_pin.tasks.checking.quantities import SIDES, Series
 
 BUDGET = 100_000  # times between the rows, beyond one in each of the spline's pieces
 MOST_PER_PIECE, ENOUGH_PER_PIECE = 32, 8
@@ -34,9 +34,8 @@ class Extremes:
         """Tell whether a motion on feet is a plan, with no noise and no impact."""
         ground = self.solver.ground
         is_calm = ground is None or self._is_balanced or not len(ground.impacts)
-        return is_calm and not (
-            self.solver.trajectory.curve.sample_bounds or self.solver.has_odometry
-        )
+        is_noisy = self.solver.trajectory.curve.sample_bounds or self.solver.has_odometry
+        return is_calm and not is_noisy
 
     def add(self, elapsed: Array, solution: Solution) -> None:
         if ground := self.solver.ground:
@@ -45,7 +44,7 @@ class Extremes:
             rows = np.array([series.argmin(axis=0), series.argmax(axis=0)])
             values, times = np.take_along_axis(series, rows, axis=0), elapsed[rows]
             if name in self.values:
-                is_old = (values - self.values[name]) * [[-1], [1]] <= 0
+                is_old = (values - self.values[name]) * SIDES <= 0
                 values = np.where(is_old, self.values[name], values)
                 times = np.where(is_old, self.elapsed[name], times)
             self.values[name], self.elapsed[name] = values, times
@@ -58,9 +57,7 @@ class Extremes:
         breaks, rows = trajectory.curve.splines.breaks, trajectory.curve.elapsed
         starts, widths = breaks[:-1], np.diff(breaks)
         count = int(np.clip(BUDGET // len(widths), 2, MOST_PER_PIECE))
-        fractions = (
-            np.append(np.arange(count), count - 1e-7) / count if count > 2 else np.array([0.5])
-        )
+        fractions = np.append(np.arange(count), count - 1e-7) / count if count > 2 else [0.5]
         is_sparse = np.diff(np.searchsorted(rows, breaks)) < max(count, ENOUGH_PER_PIECE)
         self._visit((starts[is_sparse, None] + widths[is_sparse, None] * fractions).ravel())
         peaks = np.unique(np.concatenate([x.ravel() for x in self.elapsed.values()]))

@@ -8,10 +8,10 @@ from hodyn_pin.core.algorithms.rotors import Rotors
 from hodyn_pin.motion.limits.quantities import QUANTITIES, TOOL_UNITS, TORQUES
 from hodyn_pin.motion.torques.dry_friction import friction_steps
 from hodyn_pin.motion.torques.profile import base_load
-from hodyn_pin.tasks.checking.bounds import SIDES
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.criteria.rotors import unmet_share
 from hodyn_pin.tasks.checking.findings import Finding
+from hodyn_pin.tasks.checking.quantities import SIDES
 from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS
 from hodyn_pin.tasks.checking.torques_on_feet import unbalanced_shares
 from hodyn_pin.tasks.checking.verdict import verdict_of
@@ -39,12 +39,7 @@ def facts_of(view: CheckedView, findings: list[Finding]) -> Facts:
         "unexplained_base_wrench": None,
     }
     for name, value, low, high in zip(view.quantities["torque"].names, *view.rms, strict=True):
-        facts["peaks"][name]["rms_torque"] = {
-            "value": float(value),
-            "time": float(view.curve.times[-1]),
-            "low": float(low),
-            "high": float(high) if high < np.inf else None,
-        }
+        facts["peaks"][name]["rms_torque"] = _peak(value, view.curve.times[-1], low, high)
     if profile.robot.floating and not (profile.contacts or rotors):
         force, moment = base_load(profile).max(axis=0).tolist()
         facts["unexplained_base_wrench"] = {"force": force, "moment": moment}
@@ -71,15 +66,17 @@ def _peaks(view: CheckedView, quantities: tuple[str, ...]) -> Facts:
     for quantity in (x for x in quantities if x in view.quantities):
         (values, elapsed), bounds = view.estimate(quantity), view.bounds[quantity]
         sizes = np.maximum(SIDES * values, 0.0)
+        low, high = np.max([bounds.low, bounds.high], axis=1, initial=0.0)
         for i, name in enumerate(view.quantities[quantity].names):
-            side, high = sizes[:, i].argmax(), float(max(bounds.high[:, i].max(), 0.0))
-            found.setdefault(name, {})[quantity] = {
-                "value": float(SIDES[side, 0] * sizes[side, i]) + 0.0,
-                "time": float(view.curve.times[0] + elapsed[side, i]),
-                "low": float(max(bounds.low[:, i].max(), 0.0)),
-                "high": high if high < np.inf else None,
-            }
+            side = sizes[:, i].argmax()
+            at_peak = SIDES[side, 0] * sizes[side, i], view.curve.times[0] + elapsed[side, i]
+            found.setdefault(name, {})[quantity] = _peak(*at_peak, low[i], high[i])
     return found
+
+
+def _peak(value: float, time: float, low: float, high: float) -> Facts:
+    most = float(high) if high < np.inf else None
+    return {"value": float(value) + 0.0, "time": float(time), "low": float(low), "high": most}
 
 
 def _unlimited(view: CheckedView) -> dict[str, list[str]]:

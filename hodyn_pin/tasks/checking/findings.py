@@ -26,10 +26,12 @@ class Excess(NamedTuple):
 
     def text(self, start: float) -> str:
         """Describe the breach, with its time counted from `start`."""
-        return (
-            f"the {self.quantity.replace('_', ' ')} of {self.joint} reaches {self.value:.5g} "
-            f"{self.unit} at {self.time - start:.3f} s; its limit is {self.limit:.5g}"
-        )
+        peak = f"{self.value:.5g} {self.unit} at {self.time - start:.3f} s"
+        return f"the {subject_of(self)} reaches {peak}; its limit is {self.limit:.5g}"
+
+
+def subject_of(excess: Excess) -> str:
+    return f"{excess.quantity.replace('_', ' ')} of {excess.joint}"
 
 
 @stored("Finding")
@@ -65,7 +67,6 @@ class Finding:
 
 def breach(text: str, basis: Basis, excess: Excess | None = None) -> Finding:
     """Claim that the motion cannot be done, and say so if the basis is too weak to prove that."""
-    caveat = "with that pose of the base and those contacts, which are not sure, " * (
-        basis == "reconstruction"
-    )
-    return Finding("breach", caveat + text, basis, excess)
+    if basis == "reconstruction":
+        text = f"with that pose of the base and those contacts, which are not sure, {text}"
+    return Finding("breach", text, basis, excess)

@@ -13,6 +13,7 @@ from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.motion.splines.means import running_means
 from hodyn_pin.motion.torques.solver import TorqueSolver
 from hodyn_pin.motion.trajectories.curve import is_outside
+from hodyn_pin.tasks.checking.rotor_demand import thrust_factors
 
 STEPS = 10  # in a span
 
@@ -57,9 +58,7 @@ class Explanation(NamedTuple):
     unmet: float  # at that time
     beyond_noise: float
     is_excuse: bool  # a plan gets none, unless drag alone explains all that it leaves
-    series: (
-        Array  # (3, n): the times, the share beyond the noise, and the least thrust of a rotor (N)
-    )
+    series: Array  # (3, n): times, shares beyond the noise, and the least thrust of a rotor (N)
 
 
 def explained_flight(solver: TorqueSolver, rotors: Rotors) -> Explanation | None:
@@ -74,10 +73,8 @@ def explained_flight(solver: TorqueSolver, rotors: Rotors) -> Explanation | None
     thrust = np.linalg.norm(flight.wrenches[:, :3], axis=1).max()
     position, attitude = curve.base_errors(flight.t, TOLERANCES.span)
     noise = np.hypot(position[:, 2] / 9.81, attitude[:, 0])  # as a share of the weight
-    tilting, pushing = (
-        np.linalg.norm((x @ unmet[:3, :3]).std(axis=0))
-        for x in (flight.weights, flight.wrenches[:, :3] - flight.weights)
-    )
+    parts = flight.weights, flight.wrenches[:, :3] - flight.weights
+    tilting, pushing = (np.linalg.norm((x @ unmet[:3, :3]).std(axis=0)) for x in parts)
     is_measured = curve.is_recording
     is_pushed = pushing > (TOLERANCES.plan_unmet + noise.max()) * thrust
     # Drag and a bias could mimic the tilt that a level motion lacks, so that gets neither.
@@ -90,11 +87,7 @@ def explained_flight(solver: TorqueSolver, rotors: Rotors) -> Explanation | None
     shares = np.linalg.norm(left * np.repeat([1.0, 1 / arm_of(rotors)], 3), axis=1) / thrust
     i = int((shares - noise).argmax())
     is_excuse = is_measured or shares[i] - noise[i] <= TOLERANCES.plan_unmet
-    thrusts = (
-        flight.wrenches
-        @ np.linalg.pinv(rotors.allocation).T
-        * np.linalg.norm(rotors.allocation[:3], axis=0)
-    )
+    thrusts = flight.wrenches @ np.linalg.pinv(rotors.allocation).T * thrust_factors(rotors)
     series = np.array([flight.t, shares - noise, thrusts.min(axis=1)])
     worst = flight.t[i], shares[i], shares[i] - noise[i]
     return Explanation(drag, bias, float(shares.max()), *worst, is_excuse, series)
@@ -103,10 +96,8 @@ def explained_flight(solver: TorqueSolver, rotors: Rotors) -> Explanation | None
 def _flight(solver: TorqueSolver) -> Flight:
     curve, robot, span = solver.trajectory.curve, solver.robot, TOLERANCES.span
     t = np.arange(0, curve.elapsed[-1], span / STEPS)
-    solution = solver.solve(t, 0)
-    v, _, tau = convert(
-        robot, *solution.motion, solution.tau, source=solver.convention, target="local"
-    )
+    solution, source = solver.solve(t, 0), solver.convention
+    v, _, tau = convert(robot, *solution.motion, solution.tau, source=source, target="local")
     lift = np.zeros(v.shape)
     lift[:, :3] = -robot.skeleton.mass * robot.gravity
     weights = converted_efforts(robot, solution.motion.q, lift, "world_aligned", "local")
@@ -122,15 +113,11 @@ def _explained(
     """Return the drag along each axis, the bias about each, and the wrenches that are left."""
     from scipy.optimize import lsq_linear
 
-    forces = flight.wrenches[:, :3] - (flight.wrenches @ unmet)[:, :3]
+    left = flight.wrenches @ unmet
+    forces = (flight.wrenches - left)[:, :3]
     turned = np.stack([forces @ skew(axis) for axis in np.eye(3)], axis=2)
-    terms = unmet[:, :3] @ np.concatenate(
-        [mass * flight.velocities[:, None] * np.eye(3), turned], axis=2
-    )
-    left, bounds = (
-        flight.wrenches @ unmet,
-        np.repeat([[0, -most_bias], [most_drag, most_bias]], 3, axis=1),
-    )
+    terms = unmet[:, :3] @ np.dstack([mass * flight.velocities[:, None] * np.eye(3), turned])
+    bounds = np.repeat([[0, -most_bias], [most_drag, most_bias]], 3, axis=1)
     # What the flight does not show stays at zero.
     matrix = np.vstack([terms.reshape(-1, 6), 1e-3 * mass * np.sqrt(len(left)) * np.eye(6)])
     found = lsq_linear(matrix, np.append(-left.ravel(), np.zeros(6)), tuple(bounds), "bvls").x

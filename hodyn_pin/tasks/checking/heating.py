@@ -10,8 +10,9 @@ from hodyn_pin.motion.splines.bspline import subdivided
 from hodyn_pin.motion.torques.profile import TorqueProfile
 from hodyn_pin.motion.trajectories.curve import MotionCurve
 from hodyn_pin.support.files import chunks
-from hodyn_pin.tasks.checking.bounds import SIDES, PeakBounds
+from hodyn_pin.tasks.checking.bounds import PeakBounds
 from hodyn_pin.tasks.checking.extremes import Extremes
+from hodyn_pin.tasks.checking.quantities import SIDES
 
 LEAST_SPANS, POINTS_PER_SPAN = 200, 4  # of Gauss's rule
 DENSE = 5_000  # rows of a table: between so many, nothing hides that an average would show
@@ -39,9 +40,8 @@ def rms_torques(extremes: Extremes, profile: TorqueProfile, peaks: PeakBounds) -
     most = np.maximum(peaks.high, SIDES * extremes.values["torque"])
     errors, highest = (most - peaks.low).max(axis=0), np.maximum(peaks.high.max(axis=0), 0.0)
     values = np.minimum(np.sqrt(squares), highest)
-    return RmsTorques(
-        values, np.maximum(values - errors, 0.0), np.minimum(values + errors, highest)
-    )
+    low, high = np.maximum(values - errors, 0.0), np.minimum(values + errors, highest)
+    return RmsTorques(values, low, high)
 
 
 def row_weights(curve: MotionCurve) -> Array:
@@ -55,6 +55,5 @@ def gauss_rule(breaks: Array) -> tuple[Array, Array]:
     edges = subdivided(breaks, -(-LEAST_SPANS // (len(breaks) - 1)))
     points, weights = np.polynomial.legendre.leggauss(POINTS_PER_SPAN)
     halves = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + halves * (1 + points)).ravel(), (halves * weights).ravel() / np.ptp(
-        edges
-    )
+    times = edges[:-1, None] + halves * (1 + points)
+    return times.ravel(), (halves * weights).ravel() / np.ptp(edges)

@@ -38,22 +38,13 @@ class CheckInputs:
         """A load's function may not pickle, so its rows at the samples and between them do."""
         curve, loads = self.trajectory.curve, self.loads
         if loads and not loads.is_constant:
-            times = np.union1d(
-                curve.times, np.linspace(curve.times[0], curve.times[-1], LOAD_SAMPLES)
-            )
+            between = np.linspace(curve.times[0], curve.times[-1], LOAD_SAMPLES)
+            times = np.union1d(curve.times, between)
             loads = loads.sampled(times, self.trajectory.order + 1 + 2 * curve.is_flat)
         return fields_of(self) | {"loads": loads}
 
     def solver(self) -> TorqueSolver:
         is_passive: Any = np.isin(self.trajectory.robot.velocity_names, self.passive)
         f_ext, f_ext_convention = self.loads or (None, "local")
-        return TorqueSolver(
-            self.trajectory,
-            self.convention,
-            self.contacts,
-            self.loops,
-            is_passive,
-            self.soles,
-            f_ext,
-            f_ext_convention,
-        )
+        constraints = self.contacts, self.loops, is_passive, self.soles
+        return TorqueSolver(self.trajectory, self.convention, *constraints, f_ext, f_ext_convention)

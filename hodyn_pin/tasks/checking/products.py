@@ -3,7 +3,7 @@
 import numpy as np
 
 from hodyn_pin.motion.limits.limits import Limits
-from hodyn_pin.tasks.checking.bounds import SIDES, PeakBounds
+from hodyn_pin.tasks.checking.bounds import PeakBounds, exact_bounds
 from hodyn_pin.tasks.checking.extremes import Extremes
 from hodyn_pin.tasks.checking.quantities import WITH_DROOP
 
@@ -15,13 +15,10 @@ def bounds_of_products(
     torques, speeds = torque.high.max(axis=0), np.abs(extremes.values["velocity"]).max(axis=0)
     highs = {"power": np.minimum(torques, 1e150) * speeds[: len(torques)]}
     if limits.curves:
-        highs[WITH_DROOP] = np.array(
-            [torques[i] + x.droop(speeds[i]) for i, x in limits.curves.items()]
-        )
-    found = {}
-    for name, high in highs.items():
-        least = most = fitted = SIDES * extremes.values[name]
+        highs[WITH_DROOP] = [torques[i] + x.droop(speeds[i]) for i, x in limits.curves.items()]
+    found = {name: exact_bounds(extremes, name) for name in highs}
+    for name, bounds in found.items():
         if not extremes.is_exact():
-            least, most = np.minimum(fitted, 0), np.tile(high, (2, 1))
-        found[name] = PeakBounds(least, most, extremes.elapsed[name], 0 * fitted, average=most)
+            bounds.low, bounds.high = np.minimum(bounds.low, 0), np.tile(highs[name], (2, 1))
+        bounds.average = bounds.high
     return found

@@ -9,15 +9,9 @@ from hodyn_pin.core.algorithms.kinematics import frame_motion
 from hodyn_pin.core.model.followers import followers_of, with_followers
 from hodyn_pin.core.model.names import effort_units, entry_names
 from hodyn_pin.core.model.skeleton import Array
+from hodyn_pin.motion.limits import quantities
 from hodyn_pin.motion.limits.limits import for_recordings
-from hodyn_pin.motion.limits.quantities import (
-    MOTIONS,
-    ONE_WAY,
-    QUANTITIES,
-    TOOL_UNITS,
-    TORQUES,
-    unit_of,
-)
+from hodyn_pin.motion.limits.quantities import MOTIONS, ONE_WAY, QUANTITIES, TOOL_UNITS, TORQUES
 from hodyn_pin.motion.torques.dry_friction import directions
 from hodyn_pin.motion.torques.solver import Solution, TorqueSolver
 from hodyn_pin.tasks.checking.inputs import CheckInputs
@@ -25,6 +19,7 @@ from hodyn_pin.tasks.checking.rotor_demand import ROTOR_UNITS, rotor_demand
 
 Series = dict[str, Array]  # for each quantity, (time, entry)
 
+SIDES = np.array([[-1.0], [1.0]])  # the signs that make a quantity's least and largest into peaks
 RATES = ("jerk", "torque_rate", "rotor_acceleration", "rotor_thrust_rate")  # they need order 1
 WITH_DROOP = "torque_with_droop"  # a torque's size, and what its motor has lost at that speed
 
@@ -37,8 +32,18 @@ class LimitedQuantity(NamedTuple):
     limits: Array  # (side, entry): the lower and the upper; infinite where there is none
 
     @property
-    def has_limits(self) -> bool:
-        return bool(np.isfinite(self.limits).any())
+    def room(self) -> Array:
+        """The limits on each side's peak."""
+        return SIDES * self.limits
+
+    def label(self, entry: int) -> tuple[str, str]:
+        return self.names[entry], self.units[entry]
+
+    def worst(self, rows: Array) -> tuple[float, int, int]:
+        """Return by how much these rows pass a limit at most, with that row and that entry."""
+        over = np.maximum(rows - self.limits[1], self.limits[0] - rows)
+        row, entry = divmod(int(over.argmax()), over.shape[1])
+        return float(over[row, entry]), row, entry
 
 
 def limited_quantities(inputs: CheckInputs) -> dict[str, LimitedQuantity]:
@@ -51,10 +56,9 @@ def limited_quantities(inputs: CheckInputs) -> dict[str, LimitedQuantity]:
     is_recording = inputs.trajectory.curve.is_recording
     bounds = for_recordings(inputs.limits) if is_recording else inputs.limits.all_bounds
     for quantity in (*QUANTITIES, *(x for x in ONE_WAY if np.isfinite(bounds[x]).any())):
-        limits = bounds[quantity]
-        count = limits.shape[1]
-        in_units = [unit_of(quantity, unit) for unit in units[:count]]
-        found[quantity] = LimitedQuantity(names[:count], in_units, limits.copy())
+        count = bounds[quantity].shape[1]
+        in_units = [quantities.unit_of(quantity, unit) for unit in units[:count]]
+        found[quantity] = LimitedQuantity(names[:count], in_units, bounds[quantity].copy())
     for quantity in TORQUES:  # what is left on a passive joint is judged apart
         found[quantity].limits[:, np.isin(found[quantity].names, inputs.passive)] *= np.inf
     found["power"] = _sizes(names[: robot.nv], "W", np.inf)
@@ -71,8 +75,7 @@ def limited_quantities(inputs: CheckInputs) -> dict[str, LimitedQuantity]:
 
 
 def _sizes(names: list[str], unit: str, limits: float | list[float]) -> LimitedQuantity:
-    both_ways = np.outer([-1.0, 1.0], np.broadcast_to(limits, len(names)))
-    return LimitedQuantity(names, [unit] * len(names), both_ways)
+    return LimitedQuantity(names, [unit] * len(names), SIDES * np.broadcast_to(limits, len(names)))
 
 
 def series_of_motion(
@@ -106,9 +109,8 @@ def series_of_dynamics(inputs: CheckInputs, solution: Solution) -> Series:
     torques, speeds = series["torque"], solution.motion.v
     series["power"] = torques * speeds
     if curves := inputs.limits.curves.items():
-        series[WITH_DROOP] = np.transpose(
-            [np.abs(torques[:, i]) + x.droop(speeds[:, i]) for i, x in curves]
-        )
+        sizes = [np.abs(torques[:, i]) + x.droop(speeds[:, i]) for i, x in curves]
+        series[WITH_DROOP] = np.transpose(sizes)
     if solution.friction is not None:
         series["friction"] = solution.friction
     if inputs.rotors:

@@ -51,21 +51,17 @@ def judged(
     view: CheckedView, text: str, is_proved: bool, extent: Extent, advice: str = ""
 ) -> Finding:
     """Return the finding on a remainder. `is_proved` says whether it would fail a plan."""
-    curve, advice = view.curve, f"; {advice}" if advice else ""
+    curve, said = view.curve, f"{text}; {advice}" if advice else text
+    if_real = f"; if a robot really did this, give {either('recorded')}"
     if not curve.is_recording:
         is_dense = len(curve.times) >= FIT.many_samples and curve.kind is not MotionKind.PLAN
-        if is_proved and is_dense and curve.recorded is None:
-            advice += f"; if a robot really did this, give {either('recorded')}"
-        return (
-            breach(text + advice, view.pose_basis) if is_proved else Finding("doubt", text + advice)
-        )
+        said += if_real * (is_proved and is_dense and curve.recorded is None)
+        return breach(said, view.pose_basis) if is_proved else Finding("doubt", said)
     if view.was_done:
         return Finding("note", f"an outside force, or an error of the log: {text}")
     if extent == "brief":
         return Finding("note", f"taken for an error of the log, since it is brief: {text}")
     if is_proved and extent == "large and lasting":
-        return breach(
-            f"{text}; if a robot really did this, give {either('recorded')}", view.pose_basis
-        )
+        return breach(text + if_real, view.pose_basis)
     both = f"give {either('recorded')} if a robot did this, or {either('planned')} if not"
     return Finding("doubt", f"{text}; {both}")

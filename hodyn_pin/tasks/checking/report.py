@@ -125,20 +125,14 @@ class Report:
 
         Limits that are near are dotted. A bar shows the bounds on a peak, and a ring a breach.
         """
-        start, marks, peaks = self.profile.t[0], [], self.peaks
+        start, marks = self.profile.t[0], []
         for quantity, (names, _, limits) in limited_quantities(self._inputs).items():
             if quantity in TORQUES:
-                found = [peaks[name][quantity] for name in names]
-                rows = [
-                    (x.time - start, x.value, x.low, np.inf if x.high is None else x.high)
-                    for x in found
-                ]
-                breaches = [
-                    (names.index(x.joint), x.time - start, x.value)
-                    for x in self.exceeded
-                    if x.quantity == quantity
-                ]
-                marks.append(Marks(limits, np.array(rows), breaches))
+                peaks = [BoundedPeak(**self._facts["peaks"][name][quantity]) for name in names]
+                rows = np.array([(x.time - start, x.value, x.low, x.high) for x in peaks], float)
+                own = [x for x in self.exceeded if x.quantity == quantity]
+                breaches = [(names.index(x.joint), x.time - start, x.value) for x in own]
+                marks.append(Marks(limits, np.nan_to_num(rows, nan=np.inf), breaches))
         profile = self.profile
         if len(times := display_times(self._inputs.trajectory)) > len(profile.t):  # sparse rows
             profile = profile_of(self._view.solver, times)
@@ -151,30 +145,23 @@ class Report:
             for name, peaks in self.peaks.items()
         ]
         heading = ["peaks, in SI units", *(x.replace("_", " ") for x in titles)]
-        return summary(
-            self.verdict, (text for text, _ in reasons_of(self.findings)), [heading, *rows]
-        )
+        return summary(self.verdict, (x for x, _ in reasons_of(self.findings)), [heading, *rows])
 
     def _show(self) -> Show:
-        return report_show(self)
+        return show_of(self._view, self.findings, self._facts)
 
     def save_page(self, path: PathLike) -> Path:
         """Write a page that opens on the verdict, plays the motion and plots it with its limits."""
-        return Path(display(report_show(self), path))
+        return Path(display(self._show(), path))
 
 
 def report_of(view: CheckedView) -> Report:
     findings = findings_of(view)
     facts = facts_of(view, findings)
-    report = Report(
-        view.profile, tuple(findings), view.inputs, facts, text_of(view, findings, facts)
-    )
+    text = text_of(view, findings, facts)
+    report = Report(view.profile, tuple(findings), view.inputs, facts, text)
     vars(report)["_view"] = view  # only a report from a pickle has to make it again
     return report
-
-
-def report_show(report: Report) -> Show:
-    return show_of(report._view, report.findings, report._facts)
 
 
 def _upgraded(data: dict[str, Any]) -> dict[str, Any]:

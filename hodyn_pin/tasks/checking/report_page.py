@@ -105,23 +105,19 @@ def _motors(view: CheckedView, elapsed: Array, series: Series) -> Iterator[Motor
         rows = [x[series[WITH_DROOP][x, k].argmax()] for x in buckets]
         points = np.abs([elapsed[rows], series["velocity"][rows, i], series["torque"][rows, i]])
         units = velocities.units[i], torques.units[i]
-        yield MotorPlot(
-            torques.names[i], units, np.column_stack(curve[:2]).tolist(), points.T.tolist()
-        )
+        corners = np.column_stack(curve[:2]).tolist()
+        yield MotorPlot(torques.names[i], units, corners, points.T.tolist())
 
 
 def _tabs(view: CheckedView, series: Series, findings: Sequence[Finding]) -> list[Curves]:
     """Make a tab for each unit of each group. Of many joints, show those that a reason names."""
-    tabs = []
+    tabs, named = [], {x.excess[:2] for x in findings if x.excess}
     for title, group in TABS.items():
         if quantities := tuple(x for x in group if x in view.quantities):
             names, units, _ = view.quantities[quantities[0]]
             entries = list(range(6 * view.robot.floating * (group in OF_JOINTS), len(names)))
             if group in OF_JOINTS and len(entries) > MOST_CURVES:
-                named = {
-                    x.excess.joint for x in findings if x.excess and x.excess.quantity in quantities
-                }
-                entries = [i for i in entries if names[i] in named]
+                entries = [i for i in entries if any((names[i], x) in named for x in quantities)]
             rows = np.stack([series[quantity] for quantity in quantities], axis=1)
             tabs += by_unit(Curves(title, "", names, rows, quantities=quantities), units, entries)
     return tabs

@@ -58,9 +58,7 @@ def reasons_of(findings: Sequence[Finding]) -> list[tuple[str, Finding | None]]:
 def unlimited_text(facts: Facts) -> str:
     """Name the joints that lack one of the two limits which every motor has."""
     lacking = {x: facts.get("unlimited", {}).get(x) for x in ("velocity", "torque")}
-    parts = [
-        f"the {quantity} of {listing(names, 6)}" for quantity, names in lacking.items() if names
-    ]
+    parts = [f"the {x} of {listing(names, 6)}" for x, names in lacking.items() if names]
     return f"no limit to be held against: {'; '.join(parts)}" if parts else ""
 
 
@@ -143,28 +141,17 @@ class _Sections:
         rows, limits = [["motor", "RMS torque", "limit", "peak power", "at (s)"]], self.limits
         for i, limit in enumerate(limits.more_bounds["rms_torque"][1]):
             if limit < np.inf or i in limits.curves:
-                rms, power = (
-                    self.facts["peaks"][self.names[i]][x] for x in ("rms_torque", "power")
-                )
-                heat = (
-                    f"{self.shown(rms['value']):.4g} {self.units[i]}",
-                    f"{limit:g}" if limit < np.inf else "-",
-                )
-                rows.append(
-                    [
-                        self.names[i],
-                        *heat,
-                        f"{self.shown(power['value']): .4g} W",
-                        self.when(power["time"]),
-                    ]
-                )
+                peaks = self.facts["peaks"][self.names[i]]
+                rms, power = (self.shown(peaks[x]["value"]) for x in ("rms_torque", "power"))
+                heat = f"{rms:.4g} {self.units[i]}", f"{limit:g}" if limit < np.inf else "-"
+                when = self.when(peaks["power"]["time"])
+                rows.append([self.names[i], *heat, f"{power: .4g} W", when])
         return table(rows) if rows[1:] else ""
 
     def tools(self) -> str:
         rows = [["frame", "", "peak", "at (s)", "limit"]]
         for quantity, unit in TOOL_UNITS.items():
-            described = self.limited.get(quantity, LimitedQuantity([], [], np.zeros((2, 0))))
-            for frame, limit in zip(described.names, described.limits[1], strict=True):
+            for frame, limit in self.limits.tools[quantity].items():
                 peak = self.facts["tools"][frame][quantity]
                 figures = f"{round(peak['value'], 9):.4g} {unit}", self.when(peak["time"])
                 rows.append([frame, quantity.removeprefix("tool_"), *figures, f"{limit:g}"])
@@ -195,11 +182,8 @@ class _Sections:
             sizes = np.abs(contacts.steps[:, first:])
             row, i = np.unravel_index(sizes.argmax(), sizes.shape)
             step = self.shown(contacts.steps[row, first + i])
-            lines.append(
-                f"{len(sizes)} steps of torque at touch-down and lift-off, apart from the rates; "
-                f"the largest is {step:.3g} {self.units[first + i]} at "
-                f"{self.names[first + i]}, {self.when(contacts.t[contacts.step_rows[row]])} s"
-            )
+            largest = step, self.names[first + i], contacts.t[contacts.step_rows[row]]
+            lines.append(self._steps(len(sizes), "at touch-down and lift-off", *largest))
         if support := self.facts.get("support"):
             left, margin = support["left"], support["margin"]
             lines.append(
@@ -207,10 +191,8 @@ class _Sections:
                 f"moment of that weight at {1e3 * left['lever']:.1f} mm"
             )
             if margin is not None:
-                lines.append(
-                    f"least margin to the edge of the support, over 0.1 s: "
-                    f"{round(1e3 * margin)} mm, at {self.when(support['margin_time'])} s"
-                )
+                least = f"{round(1e3 * margin)} mm, at {self.when(support['margin_time'])} s"
+                lines.append(f"least margin to the edge of the support, over 0.1 s: {least}")
             if support["friction_needed"] is not None:
                 lines.append(f"least friction that would do: {support['friction_needed']:.2f}")
         return "\n".join(lines)
@@ -218,12 +200,13 @@ class _Sections:
     def friction(self) -> str:
         if not (steps := self.facts.get("friction_steps")):
             return ""
-        return (
-            f"{steps['count']} steps of torque as dry friction starts, stops or turns round, apart "
-            f"from the rates; the largest is {steps['largest']:.3g} "
-            f"{self.units[self.names.index(steps['joint'])]} at {steps['joint']}, "
-            f"{self.when(steps['time'])} s"
-        )
+        cause = "as dry friction starts, stops or turns round"
+        return self._steps(steps["count"], cause, steps["largest"], steps["joint"], steps["time"])
+
+    def _steps(self, count: int, cause: str, largest: float, joint: str, time: float) -> str:
+        unit = self.units[self.names.index(joint)]
+        size = f"{largest:.3g} {unit} at {joint}, {self.when(time)} s"
+        return f"{count} steps of torque {cause}, apart from the rates; the largest is {size}"
 
     def passive(self) -> str:
         loops, passive = self.profile.loops, self.profile.passive

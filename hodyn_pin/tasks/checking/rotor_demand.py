@@ -30,33 +30,28 @@ class RotorDemand(NamedTuple):
         found = dict(zip(list(ROTOR_UNITS)[:2], self.speeds.swapaxes(0, 1), strict=False))
         found |= zip(list(ROTOR_UNITS)[2:], self.thrusts.swapaxes(0, 1), strict=False)
         unmet = np.linalg.norm(self.unmet.reshape(-1, 2, 3), axis=2)
-        return found | {
-            "total_thrust": self.thrusts[:, 0].sum(axis=1, keepdims=True),
-            "unmet": unmet,
-        }
+        return found | {"total_thrust": self.thrusts[:, 0].sum(1, keepdims=True), "unmet": unmet}
 
     def columns(self, frames: tuple[str, ...]) -> tuple[list[str], list[Array]]:
         """Return the titles and the blocks of columns that a saved profile gains."""
         suffixes = [f"_d{k}" * (k > 0) for k in range(self.speeds.shape[1])]
-        titles = [
-            f"{x}.{part}{k}" for part in ("speed", "thrust") for x in frames for k in suffixes
-        ]
-        titles += [f"rotors.thrust{k}" for k in suffixes]
-        return titles, [
-            self.speeds.swapaxes(1, 2),
-            self.thrusts.swapaxes(1, 2),
-            self.thrusts.sum(axis=2),
-        ]
+        stems = [f"{x}.{part}" for part in ("speed", "thrust") for x in frames] + ["rotors.thrust"]
+        blocks = [self.speeds.swapaxes(1, 2), self.thrusts.swapaxes(1, 2), self.thrusts.sum(axis=2)]
+        return [stem + suffix for stem in stems for suffix in suffixes], blocks
+
+
+def thrust_factors(rotors: Rotors) -> Array:
+    """Return each rotor's thrust for the square of its speed."""
+    return np.asarray(np.linalg.norm(rotors.allocation[:3], axis=0))
 
 
 def rotor_demand(rotors: Rotors, solution: Solution, convention: str) -> RotorDemand:
-    tau = convert(
-        rotors._robot, *solution.motion, solution.tau, source=convention, target="local"
-    ).tau
-    wrench = np.asarray(tau)[..., :6]
+    state = *solution.motion, solution.tau
+    local = convert(rotors._robot, *state, source=convention, target="local")
+    wrench = np.asarray(local.tau)[..., :6]
     squares = rotors._squares(wrench)
     turning = squares[:, :1] > 10 * ROUNDING * np.abs(squares[:, :1]).max(axis=2, keepdims=True)
-    thrusts = squares * np.linalg.norm(rotors.allocation[:3], axis=0)
+    thrusts = squares * thrust_factors(rotors)
     unmet = wrench[:, 0] - squares[:, 0] @ rotors.allocation.T
     return RotorDemand(rotors._roots(np.where(turning, squares, 0.0)), thrusts, unmet)
 

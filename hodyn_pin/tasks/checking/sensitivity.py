@@ -25,7 +25,8 @@ class Sensitivity:
     """
 
     def __init__(self, curve: MotionCurve, count: int, names: list[str], measure: Measure) -> None:
-        self.samples, self.count = curve.sample_bounds, count
+        self.curve, self.samples = curve, curve.sample_bounds
+        self.count, self.measure = count, measure
         nudges = count * len(self.samples)
         size = int(np.clip(curve.elapsed[-1] / SPAN, 2, MOST_STATES // nudges))
         self.times = curve.elapsed[np.linspace(0, len(curve.elapsed) - 1, size).astype(int)]

@@ -12,7 +12,9 @@ from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.limits.quantities import TORQUES
 from hodyn_pin.motion.torques.dry_friction import REVERSAL
 from hodyn_pin.motion.trajectories.curve import MotionCurve, is_outside
-from hodyn_pin.tasks.checking.bounds import SIDES
+from hodyn_pin.tasks.checking.quantities import SIDES
+
+BY_THE_SENSOR = "by the log's own efforts, less their noise"
 
 
 class Proof(NamedTuple):

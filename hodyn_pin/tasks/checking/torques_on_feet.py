@@ -12,8 +12,9 @@ from hodyn_pin.motion.torques.profile import TorqueProfile, base_load
 from hodyn_pin.motion.torques.stance import IMPACT
 from hodyn_pin.motion.trajectories.curve import is_outside
 from hodyn_pin.tasks.checking.averages import TOLERANCES
-from hodyn_pin.tasks.checking.bounds import SIDES, PeakBounds
+from hodyn_pin.tasks.checking.bounds import PeakBounds, exact_bounds
 from hodyn_pin.tasks.checking.extremes import Extremes
+from hodyn_pin.tasks.checking.quantities import SIDES
 
 LONG = 0.1  # s: a mean over this outlasts an impact, and so proves a torque
 UNBALANCED = 0.01  # of the weight: a sharing of the load never leaves so much by choice
@@ -22,12 +23,12 @@ UNBALANCED = 0.01  # of the weight: a sharing of the load never leaves so much b
 def bounds_on_feet(extremes: Extremes, profile: TorqueProfile) -> dict[str, PeakBounds]:
     ground, curve, found = extremes.solver.ground, extremes.solver.trajectory.curve, {}
     assert ground
+    names = [name for name in TORQUES if name in extremes.values]
+    if extremes.is_exact():
+        return {name: exact_bounds(extremes, name) for name in names}
     t, brief = curve.elapsed, TOLERANCES.quickest_change
-    for k, name in enumerate(x for x in TORQUES if x in extremes.values):
-        sizes, tau = SIDES * extremes.values[name], profile.tau[:, k]
-        if extremes.is_exact():
-            found[name] = PeakBounds(sizes, sizes, extremes.elapsed[name], np.zeros(sizes.shape))
-            continue
+    for k, name in enumerate(names):
+        tau = profile.tau[:, k]
         long = SIDES[..., None] * running_means(t, tau, LONG)
         short = SIDES[..., None] * (running_means(t, tau, brief) if curve.sample_bounds else tau)
         counts = is_outside(ground.impacts.tolist(), t)
@@ -41,7 +42,7 @@ def bounds_on_feet(extremes: Extremes, profile: TorqueProfile) -> dict[str, Peak
             long, counts = np.where(is_known[:, None], long - error, 0.0), counts & is_known
         low, elapsed = long.max(axis=1), t[long.argmax(axis=1)]
         high = np.maximum(low, short[:, counts].max(axis=1, initial=-np.inf))
-        found[name] = PeakBounds(low, high, elapsed, np.full(sizes.shape, LONG))
+        found[name] = PeakBounds(low, high, elapsed, np.full(low.shape, LONG))
     return found
 
 
@@ -71,7 +72,6 @@ def _of_remainder(ground: Ground, profile: TorqueProfile) -> Array:
         return np.zeros(profile.tau[:, 0].shape)
     left = converted_efforts(ground.robot, profile.q, profile.tau[:, 0], ground.convention, "local")
     means = running_means(ground.t, left[:, :6], LONG).reshape(-1, 2, 3)
-    sizes = (
-        np.linalg.norm(means, axis=2) @ [ground.reach, 1.0] / np.maximum(ground.near.sum(axis=1), 1)
-    )
+    feet = np.maximum(ground.near.sum(axis=1), 1)
+    sizes = np.linalg.norm(means, axis=2) @ [ground.reach, 1.0] / feet
     return np.outer(sizes, np.isin(np.arange(ground.robot.nv), ground.legs))

@@ -51,21 +51,16 @@ def _is_superseded(finding: Finding, found: list[Finding]) -> bool:
 
 def _on_its_limit(finding: Finding, found: list[Finding]) -> list[Finding]:
     """Return the other findings about the same quantity of the same joint."""
-    excess = finding.excess
-    return [
-        x for x in found if excess and x.excess and x.excess[:2] == excess[:2] and x is not finding
-    ]
+    limit = finding.excess and finding.excess[:2]
+    return [x for x in found if x.excess and x.excess[:2] == limit and x is not finding]
 
 
 def _closing_notes(view: CheckedView, found: list[Finding]) -> Iterator[Finding]:
     """Say what a pass does not cover, or what may mend a fail."""
     unseen = max(view.bounds[x].unseen for x in TORQUES if x in view.bounds)
     if unseen and verdict_of(found) == "pass":
-        yield Finding(
-            "note",
-            f"the log is cut within a move, and shows no peak within {1e3 * unseen:.0f} ms of the "
-            "cut; that time is not judged",
-        )
+        text = f"the log is cut within a move, and shows no peak within {1e3 * unseen:.0f} ms"
+        yield Finding("note", f"{text} of the cut; that time is not judged")
     exceeded = {x.excess.quantity for x in found if x.excess and x.severity == "fail"}
     is_plain = not (view.inputs.contacts or view.inputs.loops or view.inputs.rotors)
     if exceeded and "position" not in exceeded and is_plain:
@@ -76,24 +71,11 @@ def _closing_notes(view: CheckedView, found: list[Finding]) -> Iterator[Finding]
 def _too_heavy(view: CheckedView) -> str | None:
     """Say where the robot could not even rest, since `retime` refuses such a path."""
     rows = slice(None, None, len(view.profile.q) // 2_000 + 1)
-    q, times, (names, units, limits) = (
-        view.profile.q[rows],
-        view.curve.elapsed[rows],
-        view.quantities["torque"],
-    )
-    still, loads = np.zeros((len(q), 1, view.robot.nv)), view.solver.loads
-    held = inverse_dynamics(
-        view.robot,
-        q,
-        still[:, 0],
-        still,
-        **(loads.keywords(view.profile.t[rows], 0) if loads else {}),
-    )[:, 0]
-    over = np.maximum(held - limits[1], limits[0] - held)
-    row, i = np.unravel_index(over.argmax(), over.shape)
-    if over[row, i] <= 0:
-        return None
-    return (
-        f"a slower timing cannot help: only to hold still at {times[row]:.3f} s, {names[i]} needs "
-        f"{held[row, i]:.4g} {units[i]}"
-    )
+    q, loads = view.profile.q[rows], view.solver.loads
+    keywords = loads.keywords(view.profile.t[rows], 0) if loads else {}
+    still = np.zeros((len(q), 1, view.robot.nv))
+    held = inverse_dynamics(view.robot, q, still[:, 0], still, **keywords)[:, 0]
+    over, row, i = view.quantities["torque"].worst(held)
+    (name, unit), time = view.quantities["torque"].label(i), view.curve.elapsed[rows][row]
+    needs = f"only to hold still at {time:.3f} s, {name} needs {held[row, i]:.4g} {unit}"
+    return f"a slower timing cannot help: {needs}" if over > 0 else None

@@ -6,10 +6,10 @@ import numpy as np
 
 from hodyn_pin.motion.formats.log import FEEDFORWARD
 from hodyn_pin.motion.limits.quantities import QUANTITIES, TORQUES
-from hodyn_pin.tasks.checking.bounds import SIDES
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.criteria.limits import TOLERANCES
 from hodyn_pin.tasks.checking.findings import Excess, Finding, breach
+from hodyn_pin.tasks.checking.quantities import SIDES
 
 
 def judge_feedforward(view: CheckedView) -> Iterator[Finding]:
@@ -27,9 +27,8 @@ def judge_feedforward(view: CheckedView) -> Iterator[Finding]:
                 side, row = np.unravel_index(over.argmax(), over.shape)
                 value, limit, time = map(float, (values[row], limits[side], times[row]))
                 excess = Excess(name, quantity, value, limit, time, limited.units[entry])
-                yield breach(
-                    f"by the plan's own effort, {excess.text(times[0])}", "samples", excess
-                )
+                text = f"by the plan's own effort, {excess.text(times[0])}"
+                yield breach(text, "samples", excess)
 
 
 def judge_soft_limits(view: CheckedView) -> Iterator[Finding]:
@@ -39,9 +38,6 @@ def judge_soft_limits(view: CheckedView) -> Iterator[Finding]:
         soft, low = SIDES * limits.bounds[quantity], view.bounds[quantity].low
         is_past = low > soft + TOLERANCES.position_slack * (quantity == "position")
         for side, entry in np.argwhere(is_past & ~np.isnan(limits.hard_bounds[quantity])).tolist():
-            limit, source = (
-                limits.bounds[quantity][side, entry],
-                limits.sources[quantity][side, entry],
-            )
+            limit, source = (x[quantity][side, entry] for x in (limits.bounds, limits.sources))
             excess = view.excess(quantity, side, entry)._replace(limit=limit)
             yield Finding("note", f"{excess.text(view.curve.times[0])} for commands, from {source}")

@@ -10,10 +10,10 @@ from hodyn_pin.motion.torques.dry_friction import reversals_of
 from hodyn_pin.motion.view.rivals import Explanations
 from hodyn_pin.support.errors import MotionWarning, listing, warn
 from hodyn_pin.support.options import either
-from hodyn_pin.tasks.checking.bounds import SIDES
 from hodyn_pin.tasks.checking.checked_view import CheckedView
-from hodyn_pin.tasks.checking.findings import Finding, breach
-from hodyn_pin.tasks.checking.sensor_proofs import Proof, proofs_of
+from hodyn_pin.tasks.checking.findings import Finding, breach, subject_of
+from hodyn_pin.tasks.checking.quantities import SIDES
+from hodyn_pin.tasks.checking.sensor_proofs import BY_THE_SENSOR, Proof, proofs_of
 
 
 def judge_efforts(view: CheckedView) -> Iterator[Finding]:
@@ -23,97 +23,74 @@ def judge_efforts(view: CheckedView) -> Iterator[Finding]:
             warn(f"the log: {efforts.remark}", MotionWarning)
         yield Finding("note", f"the log: {efforts.remark}", "sensor")
     yield from _blank_spans(view)
-    limited = [x for x in TORQUES if x in view.quantities and view.quantities[x].has_limits]
+    limited = [x for x, y in view.quantities.items() if x in TORQUES and np.isfinite(y.room).any()]
     reversals = reversals_of(curve) if efforts.entries and "torque_rate" in limited else None
-    contradictions = {}
+    contradictions = []
     for entry in efforts.entries if limited else ():
         values, steps = efforts.values[:, entry], reversals[entry] if reversals else None
         measured = proofs_of(curve, values, steps)
         differences = proofs_of(curve, values - view.profile.tau[:, 0, entry], steps)
         for quantity in limited:
             proof, difference = measured[quantity], differences[quantity]
-            yield from _witnessed(view, quantity, entry, proof, difference)
-            _, units, limits = view.quantities[quantity]
-            margins = SIDES[:, 0] * limits[:, entry] - view.bounds[quantity].high[:, entry]
-            margin = margins.min()
+            if efforts.is_measured:
+                yield from _witnessed(view, quantity, entry, proof, difference)
+            margins = (view.quantities[quantity].room - view.bounds[quantity].high)[:, entry]
             if view.solver.bearing_efforts is not None and quantity == "torque":
                 # They bear the weight, so they are torques: on feet, the better witness of the two.
                 yield from _near_limit(view, entry, proof)
-            elif 0 <= margin < (apart := (difference.low + 2 * difference.error).max()):
-                contradictions[apart - margin] = (
-                    f"{quantity.replace('_', ' ')} of {view.robot.velocity_names[entry]} by "
-                    f"{apart:.3g} {units[entry]}, and its margin to the limit is only {margin:.3g}",
-                    view.excess(quantity, int(margins.argmin()), entry),
-                )
+            elif 0 <= margins.min() < (apart := (difference.low + 2 * difference.error).max()):
+                excess = view.excess(quantity, int(margins.argmin()), entry)
+                contradictions.append((apart, margins.min(), excess))
     if contradictions:
         source = "log" if efforts.is_measured else "controller's model"
-        worst, excess = contradictions[max(contradictions)]
-        text = f"the {source} contradicts the model's {worst}; {_remedy(view)}"
+        apart, margin, excess = max(contradictions, key=lambda x: x[0] - x[1])
+        text = (
+            f"the {source} contradicts the model's {subject_of(excess)} by {apart:.3g} "
+            f"{excess.unit}, and its margin to the limit is only {margin:.3g}; {_remedy(view)}"
+        )
         yield Finding("doubt", text, "sensor", excess)
 
 
 def _remedy(view: CheckedView) -> str:
     robot, efforts = view.robot, view.efforts
-    if (
-        not (robot.floating or view.solver.loops or view.solver.loads)
-        and len(efforts.rows()) >= FIT.block
-    ):
-        last = robot.joint_names[
-            np.searchsorted(robot.skeleton.v_starts, efforts.entries[-1], "right") - 1
-        ]
-        if rival := Explanations(view, last).rival():
+    is_arm = not (robot.floating or view.solver.loops or view.solver.loads)
+    if is_arm and len(efforts.rows()) >= FIT.block:
+        last = np.searchsorted(robot.skeleton.v_starts, efforts.entries[-1], "right") - 1
+        if rival := Explanations(view, robot.joint_names[last]).rival():
             return f"{rival}: give {either(rival.option, rival.value)}"
     return "`identify` finds the payload and the friction that the URDF lacks"
 
 
 def _near_limit(view: CheckedView, entry: int, proof: Proof) -> Iterator[Finding]:
     """Doubt a limit that the log's own efforts neither surely pass nor surely keep."""
-    names, units, limits = view.quantities["torque"]
-    room, highs = SIDES[:, 0] * limits[:, entry], proof.low + 2 * proof.error
+    room, highs = view.quantities["torque"].room[:, entry], proof.low + 2 * proof.error
     if (proof.low <= room).all() and (highs > room).any():
         side = int((highs - room).argmax())
-        yield Finding(
-            "doubt",
-            f"by the log's own efforts, the torque of {names[entry]} peaks between "
-            f"{proof.low[side]:.4g} and {highs[side]:.4g} {units[entry]}, and its limit is "
-            f"{room[side]:.4g}",
-            "sensor",
-            view.excess("torque", side, entry),
-            between=(proof.low[side], highs[side]),
+        excess, between = view.excess("torque", side, entry), (proof.low[side], highs[side])
+        text = (
+            f"by the log's own efforts, the {subject_of(excess)} peaks between {between[0]:.4g} "
+            f"and {between[1]:.4g} {excess.unit}, and its limit is {room[side]:.4g}"
         )
+        yield Finding("doubt", text, "sensor", excess, between=between)
 
 
 def _witnessed(
     view: CheckedView, quantity: str, entry: int, proof: Proof, difference: Proof
-) -> list[Finding]:
-    """Return the breach that a sensor proves, or its denial of the model's breach."""
-    if not view.efforts.is_measured:
-        return []
-    limits, start = SIDES[:, 0] * view.quantities[quantity].limits[:, entry], view.curve.times[0]
-    if (over := proof.low - limits).max() > 0:
+) -> Iterator[Finding]:
+    """Yield the breach that a sensor proves, or its denial of the model's breach."""
+    room, start = view.quantities[quantity].room[:, entry], view.curve.times[0]
+    if (over := proof.low - room).max() > 0:
         side = int(over.argmax())
         value, time = float(SIDES[side, 0] * proof.low[side]), float(start + proof.elapsed[side])
         excess = view.excess(quantity, side, entry)._replace(value=value, time=time)
-        return [
-            breach(
-                f"by the log's own efforts, less their noise, {excess.text(start)}",
-                "sensor",
-                excess,
-            )
-        ]
-    over = view.bounds[quantity].low[:, entry] - limits
-    if not 0 < over.max() < difference.low.max():  # the model errs by less than it breaches
-        return []
-    excess = view.excess(quantity, int(over.argmax()), entry)
-    if np.isnan(np.interp(excess.time, view.curve.times, view.efforts.values[:, entry])):
-        return []
-    text = (
-        f"by the model {excess.text(start)}, but the log's own efforts show only "
-        f"{proof.low.max():.4g}; {_remedy(view)}"
-    )
-    return [
-        Finding("refutation", text, "sensor", excess, between=(proof.low.max(), abs(excess.value)))
-    ]
+        yield breach(f"{BY_THE_SENSOR}, {excess.text(start)}", "sensor", excess)
+    # A model that errs by less than it breaches is not refuted.
+    elif 0 < (over := view.bounds[quantity].low[:, entry] - room).max() < difference.low.max():
+        excess, shown = view.excess(quantity, int(over.argmax()), entry), proof.low.max()
+        if not np.isnan(np.interp(excess.time, view.curve.times, view.efforts.values[:, entry])):
+            denial = f"but the log's own efforts show only {shown:.4g}; {_remedy(view)}"
+            text = f"by the model {excess.text(start)}, {denial}"
+            yield Finding("refutation", text, "sensor", excess, between=(shown, abs(excess.value)))
 
 
 def _blank_spans(view: CheckedView) -> Iterator[Finding]:

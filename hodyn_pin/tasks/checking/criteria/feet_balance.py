@@ -10,7 +10,7 @@ from hodyn_pin.motion.torques.ground import Ground
 from hodyn_pin.motion.torques.sharing import MOST_FRICTION, level_axes
 from hodyn_pin.support.errors import listing
 from hodyn_pin.support.options import either
-from hodyn_pin.tasks.checking.balance import TOLERANCES, Imbalance, Spans
+from hodyn_pin.tasks.checking.balance import TOLERANCES, Imbalance, Margin, Spans
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.findings import Finding, breach
 from hodyn_pin.tasks.checking.remainders import Extent, extent_of, judged
@@ -31,11 +31,8 @@ def judge_balance(view: CheckedView) -> Iterator[Finding]:
         yield breach(text, view.pose_basis)
     pads = zip(contacts.frames, ground.pads, strict=True)
     if unknown := [frame for frame, pad in pads if not pad.is_known]:
-        yield Finding(
-            "doubt",
-            f"{listing(unknown)} may tip: no collision shape gives the sole's outline; give it "
-            f"with {either('soles')}",
-        )
+        text = f"{listing(unknown)} may tip: no collision shape gives the sole's outline"
+        yield Finding("doubt", f"{text}; give it with {either('soles')}")
 
 
 def _how_shared(view: CheckedView, ground: Ground) -> str:
@@ -52,16 +49,16 @@ def _how_shared(view: CheckedView, ground: Ground) -> str:
 
 def _note_glitches(view: CheckedView, ground: Ground) -> Iterator[Finding]:
     """Say so, if the fit passes a limit where only its mean is judged."""
-    names, units, limits = view.quantities["torque"]
-    tau = view.profile.tau[:, 0]
-    over = np.maximum(tau - limits[1], limits[0] - tau).clip(0) * glitches(ground, view.profile)
-    if view.curve.is_recording and over.any():
-        row, i = np.unravel_index(over.argmax(), over.shape)
+    torques, tau = view.quantities["torque"], view.profile.tau[:, 0]
+    tau = np.where(glitches(ground, view.profile), tau, tau.clip(*torques.limits))
+    over, row, i = torques.worst(tau)
+    if view.curve.is_recording and over > 0:
+        name, unit = torques.label(i)
         yield Finding(
             "note",
-            f"the fit asks {tau[row, i]:.4g} {units[i]} of {names[i]} at {ground.t[row]:.3f} s, "
-            "but no forces on the feet give that instant; it is taken for an error of the log, "
-            f"and the torque is judged by its mean over {LONG:g} s",
+            f"the fit asks {tau[row, i]:.4g} {unit} of {name} at {ground.t[row]:.3f} s, but no "
+            "forces on the feet give that instant; it is taken for an error of the log, and the "
+            f"torque is judged by its mean over {LONG:g} s",
         )
 
 
@@ -75,27 +72,27 @@ def _judge_spans(view: CheckedView, support: dict[str, Any]) -> Iterator[Finding
     support |= {"left": {"force": force, "lever": lever}, "friction_needed": None}
     if not len(short.times):
         yield Finding("doubt", "no part of the motion is long enough to judge its balance")
-    elif (worst := max(spans.imbalance() for spans in every)).excess > 1:
-        extents = {extent_of(spans.times, *spans.marks()) for spans in every if len(spans.times)}
-        extent = max(extents, key=get_args(Extent).index)
-        if (proved := max(spans.proved_imbalance() for spans in every)).excess > 1:
-            text = f"no forces on the feet can give the motion: {_text(proved, margin)}"
-            yield (finding := judged(view, text, True, extent))
-        else:
-            text = "the feet that are surely down cannot quite give the motion: " + _text(
-                worst, margin
-            )
-            advice = "contact columns, the true masses, or a log at a higher rate would settle it"
-            yield (finding := judged(view, text, False, extent, advice))
-        if finding.claim == "note" and not view.was_done:
-            support["friction_needed"], time = short.least_friction()
-            yield from _judge_friction(view, short, support["friction_needed"], time)
-    else:
-        support["friction_needed"], time = short.least_friction()
-        yield from _judge_friction(view, short, support["friction_needed"], time)
+        return
+    if any((spans.excess > 1).any() for spans in every):
+        yield (finding := _remainder(view, [x for x in every if len(x.times)], margin))
+        if finding.claim != "note" or view.was_done:
+            return
+    yield from _judge_friction(view, short, support)
 
 
-def _text(left: Imbalance, margin: tuple[float, float] | None) -> str:
+def _remainder(view: CheckedView, every: list[Spans], margin: Margin) -> Finding:
+    sure, proved, fails = zip(*(spans.imbalances() for spans in every), strict=True)
+    extents = [extent_of(x.times, x.excess > 1, y) for x, y in zip(every, fails, strict=True)]
+    extent = max(extents, key=get_args(Extent).index)
+    if max(proved).excess > 1:
+        text = f"no forces on the feet can give the motion: {_text(max(proved), margin)}"
+        return judged(view, text, True, extent)
+    text = f"the feet that are surely down cannot quite give the motion: {_text(max(sure), margin)}"
+    advice = "contact columns, the true masses, or a log at a higher rate would settle it"
+    return judged(view, text, False, extent, advice)
+
+
+def _text(left: Imbalance, margin: Margin) -> str:
     text = (
         f"over {left.span:.2g} s around {left.elapsed:.3f} s, {left.force:.0%} of the robot's "
         f"weight is left on the base, and a moment of that weight at {1e3 * left.lever:.0f} mm"
@@ -105,9 +102,9 @@ def _text(left: Imbalance, margin: tuple[float, float] | None) -> str:
     return text
 
 
-def _judge_friction(
-    view: CheckedView, spans: Spans, needed: float, time: float
-) -> Iterator[Finding]:
+def _judge_friction(view: CheckedView, spans: Spans, support: dict[str, Any]) -> Iterator[Finding]:
+    needed, time = spans.least_friction()
+    support["friction_needed"] = needed
     friction, said = view.inputs.friction, f"would need a friction of {needed:.3g} at {time:.3f} s"
     if friction is None:
         if needed > MOST_FRICTION:
@@ -118,11 +115,8 @@ def _judge_friction(
         is_sure = spans.least_friction(is_generous=True)[0] > friction
         yield judged(view, text, is_sure, "unclear")
     elif not view.was_done and (slope := _slope(spans.ground)) and needed + slope > friction:
-        yield Finding(
-            "doubt",
-            f"the friction is that of level ground, but the feet stand at heights that slope by "
-            f"{slope:.2g}; if the ground does too, it takes more",
-        )
+        text = "the friction is that of level ground, but the feet stand at heights that slope by"
+        yield Finding("doubt", f"{text} {slope:.2g}; if the ground does too, it takes more")
 
 
 def _slope(ground: Ground) -> float:

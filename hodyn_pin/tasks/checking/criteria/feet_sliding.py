@@ -63,20 +63,12 @@ def judge_sliding(view: CheckedView) -> Iterator[Finding]:
     )
     least_braking = TOLERANCES.braking * ground.weight * np.linalg.norm(level, axis=1).sum()
     if distance > TOLERANCES.sure_glide and -np.sum(forces * level) <= least_braking:
-        ends = view.curve.at(np.array([time - span / 2, time + span / 2]).clip(0, t[-1]), 0).q[
-            :, :3
-        ]
-        is_carried = distance > TOLERANCES.carrying * np.linalg.norm(ends[1] - ends[0])
+        first, last = view.curve.at(np.clip([time - span / 2, time + span / 2], 0, t[-1]), 0).q
+        is_carried = distance > TOLERANCES.carrying * np.linalg.norm((last - first)[:3])
         extent: Extent = "large and lasting" if is_carried else "unclear"
         yield judged(view, f"the robot glides: {said}", True, extent)
-    elif distance > TOLERANCES.most_glide:
-        yield judged(view, f"{said}, but the torques are those of feet that hold", False, "unclear")
-    elif slips := _slips(ground, contacts):
-        text = (
-            f"{listing(slips)} move(s) by up to {max(slips.values()):.2g} m within a stance, "
-            "but the torques are those of feet that hold"
-        )
-        yield judged(view, text, False, "unclear")
+    elif text := said if distance > TOLERANCES.most_glide else _slips(ground, contacts):
+        yield judged(view, f"{text}, but the torques are those of feet that hold", False, "unclear")
 
 
 def _farthest(t: Array, places: Array, span: float) -> tuple[float, float, float]:
@@ -88,8 +80,8 @@ def _farthest(t: Array, places: Array, span: float) -> tuple[float, float, float
     return float(distances.max() - DRIFT * span), span, float(starts[distances.argmax()] + span / 2)
 
 
-def _slips(ground: Ground, contacts: Contacts) -> dict[str, float]:
-    """Return how far each foot slips within a stance, if that is too far."""
+def _slips(ground: Ground, contacts: Contacts) -> str:
+    """Say which feet slip too far within a stance, if any do."""
     found, steps = {}, np.diff(ground.t, prepend=0.0)
     for i, name in enumerate(contacts.frames):
         bears = contacts.wrenches[:, i, 0, :3] @ ground.up > TOLERANCES.bearing * ground.weight
@@ -99,4 +91,5 @@ def _slips(ground: Ground, contacts: Contacts) -> dict[str, float]:
         drift = DRIFT * (ground.t - ground.t[landing])
         if (slip - drift).max() > TOLERANCES.most_slip * ground.reach:
             found[name] = float(slip.max())
-    return found
+    farthest = max(found.values(), default=0.0)
+    return f"{listing(found)} move(s) by up to {farthest:.2g} m within a stance" if found else ""

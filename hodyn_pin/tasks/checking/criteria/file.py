@@ -24,11 +24,9 @@ def judge_file(view: CheckedView) -> Iterator[Finding]:
         text = "the plan has no accelerations, so they step between its cubic pieces"
         yield Finding("doubt", text)
     if view.curve.has_corners:
-        is_limited = has_rate_limit(limits) or any(
-            np.isfinite(limits.all_bounds[x]).any() for x in ("acceleration", *ONE_WAY)
-        )
+        is_limited = np.isfinite([limits.all_bounds[x] for x in ("acceleration", *ONE_WAY)]).any()
         yield Finding(
-            "doubt" if is_limited else "note",
+            "doubt" if is_limited or has_rate_limit(limits) else "note",
             "the plan has only positions, so a controller runs straight lines, with a step of "
             "velocity at each point, and not this spline; `retime` writes a smooth plan",
         )

@@ -24,14 +24,11 @@ def judge_heat(view: CheckedView) -> Iterator[Finding]:
             text += f"; its limit is {limit:.5g}"
             yield breach(text, "sensor", excess._replace(value=measured))
         elif low > limit and len(view.solver.contacts) < 2:  # else another sharing may be cooler
-            yield breach(
-                f"{what} {value:.5g} {units[i]}; its limit is {limit:.5g}", view.pose_basis, excess
-            )
+            text = f"{what} {value:.5g} {units[i]}; its limit is {limit:.5g}"
+            yield breach(text, view.pose_basis, excess)
         elif not high <= limit:
-            text = (
-                f"{what} between {low:.4g} and {high:.4g} {units[i]}, and its limit is {limit:.4g}"
-            )
-            yield Finding("doubt", text)
+            text = f"{what} between {low:.4g} and {high:.4g} {units[i]}"
+            yield Finding("doubt", f"{text}, and its limit is {limit:.4g}")
 
 
 def _measured(view: CheckedView, entry: int) -> float:

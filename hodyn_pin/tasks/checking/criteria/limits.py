@@ -9,9 +9,9 @@ from hodyn_pin.core.model.followers import followers_of
 from hodyn_pin.motion.formats.log import MotionKind
 from hodyn_pin.support.errors import MotionWarning, warn
 from hodyn_pin.support.options import either
-from hodyn_pin.tasks.checking.bounds import SIDES
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.findings import Finding, breach
+from hodyn_pin.tasks.checking.quantities import SIDES
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,7 @@ def judge_limits(view: CheckedView) -> Iterator[Finding]:
 
 def _judge_quantity(view: CheckedView, quantity: str) -> Iterator[Finding]:
     bounds, curve = view.bounds[quantity], view.curve
-    limits = SIDES * view.quantities[quantity].limits
-    limits += TOLERANCES.position_slack * (quantity == "position")
+    limits = view.quantities[quantity].room + TOLERANCES.position_slack * (quantity == "position")
     over = bounds.low - limits
     is_breached = over.max(axis=0) > 0
     for entry in np.flatnonzero(is_breached).tolist():
@@ -57,12 +56,8 @@ def _judge_quantity(view: CheckedView, quantity: str) -> Iterator[Finding]:
     if is_open.any():
         yield _doubt(view, quantity, np.flatnonzero(is_open).tolist())
     rows_comply = (SIDES * view.extremes.at_rows[quantity] <= limits + 1e-9 * np.abs(limits)).all()
-    if (
-        is_breached.any()
-        and rows_comply
-        and curve.kind is MotionKind.PLAN
-        and not curve.has_corners
-    ):
+    is_pieces = curve.kind is MotionKind.PLAN and not curve.has_corners
+    if is_breached.any() and rows_comply and is_pieces:
         yield Finding(
             "note",
             f"the plan's rows comply with the limit on the {quantity.replace('_', ' ')}, but the "
@@ -75,21 +70,15 @@ def _assumed_at_zero(view: CheckedView, entry: int) -> str | None:
     robot = view.robot
     if entry >= robot.nv:
         entry = followers_of(robot.skeleton)[entry - robot.nv].leader
-    name, is_zero = (
-        robot.velocity_names[entry],
-        not view.extremes.values["position"][:, entry].any(),
-    )
-    return (
-        name
-        if is_zero and name in robot.joint_names and name not in view.trajectory.joints
-        else None
-    )
+    name = robot.velocity_names[entry]
+    is_missing = name in robot.joint_names and name not in view.trajectory.joints
+    return name if is_missing and not view.extremes.values["position"][:, entry].any() else None
 
 
 def _doubt(view: CheckedView, quantity: str, entries: list[int]) -> Finding:
     """Describe the worst of the entries whose limit lies between the bounds."""
     bounds, limited = view.bounds[quantity], view.quantities[quantity]
-    limits = SIDES * limited.limits
+    limits = limited.room
     shares = np.minimum(bounds.high, 1e300) / np.maximum(limits, 1e-6)
     i = max(entries, key=lambda entry: shares[:, entry].max())
     is_open = ~(bounds.high[:, i] <= limits[:, i])
@@ -99,33 +88,30 @@ def _doubt(view: CheckedView, quantity: str, entries: list[int]) -> Finding:
     what = f"the {quantity.replace('_', ' ')} of {limited.names[i]}{others}"
     if high == np.inf:
         return Finding("doubt", f"{what} has no upper bound: the log has too few samples in a row")
-    amplitude, frequency = max((x.vibration for x in view.curve.sample_bounds), default=(0, 0))
-    cause = (
-        f"the log resolves it only over about {1e3 * bounds.resolution[side, i]:.0f} ms; one "
-        "with more samples or finer encoders would settle it"
-    )
-    error = view.robot.skeleton.torque_errors[i] if quantity == "torque" else 0.0
-    peak_time = view.extremes.elapsed[quantity][side, i]
-    fault = min(view.clock_faults, key=lambda time: abs(time - peak_time), default=np.inf)
-    if abs(fault - peak_time) <= bounds.resolution[side, i]:
-        cause = f"the log has {view.clock_faults[fault]} at {fault:.3f} s, and proves nothing there"
-    elif error and high - error <= limits[side, i]:
-        cause = f"`identify` left {error:.3g} {limited.units[i]} of its log unexplained"
-    elif bounds.high_if_uncut is not None and bounds.high_if_uncut[side, i] <= limits[side, i]:
-        cause = (
-            "the log is cut within a move, and a peak could hide at the cut; one that starts "
-            "and ends at rest would settle it"
-        )
-    elif amplitude:
-        cause = (
-            f"the log has a vibration of {amplitude:.1e} at about {frequency / 2 / np.pi:.0f} "
-            "Hz, which may be motion or an artefact of the sensor"
-        )
-    text = (
-        f"{what} peaks between {low:.4g} and {high:.4g} {limited.units[i]}, and its limit is "
-        f"{limits[side, i]:.4g}: {cause}"
-    )
+    peak, limit = f"peaks between {low:.4g} and {high:.4g} {limited.units[i]}", limits[side, i]
+    text = f"{what} {peak}, and its limit is {limit:.4g}: {_cause(view, quantity, side, i)}"
     return Finding("doubt", text, excess=view.excess(quantity, side, i), between=(low, high))
+
+
+def _cause(view: CheckedView, quantity: str, side: int, i: int) -> str:
+    """Say why the bounds on a peak are too wide for its limit."""
+    bounds, limited = view.bounds[quantity], view.quantities[quantity]
+    limit, resolution = limited.room[side, i], bounds.resolution[side, i]
+    for time, fault in view.clock_faults.items():
+        if abs(time - view.extremes.elapsed[quantity][side, i]) <= resolution:
+            return f"the log has {fault} at {time:.3f} s, and proves nothing there"
+    error = view.robot.skeleton.torque_errors[i] if quantity == "torque" else 0.0
+    if error and bounds.high[side, i] - error <= limit:
+        return f"`identify` left {error:.3g} {limited.units[i]} of its log unexplained"
+    if bounds.high_if_uncut is not None and bounds.high_if_uncut[side, i] <= limit:
+        cause = "the log is cut within a move, and a peak could hide at the cut"
+        return f"{cause}; one that starts and ends at rest would settle it"
+    amplitude, frequency = max((x.vibration for x in view.curve.sample_bounds), default=(0, 0))
+    if amplitude:
+        tone = f"a vibration of {amplitude:.1e} at about {frequency / 2 / np.pi:.0f} Hz"
+        return f"the log has {tone}, which may be motion or an artefact of the sensor"
+    cause = f"the log resolves it only over about {1e3 * resolution:.0f} ms"
+    return f"{cause}; one with more samples or finer encoders would settle it"
 
 
 def _lost_by_smoothing(view: CheckedView) -> str | None:

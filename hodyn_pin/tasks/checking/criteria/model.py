@@ -39,18 +39,13 @@ def judge_model(view: CheckedView) -> Iterator[Finding]:
 def _unheld_base(view: CheckedView) -> Finding:
     force, moment = base_load(view.profile).max(axis=0)
     held = f"up to {force:.4g} N and {moment:.3g} N m must hold the base"
+    mount = f"{either('fixed_base')} for a mount"
     if feet := _feet_by_name(view.robot):
-        return Finding(
-            "doubt",
-            f"{held}, so these are the torques of a robot that hangs in the air; name its feet, "
-            f"such as {listing(feet[-1:])}, with {either('contacts')}, or give "
-            f"{either('fixed_base')} for a mount",
-        )
-    return Finding(
-        "note",
-        f"{held}: give {either('contacts')} for feet, {either('rotors')} for a drone, or "
-        f"{either('fixed_base')} for a mount",
-    )
+        advice = f"name its feet, such as {listing(feet[-1:])}, with {either('contacts')}"
+        hanging = "these are the torques of a robot that hangs in the air"
+        return Finding("doubt", f"{held}, so {hanging}; {advice}, or give {mount}")
+    advice = f"give {either('contacts')} for feet, {either('rotors')} for a drone, or {mount}"
+    return Finding("note", f"{held}: {advice}")
 
 
 def _feet_by_name(robot: Robot) -> list[str]:

@@ -9,7 +9,7 @@ from hodyn_pin.motion.limits.quantities import unit_of
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.findings import Excess, Finding, breach
 from hodyn_pin.tasks.checking.quantities import WITH_DROOP
-from hodyn_pin.tasks.checking.sensor_proofs import proofs_of
+from hodyn_pin.tasks.checking.sensor_proofs import BY_THE_SENSOR, proofs_of
 
 
 def judge_motor_curves(view: CheckedView) -> Iterator[Finding]:
@@ -24,42 +24,30 @@ def judge_motor_curves(view: CheckedView) -> Iterator[Finding]:
             excess, text = _excess(view, entry, curve, values[1, k], elapsed[1, k])
             yield breach(text, view.pose_basis, excess)
         elif not high <= curve.peak:
-            name, unit = (
-                view.quantities["torque"].names[entry],
-                view.quantities["torque"].units[entry],
-            )
-            cause = (
-                "another sharing among the feet may not"
-                if is_shared
-                else "that is within the errors of the log or of the model"
-            )
-            yield Finding(
-                "doubt",
-                f"the torque of {name} may pass its motor's curve, by up to "
-                f"{high - curve.peak:.3g} {unit}: {cause}",
-            )
+            name, unit = view.quantities["torque"].label(entry)
+            text = f"may pass its motor's curve, by up to {high - curve.peak:.3g} {unit}"
+            errors = "that is within the errors of the log or of the model"
+            cause = "another sharing among the feet may not" if is_shared else errors
+            yield Finding("doubt", f"the torque of {name} {text}: {cause}")
         if view.efforts.is_measured and entry in view.efforts.entries:
             speeds = view.curve.at(view.curve.elapsed, 0).v[:, entry]
             measured = np.abs(view.efforts.values[:, entry]) + curve.droop(speeds)
             proof = proofs_of(view.curve, measured, None)["torque"]
             if proof.low[1] > curve.peak:
                 excess, text = _excess(view, entry, curve, proof.low[1], proof.elapsed[1])
-                yield breach(
-                    f"by the log's own efforts, less their noise, {text}", "sensor", excess
-                )
+                yield breach(f"{BY_THE_SENSOR}, {text}", "sensor", excess)
 
 
 def _excess(
     view: CheckedView, entry: int, curve: MotorCurve, with_droop: float, elapsed: float
 ) -> tuple[Excess, str]:
     """Describe a breach by the torque's size, and by what the motor gives at that speed."""
-    name, unit = view.quantities["torque"].names[entry], view.quantities["torque"].units[entry]
+    name, unit = view.quantities["torque"].label(entry)
     speed = view.curve.at(np.array(elapsed), 0).v[entry]
     torque, most = float(with_droop - curve.droop(speed)), float(curve.peak - curve.droop(speed))
     text = (
         f"the torque of {name} reaches {torque:.5g} {unit} at {elapsed:.3f} s; at its speed of "
         f"{abs(speed):.4g} {unit_of('velocity', unit)}, its motor gives {most:.5g}"
     )
-    return Excess(
-        name, "torque_speed", torque, most, float(view.curve.times[0] + elapsed), unit
-    ), text
+    time = float(view.curve.times[0] + elapsed)
+    return Excess(name, "torque_speed", torque, most, time, unit), text

@@ -82,12 +82,10 @@ def _scales(view: CheckedView, entries: list[int]) -> Array:
         inertial = inertia * np.maximum(np.abs(a[:, 0, i]), TOLERANCES.least_acceleration)
         sizes[i] = max(sizes[i], np.hypot(gravity[:, i], stiffness).max(), inertial.max())
     if solver.loops or solver.contacts:  # their loads are terms too, and as large as the motors'
-        sizes = np.maximum(
-            sizes, np.abs(view.estimate("torque").values[:, 6 * robot.floating :]).max()
-        )
+        motors = view.estimate("torque").values[:, 6 * robot.floating :]
+        sizes = np.maximum(sizes, np.abs(motors).max())
     # The axes of one joint share a scale, since a motion may leave one of them unused.
     joints = np.searchsorted(robot.skeleton.v_starts, np.arange(robot.nv), "right")
     units = np.array(view.quantities["torque"].units)
-    return (
-        np.array([sizes[(joints == joints[i]) & (units == units[i])].max() for i in entries]) + 1e-9
-    )
+    shared = [sizes[(joints == joints[i]) & (units == units[i])].max() for i in entries]
+    return np.array(shared) + 1e-9

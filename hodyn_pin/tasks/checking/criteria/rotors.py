@@ -43,15 +43,11 @@ def unmet_share(view: CheckedView, rotors: Rotors) -> tuple[float, float]:
 
 
 def _judge_flight(view: CheckedView, flight: Explanation) -> Finding:
-    degrees = np.degrees(np.linalg.norm(flight.bias))
-    fitted = (
-        f"a drag of up to {flight.drag.max():.2f}/s and a bias of {degrees:.1f} degrees in attitude"
-    )
-    said = (
-        f"the rotors cannot give {flight.unmet:.1%} of the wrench at {flight.elapsed:.3f} s, even "
-        f"with {fitted}"
-    )
+    drag, degrees = flight.drag.max(), np.degrees(np.linalg.norm(flight.bias))
+    fitted = f"a drag of up to {drag:.2f}/s and a bias of {degrees:.1f} degrees in attitude"
     if flight.beyond_noise > TOLERANCES.gusts:
+        unmet = f"{flight.unmet:.1%} of the wrench at {flight.elapsed:.3f} s"
+        said = f"the rotors cannot give {unmet}, even with {fitted}"
         t, shares, _ = flight.series
         extent = extent_of(t, shares > TOLERANCES.gusts, shares > TOLERANCES.no_gust)
         return judged(view, said, flight.beyond_noise > TOLERANCES.no_gust, extent)
@@ -65,11 +61,8 @@ def _judge_pulling(view: CheckedView, rotors: Rotors) -> Iterator[Finding]:
     is_sure = bounds.low[0].max() > allowed
     pulls = bounds.low[0] if is_sure else np.minimum(-least, bounds.high[0])
     if pulls.max() > allowed:
-        i = int(pulls.argmax())
-        said = (
-            f"rotor {rotors.frames[i]!r} would have to pull, with {pulls[i]:.3g} N at "
-            f"{bounds.elapsed[0, i]:.3f} s"
-        )
+        rotor, time = rotors.frames[pulls.argmax()], bounds.elapsed[0, pulls.argmax()]
+        said = f"rotor {rotor!r} would have to pull, with {pulls.max():.3g} N at {time:.3f} s"
         extent: Extent = "large and lasting"
         if view.flight:
             t, _, thrusts = view.flight.series

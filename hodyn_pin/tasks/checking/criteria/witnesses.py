@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hodyn_pin.tasks.checking.bounds import SIDES
 from hodyn_pin.tasks.checking.checked_view import CheckedView
 from hodyn_pin.tasks.checking.findings import Finding
+from hodyn_pin.tasks.checking.quantities import SIDES
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ def judge_witnesses(view: CheckedView) -> Iterator[Finding]:
     curve = view.curve
     if not (curve.is_recording and curve.sample_bounds and curve.logged_speeds):
         return
-    over = view.bounds["velocity"].low - SIDES * view.quantities["velocity"].limits
+    over = view.bounds["velocity"].low - view.quantities["velocity"].room
     for entry, column in view.robot.skeleton.one_axis_columns:
         if over[:, entry].max() <= 0 or (logged := curve.logged_speeds.get(column)) is None:
             continue
@@ -33,8 +33,6 @@ def judge_witnesses(view: CheckedView) -> Iterator[Finding]:
         side = int(over[:, entry].argmax())
         excess, most = view.excess("velocity", side, entry), (SIDES[side] * logged).max()
         if most < abs(excess.limit):
-            text = (
-                f"by the positions {excess.text(curve.times[0])}, but the log's own velocities "
-                f"reach only {most:.4g}"
-            )
+            denial = f"but the log's own velocities reach only {most:.4g}"
+            text = f"by the positions {excess.text(curve.times[0])}, {denial}"
             yield Finding("refutation", text, "sensor", excess)
