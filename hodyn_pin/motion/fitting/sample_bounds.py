@@ -75,7 +75,7 @@ class SampleBounds:
     def warranted_peaks(self) -> Array:
         """Return the likely peaks of derivatives 2 and 3, at the finest width that resolves each.
 
-        Where a finer width proves more, as of a brief bump, nothing is known to limit the peak.
+        If none does, the widest may blur away a bump that a finer one proves. Then none is known.
         """
         peaks, proved, is_open = np.full(2, np.inf), np.zeros(2), np.ones(2, bool)
         for width, times in ladder(self.start, self.end, self.step, reach=2):
@@ -89,7 +89,7 @@ class SampleBounds:
             is_open &= (errors > FIT.resolved_share * np.abs(rows)).all(axis=0)
             if not is_open.any():
                 break
-        return np.where(proved > peaks, np.inf, peaks)
+        return np.where(is_open & (proved > peaks), np.inf, peaks)
 
 
 def ladder(start: float, end: float, step: float, reach: float) -> Iterator[tuple[float, Array]]:
