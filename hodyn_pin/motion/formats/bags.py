@@ -91,7 +91,9 @@ def _parts(path: Path, suffix: str, scratch: Path) -> Iterator[Path]:
         found = [x for x in path.iterdir() if x.suffix in (".db3", ".mcap")]
         files = {x: x.suffix for x in sorted(found, key=lambda x: (len(x.name), x.name))}
         if not files:
-            raise InputError("this is a folder, and no ROS 2 bag: it has no .db3 or .mcap file")
+            cause = "this is a folder, and no ROS 2 bag: it has no .db3 or .mcap file"
+            episodes = sorted(path.glob("data/*/*.parquet"))  # as in a LeRobot data set
+            raise InputError(f"{cause}; give one episode, as {episodes[0]}" if episodes else cause)
     for i, (file, ending) in enumerate(files.items()):
         copy = scratch / f"part{i}{ending}"  # the library goes by the name
         if _has_journal(file):

@@ -23,6 +23,8 @@ from hodyn_pin.support.options import option
 class Tolerances:
     #: A rival must cut the error by this factor. On real arms, wrong ones cut it by 1 to 1.48.
     far_better: float = 1.5
+    #: A URDF's wrong masses, or the losses in gears, can look like a unit, up to this factor.
+    sure_unit: float = 2.0
     #: An error under this share of the efforts leaves nothing to explain.
     explained: float = 1e-3
     #: A gravity or a scale that differs by less than this share is the same.
@@ -38,7 +40,7 @@ class Tolerances:
 TOLERANCES = Tolerances()
 ROUNDS = 8  # of the fit of gravity, which the payload multiplies
 # In metres. Point masses at these places, of either sign, add up to any load.
-_PLACES = 0.1 * np.vstack([np.zeros(3), np.eye(3), -np.eye(3), 1 - np.eye(3)])
+PLACES = 0.1 * np.vstack([np.zeros(3), np.eye(3), -np.eye(3), 1 - np.eye(3)])
 
 
 class Rival(NamedTuple):
@@ -66,8 +68,9 @@ class Explanations:
         self.is_told, self.body_mass = curve.efforts_lack_gravity, body_mass(self.robot, frame)
         self.scales = curve.effort_scales
         floats = with_gravity(self.robot, np.zeros(3))
-        self.moving, self.load_moving = _torques(floats, frame, q, v, a[:, 0])
-        falls = [_torques(with_gravity(floats, x), frame, q, 0 * v, 0 * v) for x in np.eye(3)]
+        self.moving, self.load_moving = torques_with_loads(floats, frame, q, v, a[:, 0])
+        still = q, 0 * v, 0 * v
+        falls = [torques_with_loads(with_gravity(floats, x), frame, *still) for x in np.eye(3)]
         self.weights, self.load_weights = (np.stack(x, axis=-1) for x in zip(*falls, strict=True))
         self.weight = self.weights @ self.robot.gravity
         self.efforts = view.efforts.values[rows] - self.weight * view.efforts.has_model_gravity
@@ -143,7 +146,7 @@ class Explanations:
 
     def _other_gravity(self) -> tuple[float, Array]:
         """By Gauss-Newton steps. A mount turns gravity, and leaves its size."""
-        gravity, load = self.robot.gravity, np.zeros(len(_PLACES))
+        gravity, load = self.robot.gravity, np.zeros(len(PLACES))
         for _ in range(ROUNDS):
             slopes = self.weights + np.einsum("njkg,k->njg", self.load_weights, load)
             left = self.efforts - self.moving - self.weights @ gravity
@@ -155,8 +158,10 @@ class Explanations:
         return error, gravity * (np.abs(gravity) > 0.002 * np.linalg.norm(gravity))  # else noise
 
 
-def _torques(robot: Robot, frame: str, q: Array, v: Array, a: Array) -> tuple[Array, Array]:
-    """Return the robot's torques, and what 1 kg adds at each of the places."""
+def torques_with_loads(
+    robot: Robot, frame: str, q: Array, v: Array, a: Array
+) -> tuple[Array, Array]:
+    """Return the robot's torques, and what 1 kg adds at each of `PLACES`."""
     bare = inverse_dynamics(robot, q, v, a)
-    loaded = [inverse_dynamics(robot.with_payload(frame, 1.0, x), q, v, a) for x in _PLACES]
+    loaded = [inverse_dynamics(robot.with_payload(frame, 1.0, x), q, v, a) for x in PLACES]
     return bare, np.stack(loaded, axis=2) - bare[..., None]

@@ -1,18 +1,16 @@
 """What the model leaves of a log's efforts, and the terms that could explain it."""
 
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hodyn_pin.core.algorithms.coordinates import MotionState
 from hodyn_pin.core.algorithms.dynamics import inverse_dynamics
-from hodyn_pin.core.model.robot import Robot, frictionless, with_gravity
+from hodyn_pin.core.model.robot import frictionless, with_gravity
 from hodyn_pin.core.model.skeleton import Array, Mask
 from hodyn_pin.motion.torques.dry_friction import directions, resting_speeds
 from hodyn_pin.motion.view.motion_view import MotionView
-from hodyn_pin.motion.view.rivals import Explanations
+from hodyn_pin.motion.view.rivals import PLACES, TOLERANCES, Explanations, torques_with_loads
 from hodyn_pin.support.errors import InputError, MotionWarning, warn
 from hodyn_pin.support.options import argument
 
@@ -23,10 +21,6 @@ BETTER = 0.85  # of the error: what a slower settling must leave
 PROBES = 10_000  # rows
 FEWEST_ROWS = 40  # two for each part into which a log is cut
 TERMS = ("armature", "damping", "friction", "offset")
-
-_PLACES = np.array(
-    [np.zeros(3), *np.eye(3), *-np.eye(3), *(a + b for a, b in combinations(np.eye(3), 2))]
-)
 
 
 class Equations(NamedTuple):
@@ -50,8 +44,7 @@ def equations_of(view: MotionView, frame: str) -> Equations:
     robot, curve, rows = view.robot, view.curve, _rows_with_efforts(view)
     explanations = Explanations(view, frame)
     if rival := explanations.rival():
-        # A URDF's wrong masses, or the losses in gears, can look a little like a unit.
-        is_unsure = rival.option == "effort_scale" and rival.gain < 2
+        is_unsure = rival.option == "effort_scale" and rival.gain < TOLERANCES.sure_unit
         other = "\nIf the efforts are surely in N m, make that scale 1." * is_unsure
         raise InputError(
             f"the model does not explain this log; {rival}: give {rival.advice()}{other}"
@@ -65,10 +58,10 @@ def equations_of(view: MotionView, frame: str) -> Equations:
     measured = view.efforts.values[rows]
     left = measured - model
     if view.efforts.has_model_gravity and explanations.without_gravity()[1]:
-        smooth = with_gravity(
-            smooth, np.zeros(3)
-        )  # the controller took the payload's weight out too
-    load_terms = _load_terms(smooth, frame, MotionState(q, v, a))
+        # The controller took the payload's weight out too.
+        smooth = with_gravity(smooth, np.zeros(3))
+    # A point mass's torques are quadratic in its place, so ten places give them all.
+    load_terms = torques_with_loads(smooth, frame, q, v, a)[1] @ np.linalg.inv(monomials(PLACES)).T
     is_moving = np.mean(signs != 0, axis=0) > SLOW[0]
     joint_terms = np.stack([a * is_moving, v * is_moving, signs * is_moving, np.ones(v.shape)], 2)
     is_slow = np.zeros(v.shape, bool)
@@ -103,13 +96,6 @@ def _rows_with_efforts(view: MotionView) -> NDArray[np.intp]:
             f"identify needs logs of at least {FEWEST_ROWS} samples with efforts, got {len(rows)}"
         )
     return rows
-
-
-def _load_terms(robot: Robot, frame: str, motion: MotionState) -> Array:
-    """A point mass's torques are quadratic in its place, so ten places give them all."""
-    model = inverse_dynamics(robot, *motion)
-    loaded = [inverse_dynamics(robot.with_payload(frame, 1.0, x), *motion) - model for x in _PLACES]
-    return np.asarray(np.stack(loaded, axis=2) @ np.linalg.inv(monomials(_PLACES)).T)
 
 
 def averaged(equations: Equations, is_used: Mask) -> tuple[Array, Array, Array]:

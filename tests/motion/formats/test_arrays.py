@@ -129,6 +129,15 @@ def test_lerobot():
         assert hp.read_trajectory(ARM, path, smooth="auto").doubts
 
 
+def test_a_lerobot_folder_is_answered_with_an_episode_that_can_be_read():
+    folder = Path("set/data/chunk-000")
+    folder.mkdir(parents=True)
+    Path(episode(Q)).rename(folder / "episode_000000.parquet")
+    with pytest.raises(hp.InputError, match="give one episode, as ") as error:
+        hp.read_trajectory(ARM, "set")
+    assert_read(str(error.value).split()[-1])
+
+
 @pytest.mark.parametrize("limit", ["MOST_SAMPLES", "MOST_BYTES"])
 def test_sizes_are_limited_before_unpacking(limit, monkeypatch):
     rest = np.zeros((20_000, 7))

@@ -69,9 +69,9 @@ def test_each_piece_of_advice_on_a_flight_can_be_followed(run, dive):
         run(f"{line} {flag}")
 
 
-def skipping(tmp_path, with_velocities, recorded=None):
-    """A swing of up to 2 rad/s, whose logger misses one cycle, at full speed."""
-    t = np.delete(np.arange(3001) / 1000, 1571)
+def skipping(tmp_path, with_velocities, recorded=None, cycle=1571):
+    """A swing of up to 2 rad/s, whose logger misses one cycle: by default, at full speed."""
+    t = np.delete(np.arange(3001) / 1000, cycle)
     columns = [np.arange(3000) / 1000, np.round(np.sin(2 * t), 5), 2 * np.cos(2 * t)]
     titles = ["t", "j", "j.velocity"][: 2 + with_velocities]
     path = tmp_path / "log.csv"
@@ -92,6 +92,13 @@ def test_a_true_breach_beside_a_skipped_cycle_fails_at_its_true_size(tmp_path, w
     log = skipping(tmp_path, with_velocities)
     (excess,) = hp.check(log, hp.Limits(one(), max_velocity=1.8)).exceeded
     assert abs(excess.value) == pytest.approx(2, 0.01)
+
+
+def test_a_skipped_cycle_away_from_the_peak_is_named_too(tmp_path):
+    report = hp.check(skipping(tmp_path, False, cycle=1000), hp.Limits(one(), max_velocity=2.0))
+    (doubt,) = report.undecided
+    (time,) = re.findall(r"1 fault\(s\) of its clock, such as a skipped cycle at (\S+) s", doubt)
+    assert float(time) == pytest.approx(0.9995, abs=1e-3)
 
 
 @pytest.mark.parametrize("noise", [1e-5, 1e-4, 3e-4])
@@ -118,6 +125,7 @@ def test_only_a_brief_push_that_no_foot_could_give_is_taken_for_a_glitch(push, l
     report = hp.check(motion, hp.Limits(robot, max_torque=0.8), soles=SOLE)
     assert report.verdict == verdict
     assert "taken for an error of the log" in str(report) or verdict != "pass"
+    assert ("logged efforts would narrow it" in str(report)) == (verdict == "undecided")
 
 
 def test_the_knots_of_a_long_swing_are_sought_among_few_samples(monkeypatch):

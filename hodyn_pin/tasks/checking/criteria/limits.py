@@ -7,6 +7,7 @@ import numpy as np
 
 from hodyn_pin.core.model.followers import followers_of
 from hodyn_pin.motion.formats.log import MotionKind
+from hodyn_pin.motion.limits.quantities import TORQUES
 from hodyn_pin.support.errors import MotionWarning, warn
 from hodyn_pin.support.options import either
 from hodyn_pin.tasks.checking.checked_view import CheckedView
@@ -97,20 +98,26 @@ def _cause(view: CheckedView, quantity: str, side: int, i: int) -> str:
     """Say why the bounds on a peak are too wide for its limit."""
     bounds, limited = view.bounds[quantity], view.quantities[quantity]
     limit, resolution = limited.room[side, i], bounds.resolution[side, i]
-    for time, fault in view.clock_faults.items():
-        if abs(time - view.extremes.elapsed[quantity][side, i]) <= resolution:
-            return f"the log has {fault} at {time:.3f} s, and proves nothing there"
+    faults, peak = view.clock_faults, view.extremes.elapsed[quantity][side, i]
+    time = min(faults, key=lambda x: abs(x - peak), default=np.inf)
+    if abs(time - peak) <= resolution:
+        return f"the log has {faults[time]} at {time:.3f} s, and proves nothing there"
     error = view.robot.skeleton.torque_errors[i] if quantity == "torque" else 0.0
     if error and bounds.high[side, i] - error <= limit:
         return f"`identify` left {error:.3g} {limited.units[i]} of its log unexplained"
     if bounds.high_if_uncut is not None and bounds.high_if_uncut[side, i] <= limit:
         cause = "the log is cut within a move, and a peak could hide at the cut"
         return f"{cause}; one that starts and ends at rest would settle it"
+    if (ground := view.solver.ground) and ground.efforts is None and quantity in TORQUES:
+        return "on feet, positions alone leave it that unsure; logged efforts would narrow it"
     amplitude, frequency = max((x.vibration for x in view.curve.sample_bounds), default=(0, 0))
     if amplitude:
         tone = f"a vibration of {amplitude:.1e} at about {frequency / 2 / np.pi:.0f} Hz"
         return f"the log has {tone}, which may be motion or an artefact of the sensor"
     cause = f"the log resolves it only over about {1e3 * resolution:.0f} ms"
+    if faults:  # each raises the upper bound, wherever the fit's own peak is
+        example = f"{faults[time]} at {time:.3f} s"
+        return f"{cause}, and has {len(faults)} fault(s) of its clock, such as {example}"
     return f"{cause}; one with more samples or finer encoders would settle it"
 
 
