@@ -23,6 +23,7 @@ class Proof(NamedTuple):
     low: Array
     elapsed: Array
     error: Array  # that was taken off
+    lone: Array | float = -np.inf  # the largest sample less its noise: an impact, or a glitch
 
 
 def proofs_of(curve: MotionCurve, values: Array, reversals: Array | None) -> dict[str, Proof]:
@@ -35,8 +36,10 @@ def proofs_of(curve: MotionCurve, values: Array, reversals: Array | None) -> dic
         rows = (SIDES * values).argmax(axis=1)
         proofs["torque"] = Proof(SIDES[:, 0] * values[rows], t[rows], np.zeros(2))
         return proofs
+    noise, largest = estimate_noise(t, values), (SIDES * values).max(axis=1)
+    proofs["torque"] = proofs["torque"]._replace(lone=largest - FIT.sure_deviations * noise.level)
     # A median of three takes out lone spikes, so that friction's steps need not count as noise.
-    noise, values = estimate_noise(t, values), median_filter(values, 3, mode="nearest")
+    values = median_filter(values, 3, mode="nearest")
     samples = sample_bounds_of(0, t, values, None, is_sensor=False)
     samples = replace(samples, variances=np.full(1, (noise.level * noise.colour) ** 2))
     for width, times in ladder(t[0], t[-1], samples.step, reach=1):

@@ -101,6 +101,21 @@ def test_a_skipped_cycle_away_from_the_peak_is_named_too(tmp_path):
     assert float(time) == pytest.approx(0.9995, abs=1e-3)
 
 
+@pytest.mark.parametrize(("rows", "verdict"), [(0, "pass"), (1, "undecided"), (100, "fail")])
+def test_a_logged_effort_over_the_limit_is_no_pass_however_brief(tmp_path, rows, verdict):
+    t, rng = np.arange(3000) / 1000, np.random.default_rng(0)
+    angles = np.sin(2 * t)
+    swing = hp.fit_trajectory(one(), t, {"j": angles})
+    efforts = hp.torque_profile(swing).tau[:, 0, 0]
+    limit = 1.5 * np.abs(efforts).max()
+    efforts = rng.normal(efforts, 0.01 * limit)
+    efforts[1500 : 1500 + rows] = limit / 0.8
+    path = tmp_path / "log.csv"
+    np.savetxt(path, np.transpose([t, angles, efforts]), delimiter=",", header="t,j,j.effort")
+    log = hp.read_trajectory(one(), path, order=1, smooth="auto", recorded=True)
+    assert hp.check(log, hp.Limits(one(), max_torque=limit)).verdict == verdict
+
+
 @pytest.mark.parametrize("noise", [1e-5, 1e-4, 3e-4])
 def test_noise_is_not_taken_for_a_fault_of_the_clock(noise):
     t = np.arange(5000) / 1000

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hodyn_pin.core.model.skeleton import Array
 from hodyn_pin.motion.fitting.tolerances import FIT
 from hodyn_pin.motion.limits.quantities import TORQUES
 from hodyn_pin.motion.torques.dry_friction import reversals_of
@@ -35,12 +36,16 @@ def judge_efforts(view: CheckedView) -> Iterator[Finding]:
             if efforts.is_measured:
                 yield from _witnessed(view, quantity, entry, proof, difference)
             margins = (view.quantities[quantity].room - view.bounds[quantity].high)[:, entry]
+            apart = (difference.low + 2 * difference.error).max()
             if view.solver.bearing_efforts is not None and quantity == "torque":
                 # They bear the weight, so they are torques: on feet, the better witness of the two.
-                yield from _near_limit(view, entry, proof)
-            elif 0 <= margins.min() < (apart := (difference.low + 2 * difference.error).max()):
+                highs = np.maximum(proof.low + 2 * proof.error, proof.lone)
+                yield from _near_limit(view, entry, proof, highs)
+            elif 0 <= margins.min() < apart:
                 excess = view.excess(quantity, int(margins.argmin()), entry)
                 contradictions.append((apart, margins.min(), excess))
+            elif efforts.is_measured and quantity == "torque":
+                yield from _near_limit(view, entry, proof, np.maximum(proof.low, proof.lone))
     if contradictions:
         source = "log" if efforts.is_measured else "controller's model"
         apart, margin, excess = max(contradictions, key=lambda x: x[0] - x[1])
@@ -61,9 +66,9 @@ def _remedy(view: CheckedView) -> str:
     return "`identify` finds the payload and the friction that the URDF lacks"
 
 
-def _near_limit(view: CheckedView, entry: int, proof: Proof) -> Iterator[Finding]:
+def _near_limit(view: CheckedView, entry: int, proof: Proof, highs: Array) -> Iterator[Finding]:
     """Doubt a limit that the log's own efforts neither surely pass nor surely keep."""
-    room, highs = view.quantities["torque"].room[:, entry], proof.low + 2 * proof.error
+    room = view.quantities["torque"].room[:, entry]
     if (proof.low <= room).all() and (highs > room).any():
         side = int((highs - room).argmax())
         excess, between = view.excess("torque", side, entry), (proof.low[side], highs[side])
